@@ -1,0 +1,51 @@
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+export const DAY_SECONDS = 24 * 60 * 60;
+
+export const LIMITS = {
+  addressBytes: 256,
+  segmentCharacters: 255,
+  pathBytes: 4096,
+  encryptedPathBytes: 8 * KiB,
+  labelCharacters: 255,
+  queryCharacters: 256,
+  jsonBytes: 64 * KiB,
+  jsonDepth: 32,
+  /** Cloudflare's own cap on a request body. */
+  uploadBytes: 100_000_000,
+  chunkBytes: 16 * MiB,
+  /** Finalizing reads each chunk once, and the Free plan allows a request 1,000 calls. */
+  sessionChunks: 900,
+  /** Finalizing is one R2 put, which takes just under 5 GiB. */
+  sessionBytes: 4096 * MiB,
+  sessionIdleSeconds: DAY_SECONDS,
+  openSessions: 100,
+  registeredFolders: 10_000,
+  pageBytes: 8 * MiB,
+  changeRetentionSeconds: 90 * DAY_SECONDS,
+  longPollSeconds: 25,
+} as const;
+
+export interface BatchLimit {
+  entries: number;
+  bytes: number;
+}
+
+export const BATCH_LIMITS = {
+  rename: { entries: 10_000, bytes: 16 * MiB },
+  delete: { entries: 1000, bytes: 256 * KiB },
+  paths: { entries: 500, bytes: 4 * MiB },
+  directoryMove: { entries: 10_000, bytes: 4 * MiB },
+} as const satisfies Record<string, BatchLimit>;
+
+export interface PageSize {
+  default: number;
+  cap: number;
+}
+
+export const PAGE_SIZES = {
+  state: { default: 1000, cap: 5000 },
+  changes: { default: 1000, cap: 5000 },
+  browse: { default: 50, cap: 200 },
+  search: { default: 25, cap: 200 },
+} as const satisfies Record<string, PageSize>;

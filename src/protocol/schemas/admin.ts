@@ -1,0 +1,79 @@
+import * as z from 'zod';
+import { LIMITS } from '../limits.ts';
+import { accountBody, addressInUrl, count, folderHash, label, text, unixSeconds } from './fields.ts';
+
+export const ACCESS_LEVELS = ['write', 'own', 'read', 'none'] as const;
+export type Access = (typeof ACCESS_LEVELS)[number];
+
+export const createTokenRequest = accountBody({
+  actor: text(LIMITS.addressBytes).min(1).nullish(),
+  first_name: label.nullish(),
+  last_name: label.nullish(),
+  access: z.enum(ACCESS_LEVELS).nullish(),
+  folder_hash: folderHash.nullish(),
+  expires_at: unixSeconds.nonnegative().nullish(),
+});
+export type CreateTokenRequest = z.output<typeof createTokenRequest>;
+
+export const createTokenResponse = z.object({ token: z.string(), token_id: z.string() });
+
+export const tokenInfo = z.object({
+  token_id: z.string(),
+  ss58_address: z.string(),
+  actor: z.string(),
+  first_name: z.string().nullable(),
+  last_name: z.string().nullable(),
+  access: z.enum(ACCESS_LEVELS),
+  folder_hash: z.string().nullable(),
+  expires_at: unixSeconds.nullable(),
+  created_at: unixSeconds,
+});
+export type TokenInfo = z.output<typeof tokenInfo>;
+
+export const listTokensQuery = z.object({ ss58_address: addressInUrl.optional() });
+export const listTokensResponse = z.object({ tokens: z.array(tokenInfo) });
+
+export const setQuotaRequest = z.object({ quota_bytes: count.nullable() });
+
+export const accountResponse = z.object({
+  ss58_address: z.string(),
+  quota_bytes: count.nullable(),
+  stored_bytes: count.describe('Size of the stored blobs, which is what the quota counts.'),
+  reserved_bytes: count.describe('Size of the uploads that open sessions have announced.'),
+  total_bytes: count.describe('Size of the plaintexts.'),
+  file_count: count,
+});
+export type AccountUsage = z.output<typeof accountResponse>;
+
+export const adminStatusResponse = z.object({
+  pending_blob_deletions: count,
+  pending_folder_purges: count,
+  oldest_pending_at: unixSeconds.nullable(),
+  open_sessions: count,
+});
+export type AdminStatus = z.output<typeof adminStatusResponse>;
+
+export const auditQuery = z.object({ cursor: z.string().optional() });
+
+export const auditResponse = z.object({
+  missing_blobs: z.array(
+    z.object({
+      blob_key: z.string(),
+      ss58_address: z.string(),
+      folder_hash: z.string(),
+      file_id: z.string().nullable().describe('Null for a chunk of an open session.'),
+    }),
+  ),
+  orphan_blobs: z.array(z.object({ blob_key: z.string(), size: count })),
+  wrong_counters: z.array(
+    z.object({
+      ss58_address: z.string(),
+      folder_hash: z.string().nullable().describe("Null for an account's counter."),
+      counter: z.string(),
+      stored: z.number(),
+      actual: z.number(),
+    }),
+  ),
+  next_cursor: z.string().nullable(),
+});
+export type AuditPage = z.output<typeof auditResponse>;

@@ -1,0 +1,26 @@
+import * as z from 'zod';
+import { CATEGORIES, SOURCES } from '../file-types.ts';
+import { count, unixSeconds } from './fields.ts';
+
+export const userSummaryResponse = z.object({
+  ss58_address: z.string(),
+  total_bytes: count,
+  file_count: count,
+  created_at: unixSeconds,
+  updated_at: unixSeconds,
+});
+
+/** For each name, a count of files under it and their size under `<name>_bytes`. */
+export type Breakdown<Name extends string> = Record<Name | `${Name}_bytes`, number>;
+
+function breakdown<Name extends string>(names: readonly Name[]) {
+  const keys = names.flatMap((name) => [name, `${name}_bytes`]);
+  const shape = Object.fromEntries(keys.map((key) => [key, count])) as Record<
+    keyof Breakdown<Name>,
+    typeof count
+  >;
+  return z.object({ ss58_address: z.string(), ...shape });
+}
+
+export const fileTypeSummaryResponse = breakdown(CATEGORIES);
+export const sourceSummaryResponse = breakdown(SOURCES);

@@ -1,0 +1,20 @@
+// The wording of both texts is fixed by HCFS, to the letter.
+
+export const uploadText = (ciphertextHash: string): string =>
+  `I here by declare that the file with hash ${ciphertextHash} that i am uploading is in par with the ToS of the provider`;
+
+export interface HashPair {
+  old_path_hash: string;
+  new_path_hash: string;
+}
+
+/** The order in which renames are signed, judged and answered. Lower-case hex sorts as its bytes do. */
+export const inSigningOrder = <Pair extends HashPair>(pairs: readonly Pair[]): Pair[] =>
+  pairs.toSorted((a, b) =>
+    a.old_path_hash < b.old_path_hash ? -1 : Number(a.old_path_hash > b.old_path_hash),
+  );
+
+export function renameText(pairs: readonly HashPair[]): string {
+  const list = inSigningOrder(pairs).map((pair) => `${pair.old_path_hash}:${pair.new_path_hash}`);
+  return `I hereby declare that I am renaming the following files on HCFS with the understanding that I have read and agree to the Terms of Service: ${list.join(',')}`;
+}
