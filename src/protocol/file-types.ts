@@ -11,7 +11,7 @@ const EXTENSIONS: Record<Exclude<Category, 'other'>, string> = {
   code: 'js ts py rs go java c cpp html css json',
 };
 
-const CATEGORY_BY_EXTENSION = new Map(
+const CATEGORY_BY_EXTENSION = new Map<string, Category>(
   Object.entries(EXTENSIONS).flatMap(([category, list]) =>
     list.split(' ').map((extension) => [`.${extension}`, category as Category] as const),
   ),
