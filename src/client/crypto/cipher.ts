@@ -1,0 +1,98 @@
+import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
+import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
+import { KiB } from '../../protocol/limits.ts';
+import type { ByteReader } from '../byte-reader.ts';
+import { HcfsError } from '../errors.ts';
+
+// A blob is a header (nonce, frame count) and then its frames (length, ciphertext, tag). Numbers are
+// 32-bit little-endian. An empty plaintext is one empty frame.
+
+const NONCE_BYTES = 24;
+const NUMBER_BYTES = 4;
+const TAG_BYTES = 16;
+export const HEADER_BYTES = NONCE_BYTES + NUMBER_BYTES;
+export const FRAME_BYTES = 256 * KiB;
+export const SEALED_FRAME_BYTES = NUMBER_BYTES + FRAME_BYTES + TAG_BYTES;
+
+export const randomNonce = (): Uint8Array => randomBytes(NONCE_BYTES);
+export const frameCount = (size: number): number => Math.max(1, Math.ceil(size / FRAME_BYTES));
+export const blobSize = (size: number): number =>
+  HEADER_BYTES + size + frameCount(size) * (NUMBER_BYTES + TAG_BYTES);
+
+const damaged = (problem: string): HcfsError => new HcfsError('integrity', `the ciphertext ${problem}`);
+const readNumber = (bytes: Uint8Array, offset = 0): number => createView(bytes).getUint32(offset, true);
+
+function frameNonce(nonce: Uint8Array, index: number): Uint8Array {
+  const result = new Uint8Array(nonce);
+  const view = createView(result);
+  view.setBigUint64(0, view.getBigUint64(0, true) ^ BigInt(index), true);
+  return result;
+}
+
+export function blobHeader(nonce: Uint8Array, size: number): Uint8Array {
+  const header = new Uint8Array(HEADER_BYTES);
+  header.set(nonce);
+  createView(header).setUint32(NONCE_BYTES, frameCount(size), true);
+  return header;
+}
+
+/** A nonce and an index must never meet two different plaintexts: that would reveal both. */
+export function sealFrame(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  index: number,
+  plaintext: Uint8Array,
+): Uint8Array {
+  const frame = new Uint8Array(NUMBER_BYTES + plaintext.length + TAG_BYTES);
+  createView(frame).setUint32(0, plaintext.length + TAG_BYTES, true);
+  xchacha20poly1305(key, frameNonce(nonce, index)).encrypt(plaintext, frame.subarray(NUMBER_BYTES));
+  return frame;
+}
+
+function openFrame(key: Uint8Array, nonce: Uint8Array, index: number, sealed: Uint8Array): Uint8Array {
+  try {
+    return xchacha20poly1305(key, frameNonce(nonce, index)).decrypt(sealed);
+  } catch {
+    throw damaged('does not open with this key: it was altered, or made with another recovery phrase');
+  }
+}
+
+export function sealBlob(key: Uint8Array, plaintext: Uint8Array, nonce = randomNonce()): Uint8Array {
+  const frames = Array.from({ length: frameCount(plaintext.length) }, (_, index) =>
+    sealFrame(key, nonce, index, plaintext.subarray(index * FRAME_BYTES, (index + 1) * FRAME_BYTES)),
+  );
+  return concatBytes(blobHeader(nonce, plaintext.length), ...frames);
+}
+
+/** Opens a blob of one frame, such as a sealed path, without the cost of a stream. */
+export function openShortBlob(key: Uint8Array, blob: Uint8Array): Uint8Array {
+  const sealed = blob.subarray(HEADER_BYTES + NUMBER_BYTES);
+  const whole =
+    sealed.length >= TAG_BYTES &&
+    readNumber(blob, NONCE_BYTES) === 1 &&
+    readNumber(blob, HEADER_BYTES) === sealed.length;
+  if (!whole) throw damaged('is not one whole frame');
+  return openFrame(key, blob.subarray(0, NONCE_BYTES), 0, sealed);
+}
+
+/**
+ * Yields each frame once its tag has been checked. The frame count is not authenticated and nothing binds
+ * a blob to a file, so the caller must still check the plaintext's size and hash.
+ */
+export async function* openBlob(key: Uint8Array, blob: ByteReader): AsyncGenerator<Uint8Array> {
+  async function take(length: number): Promise<Uint8Array> {
+    const bytes = await blob.read(length);
+    if (bytes.length < length) throw damaged('is cut short');
+    return bytes;
+  }
+  const nonce = await take(NONCE_BYTES);
+  const count = readNumber(await take(NUMBER_BYTES));
+  if (count === 0) throw damaged('has no frame');
+  for (let index = 0; index < count; index++) {
+    const length = readNumber(await take(NUMBER_BYTES));
+    if (length < TAG_BYTES || length > FRAME_BYTES + TAG_BYTES)
+      throw damaged(`has a frame of ${length} bytes`);
+    yield openFrame(key, nonce, index, await take(length));
+  }
+  if ((await blob.read(1)).length > 0) throw damaged('has bytes after its last frame');
+}

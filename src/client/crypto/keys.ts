@@ -1,0 +1,56 @@
+import { getPublicKeyAsync, signAsync } from '@noble/ed25519';
+import { blake3 } from '@noble/hashes/blake3.js';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { concatBytes } from '@noble/hashes/utils.js';
+import { entropyToMnemonic, mnemonicToSeedWebcrypto } from '@scure/bip39';
+import { wordlist } from '@scure/bip39/wordlists/english.js';
+import { bytesToHex, utf8 } from '../../protocol/bytes.ts';
+import { parseRecoveryPhrase } from './phrase.ts';
+
+export interface FolderKeys {
+  /** HCFS uses the same 32 bytes as the cipher's key and as the Ed25519 seed. */
+  secret: Uint8Array;
+  publicKey: string;
+}
+
+export interface Signed {
+  signature: string;
+  signing_key: string;
+}
+
+export const folderHashOf = (label: string): string => bytesToHex(sha256(utf8(label))).slice(0, 16);
+
+const seedOf = async (phrase: string): Promise<Uint8Array> =>
+  (await mnemonicToSeedWebcrypto(phrase)).slice(0, 32);
+
+/** Each folder has a phrase of its own, which opens that folder and no other. */
+export async function folderPhraseOf(recoveryPhrase: string, label: string): Promise<string> {
+  const seed = await seedOf(parseRecoveryPhrase(recoveryPhrase));
+  return entropyToMnemonic(sha256(concatBytes(seed, utf8(label))), wordlist);
+}
+
+export async function deriveFolderKeys(recoveryPhrase: string, label: string): Promise<FolderKeys> {
+  const secret = await seedOf(await folderPhraseOf(recoveryPhrase, label));
+  return { secret, publicKey: bytesToHex(await getPublicKeyAsync(secret)) };
+}
+
+export async function sign(keys: FolderKeys, text: string): Promise<Signed> {
+  return { signature: bytesToHex(await signAsync(utf8(text), keys.secret)), signing_key: keys.publicKey };
+}
+
+export interface Hasher {
+  update(bytes: Uint8Array): void;
+  hex(): string;
+}
+
+export function hasher(): Hasher {
+  const state = blake3.create();
+  return { update: (bytes) => void state.update(bytes), hex: () => bytesToHex(state.digest()) };
+}
+
+/** Computes a `salted_hash`, by which a listing names a file's plaintext. */
+export function saltedHasher(account: string): Hasher {
+  const salted = hasher();
+  salted.update(utf8(account));
+  return salted;
+}

@@ -1,0 +1,49 @@
+import type { ErrorCode } from '../protocol/errors.ts';
+
+/** What the library finds itself, as opposed to what a server answers. */
+type OwnCode =
+  | 'invalid_argument'
+  | 'invalid_phrase'
+  | 'invalid_key_file'
+  | 'wrong_password'
+  | 'unreachable'
+  | 'bad_answer'
+  | 'integrity'
+  | 'plain_file'
+  | 'source_changed';
+
+/** A later server may answer with codes that this release does not know. */
+export type HcfsErrorCode = ErrorCode | OwnCode | (string & {});
+
+export interface ErrorDetails extends ErrorOptions {
+  status?: number;
+  retryAfterSeconds?: number;
+}
+
+/** The one error that the library throws. Its message may quote a server, so escape it for display. */
+export class HcfsError extends Error {
+  override readonly name = 'HcfsError';
+  readonly code: HcfsErrorCode;
+  /** The HTTP status, where a server refused. */
+  readonly status: number | undefined;
+  readonly retryAfterSeconds: number | undefined;
+
+  constructor(code: HcfsErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, details);
+    this.code = code;
+    this.status = details.status;
+    this.retryAfterSeconds = details.retryAfterSeconds;
+  }
+}
+
+export const hasCode = (error: unknown, ...codes: HcfsErrorCode[]): error is HcfsError =>
+  error instanceof HcfsError && codes.includes(error.code);
+
+export async function unlessNotFound<Value>(answer: Promise<Value>): Promise<Value | undefined> {
+  try {
+    return await answer;
+  } catch (error) {
+    if (hasCode(error, 'not_found')) return undefined;
+    throw error;
+  }
+}

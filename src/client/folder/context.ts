@@ -1,0 +1,42 @@
+import { pathProblem } from '../../protocol/paths.ts';
+import { type Client, type ClientOptions, createClient } from '../client.ts';
+import { type FolderKeys, folderHashOf } from '../crypto/keys.ts';
+import { HcfsError } from '../errors.ts';
+import { writeOrLook } from '../http/retry.ts';
+
+/** Where a folder is. That is enough to register or unregister it. */
+export interface FolderPlace {
+  connection: ClientOptions;
+  client: Client;
+  label: string;
+  hash: string;
+}
+
+/** What every operation on a folder's files works with. */
+export interface FolderContext extends FolderPlace {
+  keys: FolderKeys;
+  hideNames: boolean;
+  allowPlain: boolean;
+}
+
+export function placeOf(connection: ClientOptions, label: string): FolderPlace {
+  return { connection, client: createClient(connection), label, hash: folderHashOf(label) };
+}
+
+/** `writeOrLook`, with the folder's typed calls. */
+export function settleWrite<Result>(
+  { connection }: FolderPlace,
+  write: (client: Client) => Promise<Result>,
+  look: () => Promise<Result | undefined>,
+  isRefusal?: (result: Result) => boolean,
+): Promise<Result> {
+  const { account } = connection;
+  return writeOrLook(connection, (watched) => write(createClient({ ...watched, account })), look, isRefusal);
+}
+
+/** The path in NFC, as it is hashed, sealed and stored. */
+export function checkedPath(path: string): string {
+  const problem = pathProblem(path);
+  if (problem) throw new HcfsError('invalid_path', `the path ${JSON.stringify(path)} ${problem}`);
+  return path.normalize('NFC');
+}

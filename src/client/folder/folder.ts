@@ -1,0 +1,102 @@
+import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import type { ClientOptions } from '../client.ts';
+import { deriveFolderKeys } from '../crypto/keys.ts';
+import { type Changes, changesSince, type FileChange, historyOf } from './changes.ts';
+import { type Content, saltedHashOf } from './content.ts';
+import { type FolderContext, placeOf } from './context.ts';
+import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
+import { downloadFile } from './download.ts';
+import type { FileVersion, RemoteFile } from './files.ts';
+import { findFile, type Listing, listFiles } from './listing.ts';
+import { type MoveResult, moveFiles } from './move.ts';
+import { type Move, splitMoves } from './move-batches.ts';
+import { folderInfo, registerFolder, unregisterFolder } from './registration.ts';
+import { type Removable, type RemoveResult, removeFiles } from './remove.ts';
+import { type UploadOptions, uploadFile, uploadPlainFile } from './upload.ts';
+
+export interface FolderOptions extends ClientOptions {
+  phrase: string;
+  /** Names the folder, and goes into its key. Default "default". */
+  label?: string;
+  /** Tell the server only the sealed form of each path. */
+  hideNames?: boolean;
+  /** Accept files whose content or path is not encrypted, which the server could have made up. */
+  allowPlain?: boolean;
+}
+
+/** A folder as its owner sees it: everything is encrypted on the way out and checked on the way in. */
+export interface Folder {
+  readonly label: string;
+  readonly hash: string;
+  readonly hideNames: boolean;
+  /** The same folder, with every call made through it ended by `signal`. */
+  withSignal(signal: AbortSignal): Folder;
+
+  /** Undefined while the folder is not registered. */
+  info(): Promise<FolderInfo | undefined>;
+  /** False if the folder was registered already. */
+  register(deviceName?: string): Promise<boolean>;
+  /** Deletes every file for good. Gives their number, or null if that answer was lost. */
+  unregister(): Promise<number | null>;
+
+  list(): Promise<Listing>;
+  find(path: string): Promise<RemoteFile | undefined>;
+  /** All that happened since `cursor`, waiting up to `wait` seconds for something. May throw `cursor_expired`. */
+  changes(cursor: string, options?: { wait?: number }): Promise<Changes>;
+  /** Newest first, across renames. */
+  history(file: FileVersion): Promise<FileChange[]>;
+
+  /** The `saltedHash` that this content would have, to tell whether a file already holds it. */
+  saltedHash(content: Content): Promise<string>;
+  upload(path: string, content: Content, options?: UploadOptions): Promise<FileVersion>;
+  /** Stores content that the server can read. */
+  uploadPlain(path: string, content: Content): Promise<FileVersion>;
+  /** The content counts only if the iteration ends without an error. */
+  download(file: FileVersion): AsyncIterable<Uint8Array>;
+
+  /** One atomic batch, in which swaps and chains work. Throws `batch_too_large` past its limits. */
+  move(moves: readonly Move[]): Promise<MoveResult>;
+  /** Batches for `move`, to be sent in order. There is one if the moves fit one. */
+  splitMoves(moves: readonly Move[]): Move[][];
+  /** Deletes each file unless it has changed since the given revision. */
+  remove<File extends Removable>(files: readonly File[]): Promise<RemoveResult<File>>;
+
+  /** The records that keep empty directories. The server sees their paths. */
+  listDirectories(): Promise<string[]>;
+  addDirectories(paths: readonly string[]): Promise<void>;
+  removeDirectories(paths: readonly string[]): Promise<void>;
+}
+
+function folderOf(context: FolderContext): Folder {
+  const { connection, label, hash, hideNames } = context;
+  return {
+    label,
+    hash,
+    hideNames,
+    withSignal: (signal) => folderOf({ ...context, ...placeOf({ ...connection, signal }, label) }),
+    info: () => folderInfo(context),
+    register: (deviceName) => registerFolder(context, deviceName),
+    unregister: () => unregisterFolder(context),
+    list: () => listFiles(context),
+    find: (path) => findFile(context, path),
+    changes: (cursor, options) => changesSince(context, cursor, options?.wait),
+    history: (file) => historyOf(context, file),
+    saltedHash: (content) => saltedHashOf(connection.account, content, connection.signal),
+    upload: (path, content, options = {}) => uploadFile(context, path, content, options),
+    uploadPlain: (path, content) => uploadPlainFile(context, path, content),
+    download: (file) => downloadFile(context, file),
+    move: (moves) => moveFiles(context, moves),
+    splitMoves,
+    remove: (files) => removeFiles(context, files),
+    listDirectories: () => listDirectories(context),
+    addDirectories: (paths) => addDirectories(context, paths),
+    removeDirectories: (paths) => removeDirectories(context, paths),
+  };
+}
+
+/** Derives the folder's keys. It makes no request. */
+export async function openFolder(options: FolderOptions): Promise<Folder> {
+  const { phrase, label = 'default', hideNames = false, allowPlain = false, ...connection } = options;
+  const place = placeOf(connection, label);
+  return folderOf({ ...place, keys: await deriveFolderKeys(phrase, label), hideNames, allowPlain });
+}

@@ -1,0 +1,48 @@
+import { utf8 } from '../../protocol/bytes.ts';
+import { BATCH_LIMITS } from '../../protocol/limits.ts';
+import { pathHash, splitPath } from '../../protocol/paths.ts';
+import { blobSize } from '../crypto/cipher.ts';
+import { packBatches } from './batches.ts';
+import type { FileVersion } from './files.ts';
+
+export interface Move {
+  file: FileVersion;
+  to: string;
+}
+
+const FIELD_NAME_BYTES = 140;
+/** Three digits and a comma. */
+const JSON_BYTES_A_BYTE = 4;
+
+/** The most that an entry can take as JSON, whatever its hashes and its sealed path turn out to be. */
+function entryBytes({ to }: Move): number {
+  const path = to.normalize('NFC');
+  const binary = 3 * 32 + blobSize(utf8(path).length);
+  const names = utf8(JSON.stringify([path, splitPath(path).leaf])).length;
+  return FIELD_NAME_BYTES + binary * JSON_BYTES_A_BYTE + names;
+}
+
+const pack = (groups: Iterable<readonly Move[]>): Move[][] =>
+  packBatches(groups, BATCH_LIMITS.rename, entryBytes);
+
+export const fitsOneBatch = (moves: readonly Move[]): boolean =>
+  pack(moves.map((move) => [move])).length <= 1;
+
+/** Each move comes after the one that frees its target. A cycle has no such order, so it is one group. */
+function* inSafeOrder(moves: readonly Move[]): Generator<Move[]> {
+  const leaving = new Map(moves.map((move) => [move.file.pathHash, move]));
+  const seen = new Set<Move>();
+  for (const first of moves) {
+    const chain: Move[] = [];
+    let next: Move | undefined = first;
+    for (; next && !seen.has(next); next = leaving.get(pathHash(next.to))) {
+      seen.add(next);
+      chain.push(next);
+    }
+    if (next === first && chain.length > 0) yield chain;
+    else for (const move of chain.reverse()) yield [move];
+  }
+}
+
+/** Divides moves into batches that each fit the limits, and that succeed when sent in order. */
+export const splitMoves = (moves: readonly Move[]): Move[][] => pack(inSafeOrder(moves));

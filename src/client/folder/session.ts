@@ -1,0 +1,158 @@
+import * as z from 'zod';
+import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
+import { LIMITS, MiB } from '../../protocol/limits.ts';
+import { hex64 } from '../../protocol/schemas/fields.ts';
+import { blobSize } from '../crypto/cipher.ts';
+import { hasher } from '../crypto/keys.ts';
+import { HcfsError, hasCode } from '../errors.ts';
+import { inParallel } from '../pool.ts';
+import type { ContentSource } from './content.ts';
+import type { FolderContext } from './context.ts';
+import type { FileVersion } from './files.ts';
+import { type BlobFacts, commitUpload, type Destination, signedManifest } from './manifest.ts';
+import { type PinnedBlob, pinContent, pinNewBlob, readBlobRange } from './pinned-blob.ts';
+
+export const CHUNK_BYTES = 8 * MiB;
+const PARALLEL_CHUNKS = 3;
+
+export interface SessionOptions {
+  /** What `onCheckpoint` gave in an earlier try. One that no longer fits is ignored. */
+  checkpoint?: string;
+  /** Called once a session is open. Keep the text to resume from; it holds no secret. */
+  onCheckpoint?: (checkpoint: string) => void | Promise<void>;
+  /** Default 8 MiB. It is raised where a file would need more chunks than a session has. */
+  chunkBytes?: number;
+  /** Called with the plaintext bytes that the server has so far. */
+  onProgress?: (bytes: number) => void;
+}
+
+const checkpointSchema = z.object({
+  version: z.literal(1),
+  sessionId: z.string().min(1),
+  nonce: z.string().regex(/^[0-9a-f]{48}$/),
+  ciphertextHash: hex64,
+  fingerprint: hex64,
+});
+
+interface Plan {
+  destination: Destination;
+  source: ContentSource;
+  chunkBytes: number;
+  chunkCount: number;
+}
+
+interface Session {
+  id: string;
+  blob: PinnedBlob;
+  received: Set<number>;
+}
+
+const factsOf = (blob: PinnedBlob): BlobFacts => ({ ...blob, size: blob.source.size });
+
+/** Ties a nonce to one plaintext, and a session to all that its manifest said. */
+function fingerprintOf(context: FolderContext, plan: Plan, blob: PinnedBlob): string {
+  const { pathHash, baseRevisionId } = plan.destination;
+  const owner = [context.connection.account, context.keys.publicKey, context.hideNames];
+  const upload = [pathHash, baseRevisionId, plan.chunkBytes, blob.saltedHash, bytesToHex(blob.nonce)];
+  const fingerprint = hasher();
+  fingerprint.update(utf8(JSON.stringify([owner, upload])));
+  return fingerprint.hex();
+}
+
+function parseCheckpoint(text: string | undefined): z.output<typeof checkpointSchema> | undefined {
+  try {
+    return checkpointSchema.parse(JSON.parse(text ?? ''));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Frees the quota that a session holds. If that fails, the session expires by itself. */
+async function abandon({ client }: FolderContext, sessionId: string): Promise<void> {
+  await client.abortSession(sessionId).catch(() => {});
+}
+
+async function resume(
+  context: FolderContext,
+  plan: Plan,
+  text: string | undefined,
+): Promise<Session | undefined> {
+  const checkpoint = parseCheckpoint(text);
+  if (!checkpoint) return undefined;
+  const { sessionId, ciphertextHash } = checkpoint;
+  const status = await context.client.sessionStatus(sessionId).catch((error: unknown) => {
+    if (!hasCode(error, 'not_found', 'forbidden')) throw error;
+  });
+  // A finalized session would repeat its answer even if its file has been deleted since.
+  if (status?.state !== 'receiving' || status.ciphertext_hash !== ciphertextHash) return undefined;
+  const content = await pinContent(context, plan.source);
+  const blob = { ...content, nonce: hexToBytes(checkpoint.nonce), ciphertextHash };
+  if (fingerprintOf(context, plan, blob) === checkpoint.fingerprint) {
+    return { id: sessionId, blob, received: new Set(status.chunks_received) };
+  }
+  await abandon(context, sessionId);
+  return undefined;
+}
+
+async function open(context: FolderContext, plan: Plan, options: SessionOptions): Promise<Session> {
+  const blob = await pinNewBlob(context, plan.source);
+  const manifest = await signedManifest(context, plan.destination, factsOf(blob));
+  const { session_id: sessionId } = await context.client.openSession(manifest, {
+    chunk_count: plan.chunkCount,
+    chunk_size: plan.chunkBytes,
+    ciphertext_size: blobSize(plan.source.size),
+  });
+  const checkpoint: z.input<typeof checkpointSchema> = {
+    version: 1,
+    sessionId,
+    nonce: bytesToHex(blob.nonce),
+    ciphertextHash: blob.ciphertextHash,
+    fingerprint: fingerprintOf(context, plan, blob),
+  };
+  await options.onCheckpoint?.(JSON.stringify(checkpoint));
+  return { id: sessionId, blob, received: new Set() };
+}
+
+function planOf(destination: Destination, source: ContentSource, wanted = CHUNK_BYTES): Plan {
+  const size = blobSize(source.size);
+  if (size > LIMITS.sessionBytes) {
+    throw new HcfsError(
+      'payload_too_large',
+      'the file is larger than 4 GiB once encrypted, the limit for one file',
+    );
+  }
+  if (!Number.isInteger(wanted) || wanted < 1 || wanted > LIMITS.chunkBytes) {
+    throw new HcfsError('invalid_argument', 'chunkBytes must be a whole number, up to 16 MiB');
+  }
+  const chunkBytes = Math.max(wanted, Math.ceil(size / LIMITS.sessionChunks));
+  return { destination, source, chunkBytes, chunkCount: Math.ceil(size / chunkBytes) };
+}
+
+export async function uploadInSession(
+  context: FolderContext,
+  destination: Destination,
+  source: ContentSource,
+  options: SessionOptions,
+): Promise<FileVersion> {
+  const plan = planOf(destination, source, options.chunkBytes);
+  const { chunkBytes, chunkCount } = plan;
+  const { id, blob, received } =
+    (await resume(context, plan, options.checkpoint)) ?? (await open(context, plan, options));
+  const missing = Array.from({ length: chunkCount }, (_, index) => index).filter(
+    (index) => !received.has(index),
+  );
+  let done = chunkCount - missing.length;
+  try {
+    await inParallel(missing, PARALLEL_CHUNKS, async (index) => {
+      const chunk = await readBlobRange(context.keys.secret, blob, index * chunkBytes, chunkBytes);
+      await context.client.putChunk(id, index, chunk);
+      done++;
+      options.onProgress?.(Math.floor((source.size * done) / chunkCount));
+    });
+    return await commitUpload(context, destination, factsOf(blob), (client) => client.finalizeSession(id));
+  } catch (error) {
+    const hopeless = hasCode(error, 'source_changed', 'conflict', 'not_found', 'invalid_manifest');
+    if (hopeless || !options.onCheckpoint) await abandon(context, id);
+    throw error;
+  }
+}

@@ -1,0 +1,38 @@
+import { HcfsError } from '../errors.ts';
+
+export interface RetryPolicy {
+  /** Tries in all for one request. Default 6. */
+  attempts?: number;
+  /** The first pause, which doubles with each try. Default 250. */
+  delayMs?: number;
+}
+
+export interface Connection {
+  /** The server's URL. */
+  server: string;
+  token: string;
+  /** Defaults to the global one. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  retry?: RetryPolicy;
+  /** Aborts every request and every pause between tries. */
+  signal?: AbortSignal;
+  /** Hears of each failed try, whether or not another follows. */
+  onFailedAttempt?: (error: HcfsError) => void;
+}
+
+export function serverProblem(server: string): string | undefined {
+  const url = URL.canParse(server) ? new URL(server) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) return 'must be a URL that starts with https:// or http://';
+  if (url.username || url.password || url.search || url.hash)
+    return 'must have no user name, query or fragment';
+  return undefined;
+}
+
+/** Refuses what fetch would refuse later with an error that quotes the token. */
+export function checkConnection({ server, token }: Connection): void {
+  const problem = serverProblem(server);
+  if (problem) throw new HcfsError('invalid_argument', `the server ${problem}`);
+  if (!/^[!-~]([ -~]*[!-~])?$/.test(token)) {
+    throw new HcfsError('invalid_argument', 'the token is empty, or has a character that no token has');
+  }
+}

@@ -1,0 +1,81 @@
+import { HcfsError } from '../errors.ts';
+import type { Connection } from './connection.ts';
+
+const LONGEST_BACKOFF_MS = 10_000;
+/** A server that asks for more patience than this is reported instead of awaited. */
+const LONGEST_RETRY_AFTER_SECONDS = 120;
+
+/** After such a failure, a write may or may not have been applied. */
+export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {
+  return status === undefined ? code === 'unreachable' || code === 'bad_answer' : status >= 500;
+}
+
+function isWorthRetrying(error: HcfsError, repeatable: boolean): boolean {
+  if ((error.retryAfterSeconds ?? 0) > LONGEST_RETRY_AFTER_SECONDS) return false;
+  if (error.status === 429) return error.code !== 'too_many_sessions';
+  if (!repeatable || error.code === 'storage_inconsistency') return false;
+  return error.code === 'unreachable' || error.status === 408 || (error.status ?? 0) >= 500;
+}
+
+function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, milliseconds);
+    signal?.addEventListener('abort', end);
+  });
+}
+
+/** Waits until the next try is due, or throws `error` if there is to be none. `failures` counts from 1. */
+export async function backOff(
+  { retry, signal, onFailedAttempt }: Connection,
+  error: unknown,
+  failures: number,
+  repeatable: boolean,
+): Promise<void> {
+  signal?.throwIfAborted();
+  if (!(error instanceof HcfsError)) throw error;
+  onFailedAttempt?.(error);
+  if (failures >= (retry?.attempts ?? 6) || !isWorthRetrying(error, repeatable)) throw error;
+  const ceiling = Math.min((retry?.delayMs ?? 250) * 2 ** (failures - 1), LONGEST_BACKOFF_MS);
+  // Jitter keeps parallel requests that failed together from returning together.
+  await pause((error.retryAfterSeconds ?? 0) * 1000 + (ceiling * (1 + Math.random())) / 2, signal);
+}
+
+/**
+ * Runs a write, and looks at the server before it reports a failure that followed a lost answer: the
+ * refusal of a second try may be the work of the first. `look` gives the write's result if it was applied.
+ */
+export async function writeOrLook<Result>(
+  connection: Connection,
+  write: (watched: Connection) => Promise<Result>,
+  look: () => Promise<Result | undefined>,
+  isRefusal: (result: Result) => boolean = () => false,
+): Promise<Result> {
+  let uncertain = false;
+  const onFailedAttempt = (error: HcfsError): void => {
+    uncertain ||= leavesOutcomeUnknown(error);
+    connection.onFailedAttempt?.(error);
+  };
+  async function find(): Promise<Result | undefined> {
+    if (!uncertain) return undefined;
+    return look().catch((cause: unknown) => {
+      if (!(cause instanceof HcfsError)) throw cause;
+      throw new HcfsError('unreachable', `the write may or may not have been applied: ${cause.message}`, {
+        cause,
+      });
+    });
+  }
+  let result: Result;
+  try {
+    result = await write({ ...connection, onFailedAttempt });
+  } catch (error) {
+    const found = await find();
+    if (found === undefined) throw error;
+    return found;
+  }
+  return isRefusal(result) ? ((await find()) ?? result) : result;
+}

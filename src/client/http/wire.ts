@@ -1,0 +1,61 @@
+import type * as z from 'zod';
+import { toByteArray } from '../../protocol/bytes.ts';
+import type { RenameEntry, renameRequest } from '../../protocol/schemas/rename.ts';
+import type { Manifest, PlainUploadFields } from '../../protocol/schemas/uploads.ts';
+
+// Callers give bytes as hex, as they get them. These turn a request into the form that is sent.
+
+export type UploadManifest = Omit<Manifest, 'ss58_address'>;
+export type RenameBatch = Omit<z.output<typeof renameRequest>, 'ss58_address'>;
+export type PlainUpload = Omit<PlainUploadFields, 'account_ss58'> & { file: Blob; file_name: string };
+
+export function wireManifest(account: string, manifest: UploadManifest): object {
+  return {
+    ...manifest,
+    ss58_address: account,
+    signature: toByteArray(manifest.signature),
+    signing_key: toByteArray(manifest.signing_key),
+    path_hash: toByteArray(manifest.path_hash),
+    salted_hash: toByteArray(manifest.salted_hash),
+    base_revision_id: manifest.base_revision_id ? toByteArray(manifest.base_revision_id) : null,
+    encrypted_path: toByteArray(manifest.encrypted_path ?? ''),
+  };
+}
+
+function wireRenameEntry(entry: RenameEntry): object {
+  return {
+    old_path_hash: toByteArray(entry.old_path_hash),
+    new_path_hash: toByteArray(entry.new_path_hash),
+    new_encrypted_path: toByteArray(entry.new_encrypted_path),
+    new_file_name: entry.new_file_name ?? null,
+    new_relative_path: entry.new_relative_path ?? null,
+    base_revision_id: toByteArray(entry.base_revision_id),
+  };
+}
+
+export function wireRenameBatch(account: string, batch: RenameBatch): object {
+  return {
+    ...batch,
+    ss58_address: account,
+    renames: batch.renames.map(wireRenameEntry),
+    signature: toByteArray(batch.signature),
+    signing_key: toByteArray(batch.signing_key),
+  };
+}
+
+export function uploadForm(account: string, manifest: UploadManifest, ciphertext: Blob): FormData {
+  const form = new FormData();
+  form.set('manifest', JSON.stringify(wireManifest(account, manifest)));
+  form.set('ciphertext', ciphertext, 'ciphertext');
+  return form;
+}
+
+export function plainUploadForm(account: string, { file, file_name, ...fields }: PlainUpload): FormData {
+  const form = new FormData();
+  form.set('account_ss58', account);
+  for (const [name, value] of Object.entries(fields)) {
+    if (value !== undefined) form.set(name, String(value));
+  }
+  form.set('file', file, file_name);
+  return form;
+}

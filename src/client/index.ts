@@ -1,0 +1,17 @@
+// The public face of `hcfs-edge/client`. Every later release must keep what is named here.
+
+export { type AdminClient, createAdminClient } from './admin.ts';
+export { type Client, type ClientOptions, createClient } from './client.ts';
+export { openKeyFile, sealKeyFile } from './crypto/key-file.ts';
+export { generateRecoveryPhrase, parseRecoveryPhrase } from './crypto/phrase.ts';
+export { HcfsError } from './errors.ts';
+export type { Changes, FileChange } from './folder/changes.ts';
+export type { Content, ContentSource } from './folder/content.ts';
+export type { FileVersion, RemoteFile, UnreadableFile } from './folder/files.ts';
+export { type Folder, type FolderOptions, openFolder } from './folder/folder.ts';
+export type { Listing } from './folder/listing.ts';
+export type { MoveResult } from './folder/move.ts';
+export type { Move } from './folder/move-batches.ts';
+export type { RemoveResult } from './folder/remove.ts';
+export type { UploadOptions } from './folder/upload.ts';
+export type { Connection } from './http/connection.ts';

@@ -1,0 +1,20 @@
+/**
+ * Works through `items`, at most `width` at a time. After a failure it starts no more, and throws only
+ * once those under way have ended, so that no work outlives the call.
+ */
+export async function inParallel<Item>(
+  items: readonly Item[],
+  width: number,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  const remaining = items.values();
+  const failures: unknown[] = [];
+  async function drain(): Promise<void> {
+    for (const item of remaining) {
+      await work(item).catch((error: unknown) => failures.push(error));
+      if (failures.length > 0) return;
+    }
+  }
+  await Promise.all(Array.from({ length: width }, drain));
+  if (failures.length > 0) throw failures[0];
+}
