@@ -1,0 +1,71 @@
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { glob, mkdtemp, readFile, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
+import type { WorkerBuild } from './worker-build.ts';
+
+// For a checkout only: the package holds what this produces, and has no wrangler.
+
+const root = resolve(import.meta.dirname, '../../..');
+const MIGRATIONS = 'drizzle/*.sql';
+const INPUTS = [
+  'wrangler.toml',
+  'package{,-lock}.json',
+  MIGRATIONS,
+  'src/index.ts',
+  'src/{protocol,server}/**/*.ts',
+  'src/cli/runtime/compile.ts',
+];
+
+async function readAll(patterns: string | string[]): Promise<{ path: string; text: string }[]> {
+  const paths: string[] = [];
+  for await (const path of glob(patterns, { cwd: root })) paths.push(path);
+  return Promise.all(
+    paths.sort().map(async (path) => ({ path, text: await readFile(join(root, path), 'utf8') })),
+  );
+}
+
+/** The very bundle that a deployment would upload. */
+async function bundle(): Promise<string> {
+  const output = await mkdtemp(join(tmpdir(), 'hcfs-edge-build-'));
+  const wrangler = join(root, 'node_modules/wrangler/bin/wrangler.js');
+  const offline = { WRANGLER_SEND_METRICS: 'false', WRANGLER_HIDE_BANNER: 'true' };
+  try {
+    await promisify(execFile)(process.execPath, [wrangler, 'deploy', '--dry-run', '--outdir', output], {
+      cwd: root,
+      env: { ...process.env, ...offline },
+    });
+    const script = await readFile(join(output, 'index.js'), 'utf8');
+    return script.replace(/^\/\/# sourceMappingURL=.*$/m, '');
+  } finally {
+    await rm(output, { recursive: true, force: true });
+  }
+}
+
+export async function compileWorker(): Promise<WorkerBuild> {
+  const [script, wrangler] = await Promise.all([bundle(), import('wrangler')]);
+  const { workerOptions } = wrangler.unstable_getMiniflareWorkerOptions(join(root, 'wrangler.toml'));
+  // The first is a path of the machine that builds. The second has no use once the Worker is one script.
+  const { rootPath: _rootPath, modulesRules: _modulesRules, ...options } = workerOptions;
+  const migrations = (await readAll(MIGRATIONS)).map(({ path, text }) => ({
+    name: basename(path),
+    statements: wrangler.unstable_splitSqlQuery(text),
+  }));
+  return { script, options, migrations };
+}
+
+/** Compiling takes seconds, so the result is kept for as long as its inputs stay the same. */
+export async function compileWorkerOnce(): Promise<WorkerBuild> {
+  const inputs = createHash('sha256')
+    .update(JSON.stringify(await readAll(INPUTS)))
+    .digest('hex');
+  const cache = join(root, 'node_modules/.cache/hcfs-edge/worker.json');
+  const cached: { inputs?: string; build: WorkerBuild } = JSON.parse((await readTextFile(cache)) ?? '{}');
+  if (cached.inputs === inputs) return cached.build;
+  const build = await compileWorker();
+  await replacePrivateFile(cache, JSON.stringify({ inputs, build }));
+  return build;
+}

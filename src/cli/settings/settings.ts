@@ -1,0 +1,66 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { Command } from 'commander';
+import { Failure } from '../failure.ts';
+import { readConfig } from './config-file.ts';
+
+const SOURCES = {
+  server: { flag: '--server', variable: 'HCFS_SERVER', key: 'server' },
+  account: { flag: '--account', variable: 'HCFS_ACCOUNT', key: 'account' },
+  token: { flag: '--token', variable: 'HCFS_TOKEN', key: 'token' },
+  adminToken: { flag: '--admin-token', variable: 'ADMIN_TOKEN', key: 'admin_token' },
+} as const;
+type Setting = keyof typeof SOURCES;
+
+type GlobalFlags = Partial<Record<Setting | 'configDir' | 'folder' | 'password', string>>;
+
+export function addGlobalFlags(program: Command): void {
+  program
+    .option('--folder <label>', 'the folder to work in (default: "default")')
+    .option('--json', 'print the result as JSON')
+    .option('--server <url>', 'the server (HCFS_SERVER)')
+    .option('--account <address>', 'the account (HCFS_ACCOUNT)')
+    .option('--token <token>', "the account's token (HCFS_TOKEN)")
+    .option('--password <password>', "the key file's password (HCFS_PASSWORD)")
+    .option('--admin-token <token>', "the server's admin token (ADMIN_TOKEN)")
+    .option('--config-dir <directory>', 'where the config and key files are (HCFS_CONFIG_DIR)');
+}
+
+export const flagsOf = (command: Command): GlobalFlags => command.optsWithGlobals<GlobalFlags>();
+
+export function configDirectoryOf(command: Command): string {
+  const { HCFS_CONFIG_DIR, XDG_CONFIG_HOME } = process.env;
+  const standard = join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'hcfs-edge');
+  return resolve(flagsOf(command).configDir || HCFS_CONFIG_DIR || standard);
+}
+
+export const keyFileOf = (command: Command): string => join(configDirectoryOf(command), 'key.json');
+
+/** A label goes into its folder's key, so it must come out the same from every keyboard. */
+export function checkedLabel(label: string): string {
+  if (label === '') throw new Failure('the folder label is empty; name the folder, or leave --folder out');
+  return label.normalize('NFC');
+}
+
+export const labelOf = (command: Command): string => checkedLabel(flagsOf(command).folder ?? 'default');
+
+export const passwordOf = (command: Command): string | undefined =>
+  flagsOf(command).password || process.env.HCFS_PASSWORD || undefined;
+
+/** From the flag, else the environment, else the config file. An empty value counts as none. */
+export async function optionalSetting(command: Command, name: Setting): Promise<string | undefined> {
+  const { variable, key } = SOURCES[name];
+  const given = flagsOf(command)[name]?.trim() || process.env[variable]?.trim();
+  return given || (await readConfig(configDirectoryOf(command)))[key] || undefined;
+}
+
+export async function requiredSetting(command: Command, name: Setting): Promise<string> {
+  const value = await optionalSetting(command, name);
+  if (value) return value;
+  const { flag, variable, key } = SOURCES[name];
+  const init = name === 'adminToken' || command.name() === 'init' ? '' : 'run `hcfs-edge init`, ';
+  throw new Failure(
+    `no ${key.replace('_', ' ')} is set; ${init}pass ${flag} or set ${variable}`,
+    'missing_setting',
+  );
+}

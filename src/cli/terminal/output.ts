@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+
+/** What could move the cursor, start an escape sequence, break a line or reorder it. */
+const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Every line that is printed passes through here. The escapes are JSON's, so JSON keeps its meaning. */
+export const printable = (text: string): string =>
+  text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+export function print(lines: readonly string[]): void {
+  if (lines.length > 0) process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+/** For what is not the command's result. It goes to standard error, so it never disturbs --json. */
+export function warn(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
+}
+
+export const wantsJson = (command: Command): boolean => command.optsWithGlobals().json === true;
+
+/** Prints a command's result: `value` under --json, and `lines` otherwise. */
+export function report(command: Command, value: unknown, lines: readonly string[]): void {
+  print(wantsJson(command) ? [JSON.stringify(value)] : lines);
+}

@@ -1,0 +1,69 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+const root = resolve(import.meta.dirname, '../../..');
+
+/** One directory holds all of a run's scratch space. */
+let scratch: string | undefined;
+
+export function temporaryDirectory(): string {
+  scratch ??= mkdtempSync(join(tmpdir(), 'hcfs-edge-test-'));
+  return mkdtempSync(join(scratch, 'd-'));
+}
+
+export function removeTemporaryDirectories(): void {
+  if (scratch) rmSync(scratch, { recursive: true, force: true });
+  scratch = undefined;
+}
+
+export interface RunOptions {
+  env?: Record<string, string | undefined>;
+  cwd?: string;
+  /** Standard input. */
+  input?: string | Uint8Array;
+}
+
+export interface Outcome {
+  /** Null if a signal ended it. */
+  code: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Running {
+  child: ChildProcessWithoutNullStreams;
+  /** What it has printed so far. */
+  output: Pick<Outcome, 'stdout' | 'stderr'>;
+  ended: Promise<Outcome>;
+}
+
+/** Starts the command line from source. It sees none of the settings of whoever runs the tests. */
+export function startCli(args: string[], { env, cwd, input }: RunOptions = {}): Running {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$)/.test(name));
+  const home = temporaryDirectory();
+  const child = spawn(process.execPath, [join(root, 'src/cli/main.ts'), ...args], {
+    cwd,
+    env: {
+      ...Object.fromEntries(inherited),
+      XDG_CONFIG_HOME: home,
+      XDG_DATA_HOME: home,
+      NODE_COMPILE_CACHE: join(root, 'node_modules/.cache/node'),
+      ...env,
+    },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  // A command that fails early never reads its input.
+  child.stdin.on('error', () => {}).end(input);
+  return { child, output, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+export const runCli = (args: string[], options?: RunOptions): Promise<Outcome> =>
+  startCli(args, options).ended;
