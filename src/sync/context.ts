@@ -1,0 +1,23 @@
+import type { Disk } from './local/disk.ts';
+import type { Server } from './remote/server.ts';
+
+/** What a pass works with. */
+export interface SyncContext {
+  disk: Disk;
+  server: Server;
+  /** Of the account and key. A state that was made with another is refused. */
+  fingerprint: string;
+  /** Names this machine in conflict names. */
+  device: string;
+  /** How many requests `server` has sent so far. */
+  requestsSent(): number;
+  signal?: AbortSignal;
+}
+
+export interface PassOptions {
+  dryRun?: boolean;
+  /** Go on even if most of the files would be deleted. */
+  allowMassDelete?: boolean;
+  /** Go on even if the folder is gone from the server: register it again, and upload what is here. */
+  recreateFolder?: boolean;
+}

@@ -1,0 +1,34 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { reasonOf, SyncError, succeeds } from './errors.ts';
+import type { Disk } from './local/disk.ts';
+import { nodeDisk } from './local/node-disk.ts';
+import { acquireLock, type Lock } from './lock.ts';
+import { STATE_DIRECTORY } from './paths.ts';
+
+export interface SyncDirectory extends Lock {
+  /** Absolute, and free of links. */
+  root: string;
+  disk: Disk;
+}
+
+/** Makes the directory if need be, and locks it. A dry run does neither. */
+export async function openDirectory(path: string, dryRun: boolean): Promise<SyncDirectory> {
+  try {
+    // Without its parents: were they missing, a disk would more likely be unmounted than a tree wanted.
+    if (!dryRun && !fs.existsSync(path)) fs.mkdirSync(path);
+    const root = fs.realpathSync.native(path);
+    if (!fs.statSync(root).isDirectory()) throw new SyncError('bad_directory', `${path} is not a directory.`);
+
+    const stateDirectory = join(root, STATE_DIRECTORY);
+    if (!dryRun) succeeds(() => fs.mkdirSync(stateDirectory, 0o700), 'EEXIST');
+    if (fs.lstatSync(stateDirectory, { throwIfNoEntry: false })?.isDirectory() === false) {
+      throw new SyncError('bad_directory', `${stateDirectory} must be a directory, and not a link to one.`);
+    }
+    const disk = nodeDisk(root);
+    const lock = dryRun ? { assertHeld() {}, release() {} } : await acquireLock(stateDirectory);
+    return { root, disk, ...lock };
+  } catch (error) {
+    throw new SyncError('bad_directory', `Cannot sync ${path}: ${reasonOf(error)}.`);
+  }
+}

@@ -1,0 +1,88 @@
+import { InTheWay, reasonOf } from '../errors.ts';
+import { deleteFile, moveDirectory, moveFile, removeDirectory, waitingPlace } from '../local/writer.ts';
+import { parentOf } from '../paths.ts';
+import type { Move, Plan, WithLocal } from '../plan/types.ts';
+import { noteMove } from '../report.ts';
+import type { LocalFile } from '../trees.ts';
+import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
+
+export async function deleteLocal(run: Run, outcomes: WithLocal[]): Promise<void> {
+  for (const outcome of outcomes) {
+    await attempt(run, outcome.path, () => {
+      deleteFile(run.writer, outcome.local);
+      if (outcome.synced) run.synced.files.delete(outcome.synced.id);
+      run.report.deletedLocally.push(outcome.path);
+    });
+  }
+}
+
+/**
+ * A disk has no atomic batch, so a file whose place is taken, as in a swap, waits under a conflict name. To
+ * the pass after a crash that is one more local move, which the server's move beats: the swap is finished.
+ */
+export async function moveLocal(run: Run, plan: Plan): Promise<void> {
+  // First, so that a directory's rename does not carry along empty ones that are to go.
+  await removeDirectories(run, plan);
+  moveWholeDirectories(run, plan);
+
+  const waiting = new Map<WithLocal, string>();
+  for (const outcome of plan.moveLocal) {
+    const { local: file, path } = outcome;
+    if (file.path === path) continue;
+    await attempt(run, path, async () => {
+      try {
+        arrive(run, outcome, file.path, await moveFile(run.writer, file, path));
+      } catch (error) {
+        if (!(error instanceof InTheWay)) throw error;
+        outcome.local = await moveFile(run.writer, file, waitingPlace(run.writer, error.path));
+        waiting.set(outcome, file.path);
+      }
+    });
+  }
+  if (plan.moveLocal.length > 0) await removeDirectories(run, plan);
+
+  for (const [outcome, from] of waiting) {
+    await attempt(run, outcome.path, async () => {
+      arrive(run, outcome, from, await moveFile(run.writer, outcome.local, outcome.path));
+      waiting.delete(outcome);
+    });
+  }
+  for (const [outcome, from] of waiting) await moveFile(run.writer, outcome.local, from).catch(reasonOf);
+}
+
+function arrive(run: Run, outcome: WithLocal, from: string, file: LocalFile): void {
+  outcome.local = file;
+  noteMove(run.report, 'movedLocally', from, outcome);
+  amendRecord(run, outcome, { path: file.path, identity: file.identity });
+  stepTaken(run, outcome, 'moveLocal');
+}
+
+function moveWholeDirectories(run: Run, { moveDirectories, moveLocal: outcomes }: Plan): void {
+  const moved = new Map(moveDirectories.map((move) => [move.from, tryMoveDirectory(run, move)]));
+  if (moved.size === 0) return;
+  for (const outcome of outcomes) {
+    const file = outcome.local;
+    for (let above = parentOf(file.path); above !== ''; above = parentOf(above)) {
+      const follow = moved.get(above);
+      if (follow) arrive(run, outcome, file.path, follow(file));
+    }
+  }
+}
+
+function tryMoveDirectory(run: Run, { from, to }: Move): ((file: LocalFile) => LocalFile) | undefined {
+  try {
+    return moveDirectory(run.writer, from, to);
+  } catch (error) {
+    // Its files then move one by one, and each reports its own trouble.
+    reasonOf(error);
+    return undefined;
+  }
+}
+
+async function removeDirectories(run: Run, plan: Plan): Promise<void> {
+  for (const path of plan.directories.remove) {
+    await attempt(run, path, () => {
+      if (removeDirectory(run.writer, path)) run.report.directories.removed.push(path);
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import { inParallel } from '../../client/pool.ts';
+import { MiB } from '../../protocol/limits.ts';
+import { withContent } from '../local/stamps.ts';
+import { writeFile } from '../local/writer.ts';
+import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
+import { toVersion } from '../remote/server.ts';
+import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
+
+const SMALL_AT_ONCE = 16;
+/** A large upload sends several chunks at a time itself, and holds each in memory. */
+const LARGE_AT_ONCE = 2;
+const LARGE_BYTES = 4 * MiB;
+
+/** A file whose move has failed waits for the next plan. */
+const isInPlace = ({ local, remote, path }: Outcome): boolean =>
+  (local?.path ?? path) === path && (remote?.path ?? path) === path;
+
+async function transferAll<Each extends Outcome>(
+  run: Run,
+  outcomes: Each[],
+  sizeOf: (outcome: Each) => number,
+  transfer: (run: Run, outcome: Each) => Promise<void>,
+): Promise<void> {
+  const ready = outcomes.filter(isInPlace);
+  const work = (outcome: Each): Promise<void> => attempt(run, outcome.path, () => transfer(run, outcome));
+  const small = ready.filter((outcome) => sizeOf(outcome) < LARGE_BYTES);
+  const large = ready.filter((outcome) => sizeOf(outcome) >= LARGE_BYTES);
+  await inParallel(small, SMALL_AT_ONCE, work);
+  await inParallel(large, LARGE_AT_ONCE, work);
+}
+
+export const uploadAll = (run: Run, outcomes: WithLocal[]): Promise<void> =>
+  transferAll(run, outcomes, ({ local }) => local.stat.size, upload);
+
+export const downloadAll = (run: Run, outcomes: WithRemote[]): Promise<void> =>
+  transferAll(run, outcomes, ({ remote }) => remote.size, download);
+
+async function upload(run: Run, outcome: WithLocal): Promise<void> {
+  const { local, remote, path } = outcome;
+  run.onRead(local);
+  const version = await withContent(run.writer.disk, local, (content) =>
+    run.server.upload(path, content, { replaces: remote && toVersion(remote) }),
+  );
+  run.revisions.push(version.revisionId);
+  run.report.uploaded.push(path);
+  run.report.counts.bytesUp += version.size;
+  const hash = version.saltedHash;
+  if (remote) amendRecord(run, outcome, { hash });
+  else run.created.set(version.revisionId, { path, hash, identity: local.identity });
+  stepTaken(run, outcome, 'upload');
+}
+
+async function download(run: Run, outcome: WithRemote): Promise<void> {
+  const { local, remote, path } = outcome;
+  const { id, hash } = remote;
+  const content = run.server.download(toVersion(remote));
+  const { identity } = await writeFile(run.writer, { path, hash, content, replaces: local });
+  run.synced.files.set(id, { id, path, hash, identity });
+  run.report.downloaded.push(path);
+  run.report.counts.bytesDown += remote.size;
+  stepTaken(run, outcome, 'download');
+}

@@ -1,0 +1,40 @@
+import type { PassOptions, SyncContext } from './context.ts';
+import { SyncError } from './errors.ts';
+import { STATE_DIRECTORY } from './paths.ts';
+import type { Plan } from './plan/types.ts';
+import type { State } from './state.ts';
+
+/** Against another folder or key, every file would look deleted or changed. */
+export function assertSameFolder({ server, fingerprint }: SyncContext, state: State): void {
+  if (state.label === server.label && state.fingerprint === fingerprint) return;
+  const other =
+    state.label === server.label ? 'another account or recovery phrase' : `the folder "${state.label}"`;
+  throw new SyncError(
+    'wrong_folder',
+    `This directory is synced with ${other}. To merge it with this one instead, delete its ${STATE_DIRECTORY} directory.`,
+  );
+}
+
+/** Registers the folder on a first pass. Later, only when told to. */
+export async function ensureFolder(
+  { server }: SyncContext,
+  isFirstPass: boolean,
+  { dryRun, recreateFolder }: PassOptions,
+): Promise<void> {
+  if (await server.info()) return;
+  if (!isFirstPass && !recreateFolder) {
+    throw new SyncError(
+      'folder_gone',
+      `The folder "${server.label}" is gone from the server. The files here are untouched. To upload them again, run with --recreate-folder.`,
+    );
+  }
+  if (!dryRun) await server.register();
+}
+
+/** Why a plan must be confirmed, if it deletes more than half of the files. One file is never a mass. */
+export function massDeletion({ deleteLocal, deleteRemote, synced }: Plan): string | undefined {
+  const count = deleteLocal.length + deleteRemote.length;
+  if (count < 2 || count * 2 <= synced.files.size) return undefined;
+  const where = `${deleteLocal.length} here, ${deleteRemote.length} on the server`;
+  return `This pass would delete ${count} of ${synced.files.size} files (${where}). See them with --dry-run, and go on with --allow-mass-delete.`;
+}

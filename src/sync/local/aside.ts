@@ -1,0 +1,70 @@
+import { randomHex } from '../../protocol/bytes.ts';
+import { Changed, succeeds, systemCode } from '../errors.ts';
+import { conflictPath, join, leafOf, parentOf } from '../paths.ts';
+import type { Disk } from './disk.ts';
+import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
+
+// No system call deletes or replaces a file only if it is unchanged. So a file is first renamed to where no
+// one else writes, and judged there. It keeps its name, in a temporary directory beside it: whatever a
+// crash leaves behind says itself where it belongs, even if the state is lost too.
+
+export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside'): string =>
+  join(parentOf(diskPath), `.hcfs-${kind}-${randomHex(8)}`);
+
+export const isTemporary = (name: string): boolean => /^\.hcfs-(part|aside)-[0-9a-f]{16}$/.test(name);
+
+const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EMLINK', 'EISDIR'];
+
+/** Renames one of our temporary files, unless the name is taken. Says whether it did. */
+export function renameIfFree(disk: Disk, from: string, to: string): boolean {
+  try {
+    if (!succeeds(() => disk.link(from, to), 'EEXIST')) return false;
+  } catch (error) {
+    if (!NO_HARD_LINKS.includes(systemCode(error) ?? '')) throw error;
+    if (disk.stat(to)) return false;
+    disk.rename(from, to);
+    return true;
+  }
+  disk.unlink(from);
+  return true;
+}
+
+/**
+ * Takes a file from its place, and hands it to `dispose` if it is still what the scan saw. Whatever
+ * `dispose` does not unlink or rename is put back.
+ */
+export function withFileAside(disk: Disk, file: FoundFile, tag: string, dispose: (at: string) => void): void {
+  assertUntouched(disk, file);
+  const shelter = temporaryBeside(file.diskPath, 'aside');
+  const aside = join(shelter, leafOf(file.diskPath));
+  disk.makeDirectory(shelter);
+  try {
+    disk.rename(file.diskPath, aside);
+    if (!sameContent(file.stat, disk.stat(aside))) throw new Changed();
+    dispose(aside);
+  } finally {
+    putBack(disk, shelter, tag);
+  }
+}
+
+function putBack(disk: Disk, shelter: string, tag: string): void {
+  for (const name of disk.list(shelter)) {
+    const aside = join(shelter, name);
+    const home = join(parentOf(shelter), name);
+    const isTaken = (path: string): boolean => {
+      // What took the file's place just before it was set aside can be a directory, which takes no link.
+      if (disk.stat(aside)?.kind !== 'directory') return !renameIfFree(disk, aside, path);
+      if (disk.stat(path)) return true;
+      disk.rename(aside, path);
+      return false;
+    };
+    if (isTaken(home)) conflictPath(home, tag, isTaken);
+  }
+  disk.removeDirectory(shelter);
+}
+
+/** Drops a half-written download, or puts back a file that was set aside. */
+export function recoverLeftover(disk: Disk, diskPath: string, tag: string): void {
+  if (disk.stat(diskPath)?.kind === 'directory') putBack(disk, diskPath, tag);
+  else if (leafOf(diskPath).startsWith('.hcfs-part-')) disk.unlink(diskPath);
+}

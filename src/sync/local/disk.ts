@@ -1,0 +1,35 @@
+import type { Stat } from '../trees.ts';
+
+export interface OpenFile {
+  read(offset: number, length: number): Promise<Uint8Array>;
+  close(): void;
+}
+
+/**
+ * The system calls that a sync makes, on paths relative to its directory. They fail as Node's do. Most are
+ * synchronous: that scans several times faster, and keeps the steps of replacing a file close together.
+ */
+export interface Disk {
+  /** Whether names that differ only in case are one name here. */
+  foldsCase: boolean;
+  /** Why this disk cannot hold a path that the protocol allows. */
+  problemWith(path: string): string | undefined;
+  list(directory: string): string[];
+  /** Does not follow a symbolic link. */
+  stat(path: string): Stat | undefined;
+  /** Opens for reading. Throws `Changed` unless the path leads to this very inode. */
+  open(path: string, inode: bigint): OpenFile;
+  /** Makes a new file, and returns once its content would survive a power cut. */
+  create(path: string, content: AsyncIterable<Uint8Array> | Uint8Array[], mode?: number): Promise<void>;
+  setModified(path: string, nanoseconds: bigint): void;
+  rename(from: string, to: string): void;
+  link(from: string, to: string): void;
+  unlink(path: string): void;
+  makeDirectory(path: string): void;
+  removeDirectory(path: string): void;
+  /** Returns once the names in a directory would survive a power cut. */
+  flushDirectory(path: string): Promise<void>;
+  /** The time that a write would be stamped with now. It can differ from this machine's clock. */
+  clock(): bigint;
+  pause(milliseconds: number): Promise<void>;
+}

@@ -1,0 +1,64 @@
+import { isUtf8 } from 'node:buffer';
+import ignore, { type Ignore } from 'ignore';
+import { FileProblem } from '../errors.ts';
+import { IGNORE_FILE } from '../paths.ts';
+
+export interface IgnoreRules {
+  /** Adds the ignore file of a directory. */
+  add(directory: string, text: string): void;
+  ignores(path: string, isDirectory: boolean): boolean;
+}
+
+/** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory comes back. */
+export function ignoreRules(foldsCase: boolean): IgnoreRules {
+  const matcher: Ignore = ignore({ ignorecase: foldsCase, allowRelativePaths: true });
+  let isEmpty = true;
+  return {
+    add(directory, text) {
+      const lines = text.normalize('NFC').split(/\r\n|\r|\n/);
+      matcher.add(directory ? lines.flatMap((line) => relocate(line, directory)) : lines);
+      isEmpty = false;
+    },
+    ignores: (path, isDirectory) => !isEmpty && matcher.ignores(isDirectory ? `${path}/` : path),
+  };
+}
+
+/** A rule of a directory's own file, as the root's would say it. Later rules win, and parents come first. */
+function relocate(line: string, directory: string): string[] {
+  const negation = line.startsWith('!') ? '!' : '';
+  const pattern = line.slice(negation.length);
+  const name = pattern.replace(/\/? *$/, '');
+  if (name === '' || line.startsWith('#')) return [];
+  const place = directory.replace(/[*?[\]]/g, '\\$&');
+  return [`${negation}/${place}/${name.includes('/') ? pattern.replace(/^\//, '') : `**/${pattern}`}`];
+}
+
+/** Reads UTF-8, and the UTF-16 that Notepad and PowerShell write, with or without a byte-order mark. */
+export function decodeIgnoreFile(bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  let text: string | undefined;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    // Explained below.
+  }
+  // A guess at the rules could upload what they were meant to keep back.
+  if (text === undefined || text.includes('\0') || isMixed(bytes, encoding)) {
+    const lines = bytes.toString('latin1').split('\n');
+    const line = lines.findIndex((each) => each.includes('\0') || !isUtf8(Buffer.from(each, 'latin1')));
+    throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
+  }
+  return text;
+}
+
+function encodingOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const zero = bytes.indexOf(0);
+  if (zero < 0) return 'utf-8';
+  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+}
+
+/** PowerShell's `>>` appends UTF-16 to a file in any encoding. The older lines then end in one byte. */
+const isMixed = (bytes: Buffer, encoding: string): boolean =>
+  encoding !== 'utf-8' && /^[^\0\xfe\xff]*[ -~]{2}\r?\n/.test(bytes.toString('latin1'));

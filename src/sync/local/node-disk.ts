@@ -1,0 +1,125 @@
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import { open, writeFile } from 'node:fs/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { Changed, systemCode } from '../errors.ts';
+import { STATE_DIRECTORY } from '../paths.ts';
+import type { Stat } from '../trees.ts';
+import type { Disk, OpenFile } from './disk.ts';
+import { platformProblem } from './platform-names.ts';
+
+// Without O_NONBLOCK, a file that has just been replaced by a pipe would hang the open.
+const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.constants.O_NONBLOCK ?? 0);
+/** Windows and some network file systems cannot flush a directory, and one that is gone needs none. */
+const CANNOT_FLUSH = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP', 'ENOENT', 'ENOTDIR'];
+
+/** The real disk under `root`, an absolute path. */
+export function nodeDisk(root: string): Disk {
+  const at = (path: string): string | Buffer => toNative(`${root}/${path}`);
+
+  function stat(path: string): Stat | undefined {
+    try {
+      const found = fs.lstatSync(at(path), { bigint: true, throwIfNoEntry: false });
+      return found && toStat(found);
+    } catch (error) {
+      if (systemCode(error) === 'ENOTDIR') return undefined;
+      throw error;
+    }
+  }
+
+  const stateDirectory = stat(STATE_DIRECTORY);
+  return {
+    foldsCase: stateDirectory
+      ? stat(STATE_DIRECTORY.toUpperCase())?.inode === stateDirectory.inode
+      : process.platform !== 'linux',
+    problemWith: (path) => platformProblem(process.platform, root, path),
+    list(directory) {
+      const names = fs.readdirSync(at(directory));
+      if (!names.some((name) => name.includes('\ufffd'))) return names;
+      return fs.readdirSync(at(directory), 'buffer').map(fromNative);
+    },
+    stat,
+    open: (path, inode) => openForReading(at(path), inode),
+    async create(path, content, mode) {
+      const file = await open(at(path), 'wx', mode);
+      try {
+        // The umask has had its say in `open`. A disk without permissions refuses, and needs none.
+        if (mode !== undefined) await file.chmod(mode).catch(() => {});
+        await writeFile(file, content);
+        await file.sync();
+      } finally {
+        await file.close();
+      }
+    },
+    setModified: (path, nanoseconds) => fs.lutimesSync(at(path), new Date(), Number(nanoseconds) / 1e9),
+    rename: (from, to) => fs.renameSync(at(from), at(to)),
+    link: (from, to) => fs.linkSync(at(from), at(to)),
+    unlink: (path) => fs.unlinkSync(at(path)),
+    makeDirectory: (path) => fs.mkdirSync(at(path)),
+    removeDirectory: (path) => fs.rmdirSync(at(path)),
+    async flushDirectory(path) {
+      try {
+        const directory = await open(at(path), READ_FLAGS);
+        await directory.sync().finally(() => directory.close());
+      } catch (error) {
+        if (!CANNOT_FLUSH.includes(systemCode(error) ?? '')) throw error;
+      }
+    },
+    clock() {
+      const probe = at(`${STATE_DIRECTORY}/clock`);
+      fs.rmSync(probe, { force: true });
+      fs.writeFileSync(probe, '', { flag: 'wx' });
+      return fs.lstatSync(probe, { bigint: true }).mtimeNs;
+    },
+    pause: (milliseconds) => sleep(milliseconds),
+  };
+}
+
+function kindOf(mode: number): Stat['kind'] {
+  const type = mode & fs.constants.S_IFMT;
+  if (type === fs.constants.S_IFREG) return 'file';
+  if (type === fs.constants.S_IFDIR) return 'directory';
+  return type === fs.constants.S_IFLNK ? 'symlink' : 'special';
+}
+
+const toStat = (found: fs.BigIntStats): Stat => ({
+  kind: kindOf(Number(found.mode)),
+  inode: found.ino,
+  born: found.birthtimeNs,
+  modified: found.mtimeNs,
+  changed: found.ctimeNs,
+  size: Number(found.size),
+  mode: Number(found.mode) & 0o777,
+});
+
+function openForReading(path: string | Buffer, inode: bigint): OpenFile {
+  const descriptor = fs.openSync(path, READ_FLAGS);
+  const close = (): void => fs.closeSync(descriptor);
+  if (fs.fstatSync(descriptor, { bigint: true }).ino !== inode) {
+    close();
+    throw new Changed();
+  }
+  return {
+    async read(offset, length) {
+      const bytes = Buffer.allocUnsafe(length);
+      const count = fs.readSync(descriptor, bytes, 0, length, offset);
+      // A large file must not keep signals and other transfers waiting.
+      if (offset > 0) await setImmediate();
+      return bytes.subarray(0, count);
+    },
+    close,
+  };
+}
+
+// A name that is not UTF-8 carries its high bytes as lone surrogates. The protocol refuses those, so it
+// is skipped and reported, while the file can still be looked at.
+
+const fromNative = (name: Buffer): string =>
+  isUtf8(name) ? name.toString() : String.fromCharCode(...[...name].map((b) => (b < 0x80 ? b : 0xdc00 + b)));
+
+function toNative(path: string): string | Buffer {
+  if (path.isWellFormed()) return path;
+  const bytesOf = (character: string): Buffer =>
+    character.isWellFormed() ? Buffer.from(character) : Buffer.of(character.charCodeAt(0) & 0xff);
+  return Buffer.concat([...path].map(bytesOf));
+}

@@ -1,0 +1,92 @@
+import type { ContentSource } from '../../client/folder/content.ts';
+import { reasonOf } from '../errors.ts';
+import type { LocalFile, LocalTree } from '../trees.ts';
+import { recoverLeftover } from './aside.ts';
+import type { Disk } from './disk.ts';
+import { decodeIgnoreFile } from './ignore-rules.ts';
+import { type FoundFile, outlastTicks, readWhole, stampOf, withContent } from './stamps.ts';
+import { markUnknown, type Walk, walkDisk } from './walk.ts';
+
+/** What has been read of files, by their stamps. */
+export interface Known {
+  hashes: Map<string, string>;
+  ignoreTexts: Map<string, string>;
+}
+
+export interface ScanOptions {
+  disk: Disk;
+  known: Known;
+  hash(content: ContentSource): Promise<string>;
+  conflictTag: string;
+  /** Writes nothing. What it learns is then not fit to be stored. */
+  dryRun: boolean;
+  onRead(file: FoundFile): void;
+}
+
+export interface Scan extends Pick<Walk, 'rules' | 'skipped' | 'failed'> {
+  tree: LocalTree;
+  known: Known;
+}
+
+/** The local tree. Only files with a new stamp are read. */
+export async function scanDisk(options: ScanOptions): Promise<Scan> {
+  const { disk, dryRun } = options;
+  const known: Known = { hashes: new Map(), ignoreTexts: new Map() };
+
+  async function textOf(file: FoundFile): Promise<string> {
+    let text = options.known.ignoreTexts.get(stampOf(file));
+    if (text === undefined) {
+      if (!dryRun) await outlastTicks(disk, [file]);
+      options.onRead(file);
+      text = decodeIgnoreFile(await readWhole(disk, file));
+    }
+    known.ignoreTexts.set(stampOf(file), text);
+    return text;
+  }
+
+  let walk = await walkDisk(disk, textOf);
+  if (walk.leftovers.length > 0 && !dryRun) {
+    const stuck = walk.leftovers.flatMap((path) => {
+      try {
+        recoverLeftover(disk, path, options.conflictTag);
+        return [];
+      } catch (error) {
+        return { path, reason: reasonOf(error) };
+      }
+    });
+    walk = await walkDisk(disk, textOf);
+    walk.failed.push(...stuck);
+  }
+
+  const files = new Map<string, LocalFile>();
+  const add = (file: FoundFile, stamp: string, hash: string): void => {
+    known.hashes.set(stamp, hash);
+    const { path, diskPath, identity, stat } = file;
+    files.set(path, { path, diskPath, identity, stat, hash });
+  };
+  const unread = walk.found.filter((file) => {
+    const stamp = stampOf(file);
+    const hash = options.known.hashes.get(stamp);
+    if (hash) add(file, stamp, hash);
+    return !hash;
+  });
+  if (!dryRun) await outlastTicks(disk, unread);
+  for (const file of unread) {
+    try {
+      options.onRead(file);
+      add(file, stampOf(file), await withContent(disk, file, options.hash));
+    } catch (error) {
+      walk.failed.push({ path: file.path, reason: reasonOf(error) });
+      markUnknown(walk, file.path, file.stat);
+    }
+  }
+
+  const { directories, occupied, unknown, unknownIdentities, rules, skipped, failed } = walk;
+  return {
+    tree: { files, directories, occupied, unknown, unknownIdentities },
+    known,
+    rules,
+    skipped,
+    failed,
+  };
+}

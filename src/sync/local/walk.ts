@@ -1,0 +1,133 @@
+import { pathProblem } from '../../protocol/paths.ts';
+import { Changed, reasonOf, SyncError, systemCode } from '../errors.ts';
+import { IGNORE_FILE, isReserved, join, parentOf, STATE_DIRECTORY } from '../paths.ts';
+import type { LocalTree, Notice, Stat } from '../trees.ts';
+import { isTemporary } from './aside.ts';
+import type { Disk } from './disk.ts';
+import { type IgnoreRules, ignoreRules } from './ignore-rules.ts';
+import { type FoundFile, findFile, identityOf } from './stamps.ts';
+
+export interface Walk extends Omit<LocalTree, 'files'> {
+  found: FoundFile[];
+  rules: IgnoreRules;
+  /** What cannot be synced at all. */
+  skipped: Notice[];
+  /** What should have been readable, and was not. */
+  failed: Notice[];
+  /** Our own temporary files and directories, left by a crash. As the disk spells them. */
+  leftovers: string[];
+}
+
+const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
+
+/** Marks a path as one whose state is not known, which is never the same as gone. */
+export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
+  walk.unknown.add(path);
+  walk.occupied.add(parentOf(path));
+  if (stat) walk.unknownIdentities.add(identityOf(stat));
+}
+
+/** Lists the tree. It reads no content but that of ignore files, through `textOf`. */
+export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<string>): Promise<Walk> {
+  const walk: Walk = {
+    found: [],
+    directories: new Map(),
+    occupied: new Set(),
+    unknown: new Set(),
+    unknownIdentities: new Set(),
+    rules: ignoreRules(disk.foldsCase),
+    skipped: [],
+    failed: [],
+    leftovers: [],
+  };
+
+  async function visitDirectory(directory: string, diskDirectory: string): Promise<void> {
+    const names = disk.list(diskDirectory).sort();
+    if (names.includes(IGNORE_FILE)) await loadRules(directory, diskDirectory);
+    const twins = twinsAmong(names);
+    for (const name of names) {
+      const leaf = name.normalize('NFC');
+      const path = join(directory, leaf);
+      const diskPath = join(diskDirectory, name);
+      try {
+        if (visitEntry(path, diskPath, name, twins.has(leaf))) await visitDirectory(path, diskPath);
+      } catch (error) {
+        walk.failed.push({ path, reason: reasonOf(error) });
+        markUnknown(walk, path);
+      }
+    }
+  }
+
+  async function loadRules(directory: string, diskDirectory: string, triesLeft = 5): Promise<void> {
+    try {
+      const file = findFile(disk, join(directory, IGNORE_FILE), join(diskDirectory, IGNORE_FILE));
+      if (file) walk.rules.add(directory, await textOf(file));
+    } catch (error) {
+      // Someone is saving it just now.
+      if (triesLeft === 0 || !(error instanceof Changed || systemCode(error) === 'ENOENT')) throw error;
+      await loadRules(directory, diskDirectory, triesLeft - 1);
+    }
+  }
+
+  /** Says whether the entry is a directory to descend into. */
+  function visitEntry(path: string, diskPath: string, name: string, isTwin: boolean): boolean {
+    if (path === STATE_DIRECTORY) return false;
+    const stat = disk.stat(diskPath);
+    if (!stat) throw new Changed();
+    if (isTemporary(name)) {
+      walk.leftovers.push(diskPath);
+      const sheltered = stat.kind === 'directory' ? disk.list(diskPath) : [];
+      for (const each of sheltered) markUnknown(walk, join(parentOf(path), each.normalize('NFC')));
+      noteIdentities(diskPath, stat);
+      return false;
+    }
+    if (walk.rules.ignores(path, stat.kind === 'directory')) {
+      walk.occupied.add(parentOf(path));
+      return false;
+    }
+    const reason = skipReason(path, name, stat, isTwin);
+    if (reason) {
+      if (!walk.unknown.has(path)) walk.skipped.push({ path, reason });
+      markUnknown(walk, path);
+      noteIdentities(diskPath, stat);
+      return false;
+    }
+    if (stat.kind === 'directory') walk.directories.set(path, diskPath);
+    else walk.found.push({ path, diskPath, stat, identity: identityOf(stat) });
+    return stat.kind === 'directory';
+  }
+
+  function noteIdentities(diskPath: string, stat: Stat | undefined): void {
+    if (stat?.kind === 'file') walk.unknownIdentities.add(identityOf(stat));
+    if (stat?.kind !== 'directory') return;
+    for (const name of disk.list(diskPath)) {
+      noteIdentities(join(diskPath, name), disk.stat(join(diskPath, name)));
+    }
+  }
+
+  await visitDirectory('', '').catch((error: unknown) => {
+    throw new SyncError('bad_directory', `Cannot scan the directory: ${reasonOf(error)}.`);
+  });
+  return walk;
+}
+
+function skipReason(path: string, name: string, stat: Stat, isTwin: boolean): string | undefined {
+  if (stat.kind === 'symlink' || stat.kind === 'special') return NOT_SYNCED[stat.kind];
+  if (isReserved(name)) return 'its name is reserved for the sync itself';
+  if (isTwin) return 'two names here differ only in their Unicode form';
+  // Nearly every name is short and plain, and an idle pass should not pay for the full check of each.
+  if (path.length < 256 && /^[ -[\]-~]+$/.test(name)) return undefined;
+  const problem = pathProblem(path);
+  return problem && `its path ${problem}`;
+}
+
+/** The NFC names that more than one entry spells. */
+function twinsAmong(names: string[]): Set<string> {
+  const twins = new Set<string>();
+  const seen = new Set<string>();
+  for (const name of names) {
+    const leaf = name.normalize('NFC');
+    (seen.has(leaf) ? twins : seen).add(leaf);
+  }
+  return twins;
+}

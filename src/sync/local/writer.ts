@@ -1,0 +1,183 @@
+import { type ContentSource, readFrames } from '../../client/folder/content.ts';
+import { Changed, InTheWay, succeeds, systemCode } from '../errors.ts';
+import { conflictPath, join, leafOf, parentOf } from '../paths.ts';
+import type { LocalFile, Stat } from '../trees.ts';
+import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
+import type { Disk } from './disk.ts';
+import { identityOf, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
+
+/** Changes the local tree. It overwrites nothing that the scan has not seen, and follows no link. */
+export interface Writer {
+  disk: Disk;
+  conflictTag: string;
+  /** The disk's spelling of each directory, kept up to date. */
+  directories: Map<string, string>;
+  /** Gains the stamp of each file written or moved, so that it need not be read. */
+  hashes: Map<string, string>;
+  /** The directories to flush before the state may say that these changes were made. */
+  touched: Set<string>;
+}
+
+/** Makes a directory and those above it, and returns the disk's spelling. Each is checked to be no link. */
+export function ensureDirectory(writer: Writer, path: string): string {
+  if (path === '') return '';
+  const { disk, directories } = writer;
+  const parent = ensureDirectory(writer, parentOf(path));
+  const known = directories.get(path);
+  const diskPath = join(parent, leafOf(known ?? path));
+  const stat = disk.stat(diskPath);
+  if (!stat) {
+    disk.makeDirectory(diskPath);
+    writer.touched.add(parent);
+  } else if (stat.kind !== 'directory') throw new InTheWay(path);
+  // Going into a directory of another case would read, on the next scan, as a move to that spelling.
+  else if (!known && disk.foldsCase && !disk.list(parent).includes(leafOf(path))) throw new InTheWay(path);
+  directories.set(path, diskPath);
+  return diskPath;
+}
+
+function freePlace(writer: Writer, path: string): string {
+  const diskPath = join(ensureDirectory(writer, parentOf(path)), leafOf(path));
+  if (writer.disk.stat(diskPath)) throw new InTheWay(path);
+  return diskPath;
+}
+
+function assertNoLinkAbove(disk: Disk, diskPath: string): void {
+  for (let above = parentOf(diskPath); above !== ''; above = parentOf(above)) {
+    if (disk.stat(above)?.kind !== 'directory') throw new Changed();
+  }
+}
+
+function takeAway(writer: Writer, file: LocalFile, dispose: (aside: string) => void): void {
+  assertNoLinkAbove(writer.disk, file.diskPath);
+  writer.touched.add(parentOf(file.diskPath));
+  withFileAside(writer.disk, file, writer.conflictTag, dispose);
+}
+
+/** The file that has just been given this name. If it was edited at once, later steps will find it changed. */
+function arrived(writer: Writer, path: string, diskPath: string, before: Stat, hash: string): LocalFile {
+  writer.touched.add(parentOf(diskPath));
+  const now = writer.disk.stat(diskPath);
+  const stat = sameContent(before, now) ? now : before;
+  const file = { path, diskPath, hash, stat, identity: identityOf(stat) };
+  writer.hashes.set(stampOf(file), hash);
+  return file;
+}
+
+export function deleteFile(writer: Writer, file: LocalFile): void {
+  takeAway(writer, file, (aside) => writer.disk.unlink(aside));
+}
+
+export async function moveFile(writer: Writer, file: LocalFile, path: string): Promise<LocalFile> {
+  const diskPath = freePlace(writer, path);
+  try {
+    takeAway(writer, file, (aside) => {
+      if (!renameIfFree(writer.disk, aside, diskPath)) throw new InTheWay(path);
+    });
+  } catch (error) {
+    if (systemCode(error) !== 'EXDEV') throw error;
+    return moveAcrossDisks(writer, file, path);
+  }
+  return arrived(writer, path, diskPath, file.stat, file.hash);
+}
+
+async function moveAcrossDisks(writer: Writer, file: LocalFile, path: string): Promise<LocalFile> {
+  const source = arrived(writer, file.path, file.diskPath, file.stat, file.hash);
+  const copy = await withContent(writer.disk, source, (content) =>
+    writeFile(writer, { path, hash: file.hash, content: piecesOf(content), mode: file.stat.mode }),
+  );
+  await writer.disk.flushDirectory(parentOf(copy.diskPath));
+  deleteFile(writer, source);
+  return copy;
+}
+
+async function* piecesOf(content: ContentSource): AsyncGenerator<Uint8Array> {
+  for await (const [, frame] of readFrames(content, undefined)) yield frame;
+}
+
+/** A free name beside `path`, for a file that has to wait until `path` is free. */
+export function waitingPlace(writer: Writer, path: string): string {
+  const directory = ensureDirectory(writer, parentOf(path));
+  const isTaken = (each: string): boolean => writer.disk.stat(join(directory, leafOf(each))) !== undefined;
+  return conflictPath(path, writer.conflictTag, isTaken);
+}
+
+export interface Incoming {
+  path: string;
+  hash: string;
+  /** Throws, at the latest at its end, unless the content has that hash. */
+  content: AsyncIterable<Uint8Array>;
+  replaces?: LocalFile;
+  mode?: number;
+}
+
+/** A file appears under its name only when it is whole, verified and on the disk. */
+export async function writeFile(writer: Writer, incoming: Incoming): Promise<LocalFile> {
+  const { disk } = writer;
+  const { path, replaces } = incoming;
+  const diskPath = replaces?.diskPath ?? freePlace(writer, path);
+  const part = temporaryBeside(diskPath, 'part');
+  assertNoLinkAbove(disk, part);
+  try {
+    await disk.create(part, incoming.content, incoming.mode ?? replaces?.stat.mode);
+    assertNoLinkAbove(disk, part);
+    const stat = backdate(disk, part);
+    const install = (): void => {
+      if (!renameIfFree(disk, part, diskPath)) throw new InTheWay(path);
+    };
+    if (!replaces) install();
+    else {
+      takeAway(writer, replaces, (aside) => {
+        install();
+        disk.unlink(aside);
+      });
+    }
+    return arrived(writer, path, diskPath, stat, incoming.hash);
+  } catch (error) {
+    succeeds(() => disk.unlink(part), 'ENOENT', 'ENOTDIR');
+    throw error;
+  }
+}
+
+function backdate(disk: Disk, diskPath: string): Stat {
+  const written = disk.stat(diskPath);
+  if (written) disk.setModified(diskPath, oneTickBefore(written.modified));
+  const stat = disk.stat(diskPath);
+  if (!stat) throw new Changed();
+  return stat;
+}
+
+/** Renames a directory, and returns how to find a file that was in it. */
+export function moveDirectory(writer: Writer, from: string, to: string): (file: LocalFile) => LocalFile {
+  const { disk, directories } = writer;
+  const source = directories.get(from) ?? from;
+  const target = join(ensureDirectory(writer, parentOf(to)), leafOf(to));
+  assertNoLinkAbove(disk, join(source, 'any'));
+  // On a disk that folds case, a change of case finds the directory itself there.
+  const occupant = disk.stat(target);
+  if (occupant && occupant.inode !== disk.stat(source)?.inode) throw new InTheWay(to);
+  disk.rename(source, target);
+  writer.touched.add(parentOf(source)).add(parentOf(target));
+
+  for (const [path, diskPath] of [...directories]) {
+    if (path !== from && !path.startsWith(`${from}/`)) continue;
+    directories.delete(path);
+    directories.set(to + path.slice(from.length), target + diskPath.slice(source.length));
+  }
+  return (file) => ({
+    ...file,
+    path: to + file.path.slice(from.length),
+    diskPath: target + file.diskPath.slice(source.length),
+  });
+}
+
+/** Removes a directory if it is empty, and says whether it did. */
+export function removeDirectory(writer: Writer, path: string): boolean {
+  const diskPath = writer.directories.get(path);
+  if (diskPath === undefined || !writer.disk.stat(diskPath)) return false;
+  assertNoLinkAbove(writer.disk, diskPath);
+  if (!succeeds(() => writer.disk.removeDirectory(diskPath), 'ENOTEMPTY', 'EEXIST', 'ENOTDIR')) return false;
+  writer.directories.delete(path);
+  writer.touched.add(parentOf(diskPath));
+  return true;
+}

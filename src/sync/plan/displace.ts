@@ -1,0 +1,43 @@
+import { foldCase } from '../../protocol/text.ts';
+import { addWithParents, conflictPath, parentOf } from '../paths.ts';
+import type { Trees } from '../trees.ts';
+import type { Outcome } from './types.ts';
+
+/**
+ * Gives every file a path of its own. A directory keeps its name against a file, and the file that the
+ * server has at a path keeps it against a newcomer, so that every device picks the same winner.
+ */
+export function displaceRivals(outcomes: Outcome[], trees: Trees, tag: string): void {
+  const staying = outcomes.filter(({ action }) => action !== 'delete' && action !== 'hold');
+  const directories = new Set<string>();
+  for (const { path } of staying) addWithParents(directories, parentOf(path));
+
+  const rank = ({ remote, path }: Outcome): number => (remote?.path === path ? 0 : remote ? 1 : 2);
+  const owned = new Set<string>();
+  let used: Set<string> | undefined;
+  for (const outcome of staying.sort((one, other) => rank(one) - rank(other))) {
+    if (owned.has(outcome.path) || directories.has(outcome.path)) {
+      const taken = used ?? usedPaths(outcomes, trees);
+      used = taken;
+      outcome.displacedFrom = outcome.path;
+      outcome.path = conflictPath(outcome.path, tag, (path) => taken.has(foldCase(path)));
+      taken.add(foldCase(outcome.path));
+    }
+    owned.add(outcome.path);
+  }
+}
+
+/** Folded, because a conflict name must be free on every device. */
+function usedPaths(outcomes: Outcome[], { local, remote }: Trees): Set<string> {
+  const used = new Set<string>();
+  const paths = [
+    outcomes.map(({ path }) => path),
+    [...remote.files.values()].map(({ path }) => path),
+    remote.directories,
+    local.files.keys(),
+    local.directories.keys(),
+    local.unknown,
+  ];
+  for (const group of paths) for (const path of group) addWithParents(used, foldCase(path));
+  return used;
+}

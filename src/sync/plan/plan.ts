@@ -1,0 +1,101 @@
+import type { Notice, SyncedFile, Trees } from '../trees.ts';
+import { decide } from './decide.ts';
+import { planDirectories, wholeDirectoryMoves } from './directories.ts';
+import { displaceRivals } from './displace.ts';
+import { caseCollisions, holdBlocked, unusableFiles } from './hold.ts';
+import { matchFiles } from './match.ts';
+import type { Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
+
+/** The steps that make both sides alike. It does no I/O, and leaves its arguments as they are. */
+export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = []): Plan {
+  const { outcomes, blocked, skipped } = placeFiles(trees, rules, avoid);
+  const directories = planDirectories(outcomes, trees, blocked, rules);
+  const plan: Plan = {
+    synced: { files: new Map(), directories: directories.synced },
+    deleteRemote: [],
+    moveRemote: [],
+    deleteLocal: [],
+    moveLocal: [],
+    moveDirectories: [],
+    upload: [],
+    download: [],
+    directories: directories.plan,
+    skipped: [...skipped, ...directories.skipped],
+  };
+
+  for (const outcome of outcomes) {
+    const record = agreement(outcome);
+    if (record) plan.synced.files.set(record.id, record);
+    const { action, path } = outcome;
+    if (action === 'hold') continue;
+    if (hasLocal(outcome)) {
+      if (action === 'delete') plan.deleteLocal.push(outcome);
+      if (outcome.local.path !== path) plan.moveLocal.push(outcome);
+      if (action === 'upload') plan.upload.push(outcome);
+    }
+    if (hasRemote(outcome)) {
+      if (action === 'delete') plan.deleteRemote.push(outcome);
+      if (outcome.remote.path !== path) plan.moveRemote.push(outcome);
+      if (action === 'download') plan.download.push(outcome);
+    }
+  }
+  plan.moveDirectories = wholeDirectoryMoves(plan.moveLocal, directories.needed, trees);
+  return plan;
+}
+
+const hasLocal = (outcome: Outcome): outcome is WithLocal => outcome.local !== undefined;
+const hasRemote = (outcome: Outcome): outcome is WithRemote => outcome.remote !== undefined;
+
+function placeFiles(
+  trees: Trees,
+  rules: Rules,
+  avoid: Iterable<string>,
+): { outcomes: Outcome[]; blocked: Set<string>; skipped: Notice[] } {
+  const { matches, unseen } = matchFiles(trees, rules);
+  const outcomes = decide(matches);
+  for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
+
+  const unusable = unusableFiles(outcomes, rules);
+  const blocked = new Set([...trees.local.unknown, ...avoid, ...unusable.map(({ path }) => path)]);
+  let skipped = [...unusable, ...holdBlocked(outcomes, blocked)];
+  // Only now is it certain that the paths are well-formed, which the ignore rules need.
+  const wanted = outcomes.filter(
+    ({ action, local, path }) => local || action !== 'download' || !rules.ignores(path, false),
+  );
+  displaceRivals(wanted, trees, rules.conflictTag);
+
+  // A file that cannot move keeps its old spelling, which may collide with another.
+  while (rules.foldsCase) {
+    const collisions = caseCollisions(wanted, trees.local);
+    if (collisions.length === 0) break;
+    for (const { path } of collisions) blocked.add(path);
+    skipped = [...skipped, ...collisions, ...holdBlocked(wanted, blocked)];
+  }
+  return { outcomes: wanted, blocked, skipped };
+}
+
+/** The file's record before its steps: for path and content, what the side that must follow has now. */
+function agreement({ synced, local, remote, path, action }: Outcome): SyncedFile | undefined {
+  if (action === 'hold' || action === 'delete') return synced;
+  if (!local || !remote) return undefined;
+  const record: SyncedFile = {
+    id: remote.id,
+    path: local.path === path ? remote.path : local.path,
+    hash: action === 'upload' ? remote.hash : local.hash,
+    identity: local.identity,
+  };
+  const same =
+    synced?.id === record.id &&
+    synced.path === record.path &&
+    synced.hash === record.hash &&
+    synced.identity === record.identity;
+  // Keeping the same object lets a pass see cheaply that it has nothing to store.
+  return same ? synced : record;
+}
+
+/** Empty if there is nothing to do. */
+export function pathsWithSteps(plan: Plan): string[] {
+  const { deleteRemote, moveRemote, deleteLocal, moveLocal, upload, download, directories } = plan;
+  const outcomes = [deleteRemote, moveRemote, deleteLocal, moveLocal, upload, download].flat();
+  return [...outcomes.map(({ path }) => path), ...Object.values(directories).flat()];
+}

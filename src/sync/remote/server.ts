@@ -1,0 +1,59 @@
+import { HcfsError } from '../../client/errors.ts';
+import type { FileVersion, UnreadableFile } from '../../client/folder/files.ts';
+import type { Folder } from '../../client/folder/folder.ts';
+import type { RemoteFile } from '../trees.ts';
+
+/** As much of a folder as a sync uses. */
+export type Server = Omit<Folder, 'hash' | 'withSignal' | 'unregister' | 'find' | 'history' | 'uploadPlain'>;
+
+/** The server cannot be reached, or cannot answer. It may be back later. */
+export function isOutage(error: unknown): error is HcfsError {
+  if (!(error instanceof HcfsError) || error.code === 'storage_inconsistency') return false;
+  const { code, status = 0 } = error;
+  if (code === 'unreachable' || code === 'bad_answer' || status >= 500 || status === 408) return true;
+  return status === 429 && code !== 'too_many_sessions';
+}
+
+/** The server refused or spoilt one file, and may well take the next. */
+export const isRefusal = (error: unknown): error is HcfsError =>
+  error instanceof HcfsError && error.code !== 'unauthorized' && !isOutage(error);
+
+export const fromVersion = (id: string, version: FileVersion): RemoteFile => ({
+  id,
+  path: version.path,
+  pathHash: version.pathHash,
+  hash: version.saltedHash,
+  size: version.size,
+  revision: version.revisionId,
+  sequence: version.revisionSeq,
+  namesHidden: version.namesHidden,
+});
+
+export const toVersion = (file: RemoteFile): FileVersion => ({
+  path: file.path,
+  pathHash: file.pathHash,
+  saltedHash: file.hash,
+  size: file.size,
+  revisionId: file.revision,
+  revisionSeq: file.sequence,
+  namesHidden: file.namesHidden,
+  encrypted: true,
+});
+
+const UNREADABLE: Record<UnreadableFile['reason'], string> = {
+  plain: 'it is not encrypted, so the server could have made it up',
+  wrong_key: 'it was stored with another recovery phrase, or has been altered',
+  bad_path: 'its path is not a valid one, or belongs to another file',
+};
+
+export const fromUnreadable = (file: UnreadableFile): RemoteFile => ({
+  id: file.id,
+  path: file.claimedPath?.normalize('NFC') || `(file ${file.pathHash})`,
+  pathHash: file.pathHash,
+  hash: 'unreadable',
+  size: 0,
+  revision: file.revisionId,
+  sequence: 0,
+  namesHidden: false,
+  problem: UNREADABLE[file.reason],
+});

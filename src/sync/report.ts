@@ -1,0 +1,68 @@
+import type { Move, Outcome, Plan } from './plan/types.ts';
+import type { Notice } from './trees.ts';
+
+/** What a pass did, or in a dry run would do. `sync --json` prints it, so fields may only be added. */
+export interface Report {
+  dryRun: boolean;
+  /** The server's history was broken, so the folder was listed again and merged without deleting. */
+  relisted: boolean;
+  /** In a dry run: why the real pass would stop and ask. */
+  wouldStop: string | null;
+  uploaded: string[];
+  downloaded: string[];
+  movedLocally: Move[];
+  movedRemotely: Move[];
+  deletedLocally: string[];
+  deletedRemotely: string[];
+  /** `copy` is where the version that lost `path` is kept. */
+  conflicts: { path: string; copy: string }[];
+  /** Made and removed on the disk; recorded and forgotten, as empty ones, on the server. */
+  directories: { made: string[]; removed: string[]; recorded: string[]; forgotten: string[] };
+  /** Cannot be synced as it is. */
+  skipped: Notice[];
+  /** Should have been synced, and will be tried again by the next pass. */
+  failed: Notice[];
+  /** Bytes are those of files' content, before encryption. */
+  counts: { requests: number; filesRead: number; bytesUp: number; bytesDown: number; renameBatches: number };
+}
+
+export const emptyReport = (dryRun: boolean): Report => ({
+  dryRun,
+  relisted: false,
+  wouldStop: null,
+  uploaded: [],
+  downloaded: [],
+  movedLocally: [],
+  movedRemotely: [],
+  deletedLocally: [],
+  deletedRemotely: [],
+  conflicts: [],
+  directories: { made: [], removed: [], recorded: [], forgotten: [] },
+  skipped: [],
+  failed: [],
+  counts: { requests: 0, filesRead: 0, bytesUp: 0, bytesDown: 0, renameBatches: 0 },
+});
+
+export function noteMove(
+  report: Report,
+  side: 'movedLocally' | 'movedRemotely',
+  from: string,
+  { path, displacedFrom, local }: Outcome,
+): void {
+  if (displacedFrom === undefined) report[side].push({ from, to: path });
+  // One conflict can move a file on both sides.
+  else if (side === 'movedLocally' || !local) report.conflicts.push({ path: displacedFrom, copy: path });
+}
+
+/** Fills a dry run's report. */
+export function describePlan(report: Report, plan: Plan): void {
+  const paths = (outcomes: Outcome[]): string[] => outcomes.map(({ path }) => path);
+  report.uploaded = paths(plan.upload);
+  report.downloaded = paths(plan.download);
+  report.deletedLocally = paths(plan.deleteLocal);
+  report.deletedRemotely = paths(plan.deleteRemote);
+  for (const outcome of plan.moveLocal) noteMove(report, 'movedLocally', outcome.local.path, outcome);
+  for (const outcome of plan.moveRemote) noteMove(report, 'movedRemotely', outcome.remote.path, outcome);
+  const { make, remove, record, forget } = plan.directories;
+  report.directories = { made: make, removed: remove, recorded: record, forgotten: forget };
+}

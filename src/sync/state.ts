@@ -1,0 +1,137 @@
+import { createHash } from 'node:crypto';
+import { SyncError, succeeds } from './errors.ts';
+import type { Disk } from './local/disk.ts';
+import type { Known } from './local/scan.ts';
+import { findFile, readWhole } from './local/stamps.ts';
+import { STATE_DIRECTORY } from './paths.ts';
+import type { Intent } from './plan/recover.ts';
+import type { Mirror } from './remote/mirror.ts';
+import type { RemoteFile, SyncedTree } from './trees.ts';
+
+/** All that one pass hands to the next. */
+export interface State {
+  label: string;
+  /** Of the account and key that the hashes belong to. */
+  fingerprint: string;
+  remote: Mirror;
+  synced: SyncedTree;
+  intents: Intent[];
+  known: Known;
+}
+
+export const STATE_FILE = `${STATE_DIRECTORY}/state.json`;
+const VERSION = 1;
+
+type RemoteRow = [
+  id: string,
+  path: string,
+  pathHash: string,
+  hash: string,
+  size: number,
+  revision: string,
+  sequence: number,
+  namesHidden: boolean,
+  problem: string | null,
+];
+
+/** Rows and not objects, because every pass starts by parsing this. */
+interface StoredState {
+  label: string;
+  fingerprint: string;
+  cursor: string;
+  remoteFiles: RemoteRow[];
+  remoteDirectories: string[];
+  syncedFiles: [id: string, path: string, hash: string, identity: string][];
+  syncedDirectories: string[];
+  intents: [step: Intent['step'], id: string, path: string, hash: string, sequence: number][];
+  hashes: [stamp: string, hash: string][];
+  ignoreTexts: [stamp: string, text: string][];
+}
+
+const toStored = ({ label, fingerprint, remote, synced, intents, known }: State): StoredState => ({
+  label,
+  fingerprint,
+  cursor: remote.cursor,
+  remoteFiles: [...remote.files.values()].map(toRemoteRow),
+  remoteDirectories: [...remote.directories],
+  syncedFiles: [...synced.files.values()].map(({ id, path, hash, identity }) => [id, path, hash, identity]),
+  syncedDirectories: [...synced.directories],
+  intents: intents.map(({ step, id, path, hash, sequence }) => [step, id, path, hash, sequence]),
+  hashes: [...known.hashes],
+  ignoreTexts: [...known.ignoreTexts],
+});
+
+function toRemoteRow(file: RemoteFile): RemoteRow {
+  const { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem } = file;
+  return [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem ?? null];
+}
+
+function fromRemoteRow(row: RemoteRow): RemoteFile {
+  const [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem] = row;
+  return { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem: problem ?? undefined };
+}
+
+const fromStored = (stored: StoredState): State => ({
+  label: stored.label,
+  fingerprint: stored.fingerprint,
+  remote: {
+    cursor: stored.cursor,
+    files: new Map(stored.remoteFiles.map((row) => [row[0], fromRemoteRow(row)])),
+    directories: new Set(stored.remoteDirectories),
+  },
+  synced: {
+    files: new Map(
+      stored.syncedFiles.map(([id, path, hash, identity]) => [id, { id, path, hash, identity }]),
+    ),
+    directories: new Set(stored.syncedDirectories),
+  },
+  intents: stored.intents.map(([step, id, path, hash, sequence]) => ({ step, id, path, hash, sequence })),
+  known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },
+});
+
+// The file is JSON. Its first line has the version and a checksum of the other, because a state that is
+// damaged but still parses could make a file look deleted.
+const firstLine = (rest: Buffer): string =>
+  `{"version":${VERSION},"sha256":"${createHash('sha256').update(rest).digest('hex')}","state":\n`;
+
+/** Undefined if there is no state, or a damaged one. A sync then starts as on its first day, which is safe. */
+export async function loadState(disk: Disk): Promise<State | undefined> {
+  const file = findFile(disk, STATE_FILE);
+  if (!file) return undefined;
+  const bytes = await readWhole(disk, file);
+  const version = Number(/"version":\s*(\d+)/.exec(bytes.toString('latin1', 0, 64))?.[1]);
+  if (version > VERSION) {
+    const message = `${STATE_FILE} has format ${version}, from a later release. Update hcfs-edge to sync here.`;
+    throw new SyncError('newer_state', message);
+  }
+  const cut = bytes.indexOf('\n') + 1;
+  const rest = bytes.subarray(cut);
+  if (bytes.toString('latin1', 0, cut) !== firstLine(rest)) return undefined;
+  return fromStored(JSON.parse(rest.subarray(0, -'}\n'.length).toString()));
+}
+
+/** After a crash or a power cut, the file holds the old state or the new one. */
+export async function saveState(disk: Disk, state: State): Promise<void> {
+  const rest = Buffer.from(`${JSON.stringify(toStored(state))}}\n`);
+  const draft = `${STATE_FILE}.new`;
+  succeeds(() => disk.unlink(draft), 'ENOENT');
+  await disk.create(draft, [Buffer.from(firstLine(rest)), rest], 0o600);
+  disk.rename(draft, STATE_FILE);
+  await disk.flushDirectory(STATE_DIRECTORY);
+}
+
+function sameEntries<Value>(one: Map<string, Value>, other: Map<string, Value>): boolean {
+  if (one.size !== other.size) return false;
+  for (const [key, value] of one) if (other.get(key) !== value) return false;
+  return true;
+}
+
+/** Whether there is nothing new to store. It compares records by identity, so it can err only towards no. */
+export const sameState = (one: State, other: State): boolean =>
+  one.remote === other.remote &&
+  one.intents.length + other.intents.length === 0 &&
+  sameEntries(one.synced.files, other.synced.files) &&
+  one.synced.directories.size === other.synced.directories.size &&
+  [...one.synced.directories].every((path) => other.synced.directories.has(path)) &&
+  sameEntries(one.known.hashes, other.known.hashes) &&
+  sameEntries(one.known.ignoreTexts, other.known.ignoreTexts);

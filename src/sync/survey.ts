@@ -1,0 +1,75 @@
+import type { PassOptions, SyncContext } from './context.ts';
+import type { Run } from './execute/run.ts';
+import { ensureFolder } from './guards.ts';
+import { type Known, type Scan, scanDisk } from './local/scan.ts';
+import type { FoundFile } from './local/stamps.ts';
+import { planSync } from './plan/plan.ts';
+import { resolveIntents, stillAgreed } from './plan/recover.ts';
+import type { Plan, Rules } from './plan/types.ts';
+import { followFeed, listFolder, type Mirror } from './remote/mirror.ts';
+import type { State } from './state.ts';
+
+export interface SurveyOptions extends PassOptions {
+  conflictTag: string;
+  /** Paths that this pass has given up on. */
+  avoid: string[];
+  onRead(file: FoundFile): void;
+  /** What the previous plan wrote to the server. */
+  written?: Pick<Run, 'revisions' | 'created'>;
+}
+
+export interface Survey {
+  remote: Mirror;
+  relisted: boolean;
+  scan: Scan;
+  plan: Plan;
+}
+
+/** Looks at both sides, and plans. If either cannot be read, it throws, and nothing comes of it. */
+export async function survey(
+  context: SyncContext,
+  state: State | undefined,
+  options: SurveyOptions,
+): Promise<Survey> {
+  const { disk, server } = context;
+  const { conflictTag, written, onRead, dryRun = false } = options;
+
+  const followed = state && (await followFeed(server, state.remote, written?.revisions ?? []));
+  if (!followed) await ensureFolder(context, !state, options);
+  const remote = followed?.mirror ?? (await listFolder(server));
+  const relisted = state !== undefined && !followed;
+
+  const recorded = state?.synced ?? { files: new Map(), directories: new Set<string>() };
+  for (const [revision, file] of written?.created ?? []) {
+    const id = followed?.idsByRevision.get(revision);
+    if (id) recorded.files.set(id, { id, ...file });
+  }
+
+  async function look(known: Known, avoid: (plan: Plan) => string[]): Promise<Survey> {
+    const hash = server.saltedHash;
+    const scan = await scanDisk({ disk, known, hash, conflictTag, dryRun, onRead });
+    const trees = { local: scan.tree, remote, synced: recorded };
+    trees.synced = resolveIntents(state?.intents ?? [], trees);
+    if (relisted) trees.synced = stillAgreed(trees);
+    const rules: Rules = {
+      conflictTag,
+      foldsCase: disk.foldsCase,
+      hidesNames: server.hideNames,
+      ignores: scan.rules.ignores,
+      diskProblem: disk.problemWith,
+    };
+    let plan = planSync(trees, rules, options.avoid);
+    const doubtful = avoid(plan);
+    if (doubtful.length > 0) plan = planSync(trees, rules, [...options.avoid, ...doubtful]);
+    return { remote, relisted, scan, plan };
+  }
+
+  const first = await look(state?.known ?? { hashes: new Map(), ignoreTexts: new Map() }, () => []);
+  if (first.plan.deleteRemote.length === 0) return first;
+  // A scan takes time, and misses a directory that is moved meanwhile from where it has yet to look to
+  // where it has been. So a file counts as deleted only if two scans lack it.
+  const missed = new Set(first.plan.deleteRemote.map(({ path }) => path));
+  return look(first.scan.known, (plan) =>
+    plan.deleteRemote.map(({ path }) => path).filter((path) => !missed.has(path)),
+  );
+}

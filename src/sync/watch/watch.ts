@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { PassOptions, SyncContext } from '../context.ts';
+import type { SyncDirectory } from '../directory.ts';
+import { type PassResult, runPass } from '../pass.ts';
+import { isOutage, type Server } from '../remote/server.ts';
+import type { Report } from '../report.ts';
+import { loadState } from '../state.ts';
+import { diskEvents } from './disk-events.ts';
+
+/** In milliseconds. */
+export const PACE = {
+  /** A burst of changes is over after this much quiet, or at the latest after `longestBurst`. */
+  quiet: 250,
+  longestBurst: 5000,
+  /** The first pause after trouble. It doubles up to `longestPause`. */
+  firstPause: 1000,
+  longestPause: 60_000,
+  /** Network file systems tell no one of changes, so a pass runs at least this often. */
+  rescan: 300_000,
+};
+
+export interface WatchOptions {
+  directory: SyncDirectory;
+  /** Ends when `context.signal` aborts. */
+  context: SyncContext & { signal: AbortSignal };
+  serverWith(signal: AbortSignal): Pick<Server, 'changes'>;
+  /** A flag answers the question of one pass, not every question from then on. */
+  firstPass: PassOptions;
+  onPass(report: Report): void;
+  onTrouble(message: string): void;
+  pace?: typeof PACE;
+}
+
+/** Runs a pass whenever the disk or the server has news. Only what needs a person ends it early. */
+export async function watch(options: WatchOptions): Promise<void> {
+  const { directory, context, onTrouble, pace = PACE } = options;
+  const { signal } = context;
+  let stirred = new AbortController();
+  let lastEventAt = 0;
+  const events = diskEvents(directory.root, () => {
+    lastEventAt = performance.now();
+    stirred.abort();
+  });
+
+  let passOptions = options.firstPass;
+  let troubles = 0;
+  let isDeaf = false;
+  const nextPause = (): number => Math.min(pace.firstPause * 2 ** troubles++, pace.longestPause);
+
+  async function passUnlessAway(): Promise<PassResult | undefined> {
+    try {
+      directory.assertHeld();
+      return await runPass(context, await loadState(context.disk), passOptions);
+    } catch (error) {
+      if (signal.aborted || !isOutage(error)) throw error;
+      const pause = nextPause();
+      onTrouble(`The server is away: ${error.message}. Trying again in ${Math.ceil(pause / 1000)} s.`);
+      await sleep(pause, undefined, { signal });
+      return undefined;
+    }
+  }
+
+  try {
+    for (;;) {
+      stirred = new AbortController();
+      const result = await passUnlessAway();
+      if (!result) continue;
+      passOptions = {};
+      options.onPass(result.report);
+
+      // What changed in a directory before its watch began is found by one more pass.
+      if (events.follow(result.directories)) stirred.abort();
+      if (events.problem() && !isDeaf) {
+        onTrouble(`Cannot watch every directory (${events.problem()}). Changes there are found by scanning.`);
+      }
+      isDeaf = events.problem() !== undefined;
+      if (result.report.failed.length === 0) troubles = 0;
+      const patience =
+        result.report.failed.length > 0 ? nextPause() : isDeaf ? pace.longestPause : pace.rescan;
+
+      const timer = setTimeout(() => stirred.abort(), patience);
+      const until = AbortSignal.any([signal, stirred.signal]);
+      await serverNews(options.serverWith(until), result.cursor, until, pace.firstPause);
+      clearTimeout(timer);
+      const deadline = performance.now() + pace.longestBurst;
+      while (performance.now() < Math.min(lastEventAt + pace.quiet, deadline)) {
+        await sleep(pace.quiet, undefined, { signal });
+      }
+      signal.throwIfAborted();
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    events.close();
+  }
+}
+
+/** Returns when the long poll has news or fails, or `until` aborts. The next pass finds out which. */
+async function serverNews(
+  server: Pick<Server, 'changes'>,
+  cursor: string,
+  until: AbortSignal,
+  shortestPoll: number,
+): Promise<void> {
+  while (!until.aborted) {
+    // A server that holds nothing back, or refuses only the long poll, must not make this spin.
+    const started = performance.now();
+    const feed = await server.changes(cursor, { wait: LIMITS.longPollSeconds }).catch(() => undefined);
+    if (feed && (feed.changes.length > 0 || feed.directoriesChanged)) return;
+    const rest = Math.max(started + shortestPoll - performance.now(), 0);
+    await sleep(rest, undefined, { signal: until }).catch(() => {});
+    if (!feed) return;
+  }
+}
