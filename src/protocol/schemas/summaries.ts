@@ -19,7 +19,7 @@ function breakdown<Name extends string>(names: readonly Name[]) {
     keyof Breakdown<Name>,
     typeof count
   >;
-  return z.object({ ss58_address: z.string(), ...shape });
+  return z.object(shape);
 }
 
 export const fileTypeSummaryResponse = breakdown(CATEGORIES);

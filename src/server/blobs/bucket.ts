@@ -1,0 +1,43 @@
+import { ProtocolError } from '../../protocol/errors.ts';
+import { type Pieces, readPieces } from '../streams.ts';
+
+export const storageFault = (cause: unknown): ProtocolError =>
+  new ProtocolError('storage_inconsistency', 'The blob store failed. Try again.', { cause });
+
+/** Runs one call to R2, so that its failure is told apart from that of the bytes being stored. */
+export async function r2<Result>(call: () => Promise<Result>): Promise<Result> {
+  try {
+    return await call();
+  } catch (cause) {
+    throw storageFault(cause);
+  }
+}
+
+export interface ByteRange {
+  offset: number;
+  length: number;
+}
+
+export const getBlob = (bucket: R2Bucket, key: string, range?: ByteRange): Promise<R2ObjectBody | null> =>
+  r2(() => bucket.get(key, { range }));
+
+export const headBlob = (bucket: R2Bucket, key: string): Promise<R2Object | null> =>
+  r2(() => bucket.head(key));
+
+export async function* blobPieces(object: R2ObjectBody): Pieces {
+  try {
+    yield* readPieces(object.body, object.size);
+  } catch (cause) {
+    throw storageFault(cause);
+  }
+}
+
+/** The most keys that one delete takes. */
+export const KEYS_A_DELETE = 1000;
+
+export async function deleteBlobs(bucket: R2Bucket, keys: string[]): Promise<void> {
+  if (keys.length > 0) await r2(() => bucket.delete(keys));
+}
+
+export const listBlobs = (bucket: R2Bucket, after: string, limit: number): Promise<R2Objects> =>
+  r2(() => bucket.list({ startAfter: after || undefined, limit }));

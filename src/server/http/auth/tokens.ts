@@ -1,0 +1,49 @@
+import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import type { TokenInfo } from '../../../protocol/schemas/admin.ts';
+import { addressProblem } from '../../../protocol/schemas/fields.ts';
+import { findLiveToken } from '../../registry/tokens.ts';
+import type { Call } from '../route.ts';
+
+const TOKEN_PREFIX = 'hcfs_';
+
+export const newToken = (): string => `${TOKEN_PREFIX}${randomHex(32)}`;
+
+/** No salt or stretching: a token is 256 random bits. */
+export const hashSecret = async (secret: string): Promise<string> =>
+  bytesToHex(new Uint8Array(await crypto.subtle.digest('SHA-256', utf8(secret))));
+
+export type Identity = Omit<TokenInfo, 'token_id' | 'expires_at' | 'created_at'>;
+
+const isLoopback = (hostname: string | undefined): boolean =>
+  /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/.test(hostname ?? '');
+
+/** The host name keeps out a deployment and DNS rebinding; the origin keeps out pages in the developer's browser. */
+function isDevelopmentCall({ env, url, request }: Call): boolean {
+  if (env.DEVELOPMENT_MODE !== 'on' || !isLoopback(url.hostname)) return false;
+  const origin = request.headers.get('Origin');
+  return origin === null || isLoopback(URL.parse(origin)?.hostname);
+}
+
+export async function identify(call: Call, secret: string): Promise<Identity> {
+  if (secret.startsWith(TOKEN_PREFIX)) {
+    const token = await findLiveToken(call.stores.db, await hashSecret(secret));
+    if (token) return token;
+  } else if (isDevelopmentCall(call) && !addressProblem(secret)) {
+    return {
+      ss58_address: secret,
+      actor: secret,
+      first_name: null,
+      last_name: null,
+      access: 'write',
+      folder_hash: null,
+    };
+  }
+  throw new ProtocolError('unauthorized', 'The token is unknown, expired or revoked.');
+}
+
+export function bearerSecret(request: Request, pattern = /^Bearer +(.+)$/i): string {
+  const secret = pattern.exec(request.headers.get('Authorization') ?? '')?.[1];
+  if (secret) return secret;
+  throw new ProtocolError('unauthorized', 'Send the header "Authorization: Bearer <token>".');
+}

@@ -1,0 +1,64 @@
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { LIMITS } from '../../../protocol/limits.ts';
+
+export interface CountedField {
+  /** A top-level array. */
+  name: string;
+  entries: number;
+}
+
+/** Three for each entry of the largest rename, many times over. Parsed, each costs far more than its two bytes. */
+const MAX_CONTAINERS = 200_000;
+
+const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Array.from(
+  '"\\,[]{}',
+  (character) => character.charCodeAt(0),
+);
+
+export const tooManyEntries = ({ name, entries }: CountedField): ProtocolError =>
+  new ProtocolError('batch_too_large', `${name}: at most ${entries} entries go in one request`);
+
+/**
+ * Watches JSON go by, and throws as soon as it nests too deeply or its batch has too many entries, so
+ * that the rest is never read. It only counts: JSON.parse decides what the text means.
+ */
+export function watchShape(field?: CountedField): (text: string) => void {
+  let depth = 0;
+  let containers = 0;
+  let commas = 0;
+  let inString = false;
+  let escaped = false;
+  let topLevelKey = '';
+
+  return (text) => {
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (inString) {
+        inString = escaped || code !== QUOTE;
+        escaped = !escaped && code === BACKSLASH;
+        if (inString && depth === 1 && topLevelKey.length < 64) topLevelKey += text[index];
+      } else if (code === COMMA) {
+        if (depth === 2 && topLevelKey === field?.name && ++commas >= field.entries)
+          throw tooManyEntries(field);
+      } else if (code === QUOTE) {
+        inString = true;
+        if (depth === 1) topLevelKey = '';
+      } else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
+        if (++depth > LIMITS.jsonDepth) {
+          throw new ProtocolError(
+            'invalid_manifest',
+            `JSON may nest at most ${LIMITS.jsonDepth} levels deep.`,
+          );
+        }
+        if (++containers > MAX_CONTAINERS) {
+          throw new ProtocolError(
+            'batch_too_large',
+            `JSON may hold at most ${MAX_CONTAINERS} arrays and objects.`,
+          );
+        }
+      } else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) {
+        depth--;
+      }
+    }
+  };
+}

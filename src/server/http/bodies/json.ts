@@ -1,0 +1,76 @@
+import type * as z from 'zod';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { type BatchLimit, KiB, LIMITS, MiB } from '../../../protocol/limits.ts';
+import type { Pieces } from '../../streams.ts';
+import type { Body } from '../route.ts';
+import { validate } from '../validate.ts';
+import { type CountedField, tooManyEntries, watchShape } from './json-shape.ts';
+import { bodyPieces } from './pieces.ts';
+import { decodeText } from './text.ts';
+
+/** Undefined for an empty text. */
+export async function parseJson(pieces: Pieces, what: string, field?: CountedField): Promise<unknown> {
+  const watch = watchShape(field);
+  let text = '';
+  for await (const part of decodeText(pieces, what)) {
+    watch(part);
+    text += part;
+  }
+  try {
+    return text === '' ? undefined : JSON.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the text.
+    const position = /position \d+/.exec(String(error))?.[0];
+    throw new ProtocolError(
+      'invalid_manifest',
+      `${what} is not valid JSON${position ? ` at ${position}` : ''}.`,
+    );
+  }
+}
+
+const size = (bytes: number): string => (bytes < MiB ? `${bytes / KiB} KiB` : `${bytes / MiB} MiB`);
+
+export const jsonTooLarge = (what: string): ProtocolError =>
+  new ProtocolError('payload_too_large', `${what} may be at most ${size(LIMITS.jsonBytes)}.`);
+
+export const readJson = (request: Request): Promise<unknown> =>
+  parseJson(
+    bodyPieces(request, LIMITS.jsonBytes, () => jsonTooLarge('The body')),
+    'The body',
+  );
+
+function validateBody<Value>(schema: z.ZodType<Value>, body: unknown): Value {
+  if (body === undefined)
+    throw new ProtocolError('invalid_manifest', 'The body is empty. Send a JSON object.');
+  return validate(schema, body, 'invalid_manifest');
+}
+
+/** A JSON body, read whatever its Content-Type says. */
+export const json = <Value>(schema: z.ZodType<Value>): Body<Value> => ({
+  content: { 'application/json': schema },
+  errors: ['invalid_manifest', 'payload_too_large'],
+  read: async (request) => validateBody(schema, await readJson(request)),
+});
+
+/** A JSON body whose array `name` is a batch, with limits of its own. */
+export const jsonBatch = <Value>(
+  schema: z.ZodType<Value>,
+  name: keyof Value & string,
+  limit: BatchLimit,
+): Body<Value> => ({
+  content: { 'application/json': schema },
+  errors: ['invalid_manifest', 'batch_too_large'],
+  async read(request) {
+    const field = { name, entries: limit.entries };
+    const tooLarge = (): ProtocolError =>
+      new ProtocolError(
+        'batch_too_large',
+        `The body may be at most ${size(limit.bytes)}. Send smaller batches.`,
+      );
+    const body = await parseJson(bodyPieces(request, limit.bytes, tooLarge), 'The body', field);
+    // The watcher misses a key that is spelled with escapes.
+    const entries: unknown = Object(body)[name];
+    if (Array.isArray(entries) && entries.length > limit.entries) throw tooManyEntries(field);
+    return validateBody(schema, body);
+  },
+});

@@ -1,0 +1,99 @@
+import { Buffer } from 'node:buffer';
+import { Busboy, type BusboyInstance } from '@fastify/busboy';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { KiB } from '../../../protocol/limits.ts';
+import type { Pieces } from '../../streams.ts';
+
+export interface Part {
+  name: string;
+  filename: string | undefined;
+  /** Must be read, if at all, before the next part is asked for. */
+  pieces: Pieces;
+}
+
+interface ArrivingPart extends Omit<Part, 'pieces'> {
+  arrived: Uint8Array[];
+  ended: boolean;
+}
+
+const MAX_PARTS = 32;
+
+/** Busboy works in microtasks, so any wait at all means that bad input has wedged it. */
+const STALL_MS = 1000;
+
+const malformed = (why: string): ProtocolError =>
+  new ProtocolError('invalid_manifest', `The multipart body is malformed: ${why}.`);
+
+const cutShort = (): ProtocolError => malformed('it is cut short, or a boundary is missing');
+
+function newParser(contentType: string): BusboyInstance {
+  if (/^multipart\/form-data\b/i.test(contentType)) {
+    try {
+      // Busboy would decode a part without a filename as text.
+      const options = { isPartAFile: () => true, preservePath: true, limits: { headerSize: 16 * KiB } };
+      return Busboy({ headers: { 'content-type': contentType }, ...options });
+    } catch {
+      // No boundary: refused below.
+    }
+  }
+  throw new ProtocolError('invalid_manifest', 'Content-Type must be multipart/form-data, with a boundary.');
+}
+
+/** The parts of a form, in order. It reads only as far as asked, and ends only after the closing boundary. */
+export async function* readParts(contentType: string, body: Pieces): AsyncGenerator<Part, undefined> {
+  const parser = newParser(contentType);
+  const input = body[Symbol.asyncIterator]();
+  const waiting: ArrivingPart[] = [];
+  let partCount = 0;
+  let failed = false;
+  let finished = false;
+  let wake: (() => void) | undefined;
+
+  const fail = (): void => {
+    failed = true;
+    wake?.();
+  };
+  parser.on('error', fail);
+  parser.on('file', (name, stream, filename) => {
+    const part: ArrivingPart = { name, filename, arrived: [], ended: false };
+    partCount++;
+    waiting.push(part);
+    stream.on('data', (piece: Uint8Array) => part.arrived.push(piece));
+    stream.on('end', () => Object.assign(part, { ended: true }));
+    stream.on('error', fail);
+  });
+
+  /** Feeds the parser one more piece, and waits until it has taken it in. */
+  async function advance(): Promise<void> {
+    if (finished) throw cutShort();
+    const { value, done } = await input.next();
+    const stall = setTimeout(fail, STALL_MS);
+    await new Promise<void>((resolve) => {
+      wake = resolve;
+      if (failed) resolve();
+      else if (done) parser.once('finish', resolve).end();
+      else parser.write(Buffer.from(value.buffer, value.byteOffset, value.length), () => resolve());
+    });
+    clearTimeout(stall);
+    finished = done === true;
+    if (failed) throw cutShort();
+    if (partCount > MAX_PARTS) throw malformed(`it has more than ${MAX_PARTS} parts`);
+  }
+
+  async function* piecesOf(part: ArrivingPart): Pieces {
+    while (part.arrived.length > 0 || !part.ended) {
+      if (part.arrived.length === 0) await advance();
+      yield* part.arrived.splice(0);
+    }
+  }
+
+  while (waiting.length > 0 || !finished) {
+    const part = waiting.shift();
+    if (!part) {
+      await advance();
+      continue;
+    }
+    yield { name: part.name, filename: part.filename, pieces: piecesOf(part) };
+    for await (const _unread of piecesOf(part));
+  }
+}

@@ -1,0 +1,33 @@
+import * as z from 'zod';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { LIMITS } from '../../../protocol/limits.ts';
+import { atMost, type Pieces, readPieces } from '../../streams.ts';
+import type { Body } from '../route.ts';
+
+async function* received(request: Request, declaredBytes: number | undefined): Pieces {
+  try {
+    if (request.body) yield* readPieces(request.body, declaredBytes);
+  } catch {
+    throw new ProtocolError('invalid_manifest', 'The body was cut short.');
+  }
+}
+
+/** The body, refused by its Content-Length if it has one, and otherwise at the first byte too many. */
+export function bodyPieces(request: Request, limit: number, tooLarge: () => ProtocolError): Pieces {
+  const declaredBytes = Number(request.headers.get('Content-Length')) || undefined;
+  if (declaredBytes !== undefined && declaredBytes > limit) throw tooLarge();
+  return atMost(received(request, declaredBytes), limit, tooLarge);
+}
+
+export const binary = z.string().meta({ format: 'binary' });
+
+export const chunkBytes: Body<Pieces> = {
+  content: { 'application/octet-stream': binary },
+  errors: ['invalid_manifest'],
+  read: async (request) =>
+    bodyPieces(
+      request,
+      LIMITS.chunkBytes,
+      () => new ProtocolError('invalid_manifest', `A chunk may be at most ${LIMITS.chunkBytes} bytes.`),
+    ),
+};

@@ -1,0 +1,102 @@
+import * as z from 'zod';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { KiB, LIMITS } from '../../../protocol/limits.ts';
+import { relativePath } from '../../../protocol/schemas/fields.ts';
+import {
+  type Manifest,
+  manifest,
+  type PlainUploadFields,
+  plainUploadFields,
+} from '../../../protocol/schemas/uploads.ts';
+import { atMost, type Pieces } from '../../streams.ts';
+import type { Body } from '../route.ts';
+import { validate } from '../validate.ts';
+import { jsonTooLarge, parseJson } from './json.ts';
+import { type Part, readParts } from './multipart.ts';
+import { binary, bodyPieces } from './pieces.ts';
+import { decodeText } from './text.ts';
+
+/** A form read as far as its content, which is still to stream. */
+export type UploadForm =
+  | { kind: 'encrypted'; manifest: Manifest; content: Pieces }
+  | { kind: 'plain'; fields: PlainUploadFields; path: string; content: Pieces };
+
+type Parts = AsyncGenerator<Part, undefined>;
+
+/** The manifest, the boundaries and the parts' headers. */
+const FORM_OVERHEAD_BYTES = 128 * KiB;
+
+const KNOWN_FIELDS = new Set(['manifest', 'ciphertext', 'file', ...Object.keys(plainUploadFields.shape)]);
+
+const uploadTooLarge = (): ProtocolError =>
+  new ProtocolError(
+    'payload_too_large',
+    `One request may upload at most ${LIMITS.uploadBytes / 1e6} MB. Use an upload session: POST /upload/session.`,
+  );
+
+const fieldPieces = ({ name, pieces }: Part): Pieces =>
+  atMost(pieces, LIMITS.jsonBytes, () => jsonTooLarge(name));
+
+async function nextKnown(parts: Parts): Promise<Part | undefined> {
+  for (;;) {
+    const { value: part } = await parts.next();
+    if (!part || KNOWN_FIELDS.has(part.name)) return part;
+  }
+}
+
+/** Ends only once the form has, so that a body cut short after the content never commits. */
+async function* contentOf(part: Part, rest: Parts): Pieces {
+  yield* atMost(part.pieces, LIMITS.uploadBytes, uploadTooLarge);
+  const late = await nextKnown(rest);
+  if (late)
+    throw new ProtocolError('invalid_manifest', `${late.name}: comes after ${part.name}, which must be last`);
+}
+
+async function readEncrypted(first: Part, rest: Parts): Promise<UploadForm> {
+  const parsed = validate(manifest, await parseJson(fieldPieces(first), 'manifest'), 'invalid_manifest');
+  const part = await nextKnown(rest);
+  if (part?.name !== 'ciphertext')
+    throw new ProtocolError('invalid_manifest', 'ciphertext: must follow manifest');
+  return { kind: 'encrypted', manifest: parsed, content: contentOf(part, rest) };
+}
+
+const plainFilename = z.object({ filename: relativePath() });
+
+async function readPlain(first: Part, rest: Parts): Promise<UploadForm> {
+  const values: Record<string, string> = {};
+  let part: Part | undefined = first;
+  for (; part && part.name !== 'file'; part = await nextKnown(rest)) {
+    const value = (await Array.fromAsync(decodeText(fieldPieces(part), part.name))).join('');
+    if (value !== '') values[part.name] = value;
+  }
+  const fields = validate(plainUploadFields, values, 'invalid_manifest');
+  if (!part) throw new ProtocolError('missing_field', 'file: is required, as the last field');
+  if (!fields.relative_path && !part.filename) {
+    throw new ProtocolError('missing_field', 'file: needs a filename, or a relative_path before it');
+  }
+  // Browsers and curl write a quote in a filename as %22.
+  const filename = part.filename?.replaceAll('%22', '"');
+  const path = fields.relative_path ?? validate(plainFilename, { filename }, 'invalid_manifest').filename;
+  return { kind: 'plain', fields, path, content: contentOf(part, rest) };
+}
+
+export const uploadForm: Body<UploadForm> = {
+  content: {
+    'multipart/form-data': z.union([
+      z.object({ manifest, ciphertext: binary }),
+      plainUploadFields.extend({ file: binary }),
+    ]),
+  },
+  errors: ['invalid_manifest', 'missing_field', 'payload_too_large'],
+  async read(request) {
+    const body = bodyPieces(request, LIMITS.uploadBytes + FORM_OVERHEAD_BYTES, uploadTooLarge);
+    const parts = readParts(request.headers.get('Content-Type') ?? '', body);
+    const first = await nextKnown(parts);
+    if (first?.name === 'manifest') return readEncrypted(first, parts);
+    if (first && first.name in plainUploadFields.shape) return readPlain(first, parts);
+    throw new ProtocolError(
+      'invalid_manifest',
+      'The first field must be manifest, or account_ss58 for a plain file.',
+    );
+  },
+};

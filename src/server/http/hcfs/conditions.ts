@@ -1,0 +1,37 @@
+import type { ByteRange } from '../../blobs/bucket.ts';
+import type { FileRow } from '../../registry/file-rows.ts';
+import type { Wanted } from '../../transfer/download.ts';
+import { ErrorWithHeaders } from '../serve.ts';
+
+// Conditional and range requests, by RFC 9110 sections 13 and 14.
+
+/** The content's hash, so that a rename neither spoils a cache nor restarts a download. */
+export const etagOf = (file: FileRow): string => `"${file.blob_hash}"`;
+
+const isCurrent = (ifNoneMatch: string, etag: string): boolean =>
+  ifNoneMatch.split(',').some((tag) => ['*', etag].includes(tag.trim().replace(/^W\//, '')));
+
+/** Undefined to send the whole: a server may ignore a range that is malformed, or several at once. */
+function rangeOf(header: string, size: number): ByteRange | undefined {
+  const [, first, last, suffix] = /^bytes=(?:(\d+)-(\d+)?|-(\d+))$/i.exec(header) ?? [];
+  if ((first ?? suffix) === undefined || Number(last) < Number(first)) return undefined;
+  // No Content-Range can describe the end of an empty file.
+  if (size === 0 && Number(suffix) > 0) return undefined;
+
+  const offset = suffix === undefined ? Number(first) : Math.max(0, size - Number(suffix));
+  if (offset < size) return { offset, length: Math.min(size, Number(last ?? size) + 1) - offset };
+  throw new ErrorWithHeaders('range_not_satisfiable', `Range: the file has ${size} bytes`, {
+    'Content-Range': `bytes */${size}`,
+  });
+}
+
+export function wantedOf({ method, headers }: Request, file: FileRow): Wanted {
+  const etag = etagOf(file);
+  if (isCurrent(headers.get('If-None-Match') ?? '', etag)) return { read: 'nothing' };
+  if (method === 'HEAD') return { read: 'presence' };
+  const rangeApplies = (headers.get('If-Range') ?? etag) === etag;
+  return {
+    read: 'bytes',
+    range: rangeApplies ? rangeOf(headers.get('Range') ?? '', file.blob_bytes) : undefined,
+  };
+}

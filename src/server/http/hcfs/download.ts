@@ -1,0 +1,80 @@
+import { create as contentDisposition } from 'content-disposition';
+import { fileParams, NO_FOLDER } from '../../../protocol/schemas/fields.ts';
+import type { FolderScope } from '../../registry/scope.ts';
+import { type Download, openDownload } from '../../transfer/download.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { binary } from '../bodies/pieces.ts';
+import { type Reply, type Route, route } from '../route.ts';
+import { etagOf, wantedOf } from './conditions.ts';
+
+/** Those that a browser's script may read only when CORS exposes them. */
+export const DOWNLOAD_HEADERS = [
+  'X-Size-Bytes',
+  'X-Revision-Id',
+  'X-Revision-Seq',
+  'X-File-Id',
+  'X-Ss58-Address',
+  'X-Folder-Hash',
+  'ETag',
+  'Accept-Ranges',
+  'Content-Range',
+  'Content-Disposition',
+];
+
+function render({ file, wanted, body, folder }: Download & { folder: FolderScope }): Response {
+  const headers = new Headers({
+    'X-Size-Bytes': `${file.size_bytes}`,
+    'X-Revision-Id': file.revision_id,
+    'X-Revision-Seq': `${file.revision_seq}`,
+    'X-File-Id': file.path_hash,
+    // An address never holds a percent sign, so this can be undone.
+    'X-Ss58-Address': folder.account.replace(/[^!-~]+/gu, encodeURIComponent),
+    'X-Folder-Hash': folder.folderHash,
+    ETag: etagOf(file),
+    'Accept-Ranges': 'bytes',
+    'Content-Disposition': contentDisposition(file.file_name ?? file.leaf ?? undefined),
+    'Cache-Control': 'private, no-cache, no-transform',
+    'X-Content-Type-Options': 'nosniff',
+  });
+  if (wanted.read === 'nothing') return new Response(null, { status: 304, headers });
+
+  const range = wanted.read === 'bytes' ? wanted.range : undefined;
+  headers.set('Content-Type', 'application/octet-stream');
+  headers.set('Content-Length', `${range?.length ?? file.blob_bytes}`);
+  if (range)
+    headers.set(
+      'Content-Range',
+      `bytes ${range.offset}-${range.offset + range.length - 1}/${file.blob_bytes}`,
+    );
+  return new Response(body, { status: range ? 206 : 200, headers });
+}
+
+const blob: Reply<Parameters<typeof render>[0]> = {
+  content: { 'application/octet-stream': binary },
+  alsoAnswers: { 206: 'The range asked for', 304: 'If-None-Match names the current content' },
+  render,
+};
+
+/** The parameters of a file's URL, with its folder or, for a plain file that has none, without. */
+export const fileUrls = (verb: string) => [
+  { path: `/${verb}/{ss58_address}/{folder_hash}/{file_id}`, params: fileParams },
+  { path: `/${verb}/{ss58_address}/{file_id}`, params: fileParams.omit({ folder_hash: true }) },
+];
+
+export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
+  route({
+    ...url,
+    method: 'GET',
+    summary: "Stream a file's blob, or a range of it",
+    guard: tokenThatMay('read'),
+    reply: blob,
+    errors: ['not_found', 'range_not_satisfiable', 'storage_inconsistency'],
+    async handle({ caller, params, stores, request }) {
+      const folder = caller.folder({ folder_hash: NO_FOLDER, ...params });
+      return {
+        folder,
+        ...(await openDownload(stores, folder, params.file_id, (file) => wantedOf(request, file))),
+      };
+    },
+  }),
+);

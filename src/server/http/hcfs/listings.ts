@@ -1,0 +1,65 @@
+import { accountParams, folderParams } from '../../../protocol/schemas/fields.ts';
+import * as schemas from '../../../protocol/schemas/listings.ts';
+import { browse } from '../../registry/browse.ts';
+import { searchFiles } from '../../registry/search.ts';
+import { listState } from '../../registry/state.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { success } from '../replies.ts';
+import { type Route, route } from '../route.ts';
+import { wireFile, wirePage } from './wire.ts';
+
+export const listingRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/get_state/{ss58_address}/{folder_hash}',
+    summary: "List a folder's files in order of creation",
+    guard: tokenThatMay('read'),
+    params: folderParams,
+    query: schemas.stateQuery,
+    reply: success(schemas.stateResponse),
+    async handle({ caller, params, query }) {
+      const page = await listState(caller.folder(params), query);
+      const { next_cursor, changes_cursor } = page;
+      return { ...params, files: page.items.map(wireFile), ...wirePage(page), next_cursor, changes_cursor };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/browse/{ss58_address}/{folder_hash}',
+    summary: 'List one directory: subfolders with their totals, then files',
+    guard: tokenThatMay('read'),
+    params: folderParams,
+    query: schemas.browseQuery,
+    reply: success(schemas.browseResponse),
+    errors: ['invalid_path', 'invalid_file_type'],
+    async handle({ caller, params, query }) {
+      const page = await browse(caller.folder(params), query);
+      return {
+        ...params,
+        path: query.path,
+        folders: page.folders,
+        files: page.items.map(wireFile),
+        ...wirePage(page),
+      };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/search_files/{ss58_address}',
+    summary: "Search an account's files",
+    guard: tokenThatMay('read'),
+    params: accountParams,
+    query: schemas.searchQuery,
+    reply: success(schemas.searchResponse),
+    errors: ['q_too_long', 'invalid_file_type'],
+    async handle({ caller, params, query }) {
+      const page = await searchFiles(caller.account({ ...params, folder_hash: query.folder_hash }), query);
+      const files = page.items.map((file) => ({
+        ...wireFile(file),
+        folder_hash: file.folder_hash,
+        folder_label: file.folder_label,
+      }));
+      return { ...params, files, ...wirePage(page) };
+    },
+  }),
+];

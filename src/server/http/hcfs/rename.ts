@@ -1,0 +1,79 @@
+import type * as z from 'zod';
+import { toByteArray } from '../../../protocol/bytes.ts';
+import { BATCH_LIMITS } from '../../../protocol/limits.ts';
+import { nameProblem, pathProblem, splitPath } from '../../../protocol/paths.ts';
+import { type RenameEntry, renameRequest, renameResponse } from '../../../protocol/schemas/rename.ts';
+import { inSigningOrder, renameText } from '../../../protocol/signed-texts.ts';
+import { describeError, log } from '../../log.ts';
+import { NotApplied } from '../../registry/operation.ts';
+import { type Move, type RenameResult, renameFiles } from '../../registry/rename.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { checkSignature } from '../auth/signature.ts';
+import { jsonBatch } from '../bodies/json.ts';
+import { success } from '../replies.ts';
+import { type Route, route } from '../route.ts';
+
+function moveOf({ new_relative_path: path, new_file_name: name, ...entry }: RenameEntry): Move {
+  const invalid = Boolean((path != null && pathProblem(path)) || (name != null && nameProblem(name)));
+  const relative_path = invalid ? null : (path?.normalize('NFC') ?? null);
+  const file_name = invalid
+    ? null
+    : (name?.normalize('NFC') ?? (relative_path && splitPath(relative_path).leaf));
+  const { old_path_hash, new_path_hash, base_revision_id, new_encrypted_path: encrypted_path } = entry;
+  return {
+    old_path_hash,
+    new_path_hash,
+    base_revision_id,
+    encrypted_path,
+    relative_path,
+    file_name,
+    invalid,
+  };
+}
+
+function answerOf(moves: Move[], results: RenameResult[]): z.input<typeof renameResponse> {
+  const answer: z.input<typeof renameResponse> = {
+    status: 'ok',
+    renamed_count: 0,
+    successes: [],
+    failures: [],
+  };
+  for (const [index, move] of moves.entries()) {
+    const result = results[index] ?? (move.invalid ? 'invalid_relative_path' : 'database_error');
+    const old_path_hash = toByteArray(move.old_path_hash);
+    if (typeof result === 'string') {
+      answer.failures.push({ old_path_hash, reason: result });
+    } else {
+      answer.renamed_count = answer.successes.push({
+        old_path_hash,
+        new_path_hash: toByteArray(move.new_path_hash),
+        new_revision_id: toByteArray(result.revision_id),
+        new_revision_seq: result.revision_seq,
+      });
+    }
+  }
+  return answer;
+}
+
+export const renameRoute: Route = route({
+  method: 'POST',
+  path: '/rename_files',
+  summary: 'Rename a signed batch of files without touching their content',
+  guard: tokenThatMay('write'),
+  body: jsonBatch(renameRequest, 'renames', BATCH_LIMITS.rename),
+  reply: success(renameResponse),
+  async handle({ caller, body }) {
+    const folder = caller.folder(body);
+    const moves = inSigningOrder(body.renames).map(moveOf);
+    await checkSignature(body, renameText(moves), 'these pairs of hashes, sorted by old_path_hash');
+    try {
+      const { results } = await renameFiles(folder, moves, { atomic: body.atomic ?? false });
+      return answerOf(moves, results);
+    } catch (error) {
+      // Entries may say database_error only when they certainly did not apply.
+      if (!(error instanceof NotApplied)) throw error;
+      log('error', 'rename_not_applied', describeError(error));
+      return answerOf(moves, []);
+    }
+  },
+});

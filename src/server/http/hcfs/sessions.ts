@@ -1,0 +1,107 @@
+import { ProtocolError } from '../../../protocol/errors.ts';
+import * as schemas from '../../../protocol/schemas/uploads.ts';
+import type { FolderScope } from '../../registry/scope.ts';
+import { abortSession, findSession, listChunks, openSession, type Session } from '../../registry/sessions.ts';
+import { receiveChunk } from '../../transfer/chunks.ts';
+import { finalizeSession } from '../../transfer/finalize.ts';
+import { uploadOf } from '../../transfer/upload.ts';
+import type { Grant } from '../auth/grant.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { json } from '../bodies/json.ts';
+import { chunkBytes } from '../bodies/pieces.ts';
+import { success } from '../replies.ts';
+import { type Route, route } from '../route.ts';
+import { answerOf, COMMIT_ERRORS, checkManifestSignature } from './upload.ts';
+
+async function reach(caller: Grant, id: string): Promise<{ session: Session; folder: FolderScope }> {
+  const { db } = caller.account({ ss58_address: caller.identity.ss58_address });
+  const session = await findSession(db, id);
+  const folder = caller.folder({ ss58_address: session.account, folder_hash: session.folder_hash });
+  if (folder.ownOnly && session.actor !== folder.actor) {
+    throw new ProtocolError('forbidden', 'This token may use only sessions that its actor opened.');
+  }
+  return { session, folder };
+}
+
+export const sessionRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/upload/session',
+    summary: 'Open a session, to upload a large file in chunks',
+    guard: tokenThatMay('write'),
+    body: json(schemas.openSessionRequest),
+    reply: success(schemas.openSessionResponse),
+    errors: ['quota_exceeded', 'too_many_sessions'],
+    async handle({ caller, body: { manifest, ...shape } }) {
+      const folder = caller.folder(manifest);
+      await checkManifestSignature(manifest);
+      return openSession(folder, uploadOf(manifest), manifest.ciphertext_hash.toLowerCase(), shape);
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/upload/session/{session_id}/chunk/{index}',
+    summary: 'Send one chunk, in any order; the last write wins',
+    guard: tokenThatMay('write'),
+    params: schemas.chunkParams,
+    body: chunkBytes,
+    reply: success(schemas.chunkResponse),
+    errors: ['not_found', 'conflict', 'storage_inconsistency'],
+    async handle({ caller, params, body, stores }) {
+      const { session } = await reach(caller, params.session_id);
+      await receiveChunk(stores, session, params.index, body);
+      return { chunk_index: params.index };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/upload/session/{session_id}/status',
+    summary: 'Tell which chunks have arrived',
+    guard: tokenThatMay('read'),
+    params: schemas.sessionParams,
+    reply: success(schemas.sessionStatusResponse),
+    errors: ['not_found'],
+    async handle({ caller, params, stores }) {
+      const { session } = await reach(caller, params.session_id);
+      const received = session.receipt
+        ? Array.from({ length: session.chunk_count }, (_, index) => index)
+        : (await listChunks(stores.db, session.id)).map((chunk) => chunk.position);
+      return {
+        session_id: session.id,
+        state: session.receipt ? ('finalized' as const) : ('receiving' as const),
+        total_chunks: session.chunk_count,
+        chunks_received: received,
+        expires_at: session.expires_at,
+        ciphertext_hash: session.ciphertext_hash,
+      };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/upload/session/{session_id}/finalize',
+    summary: 'Verify the chunks and commit the file; repeating it gives the same answer',
+    guard: tokenThatMay('write'),
+    params: schemas.sessionParams,
+    reply: success(schemas.uploadResponse),
+    errors: ['invalid_manifest', ...COMMIT_ERRORS],
+    async handle({ caller, params, stores }) {
+      const { session, folder } = await reach(caller, params.session_id);
+      return answerOf(await finalizeSession(stores, folder, session));
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/upload/session/{session_id}',
+    summary: 'Abort a session and free its chunks',
+    guard: tokenThatMay('write'),
+    params: schemas.sessionParams,
+    reply: success(schemas.abortSessionResponse),
+    errors: ['not_found'],
+    async handle({ caller, params, stores }) {
+      const { session } = await reach(caller, params.session_id);
+      await abortSession(stores.db, session.id);
+      stores.hurryCleanup();
+      return { deleted: true as const };
+    },
+  }),
+];

@@ -1,0 +1,78 @@
+import { CATEGORIES, SOURCES } from '../../../protocol/file-types.ts';
+import { accountParams } from '../../../protocol/schemas/fields.ts';
+import * as schemas from '../../../protocol/schemas/summaries.ts';
+import { canUploadRequest, canUploadResponse } from '../../../protocol/schemas/uploads.ts';
+import { fitsQuota } from '../../registry/quota.ts';
+import { type Summary, summarize } from '../../registry/summaries.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { json } from '../bodies/json.ts';
+import { flat, success } from '../replies.ts';
+import { type Route, route } from '../route.ts';
+
+const sum = (rows: Summary['totals'], counter: 'file_count' | 'total_bytes'): number =>
+  rows.reduce((total, row) => total + row[counter], 0);
+
+function breakDown<Name extends string>(
+  { totals }: Summary,
+  by: 'category' | 'source',
+  names: readonly Name[],
+): schemas.Breakdown<Name> {
+  const fields = names.flatMap((name) => {
+    const rows = totals.filter((row) => row[by] === name);
+    return [
+      [name, sum(rows, 'file_count')],
+      [`${name}_bytes`, sum(rows, 'total_bytes')],
+    ];
+  });
+  return Object.fromEntries(fields);
+}
+
+const ofAccount = { method: 'GET', guard: tokenThatMay('read'), params: accountParams } as const;
+
+export const summaryRoutes: Route[] = [
+  route({
+    ...ofAccount,
+    path: '/get_user_summary/{ss58_address}',
+    summary: "Total an account's files",
+    reply: success(schemas.userSummaryResponse),
+    async handle({ caller, params }) {
+      const { totals, ...times } = await summarize(caller.account(params));
+      return {
+        ...params,
+        total_bytes: sum(totals, 'total_bytes'),
+        file_count: sum(totals, 'file_count'),
+        ...times,
+      };
+    },
+  }),
+  route({
+    ...ofAccount,
+    path: '/get_file_type_summary/{ss58_address}',
+    summary: "Total an account's files by type",
+    reply: success(schemas.fileTypeSummaryResponse),
+    handle: async ({ caller, params }) =>
+      breakDown(await summarize(caller.account(params)), 'category', CATEGORIES),
+  }),
+  route({
+    ...ofAccount,
+    path: '/get_source_summary/{ss58_address}',
+    summary: "Total an account's files by the kind of client that sent them",
+    reply: success(schemas.sourceSummaryResponse),
+    handle: async ({ caller, params }) =>
+      breakDown(await summarize(caller.account(params)), 'source', SOURCES),
+  }),
+  route({
+    method: 'POST',
+    path: '/can_upload',
+    summary: 'Tell whether an upload of this size would be accepted now',
+    guard: tokenThatMay('read'),
+    body: json(canUploadRequest),
+    reply: flat(canUploadResponse),
+    async handle({ caller, body }) {
+      const folder = caller.folder(body);
+      if (!caller.may('write')) return { result: false, error: 'forbidden' };
+      const result = await fitsQuota(folder, body.size_bytes);
+      return { result, error: result ? null : 'quota_exceeded' };
+    },
+  }),
+];

@@ -1,0 +1,98 @@
+import type * as z from 'zod';
+import type { ErrorCode, ProtocolError } from '../../protocol/errors.ts';
+import type { Env } from '../env.ts';
+import type { Stores } from '../transfer/stores.ts';
+import { validate } from './validate.ts';
+
+export interface Call {
+  request: Request;
+  url: URL;
+  pathParams: Record<string, string>;
+  env: Env;
+  stores: Stores;
+}
+
+/** Finds out who is calling, or throws. No route can be declared without one. */
+export interface Guard<Caller> {
+  /** The OpenAPI security schemes that it needs, all together. */
+  schemes: string[];
+  errors: ErrorCode[];
+  identify(call: Call): Promise<Caller>;
+}
+
+/** Media types and their schemas, for the OpenAPI document. */
+export type Content = Record<string, z.ZodType>;
+
+export interface Body<Value> {
+  content: Content;
+  errors: ErrorCode[];
+  read(request: Request): Promise<Value>;
+}
+
+export interface Reply<Value> {
+  content: Content;
+  /** Other statuses that are no errors. */
+  alsoAnswers?: Record<number, string>;
+  render(value: Value): Response;
+}
+
+/** How an API spells its errors. */
+export interface Dialect {
+  errorSchema: z.ZodType;
+  renderError(error: ProtocolError): Response;
+  /** A request header to log and echo. */
+  traceHeader?: string;
+}
+
+export interface RouteInfo {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  /** With parameters in braces, as in OpenAPI. */
+  path: string;
+  summary: string;
+  guard: Guard<unknown>;
+  params?: z.ZodObject;
+  query?: z.ZodObject;
+  /** For the document only: the guard reads them. */
+  headers?: z.ZodObject;
+  body?: Body<unknown>;
+  reply: Reply<never>;
+  /** Those of the operation itself, beyond the guard's and the body's. */
+  errors?: ErrorCode[];
+  dialect?: Dialect;
+}
+
+export interface Route extends RouteInfo {
+  answer(call: Call): Promise<Response>;
+}
+
+interface Definition<Caller, Params, Query, Input, Output> extends RouteInfo {
+  guard: Guard<Caller>;
+  params?: z.ZodObject & z.ZodType<Params>;
+  query?: z.ZodObject & z.ZodType<Query>;
+  body?: Body<Input>;
+  reply: Reply<Output>;
+  handle(
+    input: Call & { caller: Caller; params: Params; query: Query; body: Input },
+  ): Promise<NoInfer<Output>>;
+}
+
+/** An empty value counts as absent. */
+const queryOf = (url: URL): Record<string, string> =>
+  Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ''));
+
+/** Fixes the order of checks for every route: who calls, then the URL and body, then the handler. */
+export function route<Caller, Params, Query, Input, Output>(
+  definition: Definition<Caller, Params, Query, Input, Output>,
+): Route {
+  return {
+    ...definition,
+    async answer(call) {
+      const caller = await definition.guard.identify(call);
+      const params = definition.params && validate(definition.params, call.pathParams, 'invalid_request');
+      const query = definition.query && validate(definition.query, queryOf(call.url), 'invalid_request');
+      const body = await definition.body?.read(call.request);
+      const input = { ...call, caller, params: params as Params, query: query as Query, body: body as Input };
+      return definition.reply.render(await definition.handle(input));
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import { adminRoutes } from './admin.ts';
+import { backendlessRename } from './dialects/backendless.ts';
+import { careValidateRename } from './dialects/carevalidate.ts';
+import { kooDriveRename } from './dialects/koodrive.ts';
+import { changeRoutes } from './hcfs/changes.ts';
+import { deleteRoutes } from './hcfs/delete.ts';
+import { downloadRoutes } from './hcfs/download.ts';
+import { entryRoutes } from './hcfs/entries.ts';
+import { folderRoutes } from './hcfs/folders.ts';
+import { listingRoutes } from './hcfs/listings.ts';
+import { renameRoute } from './hcfs/rename.ts';
+import { sessionRoutes } from './hcfs/sessions.ts';
+import { summaryRoutes } from './hcfs/summaries.ts';
+import { uploadRoute } from './hcfs/upload.ts';
+import { openApiRoute } from './openapi.ts';
+import type { Route } from './route.ts';
+import { serviceRoutes } from './service.ts';
+
+export const routes: Route[] = [
+  ...folderRoutes,
+  renameRoute,
+  uploadRoute,
+  ...sessionRoutes,
+  ...downloadRoutes,
+  ...deleteRoutes,
+  ...listingRoutes,
+  ...entryRoutes,
+  ...summaryRoutes,
+  ...changeRoutes,
+  backendlessRename,
+  kooDriveRename,
+  careValidateRename,
+  ...adminRoutes,
+  ...serviceRoutes,
+  openApiRoute(() => routes),
+];

@@ -1,0 +1,87 @@
+import type { Context } from 'hono';
+import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
+import type { Env } from '../env.ts';
+import { requestCleanup } from '../jobs/queue.ts';
+import { describeError, log } from '../log.ts';
+import { checkRateLimit, RATE_LIMIT_SECONDS } from './rate-limit.ts';
+import { hcfs } from './replies.ts';
+import type { Call, Dialect, Route } from './route.ts';
+
+export type AppContext = Context<{ Bindings: Env }>;
+
+const ERROR_HEADERS: Partial<Record<ErrorCode, Record<string, string>>> = {
+  unauthorized: { 'WWW-Authenticate': 'Bearer' },
+  rate_limited: { 'Retry-After': `${RATE_LIMIT_SECONDS}` },
+  overloaded: { 'Retry-After': '2' },
+};
+
+/** An error whose status calls for headers that its code alone does not give. */
+export class ErrorWithHeaders extends ProtocolError {
+  readonly headers: Record<string, string>;
+
+  constructor(code: ErrorCode, message: string, headers: Record<string, string>) {
+    super(code, message);
+    this.headers = headers;
+  }
+}
+
+function renderFailure(thrown: unknown, dialect: Dialect, requestId: string): Response {
+  const error =
+    thrown instanceof ProtocolError
+      ? thrown
+      : new ProtocolError('internal_error', `The server failed. Its log has the details under ${requestId}.`);
+  const response = dialect.renderError(error);
+  const headers = error instanceof ErrorWithHeaders ? error.headers : ERROR_HEADERS[error.code];
+  for (const [name, value] of Object.entries(headers ?? {})) response.headers.set(name, value);
+  return response;
+}
+
+const callOf = (context: AppContext): Call => ({
+  request: context.req.raw,
+  url: new URL(context.req.url),
+  pathParams: context.req.param(),
+  env: context.env,
+  stores: {
+    db: context.env.DB,
+    bucket: context.env.BLOBS,
+    hurryCleanup: () => context.executionCtx.waitUntil(requestCleanup(context.env)),
+  },
+});
+
+const TRACE_CHARACTERS = 128;
+
+/** Answers one request, and logs one line. This is the only place where an error becomes a response. */
+export async function serve(
+  context: AppContext,
+  { path, answer, dialect = hcfs }: Pick<Route, 'path' | 'answer' | 'dialect'>,
+): Promise<Response> {
+  const started = Date.now();
+  const requestId = crypto.randomUUID();
+  let response: Response;
+  let failure: ReturnType<typeof describeError> | undefined;
+  try {
+    const call = callOf(context);
+    await checkRateLimit(call);
+    response = await answer(call);
+  } catch (thrown) {
+    failure = describeError(thrown);
+    response = renderFailure(thrown, dialect, requestId);
+  }
+
+  response.headers.set('X-Request-Id', requestId);
+  if (!response.headers.has('Cache-Control')) response.headers.set('Cache-Control', 'no-store');
+  const trace = dialect.traceHeader && context.req.header(dialect.traceHeader);
+  if (dialect.traceHeader && trace) response.headers.set(dialect.traceHeader, trace);
+
+  // The route's pattern and never the URL, which holds addresses, paths and, for Backendless, a token.
+  log(response.status >= 500 ? 'error' : 'info', 'request', {
+    request_id: requestId,
+    method: context.req.method,
+    route: path,
+    status: response.status,
+    ms: Date.now() - started,
+    trace_id: trace?.slice(0, TRACE_CHARACTERS),
+    ...failure,
+  });
+  return response;
+}

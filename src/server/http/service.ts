@@ -1,0 +1,60 @@
+import * as z from 'zod';
+import manifest from '../../../package.json' with { type: 'json' };
+import { healthResponse, statusResponse } from '../../protocol/schemas/envelope.ts';
+import { checkReady } from '../registry/readiness.ts';
+import { anyone } from './auth/guards.ts';
+import { flat } from './replies.ts';
+import { type Route, route } from './route.ts';
+
+export const { name, version, description } = manifest;
+
+/** What this server offers beyond the first routes of HCFS, for clients that talk to several. */
+const CAPABILITIES = [
+  'upload_sessions',
+  'plain_uploads',
+  'atomic_rename',
+  'state_cursor',
+  'changes',
+  'file_history',
+  'conditional_delete',
+  'backendless_rename',
+  'koodrive_rename',
+  'carevalidate_rename',
+];
+
+const health = (path: string): Route =>
+  route({
+    method: 'GET',
+    path,
+    summary: 'Tell that the Worker runs',
+    guard: anyone,
+    reply: flat(healthResponse),
+    handle: async () => ({ status: 'healthy' as const, version, capabilities: CAPABILITIES }),
+  });
+
+export const serviceRoutes: Route[] = [
+  health('/health'),
+  health('/healthz'),
+  route({
+    method: 'GET',
+    path: '/readyz',
+    summary: 'Tell whether the database is reachable and migrated',
+    guard: anyone,
+    reply: flat(statusResponse('ready')),
+    errors: ['not_ready'],
+    async handle({ stores }) {
+      await checkReady(stores.db);
+      return { status: 'ready' as const };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/',
+    summary: 'Say what this server is',
+    guard: anyone,
+    reply: flat(
+      z.object({ name: z.string(), version: z.string(), description: z.string(), openapi: z.string() }),
+    ),
+    handle: async () => ({ name, version, description, openapi: '/openapi.json' }),
+  }),
+];

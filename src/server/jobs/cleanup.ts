@@ -1,0 +1,49 @@
+import { deleteBlobs, KEYS_A_DELETE } from '../blobs/bucket.ts';
+import type { Env } from '../env.ts';
+import { type DueWork, findDueWork } from '../registry/backlog.ts';
+import { claimGarbage, forgetGarbage } from '../registry/garbage.ts';
+import { pruneChanges, pruneOperations } from '../registry/prune.ts';
+import { dropPurgedRows, nextFilesToPurge } from '../registry/purge.ts';
+import { dropExpiredSessions } from '../registry/sessions.ts';
+
+// Every step here can be repeated, run twice at once, or die halfway: an object is deleted before the
+// row that owns it, so what is left undone is still owed.
+
+const PAGE = KEYS_A_DELETE;
+
+/** As many as fit in the 50 statements that one invocation may run. */
+const PASSES = 2;
+
+async function collectGarbage({ DB, BLOBS }: Env): Promise<void> {
+  const claim = await claimGarbage(DB, PAGE);
+  await deleteBlobs(BLOBS, claim.keys);
+  await forgetGarbage(DB, claim);
+}
+
+async function purgeFolder({ DB, BLOBS }: Env, folderId: number): Promise<void> {
+  const files = await nextFilesToPurge(DB, folderId, PAGE);
+  await deleteBlobs(
+    BLOBS,
+    files.map((file) => file.blob_key),
+  );
+  await dropPurgedRows(DB, folderId, files.at(-1)?.number ?? 0, PAGE);
+}
+
+/** A page of each kind. Those that need only D1 come first, so that trouble in R2 does not hold them up. */
+async function pass(env: Env, due: DueWork): Promise<void> {
+  if (due.old_operations) await pruneOperations(env.DB, PAGE);
+  if (due.stale_changes) await pruneChanges(env.DB, PAGE);
+  if (due.expired_sessions) await dropExpiredSessions(env.DB);
+  if (due.garbage || due.expired_sessions) await collectGarbage(env);
+  if (due.detached_folder_id !== null) await purgeFolder(env, due.detached_folder_id);
+}
+
+/** Does a bounded share of all that is owed, and tells whether more is left. */
+export async function cleanUp(env: Env): Promise<boolean> {
+  for (let passes = 0; ; passes++) {
+    const due = await findDueWork(env.DB);
+    if (!Object.values(due).some(Boolean)) return false;
+    if (passes === PASSES) return true;
+    await pass(env, due);
+  }
+}

@@ -1,0 +1,21 @@
+import { ProtocolError } from '../protocol/errors.ts';
+
+type LogFields = Record<string, string | number | undefined>;
+
+/** One line of JSON. Callers pass no token, address, path or name. */
+export function log(level: 'info' | 'error', event: string, fields: LogFields): void {
+  console[level](JSON.stringify({ level, event, ...fields }));
+}
+
+/**
+ * What is safe to log of an error. Our messages may quote what a user sent, and so may an unknown
+ * error's, so neither is logged; what D1 or R2 said is, and where a crash happened.
+ */
+export function describeError(error: unknown): LogFields {
+  if (error instanceof ProtocolError) {
+    return { error: error.code, cause: error.cause instanceof Error ? error.cause.message : undefined };
+  }
+  if (!(error instanceof Error)) return { error: typeof error };
+  const frames = error.stack?.slice(error.stack.indexOf(error.message) + error.message.length);
+  return { error: error.name, stack: frames?.match(/^\s+at .*$/gm)?.join('\n') };
+}

@@ -1,0 +1,101 @@
+import { Buffer } from 'node:buffer';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
+
+// What Drizzle's builders cannot say. Values are always bound; only names from our own code are spelled out.
+
+export type Expression = SQLWrapper | string | number | null;
+export type Fields = Record<string, Expression>;
+export type ColumnsOf<Table extends SQLiteTable> = Partial<Record<keyof Table['$inferSelect'], Expression>>;
+
+export const list = (items: readonly Expression[]): SQL =>
+  sql.join(
+    items.map((item) => sql`${item}`),
+    sql`, `,
+  );
+
+const literal = (name: string): SQL => sql.raw(`'${name}'`);
+
+export const jsonObject = (fields: Fields): SQL =>
+  sql`json_object(${list(Object.entries(fields).flatMap(([name, value]) => [literal(name), value]))})`;
+
+export const aliased = (fields: Fields): SQL =>
+  list(Object.entries(fields).map(([name, value]) => sql`${value} as ${sql.identifier(name)}`));
+
+/** An INSERT from a SELECT that names only some columns. `rest` is all that follows the select list. */
+export function insertSelect<Table extends SQLiteTable>(
+  table: Table,
+  values: ColumnsOf<Table>,
+  rest: SQL,
+): SQL {
+  const names = list(Object.keys(values).map((name) => sql.identifier(name)));
+  return sql`insert into ${table} (${names}) select ${list(Object.values(values) as Expression[])} ${rest}`;
+}
+
+/** The SET list of an upsert that adds the new values to the counters already there. */
+export const addExcluded = (...columns: SQLiteColumn[]): SQL =>
+  list(columns.map(({ name }) => sql.raw(`${name} = ${name} + excluded.${name}`)));
+
+/** The name of the first condition that holds, or null. Undefined conditions are left out. */
+export function firstThatHolds<Name extends string>(...cases: [Name, SQLWrapper | undefined][]): SQL {
+  const branches = cases.flatMap(([name, condition]) =>
+    condition ? [sql`when ${condition} then ${literal(name)}`] : [],
+  );
+  return branches.length > 0 ? sql`(case ${sql.join(branches, sql` `)} end)` : sql`null`;
+}
+
+export const byteLength = (text: SQLWrapper): SQL => sql`length(cast(${text} as blob))`;
+
+/** Whether `column` is a directory at or below `directory`. Unlike LIKE, a range has no wildcards or length limit. */
+export function within(column: SQLiteColumn, directory: string): SQL {
+  if (directory === '') return sql`${column} >= ''`;
+  // '0' is the character after '/'.
+  return sql`(${column} >= ${directory} and ${column} < ${`${directory.slice(0, -1)}0`})`;
+}
+
+/** D1 takes at most 2,000,000 bytes a value. */
+const SLICE_BYTES = 1_900_000;
+
+type Scalar = string | number | boolean | null;
+
+export interface JsonTable<Name extends string> {
+  from: SQL;
+  columns: Record<Name, SQL>;
+}
+
+/**
+ * Any number of items as a table within one statement. D1 binds only 100 parameters, so the items travel
+ * as a few JSON arrays. Join it with CROSS JOIN or LEFT JOIN, which keep it the outer loop.
+ */
+export function jsonTable<Item, Name extends string>(
+  items: readonly Item[],
+  names: readonly Name[],
+  rowOf: (item: Item, index: number) => Record<Name, Scalar>,
+): JsonTable<Name> {
+  const slices: string[] = [];
+  let rows: string[] = [];
+  let bytes = 0;
+  for (const [index, item] of items.entries()) {
+    const values = rowOf(item, index);
+    const row = JSON.stringify(names.map((name) => values[name]));
+    const rowBytes = Buffer.byteLength(row) + 1;
+    if (bytes + rowBytes > SLICE_BYTES) {
+      slices.push(`[${rows.join(',')}]`);
+      rows = [];
+      bytes = 0;
+    }
+    rows.push(row);
+    bytes += rowBytes;
+  }
+  slices.push(`[${rows.join(',')}]`);
+
+  const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
+  return {
+    from: sql`(values ${list(slices.map((slice) => sql`(${slice})`))}) as slice cross join json_each(slice.column1) as item`,
+    columns: Object.fromEntries(columns),
+  };
+}
+
+/** For `x in ...` with more values than D1 would bind. */
+export const jsonSet = (values: readonly Scalar[]): SQL =>
+  sql`(select value from json_each(${JSON.stringify(values)}))`;

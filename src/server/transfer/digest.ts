@@ -1,0 +1,33 @@
+import { blake3 } from '@noble/hashes/blake3.js';
+import { bytesToHex } from '../../protocol/bytes.ts';
+import { ProtocolError } from '../../protocol/errors.ts';
+import { observed, type Pieces } from '../streams.ts';
+
+export interface Digest {
+  hash: string;
+  bytes: number;
+}
+
+/** Hashes exactly the bytes that pass through to `consume`. */
+export async function digestWhile(
+  pieces: Pieces,
+  consume: (pieces: Pieces) => Promise<void>,
+): Promise<Digest> {
+  const hasher = blake3.create();
+  let bytes = 0;
+  await consume(
+    observed(pieces, (piece) => {
+      hasher.update(piece);
+      bytes += piece.length;
+    }),
+  );
+  return { hash: bytesToHex(hasher.digest()), bytes };
+}
+
+export function checkDigest(digest: Digest, declaredHash: string): Digest {
+  if (digest.hash === declaredHash.toLowerCase()) return digest;
+  throw new ProtocolError(
+    'invalid_manifest',
+    `ciphertext_hash: does not match the ${digest.bytes} bytes received, whose BLAKE3 is ${digest.hash}`,
+  );
+}

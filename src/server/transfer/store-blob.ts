@@ -1,0 +1,28 @@
+import { ProtocolError } from '../../protocol/errors.ts';
+import { releaseBlobKey, reserveBlobKey } from '../registry/garbage.ts';
+import type { Stores } from './stores.ts';
+
+const isRefusal = (error: unknown): boolean => error instanceof ProtocolError && error.status < 500;
+
+/**
+ * Reserves a key, puts an object there, and commits it. A refused object is deleted at once. After a
+ * fault the reservation just runs out: a put that threw may still land, and a commit that threw may
+ * have succeeded.
+ */
+export async function storeBlob<Stored, Result>(
+  stores: Stores,
+  put: (key: string) => Promise<Stored>,
+  commit: (key: string, stored: Stored) => Promise<Result>,
+): Promise<Result> {
+  const key = await reserveBlobKey(stores.db);
+  try {
+    const stored = await put(key).catch(async (error: unknown) => {
+      if (isRefusal(error)) await releaseBlobKey(stores.db, key).catch(() => undefined);
+      throw error;
+    });
+    return await commit(key, stored);
+  } catch (error) {
+    if (isRefusal(error)) stores.hurryCleanup();
+    throw error;
+  }
+}

@@ -1,0 +1,79 @@
+import { blake3 } from '@noble/hashes/blake3.js';
+import { bytesToHex, utf8 } from '../../protocol/bytes.ts';
+import { sourceOf } from '../../protocol/file-types.ts';
+import { pathHash, splitPath } from '../../protocol/paths.ts';
+import type { Manifest } from '../../protocol/schemas/uploads.ts';
+import { putUnsized } from '../blobs/put.ts';
+import { commitUpload, type Receipt, type Upload } from '../registry/commit-upload.ts';
+import type { FolderScope } from '../registry/scope.ts';
+import { observed, type Pieces } from '../streams.ts';
+import { checkDigest, type Digest, digestWhile } from './digest.ts';
+import { storeBlob } from './store-blob.ts';
+import type { Stores } from './stores.ts';
+
+export const uploadOf = (manifest: Manifest): Upload => ({
+  path_hash: manifest.path_hash,
+  salted_hash: manifest.salted_hash,
+  size_bytes: manifest.size_bytes,
+  revision: { base_id: manifest.base_revision_id ?? null, seq: manifest.revision_seq },
+  // Empty counts as left out: the sealed path may be the only name that the file has.
+  encrypted_path: manifest.encrypted_path || null,
+  file_name: manifest.file_name ?? null,
+  relative_path: manifest.relative_path ?? null,
+  source: manifest.source == null ? null : sourceOf(manifest.source),
+  is_phi: null,
+  is_restricted: null,
+});
+
+async function receive(
+  stores: Stores,
+  scope: FolderScope,
+  content: Pieces,
+  describe: (digest: Digest) => Upload,
+): Promise<Receipt> {
+  const receipt = await storeBlob(
+    stores,
+    async (key) => {
+      const digest = await digestWhile(content, (pieces) => putUnsized(stores.bucket, key, pieces));
+      return { digest, upload: describe(digest) };
+    },
+    (key, { digest, upload }) => commitUpload(scope, upload, { key, ...digest }),
+  );
+  if (receipt.replaced) stores.hurryCleanup();
+  return receipt;
+}
+
+export const uploadEncrypted = (
+  stores: Stores,
+  scope: FolderScope,
+  manifest: Manifest,
+  ciphertext: Pieces,
+): Promise<Receipt> =>
+  receive(stores, scope, ciphertext, (digest) => {
+    checkDigest(digest, manifest.ciphertext_hash);
+    return uploadOf(manifest);
+  });
+
+/** Computes the hashes that a client would, so that a plain file lists like any other. */
+export function uploadPlain(
+  stores: Stores,
+  scope: FolderScope,
+  path: string,
+  labels: { is_phi?: boolean; is_restricted?: boolean },
+  content: Pieces,
+): Promise<Receipt> {
+  const salted = blake3.create().update(utf8(scope.account));
+  const pieces = observed(content, (piece) => salted.update(piece));
+  return receive(stores, scope, pieces, (digest) => ({
+    path_hash: pathHash(path),
+    salted_hash: bytesToHex(salted.digest()),
+    size_bytes: digest.bytes,
+    revision: null,
+    encrypted_path: null,
+    file_name: splitPath(path).leaf,
+    relative_path: path,
+    source: null,
+    is_phi: labels.is_phi ?? null,
+    is_restricted: labels.is_restricted ?? null,
+  }));
+}
