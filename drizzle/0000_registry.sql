@@ -48,6 +48,7 @@ CREATE INDEX `directories_unused` ON `directories` (`folder_id`) WHERE file_coun
 CREATE TABLE `edits` (
 	`position` integer PRIMARY KEY NOT NULL,
 	`verdict` text,
+	`in_the_way` integer,
 	`file_row` integer,
 	`file_number` integer,
 	`file_id` text,

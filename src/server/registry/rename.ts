@@ -1,4 +1,4 @@
-import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { eq, inArray, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { randomHex } from '../../protocol/bytes.ts';
 import type { Revision } from '../../protocol/errors.ts';
 import type { RenameFailureReason } from '../../protocol/schemas/rename.ts';
@@ -58,6 +58,7 @@ const INPUT_COLUMNS = [
   'old_path_hash',
   'invalid',
   'target_vacated',
+  'in_the_way',
   'path_hash',
   'base_revision_id',
   'revision_id',
@@ -77,7 +78,13 @@ const INPUT_COLUMNS = [
 const unlessLower = (key: string | null, text: string | null): string | null =>
   key === text?.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) ? null : key;
 
-function stageMoves(scope: FolderScope, moves: Move[], revisionIds: string[], atomic: boolean): SQL {
+function stageMoves(
+  scope: FolderScope,
+  moves: Move[],
+  revisionIds: string[],
+  targets: Set<string>,
+  atomic: boolean,
+): SQL {
   const targetOf = new Map(atomic ? moves.map((move) => [move.old_path_hash, move.new_path_hash]) : []);
   const isVacated = ({ old_path_hash, new_path_hash }: Move): boolean =>
     atomic &&
@@ -91,6 +98,7 @@ function stageMoves(scope: FolderScope, moves: Move[], revisionIds: string[], at
       old_path_hash: move.old_path_hash,
       invalid: move.invalid ?? false,
       target_vacated: isVacated(move),
+      in_the_way: targets.has(move.old_path_hash),
       path_hash: move.new_path_hash,
       base_revision_id: move.base_revision_id,
       revision_id: revisionIds[position] ?? null,
@@ -114,6 +122,7 @@ function stageMoves(scope: FolderScope, moves: Move[], revisionIds: string[], at
     {
       ...UNCHANGED,
       position: input.position,
+      in_the_way: input.in_the_way,
       verdict: firstThatHolds<RenameFailureReason>(
         ['invalid_relative_path', input.invalid],
         ['not_found', sql`${files.row} is null`],
@@ -142,8 +151,7 @@ function stageMoves(scope: FolderScope, moves: Move[], revisionIds: string[], at
 const parkOccupants = orm
   .update(files)
   .set({ path_hash: sql`'parked ' || ${files.row}` })
-  .where(sql`${files.row} in (select ${edits.file_row} from ${edits}
-    where ${edits.old_path_hash} in (select ${edits.path_hash} from ${edits}))`);
+  .where(inArray(files.row, orm.select({ row: edits.file_row }).from(edits).where(eq(edits.in_the_way, 1))));
 
 const anyRefused = sql`exists (select 1 from ${edits} where ${edits.verdict} is not null)`;
 
@@ -157,7 +165,7 @@ export async function renameFiles<Refusal extends string = never>(
   const targets = new Set(moves.map((move) => move.new_path_hash));
   const contested = targets.size < moves.length;
   const chained = atomic && moves.some((move) => targets.has(move.old_path_hash));
-  const staging = stageMoves(scope, moves, revisionIds, atomic);
+  const staging = stageMoves(scope, moves, revisionIds, targets, atomic);
 
   const verdicts = await write<Verdicts<RenameFailureReason, Refusal | 'aborted'>>(scope.db, (operation) => [
     staging,

@@ -216,6 +216,8 @@ export const operations = sqliteTable('operations', { id: text().primaryKey(), o
 export const edits = sqliteTable('edits', {
   position: integer().primaryKey(),
   verdict: text(),
+  /** Whether another entry of a rename wants this one's old hash. */
+  in_the_way: integer(),
   file_row: integer(),
   file_number: integer(),
   file_id: text(),

@@ -1,0 +1,63 @@
+import { Buffer } from 'node:buffer';
+import type { Interceptor } from './intercept.ts';
+
+// Cloudflare enforces these and the local runtime does not. They are the Free plan's, unless a test
+// that forces retries asks for the Paid plan's.
+
+const STATEMENTS = { free: 50, paid: 1000 };
+const CALLS = { free: 1000, paid: 10_000 };
+const VALUE_BYTES = 2_000_000;
+const FUNCTION_ARGUMENTS = 32;
+
+export type Plan = keyof typeof STATEMENTS;
+
+/** R2 takes one write a second to a key. No key is meant to be written twice at all. */
+const writtenKeys = new Set<string>();
+
+function mostArguments(sql: string): number {
+  const open: { isCall: boolean; count: number }[] = [];
+  let most = 0;
+  for (const [token] of sql.matchAll(/'[^']*'|\w*\(|[),]/g)) {
+    if (token.endsWith('(')) open.push({ isCall: token.length > 1, count: 1 });
+    else if (token === ',' && open.length > 0) open.at(-1).count++;
+    else if (token === ')') {
+      const { isCall, count } = open.pop();
+      if (isCall) most = Math.max(most, count);
+    }
+  }
+  return most;
+}
+
+/** Watches one invocation. Violations are collected, because the Worker would catch a throw and answer 500. */
+export function platformLimits(plan: Plan = 'free') {
+  const violations: string[] = [];
+  let statements = 0;
+  let calls = 0;
+  const check = (count: number, limit: number, what: string) => {
+    if (count > limit) violations.push(`${count} ${what}, and the limit is ${limit}`);
+  };
+
+  const interceptor: Interceptor = (call, proceed) => {
+    check(++calls, CALLS[plan], 'calls in one invocation');
+    statements += call.statements.length;
+    check(statements, STATEMENTS[plan], 'statements in one invocation');
+    for (const { sql, params } of call.statements) {
+      check(mostArguments(sql), FUNCTION_ARGUMENTS, 'arguments to one function');
+      for (const value of params) {
+        if (typeof value === 'string') check(Buffer.byteLength(value), VALUE_BYTES, 'bytes in one value');
+      }
+    }
+    if (call.method === 'put' || call.method === 'createMultipartUpload') {
+      if (writtenKeys.has(call.args[0])) violations.push('a second write to one R2 key');
+      writtenKeys.add(call.args[0]);
+    }
+    return proceed();
+  };
+
+  return {
+    interceptor,
+    assertKept() {
+      if (violations.length > 0) throw new Error(`Cloudflare would refuse this: ${violations[0]}`);
+    },
+  };
+}
