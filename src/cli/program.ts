@@ -1,6 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addAdminCommand } from './commands/admin.ts';
+import { addFolderCommand } from './commands/folder.ts';
+import { addGetCommand } from './commands/get.ts';
+import { addHistoryCommand } from './commands/history.ts';
 import { addInitCommand } from './commands/init.ts';
+import { addLsCommand } from './commands/ls.ts';
+import { addMvCommand } from './commands/mv.ts';
+import { addPutCommand } from './commands/put.ts';
+import { addRenameCommand } from './commands/rename.ts';
+import { addRmCommand } from './commands/rm.ts';
+import { addSearchCommand } from './commands/search.ts';
 import { addServeCommand } from './commands/serve.ts';
 import { addGlobalFlags } from './settings/settings.ts';
 import { warn } from './terminal/output.ts';
@@ -17,5 +27,15 @@ export function createProgram(): Command {
   addGlobalFlags(program);
   addServeCommand(program);
   addInitCommand(program);
+  addFolderCommand(program);
+  addPutCommand(program);
+  addGetCommand(program);
+  addLsCommand(program);
+  addSearchCommand(program);
+  addHistoryCommand(program);
+  addRmCommand(program);
+  addMvCommand(program);
+  addRenameCommand(program);
+  addAdminCommand(program);
   return program;
 }

@@ -1,0 +1,74 @@
+import { type Command, Option } from 'commander';
+import { folderHashOf } from '../../client/crypto/keys.ts';
+import { ACCESS_LEVELS, type Access } from '../../protocol/schemas/admin.ts';
+import { adminClientOf } from '../connect.ts';
+import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
+import { parseDuration } from '../terminal/arguments.ts';
+import { formatTime, table } from '../terminal/format.ts';
+import { report, wantsJson, warn } from '../terminal/output.ts';
+
+interface CreateFlags {
+  access: Access;
+  actor?: string;
+  firstName?: string;
+  lastName?: string;
+  expiresIn?: number;
+}
+
+async function create(account: string | undefined, flags: CreateFlags, command: Command): Promise<void> {
+  const admin = await adminClientOf(command);
+  const created = await admin.createToken({
+    ss58_address: account ?? (await requiredSetting(command, 'account')),
+    access: flags.access,
+    actor: flags.actor,
+    first_name: flags.firstName,
+    last_name: flags.lastName,
+    folder_hash: flagsOf(command).folder === undefined ? null : folderHashOf(labelOf(command)),
+    expires_at: flags.expiresIn && Math.floor(Date.now() / 1000) + flags.expiresIn,
+  });
+  // The token stands alone on standard output, so that a shell can capture it.
+  if (!wantsJson(command)) warn(`Made token ${created.token_id}. It is shown only now.`);
+  report(command, created, [created.token]);
+}
+
+async function list(account: string | undefined, _flags: unknown, command: Command): Promise<void> {
+  const { tokens } = await (await adminClientOf(command)).listTokens(account ?? flagsOf(command).account);
+  const rows = tokens.map((token) => [
+    token.token_id,
+    token.ss58_address,
+    token.access,
+    token.folder_hash ?? 'all',
+    token.expires_at === null ? 'never' : formatTime(token.expires_at),
+    token.actor,
+  ]);
+  report(command, { tokens }, table([['ID', 'ACCOUNT', 'ACCESS', 'FOLDER', 'EXPIRES', 'ACTOR'], ...rows]));
+}
+
+async function revoke(id: string, _flags: unknown, command: Command): Promise<void> {
+  const { status } = await (await adminClientOf(command)).revokeToken(id);
+  report(command, { token_id: id, status }, [`Token ${id} revoked`]);
+}
+
+export function addTokenCommand(admin: Command): void {
+  const token = admin.command('token').description('manage the tokens of accounts');
+  token
+    .command('create')
+    .description('make a token and show it once; with --folder it reaches that folder alone')
+    .argument('[address]', 'the account (default: --account)')
+    .addOption(new Option('--access <level>', 'what it may do').choices(ACCESS_LEVELS).default('write'))
+    .option('--actor <name>', 'who holds it (default: the account)')
+    .option('--first-name <name>', "the actor's first name")
+    .option('--last-name <name>', "the actor's last name")
+    .option('--expires-in <time>', 'such as 12h or 90d (default: never)', parseDuration)
+    .action(create);
+  token
+    .command('list')
+    .description('list tokens')
+    .argument('[address]', 'only those of this account')
+    .action(list);
+  token
+    .command('revoke')
+    .description('end a token at once')
+    .argument('<id>', 'as the list shows it')
+    .action(revoke);
+}

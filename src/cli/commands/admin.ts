@@ -1,0 +1,87 @@
+import type { Command } from 'commander';
+import { cursorGuard } from '../../client/folder/listing.ts';
+import type { AuditPage } from '../../protocol/schemas/admin.ts';
+import { adminClientOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { requiredSetting } from '../settings/settings.ts';
+import { parseSize } from '../terminal/arguments.ts';
+import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+import { addTokenCommand } from './admin-token.ts';
+
+/** Commander cannot pass null, which is what the server takes for no limit. */
+const parseQuota = (text: string): number | 'none' => (text === 'none' ? text : parseSize(text));
+
+async function quota(size: number | 'none', _flags: unknown, command: Command): Promise<void> {
+  const admin = await adminClientOf(command);
+  const usage = await admin.setQuota(
+    await requiredSetting(command, 'account'),
+    size === 'none' ? null : size,
+  );
+  const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
+  report(command, usage, [
+    `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}`,
+  ]);
+}
+
+async function status(_flags: unknown, command: Command): Promise<void> {
+  const work = await (await adminClientOf(command)).status();
+  const rows = [
+    ['Blobs to delete', String(work.pending_blob_deletions)],
+    ['Folders to purge', String(work.pending_folder_purges)],
+    ['Oldest due since', work.oldest_pending_at === null ? '-' : formatTime(work.oldest_pending_at)],
+    ['Open upload sessions', String(work.open_sessions)],
+  ];
+  report(command, work, table(rows));
+}
+
+function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {
+  return [
+    ...findings.missing_blobs.map(
+      (blob) =>
+        `missing blob ${blob.blob_key} of ${blob.ss58_address}/${blob.folder_hash}/${blob.file_id ?? '(an open session)'}`,
+    ),
+    ...findings.orphan_blobs.map((blob) => `orphan blob ${blob.blob_key} of ${formatBytes(blob.size)}`),
+    ...findings.wrong_counters.map(
+      (row) =>
+        `wrong counter ${row.counter} of ${row.ss58_address}/${row.folder_hash ?? '*'}: ${row.stored} stored, ${row.actual} counted`,
+    ),
+  ];
+}
+
+async function audit(_flags: unknown, command: Command): Promise<void> {
+  const admin = await adminClientOf(command);
+  const advance = cursorGuard();
+  const pages = [await admin.audit()];
+  for (let next = pages[0]?.next_cursor; typeof next === 'string'; next = pages.at(-1)?.next_cursor) {
+    pages.push(await admin.audit(advance(next)));
+  }
+  const findings = {
+    missing_blobs: pages.flatMap((page) => page.missing_blobs),
+    orphan_blobs: pages.flatMap((page) => page.orphan_blobs),
+    wrong_counters: pages.flatMap((page) => page.wrong_counters),
+  };
+  const lines = describeFindings(findings);
+  report(command, findings, lines.length > 0 ? lines : ['The bucket, the rows and the counters agree']);
+  if (lines.length > 0) {
+    throw new Failure(
+      `the audit has ${counted(lines.length, 'finding')}; see docs/operations.md`,
+      'findings',
+    );
+  }
+}
+
+export function addAdminCommand(program: Command): void {
+  const admin = program.command('admin').description("operate a server, with the server's ADMIN_TOKEN");
+  addTokenCommand(admin);
+  admin
+    .command('quota')
+    .description('limit the bytes that the account of --account may store')
+    .argument('<size>', 'such as 50GB, or "none"', parseQuota)
+    .action(quota);
+  admin.command('status').description('show the clean-up that is due, and the open sessions').action(status);
+  admin
+    .command('audit')
+    .description('compare the bucket, the rows and the counters; changes nothing')
+    .action(audit);
+}

@@ -1,0 +1,71 @@
+import { hostname } from 'node:os';
+import type { Command } from 'commander';
+import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
+import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
+import { createClient } from '../../client/index.ts';
+import { connectionOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
+import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
+
+/** These commands touch no file, so they need no key and ask for no password. */
+async function placeNamed(typed: string | undefined, command: Command): Promise<FolderPlace> {
+  const label = typed === undefined ? labelOf(command) : checkedLabel(typed);
+  if (flagsOf(command).folder !== undefined && label !== labelOf(command)) {
+    throw new Failure(`the command names "${label}" and --folder another; name one folder`);
+  }
+  return placeOf(await connectionOf(command), label);
+}
+
+async function add(typed: string | undefined, _flags: unknown, command: Command): Promise<void> {
+  const place = await placeNamed(typed, command);
+  const { label, hash } = place;
+  const added = !(await folderInfo(place)) && (await registerFolder(place, hostname()));
+  report(command, { label, folder_hash: hash, added }, [
+    `Folder "${label}" ${added ? 'added' : 'exists already'}`,
+  ]);
+}
+
+async function list(_flags: unknown, command: Command): Promise<void> {
+  const { folders } = await createClient(await connectionOf(command)).listFolders();
+  const rows = folders.map((folder) => [
+    folder.folder_hash,
+    counted(folder.file_count, 'file'),
+    formatBytes(folder.total_bytes),
+    formatTime(folder.updated_at),
+    folder.label,
+  ]);
+  report(command, { folders }, table(rows));
+}
+
+async function remove(
+  typed: string | undefined,
+  { yes }: { yes?: boolean },
+  command: Command,
+): Promise<void> {
+  const place = await placeNamed(typed, command);
+  const { label, hash } = place;
+  const info = await folderInfo(place);
+  if (!info) throw new Failure(`there is no folder "${label}"; see \`hcfs-edge folder list\``, 'not_found');
+  const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
+  if (!yes && !canAsk()) throw new Failure(`this would delete ${loss}; pass --yes to do so`, 'cancelled');
+  if (!yes && !(await askYesOrNo(`Delete ${loss}?`))) throw new Failure('nothing was deleted', 'cancelled');
+  const deleted = (await unregisterFolder(place)) ?? info.file_count;
+  report(command, { label, folder_hash: hash, files_deleted: deleted }, [
+    `Folder "${label}" removed, with ${counted(deleted, 'file')}`,
+  ]);
+}
+
+export function addFolderCommand(program: Command): void {
+  const folder = program.command('folder').description("manage the account's folders, each with its own key");
+  folder.command('add').description('register a folder').argument('[label]', 'default: --folder').action(add);
+  folder.command('list').description('list the folders with their totals').action(list);
+  folder
+    .command('remove')
+    .description('delete a folder and all its files, for good')
+    .argument('[label]', 'default: --folder')
+    .option('-y, --yes', 'do not ask first')
+    .action(remove);
+}

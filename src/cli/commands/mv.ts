@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { folderOf } from '../connect.ts';
+import { planMove, sendBatches } from '../remote/move.ts';
+import { joinPaths, leafOf, remotePath } from '../remote/paths.ts';
+import { isDirectoryAt, isFileAt, readTree } from '../remote/tree.ts';
+import { counted } from '../terminal/format.ts';
+import { report, warn } from '../terminal/output.ts';
+
+async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: Command): Promise<void> {
+  const [from, destination] = [remotePath(typedFrom), remotePath(typedTo)];
+  const folder = await folderOf(command);
+  const tree = await readTree(folder);
+  // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
+  const into = typedTo.endsWith('/') || (isFileAt(tree, from) && isDirectoryAt(tree, destination));
+  const to = into ? joinPaths(destination, leafOf(from)) : destination;
+
+  const { batches, oldRecords, newRecords } = planMove(folder, tree, from, to);
+  if (batches.length > 1) {
+    warn(
+      `This is too much for one atomic batch, so it goes in ${batches.length}. If it stops, run it again to finish.`,
+    );
+  }
+  const moved = await sendBatches(folder, batches);
+  await folder.addDirectories(newRecords);
+  await folder.removeDirectories(oldRecords);
+  report(command, { from, to, moved, batches: batches.length }, [
+    `${counted(moved, 'file')} moved to ${to || '/'}`,
+  ]);
+}
+
+export function addMvCommand(program: Command): void {
+  program
+    .command('mv')
+    .description('move a file or a directory, all or nothing, sending no content')
+    .argument('<old>', 'a file or directory in the folder')
+    .argument('<new>', 'its new path; with a trailing slash, the directory to move it into')
+    .option('--plain', 'also move files that are not encrypted')
+    .option('--hide-names', 'send only the sealed paths')
+    .action(mv);
+}

@@ -1,0 +1,29 @@
+import { hasCode } from '../client/errors.ts';
+import { describeFailure, Failure } from './failure.ts';
+
+/** Why one path was left out of a command's work. */
+export interface Problem {
+  path: string;
+  message: string;
+}
+
+export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
+  problems.map(({ path, message }) => `${label} ${path}: ${message}`);
+
+/** Ends a command that had problems, with one line that gives the first. */
+export function failOn(problems: readonly Problem[], outcome?: string): void {
+  const [first] = problems;
+  if (!first) return;
+  const lead = outcome ?? (problems.length > 1 ? `${problems.length} paths failed, among them` : 'failed:');
+  throw new Failure(`${lead} ${first.path}: ${first.message}`, 'incomplete');
+}
+
+/** Runs the work for one path, and notes its failure unless every other path would fail alike. */
+export async function attempt(problems: Problem[], path: string, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (hasCode(error, 'unreachable', 'unauthorized', 'overloaded', 'rate_limited')) throw error;
+    problems.push({ path, message: describeFailure(error) });
+  }
+}

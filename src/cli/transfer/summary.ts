@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import { failOn, listProblems, type Problem } from '../problems.ts';
+import { counted, formatBytes } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+import type { Transferred } from './schedule.ts';
+
+/** Prints what `put` or `get` did, and fails if it did not do all of it. */
+export function reportTransfer(
+  command: Command,
+  verb: 'uploaded' | 'downloaded',
+  { transferred, unchanged, bytes, failed }: Transferred,
+  skipped: Problem[] = [],
+): void {
+  report(command, { [verb]: transferred, unchanged, bytes, skipped, failed }, [
+    ...listProblems('skipped', skipped),
+    ...listProblems('failed', failed.length > 1 ? failed : []),
+    `${counted(transferred, 'file')} ${verb} (${formatBytes(bytes)}), ${unchanged} unchanged`,
+  ]);
+  failOn(failed);
+}
