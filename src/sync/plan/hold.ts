@@ -58,7 +58,7 @@ export function holdBlocked(outcomes: Outcome[], blocked: Set<string>): Notice[]
       const obstacle = paths.find((path) => covers(blocked, path));
       if (obstacle === undefined) continue;
       if (!paths.some((path) => covers(causes, path))) {
-        waiting.push({ path: outcome.path, reason: `it waits for a skipped file at "${obstacle}"` });
+        waiting.push({ path: outcome.path, reason: `it waits until "${obstacle}" is free on both sides` });
       }
       hold(outcome);
     }

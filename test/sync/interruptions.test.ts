@@ -1,0 +1,189 @@
+import { expect, test } from 'vitest';
+import { isOutage } from '../../src/sync/remote/server.ts';
+import { Crash, type Device, lostAnswer, syncedPair } from './support/device.ts';
+
+const START = { a: 'A', b: 'B', c: 'C', edited: 'old', gone: 'G', 'd/x': 'X', 'e/y': 'Y', 'empty/': '' };
+
+function everyKindOfChange(device: Device): void {
+  device.swap('a', 'b');
+  device.swap('b', 'c');
+  device.move('d', 'moved');
+  device.move('e/y', 'y');
+  device.remove('e');
+  device.remove('gone');
+  device.remove('empty');
+  device.write({ edited: 'new', 'fresh/file': 'F', 'hollow/': '' });
+}
+
+type Pair = Awaited<ReturnType<typeof syncedPair>>;
+
+/** Plays a scene once for each step of a pass, with `fault` just before that step. */
+async function atEveryStep(
+  setUp: () => Promise<Pair & { victim: Device }>,
+  fault: (step: string, pair: Pair) => void,
+  check: (pair: Pair) => Promise<void>,
+): Promise<void> {
+  const rehearsal = await setUp();
+  await rehearsal.victim.sync();
+  expect(rehearsal.victim.steps.length).toBeGreaterThan(10);
+  for (const [target, name] of rehearsal.victim.steps.entries()) {
+    const scene = await setUp();
+    let count = 0;
+    await scene.victim.sync({ onStep: (step) => count++ === target && fault(step, scene) }).catch((error) => {
+      if (!(error instanceof Crash || isOutage(error))) throw error;
+    });
+    await check(scene).catch((error) => {
+      error.message = `at step ${target} (${name}): ${error.message}`;
+      throw error;
+    });
+  }
+}
+
+const sending =
+  (change: (device: Device) => void, files: object = START) =>
+  async () => {
+    const pair = await syncedPair({ ...files });
+    change(pair.laptop);
+    return { ...pair, victim: pair.laptop };
+  };
+
+const receiving =
+  (change: (device: Device) => void, files: object = START) =>
+  async () => {
+    const pair = await sending(change, files)();
+    await pair.laptop.sync();
+    return { ...pair, victim: pair.desktop };
+  };
+
+function crash(): never {
+  throw new Crash();
+}
+
+function breakOff(step: string): never {
+  throw step.startsWith('disk.') ? new Crash() : lostAnswer();
+}
+
+async function settle({ laptop, desktop }: Pair): Promise<void> {
+  for (const device of [desktop, laptop, desktop]) expect((await device.sync()).failed).toEqual([]);
+  expect(desktop.tree()).toEqual(laptop.tree());
+}
+
+const wanted = (await sending(everyKindOfChange)()).laptop.tree();
+
+test('after a crash or a lost answer at any step of sending, the next pass finishes the work', () =>
+  atEveryStep(sending(everyKindOfChange), breakOff, async (pair) => {
+    await pair.laptop.sync();
+    await settle(pair);
+    expect(pair.desktop.tree()).toEqual(wanted);
+  }));
+
+test('after a crash at any step of receiving, also inside a cycle, every file ends up in its place', () =>
+  atEveryStep(receiving(everyKindOfChange), crash, async (pair) => {
+    // Between giving a file its name and dropping the one set aside, there are two, and both are kept.
+    const spareCopies = pair.desktop.steps.at(-1) === 'disk.unlink' ? 1 : 0;
+    await settle(pair);
+    const tree = pair.laptop.tree();
+    expect(tree).toMatchObject(wanted);
+    expect(Object.keys(tree).length).toBeLessThanOrEqual(Object.keys(wanted).length + spareCopies);
+  }));
+
+test('a crash that also costs the state loses no content', () =>
+  atEveryStep(
+    receiving((device) => device.swap('a', 'b'), { a: 'A', b: 'B' }),
+    (_, { desktop }) => {
+      desktop.write({ a: 'edited just now' });
+      crash();
+    },
+    async (pair) => {
+      pair.desktop.remove('.hcfs/state.json');
+      await settle(pair);
+      expect(Object.values(pair.laptop.tree())).toEqual(
+        expect.arrayContaining(['A', 'B', 'edited just now']),
+      );
+    },
+  ));
+
+test('undoing an edit after an interrupted upload is an edit like any other', () =>
+  atEveryStep(
+    sending((device) => device.write({ a: 'mistake' }), { a: 'A' }),
+    breakOff,
+    async (pair) => {
+      pair.laptop.write({ a: 'A' });
+      await pair.laptop.sync();
+      await settle(pair);
+      expect(pair.desktop.tree()).toEqual({ a: 'A' });
+    },
+  ));
+
+test('editing on after an interrupted upload makes no conflict with oneself', () =>
+  atEveryStep(
+    sending((device) => device.write({ a: '1', n: '1' }), { a: 'A' }),
+    breakOff,
+    async (pair) => {
+      pair.laptop.write({ a: '2', n: '2' });
+      await pair.laptop.sync();
+      expect(pair.remote.files()).toEqual({ a: '2', n: '2' });
+    },
+  ));
+
+test('a file brought back after an interrupted delete stays', () =>
+  atEveryStep(
+    sending((device) => device.remove('a'), { a: 'A' }),
+    breakOff,
+    async (pair) => {
+      pair.laptop.write({ a: 'A' });
+      await pair.laptop.sync();
+      expect([pair.laptop.tree(), pair.remote.files()]).toEqual([{ a: 'A' }, { a: 'A' }]);
+    },
+  ));
+
+test('an interrupted download does not undo what the other device undid', () =>
+  atEveryStep(
+    receiving((device) => device.write({ a: 'mistake' }), { a: 'A' }),
+    crash,
+    async (pair) => {
+      pair.laptop.write({ a: 'A' });
+      await pair.laptop.sync();
+      await settle(pair);
+      expect(pair.laptop.tree().a).toBe('A');
+    },
+  ));
+
+const SAVES: Record<string, (device: Device) => void> = {
+  'in place': (device) => device.write({ a: 'M' }),
+  'by renaming': (device) => {
+    device.write({ saving: 'M' });
+    device.move('saving', 'a');
+  },
+};
+const SCENES = {
+  uploaded: sending((device) => device.write({ a: 'N' }), { a: 'A' }),
+  replaced: receiving((device) => device.write({ a: 'N' }), { a: 'A' }),
+  downloaded: receiving((device) => device.write({ a: 'N' }), {}),
+  deleted: receiving((device) => device.remove('a'), { a: 'A' }),
+  swapped: receiving((device) => device.swap('a', 'b'), { a: 'A', b: 'B' }),
+};
+
+for (const [how, save] of Object.entries(SAVES)) {
+  test.each(Object.keys(SCENES))(`a file saved ${how} at any step of being %s keeps that edit`, (scene) =>
+    atEveryStep(
+      SCENES[scene],
+      (_, pair) => save(scene === 'uploaded' ? pair.laptop : pair.desktop),
+      async (pair) => {
+        await settle(pair);
+        expect(Object.values(pair.remote.files())).toContain('M');
+      },
+    ),
+  );
+}
+
+test('a directory that is moved at any step of a scan is not taken for deleted', () =>
+  atEveryStep(
+    sending(() => {}, { 'a/keep': 'K', 'm/keep': 'L', 'z/moving/file': 'F' }),
+    (_, { laptop }) => laptop.move('z/moving', 'a/moving'),
+    async ({ laptop, remote }) => {
+      expect(Object.values(remote.files())).toContain('F');
+      expect((await laptop.sync()).counts.bytesUp).toBe(0);
+      expect(remote.files()).toEqual({ 'a/keep': 'K', 'm/keep': 'L', 'a/moving/file': 'F' });
+    },
+  ));

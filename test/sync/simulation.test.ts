@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { newDevice, syncedPair } from './support/device.ts';
+import { memoryDisk } from './support/memory-disk.ts';
+import { memoryServer } from './support/memory-server.ts';
+import { forSeeds, people, seededRandom, simulate } from './support/simulation.ts';
+
+const options = process.env.SYNC_SEEDS ? { timeout: 0 } : {};
+
+function threeDevices() {
+  const { server, backUp } = memoryServer();
+  const devices = [
+    newDevice('one', memoryDisk(), server),
+    newDevice('two', memoryDisk({ foldsCase: true }), server),
+    newDevice('three', memoryDisk({ tick: 2_000_000_000n }), server),
+  ];
+  return { devices, backUp };
+}
+
+test('three devices converge and lose no edit, whatever crashes or gets lost', options, () =>
+  forSeeds(200, (seed) => simulate(seed, 80, threeDevices())),
+);
+
+test('no edit is lost to names that differ only in case', options, () =>
+  forSeeds(60, (seed) =>
+    simulate(seed, 80, { ...threeDevices(), names: ['a', 'A', 'b', 'B'], treesMustMatch: false }),
+  ),
+);
+
+test('when people take turns, each device becomes exactly what the other left', options, () =>
+  forSeeds(100, async (seed) => {
+    const random = seededRandom(seed);
+    const { act } = people(random);
+    const { laptop, desktop } = await syncedPair({}, { foldsCase: true });
+    for (let turn = 0; turn < 10; turn++) {
+      const [worker, follower] = random.chance(0.5) ? [laptop, desktop] : [desktop, laptop];
+      do act(worker);
+      while (random.chance(0.8));
+      const left = worker.tree();
+      await worker.sync({ allowMassDelete: true });
+      await follower.sync({ allowMassDelete: true });
+      expect(worker.tree()).toEqual(left);
+      expect(follower.tree()).toEqual(left);
+    }
+  }),
+);

@@ -1,0 +1,150 @@
+import { Changed } from '../../../src/sync/errors.ts';
+import type { Disk } from '../../../src/sync/local/disk.ts';
+import { platformProblem } from '../../../src/sync/local/platform-names.ts';
+import { leafOf, parentOf } from '../../../src/sync/paths.ts';
+import type { Stat } from '../../../src/sync/trees.ts';
+
+export interface Inode extends Omit<Stat, 'size'> {
+  bytes: Buffer;
+  entries: Map<string, Inode>;
+  links: number;
+  unreadable?: boolean;
+}
+
+export interface MemoryOptions {
+  foldsCase?: boolean;
+  platform?: string;
+  /** Of the timestamps, in nanoseconds. */
+  tick?: bigint;
+  hardLinks?: boolean;
+}
+
+export function systemError(code: string): never {
+  throw Object.assign(new Error(`${code}: refused, call 'path'`), { code, syscall: 'call' });
+}
+
+/**
+ * A disk for what a real one cannot be made to do on demand: replay a seed, fold case, refuse root. It is
+ * unkind on purpose: its clock stands still until someone waits, and it reuses inode numbers at once.
+ */
+export function memoryDisk(options: MemoryOptions = {}) {
+  const { foldsCase = false, platform = 'linux', tick = 4_000_000n, hardLinks = true } = options;
+  let time = 1_800_000_000_000_000_000n;
+  const now = () => time - (time % tick) + (tick < 1_000_000_000n ? 1n : 0n);
+  const freed: bigint[] = [];
+  let lastInode = 0n;
+
+  function newInode(kind: Stat['kind'], mode = 0o644): Inode {
+    const times = { born: now(), modified: now(), changed: now() };
+    const inode = freed.pop() ?? ++lastInode;
+    return { kind, inode, mode, ...times, bytes: Buffer.alloc(0), entries: new Map(), links: 0 };
+  }
+  const root = newInode('directory');
+
+  const spelling = (directory: Inode, name: string) =>
+    (foldsCase && [...directory.entries.keys()].find((each) => each.toLowerCase() === name.toLowerCase())) ||
+    name;
+
+  function directoryAt(path: string): Inode {
+    const found = find(path) ?? systemError('ENOENT');
+    if (found.kind !== 'directory') systemError('ENOTDIR');
+    return found.unreadable ? systemError('EACCES') : found;
+  }
+
+  function find(path: string): Inode | undefined {
+    if (path === '') return root;
+    const directory = directoryAt(parentOf(path));
+    return directory.entries.get(spelling(directory, leafOf(path)));
+  }
+
+  function attach(path: string, node: Inode): Inode {
+    if (find(path)) systemError('EEXIST');
+    directoryAt(parentOf(path)).entries.set(leafOf(path), node);
+    node.links++;
+    node.changed = now();
+    return node;
+  }
+
+  function detach(path: string): void {
+    const node = find(path) ?? systemError('ENOENT');
+    const directory = directoryAt(parentOf(path));
+    directory.entries.delete(spelling(directory, leafOf(path)));
+    node.changed = now();
+    if (--node.links === 0) freed.push(node.inode);
+  }
+
+  function fill(node: Inode, bytes: Buffer): void {
+    Object.assign(node, { bytes, modified: now(), changed: now() });
+  }
+
+  const disk: Disk = {
+    foldsCase,
+    problemWith: (path) => platformProblem(platform, '/root', path),
+    list: (path) => [...directoryAt(path).entries.keys()],
+    stat(path) {
+      try {
+        const node = find(path);
+        if (!node) return undefined;
+        const { kind, inode, born, modified, changed, mode } = node;
+        return { kind, inode, born, modified, changed, mode, size: node.bytes.length };
+      } catch (error) {
+        if (error.code === 'EACCES') throw error;
+        return undefined;
+      }
+    },
+    open(path, inode) {
+      const node = find(path) ?? systemError('ENOENT');
+      if (node.unreadable) systemError('EACCES');
+      if (node.inode !== inode) throw new Changed();
+      return { read: async (offset, length) => node.bytes.subarray(offset, offset + length), close() {} };
+    },
+    async create(path, content, mode) {
+      const node = attach(path, newInode('file', mode));
+      for await (const piece of content) fill(node, Buffer.concat([node.bytes, piece]));
+    },
+    setModified(path, modified) {
+      Object.assign(find(path) ?? systemError('ENOENT'), { modified, changed: now() });
+    },
+    rename(from, to) {
+      const node = find(from) ?? systemError('ENOENT');
+      const occupant = find(to);
+      if (to.startsWith(`${from}/`)) systemError('EINVAL');
+      if (occupant && occupant !== node) {
+        if (occupant.entries.size > 0) systemError('ENOTEMPTY');
+        if ((occupant.kind === 'directory') !== (node.kind === 'directory')) systemError('EISDIR');
+        detach(to);
+      }
+      node.links++;
+      detach(from);
+      if (!find(to)) attach(to, node);
+      node.links--;
+    },
+    link(from, to) {
+      const node = find(from) ?? systemError('ENOENT');
+      if (!hardLinks || node.kind === 'directory') systemError('EPERM');
+      attach(to, node);
+    },
+    unlink: (path) => (find(path)?.kind === 'directory' ? systemError('EISDIR') : detach(path)),
+    makeDirectory: (path) => void attach(path, newInode('directory')),
+    removeDirectory: (path) => (directoryAt(path).entries.size > 0 ? systemError('ENOTEMPTY') : detach(path)),
+    async flushDirectory() {},
+    clock: now,
+    async pause(milliseconds) {
+      time += BigInt(milliseconds) * 1_000_000n;
+    },
+  };
+  disk.makeDirectory('.hcfs');
+
+  return {
+    disk,
+    /** Writes in place, as most programs do. */
+    put(path: string, text: string): void {
+      const node = find(path) ?? attach(path, newInode('file'));
+      if (node.kind !== 'file') systemError('EISDIR');
+      fill(node, Buffer.from(text));
+    },
+    get: (path: string): string => (find(path) ?? systemError('ENOENT')).bytes.toString(),
+    node: (path: string): Inode => find(path) ?? systemError('ENOENT'),
+    add: (path: string, kind: Stat['kind']): void => void attach(path, newInode(kind)),
+  };
+}

@@ -1,0 +1,133 @@
+import { createHash } from 'node:crypto';
+import { HcfsError } from '../../../src/client/errors.ts';
+import type { ContentSource } from '../../../src/client/folder/content.ts';
+import type { RemoteFile } from '../../../src/client/folder/files.ts';
+import { fitsOneBatch, splitMoves } from '../../../src/client/folder/move-batches.ts';
+import { pathHash } from '../../../src/protocol/paths.ts';
+import type { Server } from '../../../src/sync/remote/server.ts';
+
+type Stored = RemoteFile & { text: string };
+
+const hashOf = (text: string) => createHash('md5').update(text).digest('hex');
+const textOf = async (content: ContentSource) => Buffer.from(await content.read(0, content.size)).toString();
+
+/**
+ * The folder's rules without HTTP or encryption, so that thousands of passes fit a test and a seed replays
+ * exactly. It checks no path, so it can also play a server that lies. The end-to-end tests use the real one.
+ */
+export function memoryServer() {
+  let data = {
+    registered: false,
+    byPath: new Map<string, Stored>(),
+    directories: new Set<string>(),
+    directoriesStamp: 0,
+    log: [{ id: '', revisionId: 'start' }],
+  };
+  let serial = 0;
+  const cursor = () => `${data.log.at(-1)?.revisionId}.${data.directoriesStamp}`;
+
+  function store(path: string, text: string, previous?: Stored): Stored {
+    const id = previous?.id ?? `file${++serial}`;
+    const revision = { revisionId: `r${++serial}`, revisionSeq: (previous?.revisionSeq ?? 0) + 1 };
+    const content = { text, size: Buffer.byteLength(text), saltedHash: hashOf(text) };
+    const rest = { encrypted: true, namesHidden: false, createdAt: 0, updatedAt: 0, uploadedBy: '' };
+    const file = { id, path, pathHash: pathHash(path), ...revision, ...content, ...rest };
+    data.byPath.set(path, file);
+    data.log.push({ id, revisionId: file.revisionId });
+    return file;
+  }
+
+  function setDirectories(change: (path: string) => unknown, paths: readonly string[]): void {
+    for (const path of paths) change(path);
+    data.directoriesStamp = ++serial;
+  }
+
+  const server: Server = {
+    label: 'default',
+    hideNames: false,
+    info: async () => (data.registered ? ({} as never) : undefined),
+    async register() {
+      data.registered = true;
+      return true;
+    },
+    list: async () => ({ files: [...data.byPath.values()], unreadable: [], cursor: cursor() }),
+    async changes(since) {
+      const [revision, stamp] = since.split('.');
+      const index = data.log.findLastIndex(({ revisionId }) => revisionId === revision);
+      if (index < 0) throw new HcfsError('cursor_expired', 'list again', { status: 410 });
+      const byId = new Map([...data.byPath.values()].map((file) => [file.id, file]));
+      const changes = data.log.slice(index + 1).map((each) => ({ ...each, file: byId.get(each.id) ?? null }));
+      const directoriesChanged = Number(stamp) !== data.directoriesStamp;
+      return { changes: changes as never, cursor: cursor(), directoriesChanged };
+    },
+    saltedHash: async (content) => hashOf(await textOf(content as ContentSource)),
+    async upload(path, content, options) {
+      const text = await textOf(content as ContentSource);
+      const current = data.byPath.get(path);
+      if (current?.revisionId !== options?.replaces?.revisionId) {
+        throw new HcfsError('conflict', 'the file has another revision', { status: 409 });
+      }
+      return store(path, text, current);
+    },
+    async *download(file) {
+      const current = data.byPath.get(file.path);
+      if (current?.revisionId !== file.revisionId) throw new HcfsError('conflict', 'the file has changed');
+      yield Buffer.from(current.text);
+    },
+    splitMoves,
+    async move(moves) {
+      if (!fitsOneBatch(moves)) throw new HcfsError('batch_too_large', 'too many moves');
+      const leaving = new Set(moves.map(({ file }) => file.path));
+      const failures = moves.flatMap((move) => {
+        if (data.byPath.get(move.file.path)?.revisionId !== move.file.revisionId) {
+          return { ...move, reason: 'revision_mismatch' as const };
+        }
+        return data.byPath.has(move.to) && !leaving.has(move.to) ? { ...move, reason: 'target_exists' } : [];
+      });
+      if (failures.length > 0) return { moved: [], failures: failures as never };
+      const before = new Map(data.byPath);
+      for (const path of leaving) data.byPath.delete(path);
+      const moved = moves.map(({ file, to }) =>
+        store(to, before.get(file.path)?.text, before.get(file.path)),
+      );
+      return { moved, failures: [] };
+    },
+    async remove(files) {
+      const result = { removed: [], failures: [] };
+      for (const file of files) {
+        const current = [...data.byPath.values()].find((each) => each.pathHash === file.pathHash);
+        if (current && current.revisionId !== file.revisionId) {
+          result.failures.push({ file, reason: 'revision_mismatch' });
+          continue;
+        }
+        result.removed.push(file);
+        if (current) data.log.push({ id: current.id, revisionId: `r${++serial}` });
+        if (current) data.byPath.delete(current.path);
+      }
+      return result;
+    },
+    listDirectories: async () => [...data.directories],
+    addDirectories: async (paths) => setDirectories((path) => data.directories.add(path), paths),
+    removeDirectories: async (paths) => setDirectories((path) => data.directories.delete(path), paths),
+  };
+
+  return {
+    server,
+    put: (path: string, text: string): void => void store(path, text, data.byPath.get(path)),
+    files: () => Object.fromEntries([...data.byPath].map(([path, { text }]) => [path, text])),
+    /** Gives a function that restores the backup. */
+    backUp(): () => void {
+      const backup = structuredClone(data);
+      return () => {
+        data = structuredClone(backup);
+      };
+    },
+    expireCursors(): void {
+      data.log = [{ id: '', revisionId: `r${++serial}` }];
+    },
+    unregister(): void {
+      const log = [{ id: '', revisionId: `r${++serial}` }];
+      data = { registered: false, byPath: new Map(), directories: new Set(), directoriesStamp: 0, log };
+    },
+  };
+}

@@ -1,0 +1,163 @@
+import { expect } from 'vitest';
+import { systemCode } from '../../../src/sync/errors.ts';
+import { parentOf } from '../../../src/sync/paths.ts';
+import { isOutage } from '../../../src/sync/remote/server.ts';
+import { Crash, type Device, lostAnswer } from './device.ts';
+
+export interface World {
+  devices: Device[];
+  /** Takes a backup of the server, and gives the function that restores it. */
+  backUp?(): () => void;
+  /** Few, so that devices keep running into each other. */
+  names?: string[];
+  /** False where some device cannot hold every name. */
+  treesMustMatch?: boolean;
+}
+
+/** Mulberry32. */
+export function seededRandom(seed: number) {
+  let state = seed;
+  const next = () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
+    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed;
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+  return {
+    chance: (probability: number) => next() < probability,
+    pick: <Item>(items: Item[]): Item => items[Math.floor(next() * items.length)],
+  };
+}
+type Random = ReturnType<typeof seededRandom>;
+
+/**
+ * People at work. Every write has content of its own, which is owed to them until one of them deletes or
+ * overwrites a file that holds it. All contents are of one length, so that no size gives an edit away.
+ */
+export function people(random: Random, names = ['a', 'b', 'c.txt', 'd']) {
+  const owed = new Set<string>();
+  let edits = 0;
+  const anyPath = (): string => (random.chance(0.45) ? `${random.pick(names)}/` : '') + randomTail();
+  const randomTail = () => (random.chance(0.2) ? `${random.pick(names)}/` : '') + random.pick(names);
+
+  function act(device: Device): void {
+    const before = device.tree();
+    const visible = Object.keys(before).filter((path) => !path.includes('.hcfs-'));
+    const files = visible.filter((path) => !path.endsWith('/'));
+    const entry = () => {
+      const path = (random.pick(visible) ?? 'none').replace(/\/$/, '');
+      return (random.chance(0.35) && parentOf(path)) || path;
+    };
+    const write = (path: string): void => {
+      const text = `edit ${String(++edits).padStart(5, '0')}`;
+      device.write({ [path]: text });
+      owed.add(text);
+    };
+    const file = random.pick(files) ?? anyPath();
+    const actions = [
+      () => write(anyPath()),
+      () => write(anyPath()),
+      () => write(file),
+      () => write(file),
+      () => {
+        write('saving');
+        device.move('saving', file);
+      },
+      () => device.write({ [anyPath()]: device.get(file) }),
+      () => device.write({ [`${anyPath()}/`]: '' }),
+      () => device.move(entry(), anyPath()),
+      () => device.move(entry(), anyPath()),
+      () => device.swap(entry(), entry()),
+      () => device.remove(entry()),
+      () => {
+        device.remove(file);
+        write(`${file}/${random.pick(names)}`);
+      },
+    ];
+    try {
+      random.pick(actions)();
+    } catch (error) {
+      // The disk refuses some of what people try.
+      if (!systemCode(error)) throw error;
+    }
+    const copies = (tree: object, text: string) => Object.values(tree).filter((each) => each === text).length;
+    const after = device.tree();
+    for (const [path, text] of Object.entries(before)) {
+      if (!path.includes('.hcfs-part') && copies(after, text) < copies(before, text)) owed.delete(text);
+    }
+  }
+  return { act, owed };
+}
+
+/** Random work on every device, with passes that overlap, crash and lose answers; then a calm, and the checks. */
+export async function simulate(seed: number, turns: number, world: World): Promise<void> {
+  const { devices, treesMustMatch = true } = world;
+  const random = seededRandom(seed);
+  const { act, owed } = people(random, world.names);
+  const syncing = new Set<Device>();
+
+  async function troubledPass(device: Device): Promise<void> {
+    if (syncing.has(device)) return;
+    const rate = (highest: number) => random.pick([0, 0, highest / 4, highest]);
+    const [crashes, losses, meddling, overlaps] = [rate(0.06), rate(0.15), rate(0.08), rate(0.3)];
+    syncing.add(device);
+    try {
+      await device.sync({
+        allowMassDelete: true,
+        onStep(step) {
+          // Most steps only look, and a fault there is like the one before.
+          const weight = step === 'disk.stat' || step === 'disk.list' ? 0.1 : 1;
+          if (random.chance(crashes * weight)) throw new Crash();
+          if (!step.startsWith('disk.') && random.chance(losses)) throw lostAnswer();
+          if (random.chance(meddling * weight)) act(device);
+        },
+        async beforeRequest() {
+          if (random.chance(overlaps)) await troubledPass(random.pick(devices));
+        },
+      });
+    } catch (error) {
+      if (!(error instanceof Crash || isOutage(error))) throw error;
+    } finally {
+      syncing.delete(device);
+    }
+  }
+
+  let restore: (() => void) | undefined;
+  for (let turn = 0; turn < turns; turn++) {
+    const device = random.pick(devices);
+    if (random.chance(0.62)) act(device);
+    else await troubledPass(device);
+    if (random.chance(0.01) && device.disk.stat('.hcfs/state.json')) device.remove('.hcfs/state.json');
+    if (random.chance(0.03) && (await devices[0].sync({ allowMassDelete: true }))) restore = world.backUp?.();
+    if (random.chance(0.01)) restore?.();
+  }
+
+  // One round brings everything to the server, and one takes it to every device.
+  for (const device of [...devices, ...devices]) await device.sync({ allowMassDelete: true });
+  const kept = Object.values(devices[0].tree());
+  for (const device of devices) {
+    const { counts, failed, skipped } = await device.sync();
+    // An edit to a file that a device has to skip stays on that device, which says so.
+    if (skipped.length + failed.length > 0) kept.push(...Object.values(device.tree()));
+    if (!treesMustMatch) continue;
+    expect({ failed, skipped }).toEqual({ failed: [], skipped: [] });
+    expect(counts).toEqual({ requests: 1, filesRead: 0, bytesUp: 0, bytesDown: 0, renameBatches: 0 });
+    expect(device.tree()).toEqual(devices[0].tree());
+  }
+  expect(
+    [...owed].filter((text) => !kept.includes(text)),
+    'lost edits',
+  ).toEqual([]);
+  expect(Object.keys(devices[0].tree()).filter((path) => path.includes('.hcfs'))).toEqual([]);
+}
+
+/** `SYNC_SEEDS=1000-5000` runs other seeds than the usual ones, and `SYNC_SEEDS=17` runs one. */
+export async function forSeeds(count: number, run: (seed: number) => Promise<void>): Promise<void> {
+  const [first, last = first] = (process.env.SYNC_SEEDS ?? `1-${count}`).split('-').map(Number);
+  for (let seed = first; seed <= last; seed++) {
+    await run(seed).catch((error) => {
+      error.message = `SYNC_SEEDS=${seed} fails: ${error.message}`;
+      throw error;
+    });
+  }
+}
