@@ -12,6 +12,7 @@ import { addRenameCommand } from './commands/rename.ts';
 import { addRmCommand } from './commands/rm.ts';
 import { addSearchCommand } from './commands/search.ts';
 import { addServeCommand } from './commands/serve.ts';
+import { addSyncCommand } from './commands/sync.ts';
 import { addGlobalFlags } from './settings/settings.ts';
 import { warn } from './terminal/output.ts';
 
@@ -36,6 +37,7 @@ export function createProgram(): Command {
   addRmCommand(program);
   addMvCommand(program);
   addRenameCommand(program);
+  addSyncCommand(program);
   addAdminCommand(program);
   return program;
 }
