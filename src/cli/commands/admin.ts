@@ -9,14 +9,17 @@ import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { addTokenCommand } from './admin-token.ts';
 
-/** Commander cannot pass null, which is what the server takes for no limit. */
-const parseQuota = (text: string): number | 'none' => (text === 'none' ? text : parseSize(text));
-
-async function quota(size: number | 'none', _flags: unknown, command: Command): Promise<void> {
-  const admin = await adminClientOf(command);
-  const usage = await admin.setQuota(
-    await requiredSetting(command, 'account'),
-    size === 'none' ? null : size,
+async function quota(
+  first: string,
+  second: string | undefined,
+  _flags: unknown,
+  command: Command,
+): Promise<void> {
+  const account = second === undefined ? await requiredSetting(command, 'account') : first;
+  const size = second ?? first;
+  const usage = await (await adminClientOf(command)).setQuota(
+    account,
+    size === 'none' ? null : parseSize(size),
   );
   const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
   report(command, usage, [
@@ -76,8 +79,9 @@ export function addAdminCommand(program: Command): void {
   addTokenCommand(admin);
   admin
     .command('quota')
-    .description('limit the bytes that the account of --account may store')
-    .argument('<size>', 'such as 50GB, or "none"', parseQuota)
+    .description('limit the bytes that an account (default: --account) may store, to such as 50GB or "none"')
+    .usage('[address] <size>')
+    .arguments('<first> [second]')
     .action(quota);
   admin.command('status').description('show the clean-up that is due, and the open sessions').action(status);
   admin

@@ -1,0 +1,17 @@
+import { afterAll, expect } from 'vitest';
+import { type Outcome, removeTemporaryDirectories } from './processes.ts';
+import { type Server, startServer } from './server.ts';
+
+/** One server for all the tests of a file. Each test takes an account of its own. */
+export async function serverForThisFile(): Promise<Server> {
+  const server = await startServer();
+  afterAll(() => server.stop().then(removeTemporaryDirectories));
+  return server;
+}
+
+/** Every failure is one line on standard error and a non-zero exit. */
+export function expectFailure({ code, stderr }: Outcome, message: string): void {
+  expect(stderr).toMatch(/^error: .*\n$/);
+  expect(stderr).toContain(message);
+  expect(code).toBe(1);
+}
