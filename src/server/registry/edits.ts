@@ -80,13 +80,10 @@ export interface Verdicts<Reason extends string, Refusal extends string = never>
   entries: Record<number, Reason | number>;
 }
 
-/** Records the `Verdicts` as the operation's outcome. */
+/** Records the `Verdicts` as the operation's outcome. `refusal` may aggregate over the edits. */
 export function decideEdits(operation: Operation, refusal: SQL = sql`null`): SQLWrapper[] {
   const entries = sql`json_group_object(${edits.position}, coalesce(${edits.verdict}, ${edits.revision_seq}))`;
-  return [
-    operation.decide({ refusal, entries: sql`json((select ${entries} from ${edits}))` }),
-    dropRefused(operation),
-  ];
+  return [operation.decide({ refusal, entries }, sql`from ${edits}`), dropRefused(operation)];
 }
 
 export const applyMetadata = ({ now }: Operation): SQLWrapper =>

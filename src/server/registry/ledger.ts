@@ -99,12 +99,16 @@ const countFolder = (scope: FolderScope, { now, stamp }: Operation): SQL => sql`
     from ${edits})
   where ${isFolder(scope)} and ${anyEdit}`;
 
-const countAccount = (scope: FolderScope, { now }: Operation): SQL =>
+const countAccount = (scope: FolderScope, { now }: Operation, kind: Change['kind']): SQL =>
   insertSelect(
     accounts,
     {
       address: scope.account,
-      stored_bytes: sql`(select ${growth(edits.blob_bytes, edits.old_blob_bytes)} from ${edits})`,
+      // A rename stores nothing, which spares it a pass over the edits.
+      stored_bytes:
+        kind === 'renamed'
+          ? 0
+          : sql`(select ${growth(edits.blob_bytes, edits.old_blob_bytes)} from ${edits})`,
       created_at: now,
       updated_at: now,
     },
@@ -119,6 +123,6 @@ export const settle = (scope: FolderScope, operation: Operation, kind: Change['k
   countTotals(scope),
   logChanges(scope, operation, kind),
   countFolder(scope, operation),
-  countAccount(scope, operation),
+  countAccount(scope, operation, kind),
   orm.delete(edits),
 ];

@@ -153,7 +153,7 @@ const parkOccupants = orm
   .set({ path_hash: sql`'parked ' || ${files.row}` })
   .where(inArray(files.row, orm.select({ row: edits.file_row }).from(edits).where(eq(edits.in_the_way, 1))));
 
-const anyRefused = sql`exists (select 1 from ${edits} where ${edits.verdict} is not null)`;
+const anyRefused = sql`count(${edits.verdict}) > 0`;
 
 /** One round trip for any number of moves. Each is judged against the folder as it was before the batch. */
 export async function renameFiles<Refusal extends string = never>(
