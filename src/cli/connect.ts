@@ -36,7 +36,7 @@ export async function obtainPassword(command: Command, question: string): Promis
   );
 }
 
-async function unlockPhrase(command: Command): Promise<string> {
+export async function unlockPhrase(command: Command): Promise<string> {
   const path = keyFileOf(command);
   const text = await readTextFile(path);
   if (text === undefined)

@@ -1,7 +1,22 @@
 import { expect, test } from 'vitest';
+import * as library from '../../src/client/index.ts';
 import { createAdminClient, createClient } from '../../src/client/index.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
 import { admin, adminConnection, loseAnswers, newAccount, store } from './support/folders.ts';
+
+// Whatever is named here has to keep working in every later release.
+test('the library exports these names and no others', () => {
+  expect(Object.keys(library).sort()).toEqual([
+    'HcfsError',
+    'createAdminClient',
+    'createClient',
+    'generateRecoveryPhrase',
+    'openFolder',
+    'openKeyFile',
+    'parseRecoveryPhrase',
+    'sealKeyFile',
+  ]);
+});
 
 test('the listing calls give parsed answers, with bytes as hex', async () => {
   const { client, folder } = await newAccount('5Grw?#é');

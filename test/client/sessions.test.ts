@@ -39,25 +39,11 @@ async function watched() {
 }
 
 test('a file of 8 MiB is one request, and one byte more takes a session', async () => {
-  const { open } = await newAccount();
-  const routes: string[] = [];
-  const folder = await open({
-    fetch: (url, init) => {
-      routes.push(new URL(url).pathname.replace(/session\/[^/]+\//, ''));
-      return worker(url, init);
-    },
-  });
-  const content = pattern(8 * MiB + 1);
-  await folder.upload('small', content.subarray(1));
-  const file = await folder.upload('large', content);
-  expect(routes.sort()).toEqual([
-    '/upload',
-    '/upload/chunk/0',
-    '/upload/chunk/1',
-    '/upload/finalize',
-    '/upload/session',
-  ]);
-  expect(sameBytes(await collect(folder.download(file)), content)).toBe(true);
+  const refuse: Fetch = async (url) =>
+    Response.json({ Error: { error: 'forbidden', message: new URL(url).pathname } }, { status: 403 });
+  const folder = await (await newAccount()).open({ fetch: refuse });
+  await expect(folder.upload('a', new Uint8Array(8 * MiB))).rejects.toThrow(/^\/upload$/);
+  await expect(folder.upload('a', new Uint8Array(8 * MiB + 1))).rejects.toThrow(/^\/upload\/session$/);
 });
 
 test('an interrupted upload resumes with the chunks that are missing', async () => {

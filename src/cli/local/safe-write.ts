@@ -3,16 +3,13 @@ import { lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { randomHex } from '../../protocol/bytes.ts';
 import { pathProblem } from '../../protocol/paths.ts';
+import { platformProblem } from '../../sync/local/platform-names.ts';
 import { codeOf, Failure } from '../failure.ts';
 
-/** Windows reads these as a drive, a stream or a device, or drops their end and finds another name. */
-const UNSAFE_ON_WINDOWS = /[<>:"|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
-
-function segmentsOf(path: string): string[] {
-  const segments = path.split('/');
-  const unfit = process.platform === 'win32' && segments.some((name) => UNSAFE_ON_WINDOWS.test(name));
-  if (unfit || pathProblem(path)) throw new Failure('this system cannot hold its name; rename it with `mv`');
-  return segments;
+function segmentsOf(root: string, path: string): string[] {
+  const problem = pathProblem(path) ?? platformProblem(process.platform, root, path);
+  if (problem) throw new Failure(`it cannot be written here (${problem}); rename it with \`mv\``);
+  return path.split('/');
 }
 
 function inTheWay(diskPath: string, stats: Stats): Failure {
@@ -23,7 +20,7 @@ function inTheWay(diskPath: string, stats: Stats): Failure {
 /** Makes the directory `path` under `root`, a level at a time, so that no link can lead out of `root`. */
 export async function makeDirectoryWithin(root: string, path: string): Promise<string> {
   let diskPath = root;
-  for (const name of path === '' ? [] : segmentsOf(path)) {
+  for (const name of path === '' ? [] : segmentsOf(root, path)) {
     diskPath = join(diskPath, name);
     await mkdir(diskPath).catch((error: unknown) => {
       if (codeOf(error) !== 'EEXIST') throw error;
@@ -36,7 +33,7 @@ export async function makeDirectoryWithin(root: string, path: string): Promise<s
 
 /** Where the file `path` goes under `root`, with the directories above it made. */
 export async function placeWithin(root: string, path: string): Promise<string> {
-  const segments = segmentsOf(path);
+  const segments = segmentsOf(root, path);
   const leaf = segments.pop() ?? '';
   return join(await makeDirectoryWithin(root, segments.join('/')), leaf);
 }

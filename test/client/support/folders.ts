@@ -1,4 +1,3 @@
-import { exports } from 'cloudflare:workers';
 import {
   type ClientOptions,
   createAdminClient,
@@ -8,12 +7,13 @@ import {
   openFolder,
 } from '../../../src/client/index.ts';
 import { randomHex, utf8 } from '../../../src/protocol/bytes.ts';
+import { fetchWorker } from '../../support/worker.ts';
 import vectors from '../../vectors.json' with { type: 'json' };
 
 export type Fetch = NonNullable<ClientOptions['fetch']>;
 
-/** The real Worker. */
-export const worker: Fetch = (url, init) => exports.default.fetch(url, init);
+/** The real Worker, behind Cloudflare's limits. */
+export const worker: Fetch = (url, init) => fetchWorker(new Request(url, init));
 
 export const connection = { server: 'https://hcfs.test', fetch: worker, retry: { attempts: 3, delayMs: 0 } };
 export const adminConnection = { ...connection, token: 'an-admin-token-for-tests' };

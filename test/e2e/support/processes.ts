@@ -1,22 +1,43 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 
 const root = resolve(import.meta.dirname, '../../..');
 
 /** One directory holds all of a run's scratch space. */
 let scratch: string | undefined;
+let bundle: string | undefined;
 
 export function temporaryDirectory(): string {
-  scratch ??= mkdtempSync(join(tmpdir(), 'hcfs-edge-test-'));
+  scratch ??= realpathSync(mkdtempSync(join(tmpdir(), 'hcfs-edge-test-')));
   return mkdtempSync(join(scratch, 'd-'));
 }
 
 export function removeTemporaryDirectories(): void {
   if (scratch) rmSync(scratch, { recursive: true, force: true });
   scratch = undefined;
+  bundle = undefined;
+}
+
+/** The command line as one file, which starts several times faster than its sources do. */
+function bundleCli(): string {
+  const entry = join(root, 'src/cli/main.ts');
+  const outfile = join(temporaryDirectory(), 'main.mjs');
+  buildSync({
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    // It has to find the checkout, to compile the Worker.
+    external: [join(root, 'src/cli/runtime/local-server.ts')],
+    define: { 'import.meta.url': JSON.stringify(pathToFileURL(entry)) },
+  });
+  return outfile;
 }
 
 export interface RunOptions {
@@ -40,17 +61,18 @@ export interface Running {
   ended: Promise<Outcome>;
 }
 
-/** Starts the command line from source. It sees none of the settings of whoever runs the tests. */
+/** Starts the command line. It sees none of the settings of whoever runs the tests. */
 export function startCli(args: string[], { env, cwd, input }: RunOptions = {}): Running {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$)/.test(name));
   const home = temporaryDirectory();
-  const child = spawn(process.execPath, [join(root, 'src/cli/main.ts'), ...args], {
+  bundle ??= bundleCli();
+  const child = spawn(process.execPath, [bundle, ...args], {
     cwd,
     env: {
       ...Object.fromEntries(inherited),
       XDG_CONFIG_HOME: home,
       XDG_DATA_HOME: home,
-      NODE_COMPILE_CACHE: join(root, 'node_modules/.cache/node'),
+      NODE_COMPILE_CACHE: join(scratch ?? home, 'compiled'),
       ...env,
     },
   });
