@@ -6,7 +6,7 @@ import type { FoundFile } from './local/stamps.ts';
 import { planSync } from './plan/plan.ts';
 import { resolveIntents, stillAgreed } from './plan/recover.ts';
 import type { Plan, Rules } from './plan/types.ts';
-import { followFeed, listFolder, type Mirror } from './remote/mirror.ts';
+import { type Feed, followFeed, listFolder, type Mirror } from './remote/mirror.ts';
 import type { State } from './state.ts';
 
 export interface SurveyOptions extends PassOptions {
@@ -14,6 +14,8 @@ export interface SurveyOptions extends PassOptions {
   /** Paths that this pass has given up on. */
   avoid: string[];
   onRead(file: FoundFile): void;
+  /** The feed, if it has just been read. */
+  feed?: Feed;
   /** What the previous plan wrote to the server. */
   written?: Pick<Run, 'revisions' | 'created'>;
 }
@@ -23,6 +25,8 @@ export interface Survey {
   relisted: boolean;
   scan: Scan;
   plan: Plan;
+  /** Deletions that only the next plan can confirm. */
+  postponed: string[];
 }
 
 /** Looks at both sides, and plans. If either cannot be read, it throws, and nothing comes of it. */
@@ -34,7 +38,7 @@ export async function survey(
   const { disk, server } = context;
   const { conflictTag, written, onRead, dryRun = false } = options;
 
-  const followed = state && (await followFeed(server, state.remote, written?.revisions ?? []));
+  const followed = state && (await followFeed(server, state.remote, written?.revisions ?? [], options.feed));
   if (!followed) await ensureFolder(context, !state, options);
   const remote = followed?.mirror ?? (await listFolder(server));
   const relisted = state !== undefined && !followed;
@@ -45,7 +49,7 @@ export async function survey(
     if (id) recorded.files.set(id, { id, ...file });
   }
 
-  async function look(known: Known, avoid: (plan: Plan) => string[]): Promise<Survey> {
+  async function look(known: Known, unconfirmed: (plan: Plan) => string[]): Promise<Survey> {
     const hash = server.saltedHash;
     const scan = await scanDisk({ disk, known, hash, conflictTag, dryRun, onRead });
     const trees = { local: scan.tree, remote, synced: recorded };
@@ -55,13 +59,13 @@ export async function survey(
       conflictTag,
       foldsCase: disk.foldsCase,
       hidesNames: server.hideNames,
-      ignores: scan.rules.ignores,
+      ignores: scan.walk.rules.ignores,
       diskProblem: disk.problemWith,
     };
     let plan = planSync(trees, rules, options.avoid);
-    const doubtful = avoid(plan);
-    if (doubtful.length > 0) plan = planSync(trees, rules, [...options.avoid, ...doubtful]);
-    return { remote, relisted, scan, plan };
+    const postponed = unconfirmed(plan);
+    if (postponed.length > 0) plan = planSync(trees, rules, [...options.avoid, ...postponed]);
+    return { remote, relisted, scan, plan, postponed };
   }
 
   const first = await look(state?.known ?? { hashes: new Map(), ignoreTexts: new Map() }, () => []);

@@ -137,5 +137,5 @@ test('--watch follows the disk and the long poll, holds the lock, and rides out 
   expect((await running.ended).code).toBe(0);
   expect(laptop.tree()).toEqual({ a: 'A', news: 'N', 'd/offline': 'O' });
   expect((await folder.list()).files).toHaveLength(3);
-  expect(fs.readdirSync(`${laptop.root}/.hcfs`).sort()).toEqual(['clock', 'state.json']);
+  expect(fs.readdirSync(`${laptop.root}/.hcfs`).sort()).toEqual(['clock', 'idle.json', 'state.json']);
 });

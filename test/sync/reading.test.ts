@@ -12,8 +12,26 @@ test('the first idle pass after an upload or a download makes one request, and r
       onStep: (step, path) => /^disk\.(?!list|stat)/.test(step) && touched.push(`${step} ${path}`),
     });
     expect(counts).toEqual(IDLE);
-    expect(touched).toEqual([]);
+    expect(touched).toEqual(['disk.open .hcfs/idle.json']);
   }
+});
+
+test.each(['', '{"version":1,"calm":{"ignoreTexts":7}}', 'null'])(
+  'an idle pass whose note reads %j loads the state, and still reads no file',
+  async (note) => {
+    const { laptop } = await syncedPair({ '.hcfsignore': '*.o', a: 'A' });
+    laptop.put('.hcfs/idle.json', note);
+    expect((await laptop.sync()).counts).toEqual(IDLE);
+  },
+);
+
+test('deleting rules that ignore themselves fetches what they kept out', async () => {
+  const { laptop, remote } = await syncedPair({ 'd/a': 'A', '.hcfsignore': '.hidden' });
+  laptop.write({ 'd/.hcfsignore': '.hcfsignore\ntheirs.o', 'd/.hidden': '' });
+  remote.put('d/theirs.o', 'T');
+  await laptop.sync();
+  laptop.remove('d/.hcfsignore');
+  expect((await laptop.sync()).downloaded).toEqual(['d/theirs.o']);
 });
 
 test.each([4_000_000n, 2_000_000_000n])(

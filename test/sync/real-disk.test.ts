@@ -61,6 +61,7 @@ test('a server that lies about paths writes nothing outside the directory, or in
     'root',
     'root/.hcfs',
     'root/.hcfs/clock',
+    'root/.hcfs/idle.json',
     'root/.hcfs/state.json',
     'root/a',
   ]);

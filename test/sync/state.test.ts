@@ -17,6 +17,7 @@ const ACCIDENTS = {
 
 test.each(Object.keys(ACCIDENTS))('a state that is %s deletes and transfers nothing', async (accident) => {
   const { laptop, remote } = await syncedPair(FILES);
+  await laptop.disk.pause(10);
   ACCIDENTS[accident](laptop);
   expect((await laptop.sync()).counts).toMatchObject({ bytesUp: 0, bytesDown: 0, renameBatches: 0 });
   expect([laptop.tree(), remote.files()]).toEqual([FILES, { a: 'A', 'd/b': 'B' }]);
@@ -48,10 +49,10 @@ test('a state of another folder is refused', async () => {
 
 test('format 1 is read and written byte for byte', async () => {
   const rest =
-    '{"label":"docs","fingerprint":"f0","cursor":"1.a.b","remoteFiles":[["id","d/a","ph","h",3,"r",2,false,null]],' +
+    '{"fingerprint":"f0","cursor":"1.a.b","remoteFiles":[["id","d/a","ph","h",3,"r",2,false,null]],' +
     '"remoteDirectories":["e"],"syncedFiles":[["id","d/a","h","7.8"]],"syncedDirectories":["e"],' +
     '"intents":[["upload","id","d/a","h2",2]],"hashes":[["7.3.9.9/a","h"]],"ignoreTexts":[["6.3.9.9/.hcfsignore","*.o"]]}}\n';
-  const text = `{"version":1,"sha256":"${createHash('sha256').update(rest).digest('hex')}","state":\n${rest}`;
+  const text = `{"version":1,"label":"docs","sha256":"${createHash('sha256').update(`docs\n${rest}`).digest('hex')}","state":\n${rest}`;
   const { disk, put, get } = memoryDisk();
   put(STATE_FILE, text);
 

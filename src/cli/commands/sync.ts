@@ -3,11 +3,7 @@ import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { openFolder, openKeyFile } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
-import { openDirectory } from '../../sync/directory.ts';
-import { runPass } from '../../sync/pass.ts';
 import type { Report } from '../../sync/report.ts';
-import { loadState } from '../../sync/state.ts';
-import { watch } from '../../sync/watch/watch.ts';
 import { connectionOf, obtainPassword } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { flagsOf, keyFileOf, labelOf } from '../settings/settings.ts';
@@ -76,50 +72,52 @@ async function phraseOf(command: Command): Promise<string> {
 async function sync(path: string, flags: SyncFlags, command: Command): Promise<void> {
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
-  const phrase = await phraseOf(command);
+  // No other command pays for loading the engine, and this one loads it while the key file is opened.
+  const [phrase, { openDirectory, runPass, storedLabel, watch }] = await Promise.all([
+    phraseOf(command),
+    import('../../sync/index.ts'),
+  ]);
   const directory = await openDirectory(path, flags.dryRun ?? false);
-  try {
-    const state = await loadState(directory.disk);
-    const stop = new AbortController();
-    let requests = 0;
-    const server = await openFolder({
-      ...connection,
-      phrase,
-      label: flagsOf(command).folder === undefined && state ? state.label : labelOf(command),
-      hideNames: flags.hideNames,
-      signal: stop.signal,
-      fetch: (url, init) => {
-        requests++;
-        return fetch(url, init);
-      },
-    });
-    const context = {
-      server,
-      disk: directory.disk,
-      fingerprint: createHash('sha256').update(`sync\n${connection.account}\n${phrase}`).digest('hex'),
-      device: hostname(),
-      requestsSent: () => requests,
-      signal: stop.signal,
-    };
+  process.once('exit', directory.release);
 
-    const onPass = passPrinter(command);
-    if (flags.watch) {
-      for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort());
-      await watch({
-        directory,
-        context,
-        serverWith: server.withSignal,
-        firstPass: flags,
-        onPass,
-        onTrouble: warn,
-      });
-    } else {
-      const pass = (await runPass(context, state, flags)).report;
-      onPass(pass);
-      if (pass.failed.length > 0) process.exitCode = 1;
-    }
-  } finally {
-    directory.release();
+  const remembered = flagsOf(command).folder === undefined ? await storedLabel(directory.disk) : undefined;
+  const stop = new AbortController();
+  let requests = 0;
+  const server = await openFolder({
+    ...connection,
+    phrase,
+    label: remembered ?? labelOf(command),
+    hideNames: flags.hideNames,
+    signal: stop.signal,
+    fetch: (url, init) => {
+      requests++;
+      return fetch(url, init);
+    },
+  });
+  const context = {
+    server,
+    disk: directory.disk,
+    fingerprint: createHash('sha256').update(`sync\n${connection.account}\n${phrase}`).digest('hex'),
+    device: hostname(),
+    requestsSent: () => requests,
+    signal: stop.signal,
+  };
+
+  const onPass = passPrinter(command);
+  if (flags.watch) {
+    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort());
+    await watch({
+      directory,
+      context,
+      serverWith: server.withSignal,
+      firstPass: flags,
+      onPass,
+      onTrouble: warn,
+    });
+  } else {
+    const pass = (await runPass(context, flags)).report;
+    onPass(pass);
+    if (pass.failed.length > 0) process.exitCode = 1;
   }
 }
 

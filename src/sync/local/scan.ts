@@ -23,7 +23,8 @@ export interface ScanOptions {
   onRead(file: FoundFile): void;
 }
 
-export interface Scan extends Pick<Walk, 'rules' | 'skipped' | 'failed'> {
+export interface Scan {
+  walk: Walk;
   tree: LocalTree;
   known: Known;
 }
@@ -81,12 +82,5 @@ export async function scanDisk(options: ScanOptions): Promise<Scan> {
     }
   }
 
-  const { directories, occupied, unknown, unknownIdentities, rules, skipped, failed } = walk;
-  return {
-    tree: { files, directories, occupied, unknown, unknownIdentities },
-    known,
-    rules,
-    skipped,
-    failed,
-  };
+  return { walk, tree: { ...walk, files }, known };
 }

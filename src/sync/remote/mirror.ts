@@ -1,4 +1,5 @@
 import { hasCode } from '../../client/errors.ts';
+import type { Changes } from '../../client/folder/changes.ts';
 import { SyncError } from '../errors.ts';
 import type { RemoteFile, RemoteTree } from '../trees.ts';
 import { fromUnreadable, fromVersion, type Server } from './server.ts';
@@ -18,29 +19,46 @@ export interface Followed {
   idsByRevision: Map<string, string>;
 }
 
+/** What the server says has happened since a cursor. Undefined `news` means that it refuses the cursor. */
+export interface Feed {
+  since: string;
+  news: Changes | undefined;
+}
+
+export async function readFeed(server: Server, since: string): Promise<Feed> {
+  try {
+    return { since, news: await server.changes(since) };
+  } catch (error) {
+    if (!hasCode(error, 'cursor_expired')) throw error;
+    return { since, news: undefined };
+  }
+}
+
+export const isQuiet = ({ since, news }: Feed): boolean =>
+  news?.cursor === since && news.changes.length === 0 && !news.directoriesChanged;
+
 /** Undefined if the server's history is broken: it refuses the cursor, or lacks a revision that it gave us. */
 export async function followFeed(
   server: Server,
   mirror: Mirror,
   ownRevisions: string[],
+  readAlready?: Feed,
 ): Promise<Followed | undefined> {
-  const feed = await server.changes(mirror.cursor).catch((error: unknown) => {
-    if (!hasCode(error, 'cursor_expired')) throw error;
-  });
-  if (!feed) return undefined;
-  const idsByRevision = new Map(feed.changes.map(({ revisionId, id }) => [revisionId, id]));
+  const feed = readAlready?.since === mirror.cursor ? readAlready : await readFeed(server, mirror.cursor);
+  const { news } = feed;
+  if (!news) return undefined;
+  const idsByRevision = new Map(news.changes.map(({ revisionId, id }) => [revisionId, id]));
   if (!ownRevisions.every((revision) => idsByRevision.has(revision))) return undefined;
-  const isQuiet = feed.cursor === mirror.cursor && feed.changes.length === 0 && !feed.directoriesChanged;
-  if (isQuiet) return { mirror, idsByRevision };
+  if (isQuiet(feed)) return { mirror, idsByRevision };
 
   const files = new Map(mirror.files);
-  for (const { id, file, unreadable } of feed.changes) {
+  for (const { id, file, unreadable } of news.changes) {
     if (file) files.set(id, fromVersion(id, file));
     else if (unreadable) files.set(id, fromUnreadable(unreadable));
     else files.delete(id);
   }
-  const directories = feed.directoriesChanged ? new Set(await server.listDirectories()) : mirror.directories;
-  return { mirror: { cursor: feed.cursor, files, directories }, idsByRevision };
+  const directories = news.directoriesChanged ? new Set(await server.listDirectories()) : mirror.directories;
+  return { mirror: { cursor: news.cursor, files, directories }, idsByRevision };
 }
 
 export async function listFolder(server: Server): Promise<Mirror> {

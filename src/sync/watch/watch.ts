@@ -5,7 +5,6 @@ import type { SyncDirectory } from '../directory.ts';
 import { type PassResult, runPass } from '../pass.ts';
 import { isOutage, type Server } from '../remote/server.ts';
 import type { Report } from '../report.ts';
-import { loadState } from '../state.ts';
 import { diskEvents } from './disk-events.ts';
 
 /** In milliseconds. */
@@ -51,7 +50,7 @@ export async function watch(options: WatchOptions): Promise<void> {
   async function passUnlessAway(): Promise<PassResult | undefined> {
     try {
       directory.assertHeld();
-      return await runPass(context, await loadState(context.disk), passOptions);
+      return await runPass(context, passOptions);
     } catch (error) {
       if (signal.aborted || !isOutage(error)) throw error;
       const pause = nextPause();

@@ -6,7 +6,6 @@ import { nodeDisk } from '../../../src/sync/local/node-disk.ts';
 import { runPass } from '../../../src/sync/pass.ts';
 import { join, parentOf } from '../../../src/sync/paths.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
-import { loadState } from '../../../src/sync/state.ts';
 import type { Tree } from '../../e2e/support/trees.ts';
 import { type MemoryOptions, memoryDisk } from './memory-disk.ts';
 import { memoryServer } from './memory-server.ts';
@@ -136,7 +135,7 @@ export function newDevice<Kind extends Volume>(name: string, volume: Kind, serve
       const watched = instrument(disk, server, { onStep, beforeRequest }, steps);
       const requestsSent = () => steps.filter((step) => step.startsWith('request.')).length;
       const context = { ...watched, fingerprint: 'key', device: name, requestsSent };
-      return (await runPass(context, await loadState(disk), options)).report;
+      return (await runPass(context, options)).report;
     },
   };
   return device;

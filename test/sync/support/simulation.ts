@@ -136,6 +136,8 @@ export async function simulate(seed: number, turns: number, world: World): Promi
   for (const device of [...devices, ...devices]) await device.sync({ allowMassDelete: true });
   const kept = Object.values(devices[0].tree());
   for (const device of devices) {
+    // Without its note, a pass has to plan, and so shows that the note hid no work.
+    if (device.disk.stat('.hcfs/idle.json')) device.remove('.hcfs/idle.json');
     const { counts, failed, skipped } = await device.sync();
     // An edit to a file that a device has to skip stays on that device, which says so.
     if (skipped.length + failed.length > 0) kept.push(...Object.values(device.tree()));

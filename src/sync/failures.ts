@@ -1,0 +1,33 @@
+import type { Notice } from './trees.ts';
+
+/** A lost race is won on fresh trees, and what fails twice is reported. */
+const TRIES_FOR_A_PATH = 2;
+
+export const lastOfEach = (notices: Notice[]): Notice[] => [
+  ...new Map(notices.map((notice) => [notice.path, notice])).values(),
+];
+
+/** Counts the failures of one pass by path. */
+export interface FailureLog {
+  /** Says whether any of them has a try left. */
+  add(notices: Notice[]): boolean;
+  givenUp(): Notice[];
+}
+
+export function failureLog(): FailureLog {
+  const tries = new Map<string, number>();
+  const givenUp: Notice[] = [];
+  return {
+    add(notices) {
+      let triesLeft = false;
+      for (const notice of lastOfEach(notices)) {
+        const count = (tries.get(notice.path) ?? 0) + 1;
+        tries.set(notice.path, count);
+        if (count < TRIES_FOR_A_PATH) triesLeft = true;
+        else givenUp.push(notice);
+      }
+      return triesLeft;
+    },
+    givenUp: () => givenUp,
+  };
+}

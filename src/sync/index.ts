@@ -1,0 +1,6 @@
+// What the command line uses. It is no part of the package's public face.
+
+export { openDirectory } from './directory.ts';
+export { runPass } from './pass.ts';
+export { storedLabel } from './state.ts';
+export { watch } from './watch/watch.ts';

@@ -1,0 +1,112 @@
+import { inParallel } from '../client/pool.ts';
+import type { PassOptions, SyncContext } from './context.ts';
+import { Changed, SyncError } from './errors.ts';
+import { executePlan } from './execute/execute.ts';
+import type { Run } from './execute/run.ts';
+import { failureLog, lastOfEach } from './failures.ts';
+import { assertSameFolder, massDeletion } from './guards.ts';
+import { noteCalm } from './idle.ts';
+import type { Disk } from './local/disk.ts';
+import { type FoundFile, stampOf } from './local/stamps.ts';
+import { addWithParents, IGNORE_FILE, leafOf, parentOf, conflictTag as tagOf } from './paths.ts';
+import { pathsWithSteps } from './plan/plan.ts';
+import { type Intent, intentsOf } from './plan/recover.ts';
+import type { Plan } from './plan/types.ts';
+import type { Feed } from './remote/mirror.ts';
+import { describePlan, type Report } from './report.ts';
+import { loadState, sameState, saveState } from './state.ts';
+import { type Survey, survey } from './survey.ts';
+
+/** A pass ends even while people keep working. */
+const MAX_PLANS = 6;
+
+/**
+ * Plans and executes until a plan is empty. The state is stored between looking and acting, never after
+ * acting: what is on the disk is always a view that the server has confirmed, and the steps to come.
+ */
+export async function reconcile(
+  context: SyncContext,
+  options: PassOptions,
+  report: Report,
+  firstFeed?: Feed,
+): Promise<Survey> {
+  const { disk, server, fingerprint, signal } = context;
+  const stored = await loadState(disk);
+  if (stored) assertSameFolder(context, stored);
+  const conflictTag = tagOf(context.device, new Date());
+  const failures = failureLog();
+  const read = new Set<string>();
+  const onRead = (file: FoundFile): void => {
+    report.counts.filesRead = read.add(stampOf(file)).size;
+  };
+
+  let state = stored;
+  let run: Run | undefined;
+  for (let round = 1; ; round++) {
+    const avoid = failures.givenUp().map(({ path }) => path);
+    const feed = run ? undefined : firstFeed;
+    const seen = await survey(context, state, { ...options, conflictTag, avoid, onRead, feed, written: run });
+    const { remote, scan } = seen;
+    const { known, walk } = scan;
+    report.relisted ||= seen.relisted;
+    report.skipped = [...walk.skipped, ...seen.plan.skipped];
+
+    const question = options.allowMassDelete ? undefined : massDeletion(seen.plan);
+    if (options.dryRun) {
+      describePlan(Object.assign(report, { wouldStop: question ?? null, failed: walk.failed }), seen.plan);
+      return seen;
+    }
+    if (question) throw new SyncError('mass_delete', question);
+
+    const plan = run ? seen.plan : rulesFirst(seen.plan);
+    const { synced } = plan;
+    const unfinished = [...pathsWithSteps(plan), ...seen.postponed];
+    const retriesScan = failures.add(walk.failed);
+    const isLast = round > MAX_PLANS || (unfinished.length === 0 && !retriesScan);
+    const intents: Run['intents'] = isLast ? new Map() : intentsOf(plan);
+    state = {
+      label: server.label,
+      fingerprint,
+      remote,
+      synced,
+      known,
+      intents: [...intents.values()].flat(),
+    };
+    if (run || !stored || !sameState(stored, state)) {
+      await flush(disk, run?.writer.touched ?? directoriesOf(stored?.intents ?? []));
+      await saveState(disk, state);
+    }
+
+    if (isLast) {
+      const restless = unfinished.map((path) => ({ path, reason: new Changed().message }));
+      report.failed = lastOfEach([...restless, ...failures.givenUp(), ...walk.failed]);
+      const calm = { cursor: remote.cursor, skipped: plan.skipped, ignoreTexts: [...known.ignoreTexts] };
+      if (report.failed.length === 0) await noteCalm(context, walk, calm);
+      return seen;
+    }
+
+    const { directories } = walk;
+    const writer = { disk, conflictTag, directories, hashes: known.hashes, touched: new Set<string>() };
+    const progress = { revisions: [], created: new Map(), failures: [] };
+    run = { server, writer, synced, intents, report, onRead, signal, ...progress };
+    await executePlan(run, plan);
+    state.intents = [...intents.values()].flat();
+    failures.add(run.failures);
+  }
+}
+
+/** New ignore rules may cover what would be uploaded, so uploads wait for the plan that has read them. */
+function rulesFirst(plan: Plan): Plan {
+  return plan.download.some(({ path }) => leafOf(path) === IGNORE_FILE) ? { ...plan, upload: [] } : plan;
+}
+
+/** Were the state to outlive a power cut and a new file's name not, that file would look deleted. */
+const flush = (disk: Disk, directories: Set<string>): Promise<void> =>
+  inParallel([...directories], 4, disk.flushDirectory);
+
+/** Where a pass that crashed may have written. */
+function directoriesOf(intents: Intent[]): Set<string> {
+  const directories = new Set(intents.length > 0 ? [''] : []);
+  for (const { path } of intents) addWithParents(directories, parentOf(path));
+  return directories;
+}
