@@ -9,11 +9,12 @@ export function log(level: 'info' | 'error', event: string, fields: LogFields): 
 
 /**
  * What is safe to log of an error. Our messages may quote what a user sent, and so may an unknown
- * error's, so neither is logged; what D1 or R2 said is, and where a crash happened.
+ * error's, so neither is logged; what D1 or R2 said is, less its quotations, and where a crash happened.
  */
 export function describeError(error: unknown): LogFields {
   if (error instanceof ProtocolError) {
-    return { error: error.code, cause: error.cause instanceof Error ? error.cause.message : undefined };
+    const cause = error.cause instanceof Error ? error.cause.message.replace(/["'].*["']/s, '…') : undefined;
+    return { error: error.code, cause };
   }
   if (!(error instanceof Error)) return { error: typeof error };
   const frames = error.stack?.slice(error.stack.indexOf(error.message) + error.message.length);

@@ -33,7 +33,9 @@ async function invoke<Result>(
     ...(options.deliver ? [] : [loseMessages]),
   ];
   const context = createExecutionContext();
-  const result = await run(intercepted({ ...env, ...options.env }, interceptors), context);
+  // The rate limiter costs a call a request and has tests of its own, which pass it in.
+  const bindings = { ...env, RATE_LIMIT: undefined, ...options.env };
+  const result = await run(intercepted(bindings, interceptors), context);
   await waitOnExecutionContext(context);
   limits.assertKept();
   return result;
