@@ -2,5 +2,5 @@
 
 export { openDirectory } from './directory.ts';
 export { runPass } from './pass.ts';
-export { storedLabel } from './state.ts';
+export { loadSettings } from './settings.ts';
 export { watch } from './watch/watch.ts';

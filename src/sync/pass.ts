@@ -3,7 +3,7 @@ import { unchangedSinceCalm } from './idle.ts';
 import type { Walk } from './local/walk.ts';
 import { reconcile } from './reconcile.ts';
 import { type Feed, isQuiet, readFeed } from './remote/mirror.ts';
-import { emptyReport, type Report } from './report.ts';
+import { emptyReport, type Report, sortReport } from './report.ts';
 
 export interface PassResult {
   report: Report;
@@ -33,5 +33,6 @@ export async function runPass(context: SyncContext, options: PassOptions = {}): 
     }
   }
   const { remote, scan } = await reconcile(context, options, report, feed);
+  sortReport(report);
   return result(remote.cursor, scan.walk);
 }

@@ -14,6 +14,7 @@ import { type Intent, intentsOf } from './plan/recover.ts';
 import type { Plan } from './plan/types.ts';
 import type { Feed } from './remote/mirror.ts';
 import { describePlan, type Report } from './report.ts';
+import { rememberSettings } from './settings.ts';
 import { loadState, sameState, saveState } from './state.ts';
 import { type Survey, survey } from './survey.ts';
 
@@ -57,6 +58,7 @@ export async function reconcile(
       return seen;
     }
     if (question) throw new SyncError('mass_delete', question);
+    if (!run) await rememberSettings(disk, server);
 
     const plan = run ? seen.plan : rulesFirst(seen.plan);
     const { synced } = plan;

@@ -54,6 +54,16 @@ export function noteMove(
   else if (side === 'movedLocally' || !local) report.conflicts.push({ path: displacedFrom, copy: path });
 }
 
+/** Steps are noted as they finish, which is in no order that helps a reader. */
+export function sortReport(report: Report): void {
+  const { uploaded, downloaded, deletedLocally, deletedRemotely, directories } = report;
+  const lists = [uploaded, downloaded, deletedLocally, deletedRemotely, ...Object.values(directories)];
+  for (const paths of lists) paths.sort();
+  for (const moves of [report.movedLocally, report.movedRemotely]) {
+    moves.sort((one, other) => Number(one.from > other.from) - Number(one.from < other.from));
+  }
+}
+
 /** Fills a dry run's report. */
 export function describePlan(report: Report, plan: Plan): void {
   const paths = (outcomes: Outcome[]): string[] => outcomes.map(({ path }) => path);

@@ -1,9 +1,6 @@
-import { createHash } from 'node:crypto';
-import { SyncError, succeeds } from './errors.ts';
 import type { Disk } from './local/disk.ts';
 import type { Known } from './local/scan.ts';
-import { findFile, readWhole, withContent } from './local/stamps.ts';
-import { STATE_DIRECTORY } from './paths.ts';
+import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
 import type { RemoteFile, SyncedTree } from './trees.ts';
@@ -19,8 +16,8 @@ export interface State {
   known: Known;
 }
 
-export const STATE_FILE = `${STATE_DIRECTORY}/state.json`;
-const VERSION = 1;
+const FORMAT = { name: 'state.json', version: 1 };
+export const STATE_FILE = pathOf(FORMAT);
 
 type RemoteRow = [
   id: string,
@@ -34,8 +31,9 @@ type RemoteRow = [
   problem: string | null,
 ];
 
-/** Rows and not objects, because every pass starts by parsing this. */
+/** Rows and not objects, because a large tree's state takes a while to parse. */
 interface StoredState {
+  label: string;
   fingerprint: string;
   cursor: string;
   remoteFiles: RemoteRow[];
@@ -47,7 +45,8 @@ interface StoredState {
   ignoreTexts: [stamp: string, text: string][];
 }
 
-const toStored = ({ fingerprint, remote, synced, intents, known }: State): StoredState => ({
+const toStored = ({ label, fingerprint, remote, synced, intents, known }: State): StoredState => ({
+  label,
   fingerprint,
   cursor: remote.cursor,
   remoteFiles: [...remote.files.values()].map(toRemoteRow),
@@ -69,8 +68,8 @@ function fromRemoteRow(row: RemoteRow): RemoteFile {
   return { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem: problem ?? undefined };
 }
 
-const fromStored = (label: string, stored: StoredState): State => ({
-  label,
+const fromStored = (stored: StoredState): State => ({
+  label: stored.label,
   fingerprint: stored.fingerprint,
   remote: {
     cursor: stored.cursor,
@@ -87,63 +86,14 @@ const fromStored = (label: string, stored: StoredState): State => ({
   known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },
 });
 
-// The file is JSON. Its first line can be read alone, and has a checksum of the other, because a state that
-// is damaged but still parses could make a file look deleted.
-
-interface Header {
-  version: number;
-  label: string;
-  sha256: string;
-}
-
-const HEADER_BYTES = 4096;
-
-const checksum = (label: string, rest: Buffer): string =>
-  createHash('sha256').update(`${label}\n`).update(rest).digest('hex');
-
-function headerOf(bytes: Buffer): Header | undefined {
-  const version = Number(/"version":\s*(\d+)/.exec(bytes.toString('latin1', 0, 64))?.[1]);
-  if (version > VERSION) {
-    const message = `${STATE_FILE} has format ${version}, from a later release. Update hcfs-edge to sync here.`;
-    throw new SyncError('newer_state', message);
-  }
-  try {
-    const header = JSON.parse(`${bytes.toString('utf8', 0, bytes.indexOf('\n'))}null}`);
-    return header.version === VERSION && typeof header.label === 'string' ? header : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The folder that the directory is synced with, without the cost of loading the state. */
-export async function storedLabel(disk: Disk): Promise<string | undefined> {
-  const file = findFile(disk, STATE_FILE);
-  const start =
-    file && (await withContent(disk, file, ({ read, size }) => read(0, Math.min(size, HEADER_BYTES))));
-  return start && headerOf(Buffer.from(start))?.label;
-}
-
 /** Undefined if there is no state, or a damaged one. A sync then starts as on its first day, which is safe. */
 export async function loadState(disk: Disk): Promise<State | undefined> {
-  const file = findFile(disk, STATE_FILE);
-  if (!file) return undefined;
-  const bytes = await readWhole(disk, file);
-  const header = headerOf(bytes);
-  const rest = bytes.subarray(bytes.indexOf('\n') + 1);
-  if (!header || header.sha256 !== checksum(header.label, rest)) return undefined;
-  return fromStored(header.label, JSON.parse(rest.subarray(0, -'}\n'.length).toString()));
+  const stored = await loadOwnFile<StoredState>(disk, FORMAT);
+  return stored && fromStored(stored);
 }
 
-/** After a crash or a power cut, the file holds the old state or the new one. */
-export async function saveState(disk: Disk, state: State): Promise<void> {
-  const rest = Buffer.from(`${JSON.stringify(toStored(state))}}\n`);
-  const header: Header = { version: VERSION, label: state.label, sha256: checksum(state.label, rest) };
-  const draft = `${STATE_FILE}.new`;
-  succeeds(() => disk.unlink(draft), 'ENOENT');
-  await disk.create(draft, [Buffer.from(`${JSON.stringify(header).slice(0, -1)},"state":\n`), rest], 0o600);
-  disk.rename(draft, STATE_FILE);
-  await disk.flushDirectory(STATE_DIRECTORY);
-}
+export const saveState = (disk: Disk, state: State): Promise<void> =>
+  saveOwnFile(disk, FORMAT, toStored(state));
 
 function sameEntries<Value>(one: Map<string, Value>, other: Map<string, Value>): boolean {
   if (one.size !== other.size) return false;

@@ -32,6 +32,8 @@ export interface LocalTree {
   unknown: Set<string>;
   /** The identities of files at such paths, so that a move there does not read as a deletion. */
   unknownIdentities: Set<string>;
+  /** Places that could not be looked into. Any file that is missing may have been moved there. */
+  closed: string[];
 }
 
 export interface RemoteFile {

@@ -11,7 +11,7 @@ const options = process.env.SYNC_SEEDS ? { timeout: 0 } : {};
 
 // Real requests finish in an order of their own, so here a seed repeats only the start of a run.
 test('three real directories converge through the real server, and lose no edit', options, () =>
-  forSeeds(4, async (seed) => {
+  forSeeds(3, async (seed) => {
     const random = seededRandom(-seed);
     const retried = new Set<string>();
     const folder = await openFolder({

@@ -98,6 +98,16 @@ test('the command prints what it does, stops at its guards, and goes on with the
   expect((await laptop.sync('--recreate-folder')).uploaded).toEqual(['c']);
 });
 
+test('a directory remembers its folder and hidden names, also when its state is lost', async () => {
+  const { laptop } = await twoMachines({ a: 'A' });
+  await laptop.sync('--folder', 'private', '--hide-names');
+  fs.rmSync(`${laptop.root}/.hcfs/state.json`);
+  writeTree(laptop.root, { b: 'B' });
+  expect((await laptop.sync()).uploaded).toEqual(['b']);
+  const { files } = await (await laptop.folder({ label: 'private' })).list();
+  expect(files.map(({ namesHidden }) => namesHidden)).toEqual([true, true]);
+});
+
 test('a plain file is skipped, and a refused upload fails the command but not the rest', async () => {
   const { account, laptop } = await twoMachines({ mine: 'M' });
   const folder = await laptop.folder();
@@ -137,5 +147,10 @@ test('--watch follows the disk and the long poll, holds the lock, and rides out 
   expect((await running.ended).code).toBe(0);
   expect(laptop.tree()).toEqual({ a: 'A', news: 'N', 'd/offline': 'O' });
   expect((await folder.list()).files).toHaveLength(3);
-  expect(fs.readdirSync(`${laptop.root}/.hcfs`).sort()).toEqual(['clock', 'idle.json', 'state.json']);
+  expect(fs.readdirSync(`${laptop.root}/.hcfs`).sort()).toEqual([
+    'clock',
+    'idle.json',
+    'settings.json',
+    'state.json',
+  ]);
 });

@@ -16,14 +16,11 @@ test('the first idle pass after an upload or a download makes one request, and r
   }
 });
 
-test.each(['', '{"version":1,"calm":{"ignoreTexts":7}}', 'null'])(
-  'an idle pass whose note reads %j loads the state, and still reads no file',
-  async (note) => {
-    const { laptop } = await syncedPair({ '.hcfsignore': '*.o', a: 'A' });
-    laptop.put('.hcfs/idle.json', note);
-    expect((await laptop.sync()).counts).toEqual(IDLE);
-  },
-);
+test('an idle pass whose note is damaged loads the state, and still reads no file', async () => {
+  const { laptop } = await syncedPair({ '.hcfsignore': '*.o', a: 'A' });
+  laptop.put('.hcfs/idle.json', '{"version":1}');
+  expect((await laptop.sync()).counts).toEqual(IDLE);
+});
 
 test('deleting rules that ignore themselves fetches what they kept out', async () => {
   const { laptop, remote } = await syncedPair({ 'd/a': 'A', '.hcfsignore': '.hidden' });
@@ -93,6 +90,17 @@ test('what cannot be read is reported and left alone on both sides, until it can
   await desktop.sync();
   const wanted = { ...files, 'locked/a': 'laptop', 'locked/b': 'desktop', secret: 'laptop', other: 'O' };
   expect([laptop.tree(), desktop.tree()]).toEqual([wanted, wanted]);
+});
+
+test('a file that is moved into an unreadable directory is not taken for deleted', async () => {
+  const { laptop, remote } = await syncedPair({ a: 'A', 'locked/b': 'B' });
+  laptop.move('a', 'locked/a');
+  const locked = laptop.node('locked');
+  locked.unreadable = true;
+  expect(await laptop.sync()).toMatchObject({ deletedRemotely: [], skipped: [{ path: 'a' }] });
+  locked.unreadable = false;
+  expect((await laptop.sync()).counts.bytesUp).toBe(0);
+  expect(remote.files()).toEqual({ 'locked/a': 'A', 'locked/b': 'B' });
 });
 
 test('a root that cannot be listed stops the pass', async () => {

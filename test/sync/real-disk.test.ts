@@ -62,6 +62,7 @@ test('a server that lies about paths writes nothing outside the directory, or in
     'root/.hcfs',
     'root/.hcfs/clock',
     'root/.hcfs/idle.json',
+    'root/.hcfs/settings.json',
     'root/.hcfs/state.json',
     'root/a',
   ]);

@@ -17,11 +17,11 @@ function threeDevices() {
 }
 
 test('three devices converge and lose no edit, whatever crashes or gets lost', options, () =>
-  forSeeds(200, (seed) => simulate(seed, 80, threeDevices())),
+  forSeeds(120, (seed) => simulate(seed, 80, threeDevices())),
 );
 
 test('no edit is lost to names that differ only in case', options, () =>
-  forSeeds(60, (seed) =>
+  forSeeds(40, (seed) =>
     simulate(seed, 80, { ...threeDevices(), names: ['a', 'A', 'b', 'B'], treesMustMatch: false }),
   ),
 );

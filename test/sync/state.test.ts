@@ -49,10 +49,10 @@ test('a state of another folder is refused', async () => {
 
 test('format 1 is read and written byte for byte', async () => {
   const rest =
-    '{"fingerprint":"f0","cursor":"1.a.b","remoteFiles":[["id","d/a","ph","h",3,"r",2,false,null]],' +
+    '{"label":"docs","fingerprint":"f0","cursor":"1.a.b","remoteFiles":[["id","d/a","ph","h",3,"r",2,false,null]],' +
     '"remoteDirectories":["e"],"syncedFiles":[["id","d/a","h","7.8"]],"syncedDirectories":["e"],' +
     '"intents":[["upload","id","d/a","h2",2]],"hashes":[["7.3.9.9/a","h"]],"ignoreTexts":[["6.3.9.9/.hcfsignore","*.o"]]}}\n';
-  const text = `{"version":1,"label":"docs","sha256":"${createHash('sha256').update(`docs\n${rest}`).digest('hex')}","state":\n${rest}`;
+  const text = `{"version":1,"sha256":"${createHash('sha256').update(rest).digest('hex')}","data":\n${rest}`;
   const { disk, put, get } = memoryDisk();
   put(STATE_FILE, text);
 
@@ -72,6 +72,7 @@ test('the state tells of a download only once its name is safe from a power cut'
   const order: string[] = [];
   volume.disk.flushDirectory = async (path) => void order.push(`flush /${path}`);
   await device.sync({ onStep: (step) => /^disk\.(link|rename)/.test(step) && order.push(step) });
-  const save = ['disk.rename', 'flush /.hcfs'];
-  expect(order).toEqual([...save, 'disk.link', 'flush /', 'flush /d', ...save]);
+  // The settings and the state before the download; the state and the idle note after it.
+  const saves = ['disk.rename', 'flush /.hcfs', 'disk.rename', 'flush /.hcfs'];
+  expect(order).toEqual([...saves, 'disk.link', 'flush /', 'flush /d', ...saves]);
 });

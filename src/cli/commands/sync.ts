@@ -73,21 +73,21 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
   // No other command pays for loading the engine, and this one loads it while the key file is opened.
-  const [phrase, { openDirectory, runPass, storedLabel, watch }] = await Promise.all([
+  const [phrase, { openDirectory, runPass, loadSettings, watch }] = await Promise.all([
     phraseOf(command),
     import('../../sync/index.ts'),
   ]);
   const directory = await openDirectory(path, flags.dryRun ?? false);
   process.once('exit', directory.release);
 
-  const remembered = flagsOf(command).folder === undefined ? await storedLabel(directory.disk) : undefined;
+  const remembered = await loadSettings(directory.disk);
   const stop = new AbortController();
   let requests = 0;
   const server = await openFolder({
     ...connection,
     phrase,
-    label: remembered ?? labelOf(command),
-    hideNames: flags.hideNames,
+    label: remembered && flagsOf(command).folder === undefined ? remembered.label : labelOf(command),
+    hideNames: flags.hideNames ?? remembered?.hideNames,
     signal: stop.signal,
     fetch: (url, init) => {
       requests++;
@@ -125,10 +125,11 @@ export function addSyncCommand(program: Command): void {
   program
     .command('sync')
     .description('keep a directory and a folder alike, both ways')
-    .argument('<directory>', 'it remembers its --folder after the first time')
+    .argument('<directory>', 'it remembers --folder and --hide-names')
     .option('--watch', 'keep running, and sync whenever either side changes')
     .option('--dry-run', 'show what would be done, and change nothing')
     .option('--hide-names', 'tell the server no names of the files that this machine adds or moves')
+    .option('--no-hide-names', 'go back to telling it')
     .option('--allow-mass-delete', 'go on even if most of the files would be deleted')
     .option('--recreate-folder', 'if the folder is gone from the server, upload everything again')
     .action(sync);

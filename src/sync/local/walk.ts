@@ -20,6 +20,9 @@ export interface Walk extends Omit<LocalTree, 'files'> {
 
 const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
 
+/** Someone is at work on it just now. */
+const isFleeting = (error: unknown): boolean => error instanceof Changed || systemCode(error) === 'ENOENT';
+
 /** Marks a path as one whose state is not known, which is never the same as gone. */
 export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
   walk.unknown.add(path);
@@ -35,6 +38,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
     occupied: new Set(),
     unknown: new Set(),
     unknownIdentities: new Set(),
+    closed: [],
     rules: ignoreRules(disk.foldsCase),
     skipped: [],
     failed: [],
@@ -54,6 +58,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
       } catch (error) {
         walk.failed.push({ path, reason: reasonOf(error) });
         markUnknown(walk, path);
+        if (!isFleeting(error)) walk.closed.push(path);
       }
     }
   }
@@ -63,8 +68,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
       const file = findFile(disk, join(directory, IGNORE_FILE), join(diskDirectory, IGNORE_FILE));
       if (file) walk.rules.add(directory, await textOf(file));
     } catch (error) {
-      // Someone is saving it just now.
-      if (triesLeft === 0 || !(error instanceof Changed || systemCode(error) === 'ENOENT')) throw error;
+      if (triesLeft === 0 || !isFleeting(error)) throw error;
       await loadRules(directory, diskDirectory, triesLeft - 1);
     }
   }

@@ -32,6 +32,15 @@ export function unusableFiles(outcomes: Outcome[], rules: Rules): Notice[] {
   return notices;
 }
 
+/** While part of the disk cannot be listed, no file is known to be deleted. */
+export function doubtfulDeletions(outcomes: Outcome[], { closed }: LocalTree): Notice[] {
+  if (closed.length === 0) return [];
+  const reason = `it is not deleted on the server while "${closed[0]}" cannot be scanned`;
+  return outcomes
+    .filter(({ action, remote }) => action === 'delete' && remote)
+    .map(({ path }) => ({ path, reason }));
+}
+
 const pathsOf = ({ path, synced, local, remote }: Outcome): string[] =>
   [path, synced?.path, local?.path, remote?.path].filter((each) => each !== undefined);
 

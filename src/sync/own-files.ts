@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { SyncError, succeeds } from './errors.ts';
+import type { Disk } from './local/disk.ts';
+import { findFile, readWhole } from './local/stamps.ts';
+import { STATE_DIRECTORY } from './paths.ts';
+
+// Each file in the state directory is JSON of two lines. The first has the format's version and a checksum
+// of the second, because a state that is damaged but still parses could make a file look deleted.
+
+export interface Format {
+  name: string;
+  version: number;
+}
+
+export const pathOf = ({ name }: Format): string => `${STATE_DIRECTORY}/${name}`;
+
+const firstLine = ({ version }: Format, rest: Buffer): string =>
+  `{"version":${version},"sha256":"${createHash('sha256').update(rest).digest('hex')}","data":\n`;
+
+const ENDING = '}\n';
+
+/** Undefined if the file is missing or damaged. */
+export async function loadOwnFile<Data>(disk: Disk, format: Format): Promise<Data | undefined> {
+  const file = findFile(disk, pathOf(format));
+  if (!file) return undefined;
+  const bytes = await readWhole(disk, file);
+  const version = Number(/"version":\s*(\d+)/.exec(bytes.toString('latin1', 0, 64))?.[1]);
+  if (version > format.version) {
+    const message = `${file.path} has format ${version}, from a later release. Update hcfs-edge to sync here.`;
+    throw new SyncError('newer_state', message);
+  }
+  const cut = bytes.indexOf('\n') + 1;
+  const rest = bytes.subarray(cut);
+  if (bytes.toString('latin1', 0, cut) !== firstLine(format, rest)) return undefined;
+  return JSON.parse(rest.subarray(0, -ENDING.length).toString());
+}
+
+/** After a crash or a power cut, the file holds the old data or the new. */
+export async function saveOwnFile<Data>(disk: Disk, format: Format, data: Data): Promise<void> {
+  const rest = Buffer.from(JSON.stringify(data) + ENDING);
+  const draft = `${pathOf(format)}.new`;
+  succeeds(() => disk.unlink(draft), 'ENOENT');
+  await disk.create(draft, [Buffer.from(firstLine(format, rest)), rest], 0o600);
+  disk.rename(draft, pathOf(format));
+  await disk.flushDirectory(STATE_DIRECTORY);
+}
