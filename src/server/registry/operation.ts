@@ -37,6 +37,9 @@ const OUTCOME_SECONDS = 60 * 60;
 
 export const isForgettable = (now: number): SQL => lt(operations.id, idPrefix(now - OUTCOME_SECONDS));
 
+const withoutRetry = (fault: DatabaseFault): DatabaseFault => Object.assign(fault, { transient: false });
+
+/** Gives the operation's outcome, or null if it has none and now never will. Throws if that is unknown. */
 async function fence(db: D1Database, id: string): Promise<string | null> {
   const statement = orm
     .insert(operations)
@@ -47,11 +50,18 @@ async function fence(db: D1Database, id: string): Promise<string | null> {
     return only(await retrying(() => query(db, statement))).outcome;
   } catch (fault) {
     // The outcome is unknown, so the write must not be tried again.
-    throw Object.assign(fault as DatabaseFault, { transient: false });
+    throw withoutRetry(fault as DatabaseFault);
   }
 }
 
-async function attempt(db: D1Database, build: (operation: Operation) => SQLWrapper[]): Promise<string> {
+/** What all attempts at one write may run: a request has 50 on the Free plan, and needs a few for itself. */
+const STATEMENTS_A_WRITE = 45;
+
+async function attempt(
+  db: D1Database,
+  build: (operation: Operation) => SQLWrapper[],
+  tries: number,
+): Promise<string> {
   const now = nowSeconds();
   const stamp = randomHex(8);
   const id = `${idPrefix(now)}${stamp}${randomHex(4)}`;
@@ -78,7 +88,11 @@ async function attempt(db: D1Database, build: (operation: Operation) => SQLWrapp
     if (!(fault instanceof DatabaseFault)) throw fault;
     const recorded = await fence(db, id);
     if (recorded !== null) return recorded;
-    throw fault.code === 'overloaded' ? fault : new NotApplied(fault.cause);
+    // A request held up this long may have had its outcome pruned, so finding none proves nothing.
+    if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code === 'overloaded') throw withoutRetry(fault);
+    const notApplied = new NotApplied(fault.cause);
+    const anotherFits = (tries + 1) * (statements.length + 1) <= STATEMENTS_A_WRITE;
+    throw anotherFits ? notApplied : withoutRetry(notApplied);
   }
 }
 
@@ -87,5 +101,6 @@ export async function write<Outcome>(
   db: D1Database,
   build: (operation: Operation) => SQLWrapper[],
 ): Promise<Outcome> {
-  return JSON.parse(await retrying(() => attempt(db, build)));
+  let tries = 0;
+  return JSON.parse(await retrying(() => attempt(db, build, ++tries)));
 }
