@@ -2,7 +2,8 @@ import { Buffer } from 'node:buffer';
 import type { Interceptor } from './intercept.ts';
 
 // Cloudflare enforces these and the local runtime does not. They are the Free plan's, unless a test
-// that forces retries asks for the Paid plan's.
+// that forces retries asks for the Paid plan's. Memory, CPU time and the size of the database cannot
+// be counted from here, and nor can a value that SQL builds and never returns.
 
 const STATEMENTS = { free: 50, paid: 1000 };
 const CALLS = { free: 1000, paid: 10_000 };
@@ -14,7 +15,11 @@ export type Plan = keyof typeof STATEMENTS;
 /** R2 takes one write a second to a key. No key is meant to be written twice at all. */
 const writtenKeys = new Set<string>();
 
+/** Most statements recur, and are long. */
+const argumentCounts = new Map<string, number>();
+
 function mostArguments(sql: string): number {
+  if (argumentCounts.has(sql)) return argumentCounts.get(sql);
   const open: { isCall: boolean; count: number }[] = [];
   let most = 0;
   for (const [token] of sql.matchAll(/'[^']*'|\w*\(|[),]/g)) {
@@ -25,8 +30,14 @@ function mostArguments(sql: string): number {
       if (isCall) most = Math.max(most, count);
     }
   }
+  argumentCounts.set(sql, most);
   return most;
 }
+
+/** The registry stores bytes as hex, so only text can be large. */
+const bytesIn = (value: unknown) => (typeof value === 'string' ? Buffer.byteLength(value) : 0);
+
+const bytesInRow = (row: object) => Object.values(row).reduce((sum, value) => sum + bytesIn(value), 0);
 
 /** Watches one invocation. Violations are collected, because the Worker would catch a throw and answer 500. */
 export function platformLimits(plan: Plan = 'free') {
@@ -37,21 +48,25 @@ export function platformLimits(plan: Plan = 'free') {
     if (count > limit) violations.push(`${count} ${what}, and the limit is ${limit}`);
   };
 
-  const interceptor: Interceptor = (call, proceed) => {
+  const interceptor: Interceptor = async (call, proceed) => {
     check(++calls, CALLS[plan], 'calls in one invocation');
     statements += call.statements.length;
     check(statements, STATEMENTS[plan], 'statements in one invocation');
     for (const { sql, params } of call.statements) {
       check(mostArguments(sql), FUNCTION_ARGUMENTS, 'arguments to one function');
-      for (const value of params) {
-        if (typeof value === 'string') check(Buffer.byteLength(value), VALUE_BYTES, 'bytes in one value');
-      }
+      for (const value of params) check(bytesIn(value), VALUE_BYTES, 'bytes in one value');
     }
     if (call.method === 'put' || call.method === 'createMultipartUpload') {
       if (writtenKeys.has(call.args[0])) violations.push('a second write to one R2 key');
       writtenKeys.add(call.args[0]);
     }
-    return proceed();
+    const result = await proceed();
+    if (call.service === 'd1') {
+      for (const { results } of result) {
+        for (const row of results) check(bytesInRow(row), VALUE_BYTES, 'bytes in one row');
+      }
+    }
+    return result;
   };
 
   return {
