@@ -29,13 +29,15 @@ function checkRights(scope: FolderScope, { filesBelow, records_of_others }: Surv
   if (new Set(filesBelow.map((file) => file.relative_path)).size < filesBelow.length) throw sharedPath();
 }
 
-function checkSize({ filesBelow, file_count, record_count, record_bytes }: Survey): void {
+/** The old paths are read and the new ones are sent, so both must fit. A move can then always be undone. */
+function checkSize({ filesBelow, file_count, record_count, record_bytes }: Survey, growth: number): void {
   const { entries, bytes } = BATCH_LIMITS.directoryMove;
-  const pathBytes = (filesBelow.at(-1)?.bytes_so_far ?? 0) + record_bytes;
-  if (filesBelow.length < file_count || file_count + record_count > entries || pathBytes > bytes) {
+  const count = file_count + record_count;
+  const pathBytes = (filesBelow.at(-1)?.bytes_so_far ?? 0) + record_bytes + count * Math.max(growth, 0);
+  if (filesBelow.length < file_count || count > entries || pathBytes > bytes) {
     throw new ProtocolError(
       'batch_too_large',
-      `A directory moves in one step only up to ${entries} files and directory records, and ${bytes / MiB} MiB of paths. Nothing moved.`,
+      `A directory moves in one step only up to ${entries} files and directory records, and ${bytes / MiB} MiB of paths, before and after. Nothing moved.`,
     );
   }
 }
@@ -53,14 +55,15 @@ export async function moveDirectory(
 ): Promise<undefined | typeof STALE> {
   checkRights(scope, found);
   if (source === target) return;
-  checkSize(found);
+  const growth = utf8(target).length - utf8(source).length;
+  checkSize(found, growth);
 
   const moves = found.filesBelow.map((file) => {
     const path = target + file.relative_path.slice(source.length);
     checkNewPath(path);
     return moveTo(file, path, undefined);
   });
-  if (found.longest_record_bytes + utf8(target).length - utf8(source).length > LIMITS.pathBytes) {
+  if (found.longest_record_bytes + growth > LIMITS.pathBytes) {
     throw new ProtocolError('invalid_path', `The new path is longer than ${LIMITS.pathBytes} bytes.`);
   }
 
