@@ -5,11 +5,11 @@ import { describeCharacter, exceedsCharacters } from '../../../protocol/text.ts'
 
 const NAME_CHARACTERS = 250;
 
-export function kooDriveNameProblem(name: string): string | undefined {
+export function kooDriveNameProblem(typed: string): string | undefined {
+  const name = typed.normalize('NFC');
   const forbidden = /[<>|:"*?]/.exec(name);
   if (forbidden) return `contains ${describeCharacter(forbidden[0])}`;
-  if (exceedsCharacters(name.normalize('NFC'), NAME_CHARACTERS))
-    return `is longer than ${NAME_CHARACTERS} characters`;
+  if (exceedsCharacters(name, NAME_CHARACTERS)) return `is longer than ${NAME_CHARACTERS} characters`;
   return nameProblem(name);
 }
 

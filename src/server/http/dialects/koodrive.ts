@@ -9,7 +9,6 @@ import { bearerSecret, identify } from '../auth/tokens.ts';
 import { json } from '../bodies/json.ts';
 import { flat } from '../replies.ts';
 import { type Dialect, type Guard, type Route, route } from '../route.ts';
-import { validate } from '../validate.ts';
 import { kooDriveNameProblem, namesWithTimestamp } from './koodrive-names.ts';
 
 const kooDrive: Dialect = {
@@ -29,9 +28,15 @@ function dateProblem(date: string): string | undefined {
   return age > DATE_WINDOW_SECONDS ? 'is more than 15 minutes old' : undefined;
 }
 
+function checkHeader(sent: Headers, name: string, problemOf: (value: string) => string | undefined): void {
+  const value = sent.get(name);
+  const problem = value ? problemOf(value) : 'is required';
+  if (problem) throw new ProtocolError('unauthorized', `${name}: ${problem}`);
+}
+
 const headers = z.object({
   'X-User-Id': z.string().describe("The token's actor."),
-  'X-Date': z.string().check(rule(dateProblem)).describe("yyyyMMdd'T'HHmmss'Z', within the last 15 minutes."),
+  'X-Date': z.string().describe("yyyyMMdd'T'HHmmss'Z', within the last 15 minutes."),
   'x-hw-share-folder-id': z.string().optional().describe('If sent, the same as containerId.'),
   'X-Traceid': z.string().optional().describe('Logged and echoed.'),
   language: z.string().optional().describe('Accepted; messages stay English.'),
@@ -41,16 +46,12 @@ const user: Guard<Grant & { shareFolder: string | undefined }> = {
   ...tokenThatMay('write'),
   async identify(call) {
     const identity = await identify(call, bearerSecret(call.request, /^Bearer(?:\+| +)(.+)$/i));
-    const sent = Object.keys(headers.shape).map((name) => [
-      name,
-      call.request.headers.get(name) || undefined,
-    ]);
-    const values = validate(headers, Object.fromEntries(sent), 'unauthorized');
-    if (values['X-User-Id'] !== identity.actor)
-      throw new ProtocolError('unauthorized', "X-User-Id: is not the token's actor");
+    const { headers: sent } = call.request;
+    checkHeader(sent, 'X-User-Id', (id) => (id === identity.actor ? undefined : "is not the token's actor"));
+    checkHeader(sent, 'X-Date', dateProblem);
     return {
       ...grantOf(call.stores.db, identity, 'write'),
-      shareFolder: values['x-hw-share-folder-id']?.toLowerCase(),
+      shareFolder: sent.get('x-hw-share-folder-id')?.toLowerCase() || undefined,
     };
   },
 };
