@@ -1,0 +1,6 @@
+import { edits } from './edits.ts';
+import { reads } from './reads.ts';
+import { service } from './service.ts';
+import { transfers } from './transfers.ts';
+
+export const EXAMPLES = [...transfers, ...edits, ...reads, ...service];

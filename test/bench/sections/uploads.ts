@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { KiB } from '../../../src/protocol/limits.ts';
+import { fileIdOf } from '../../support/wire.ts';
+import { startExplorer } from '../support/explorer.ts';
+import { newFolder } from '../support/folder.ts';
+import { AT_ONCE, sendAll } from '../support/http.ts';
+import { scaled } from '../support/options.ts';
+import { type Contender, race } from '../support/race.ts';
+import { type Findings, whole, within } from '../support/report.ts';
+import { objectSizes, startRuntime } from '../support/runtime.ts';
+
+const SIZE = 64 * KiB;
+const FILES = Array.from({ length: scaled(1000) }, (_, index) => ({
+  path: `d${index % 10}/file-${index}.txt`,
+  content: randomBytes(SIZE),
+}));
+
+async function ours(): Promise<Contender> {
+  const runtime = await startRuntime();
+  return {
+    name: 'small uploads',
+    runtime,
+    async prepare() {
+      const folder = await newFolder(runtime);
+      const requests = await Promise.all(FILES.map(({ path, content }) => folder.upload(path, content)));
+      return {
+        run: () => sendAll(requests),
+        async verify() {
+          const listed = await folder.list(0, FILES.length);
+          assert(listed.every((file) => file.size_bytes === SIZE));
+          const sample = FILES.filter((_, index) => index % 20 === 0);
+          const blobs = await sendAll(sample.map(({ path }) => folder.get('download', `/${fileIdOf(path)}`)));
+          assert(sample.every(({ content }, index) => content.equals(Buffer.concat(blobs[index]))));
+        },
+      };
+    },
+  };
+}
+
+async function explorer(): Promise<Contender> {
+  const peer = await startExplorer();
+  return {
+    name: 'R2-Explorer',
+    prepare(round) {
+      const requests = FILES.map(({ path, content }) => peer.upload(`${round}/${path}`, content));
+      return {
+        run: () => sendAll(requests),
+        verify: async () =>
+          assert.deepEqual(await objectSizes(peer, `${round}/`), Array(FILES.length).fill(SIZE)),
+      };
+    },
+  };
+}
+
+export async function measure(): Promise<Findings> {
+  const [ms, explorerMs] = await race([await ours(), await explorer()], { runs: 5 });
+  const work = `${whole(FILES.length)} uploads of 64 KiB, ${AT_ONCE} at a time`;
+  return { rows: [within(work, ms, ['R2-Explorer', explorerMs], 2)] };
+}

@@ -1,0 +1,23 @@
+import { jsonBody, type Prepared } from './http.ts';
+import { startRuntime } from './runtime.ts';
+
+/** R2-Explorer, without authentication, and the two requests that its dashboard would send. */
+export async function startExplorer() {
+  const runtime = await startRuntime({ worker: 'explorer.ts' });
+  const bucket = `${runtime.url}/api/buckets/BLOBS`;
+  return {
+    ...runtime,
+    upload: (key: string, body: Uint8Array): Prepared => ({
+      method: 'POST',
+      url: `${bucket}/upload?key=${encodeURIComponent(btoa(key))}`,
+      headers: { 'Content-Type': 'application/octet-stream' },
+      body,
+    }),
+    move: (from: string, to: string): Prepared => ({
+      method: 'POST',
+      url: `${bucket}/move`,
+      headers: { 'Content-Type': 'application/json' },
+      body: jsonBody({ oldKey: btoa(from), newKey: btoa(to) }),
+    }),
+  };
+}

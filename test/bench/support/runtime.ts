@@ -1,0 +1,76 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptionsShape } from 'miniflare';
+import { migrate } from '../../../src/cli/runtime/migrate.ts';
+import { loadWorkerBuild } from '../../../src/cli/runtime/worker-build.ts';
+import { afterSection, scratchDirectory } from './cleanup.ts';
+import { flags } from './options.ts';
+
+// Ours, the floor and R2-Explorer all start here: the same runtime and settings, a process and stores each.
+
+export const ADMIN = { Authorization: `Bearer ${randomUUID()}` };
+
+export interface Runtime {
+  url: string;
+  miniflare: Miniflare;
+  db: D1Database;
+}
+
+interface Settings extends Partial<V4WorkerOptionsShape> {
+  /** A file of workers/, to run in place of the deployment's bundle. */
+  worker?: string;
+  inspect?: boolean;
+}
+
+async function bundle(worker: string): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [join(import.meta.dirname, '../workers', worker)],
+    bundle: true,
+    write: false,
+    format: 'esm',
+    conditions: ['workerd'],
+    external: ['node:*', 'cloudflare:*'],
+    // What wrangler does for CommonJS packages that require Node's own modules.
+    banner: { js: "import { createRequire } from 'node:module'; const require = createRequire('/');" },
+  });
+  return outputFiles[0].text;
+}
+
+export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
+  const { worker, inspect = flags.profile, ...overrides } = settings;
+  const { script, options, migrations } = await loadWorkerBuild();
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      ...options,
+      ...(worker && { queueConsumers: {} }),
+      ...overrides,
+      name: 'bench',
+      modules: true,
+      script: worker ? await bundle(worker) : script,
+      bindings: { ...options.bindings, ADMIN_TOKEN: ADMIN.Authorization.replace('Bearer ', '') },
+      host: '127.0.0.1',
+      port: 0,
+      inspectorPort: inspect ? 0 : undefined,
+      cf: false,
+      logRequests: false,
+      resourcePersistencePath: scratchDirectory(),
+      handleStructuredLogs: ({ level, message }) => level === 'error' && console.error(message),
+    }),
+  );
+  afterSection(() => miniflare.dispose());
+  await migrate(miniflare, migrations);
+  return { url: (await miniflare.ready).origin, miniflare, db: await miniflare.getD1Database('DB') };
+}
+
+/** The size of each object in R2 whose key starts so. */
+export async function objectSizes({ miniflare }: Runtime, prefix = ''): Promise<number[]> {
+  const bucket = await miniflare.getR2Bucket('BLOBS');
+  const sizes: number[] = [];
+  for (let cursor: string | undefined; ; ) {
+    const page = await bucket.list({ prefix, cursor });
+    for (const object of page.objects) sizes.push(object.size);
+    if (!page.truncated) return sizes;
+    cursor = page.cursor;
+  }
+}
