@@ -26,6 +26,7 @@ test.each([
       .join('\n'),
   ],
   ['as a list in quotes', JSON.stringify(words)],
+  ['with colour codes', `\x1b[1;32m${phrase}\x1b[0m`],
   ['with bullets', words.map((word) => `• ${word}`).join('\n')],
   ['with no-break and zero-width spaces', words.join('\u00a0').replace('\u00a0', '\u200b')],
   ['with a soft hyphen and a ligature', phrase.replace('morning', 'morn\u00ading').replace('fi', '\ufb01')],

@@ -7,7 +7,7 @@ const setting = z.string().trim().nullish();
 
 // Loose, so that rewriting the file keeps what a later release or the user put there.
 const configFile = z.looseObject({
-  version: z.literal(1, 'is not 1, the only one that this release reads').optional(),
+  version: z.literal(1, 'expected the number 1, the only one that this release reads').optional(),
   server: setting,
   account: setting,
   token: setting,

@@ -4,11 +4,15 @@ import { HcfsError } from '../errors.ts';
 
 const WORD_COUNTS = [12, 15, 18, 21, 24];
 
+/** As in a log of the terminal that showed the phrase. */
+const COLOUR_CODES = /(?!\s)\p{Cc}\[[\d;]*m/gu;
+
 export const generateRecoveryPhrase = (): string => generateMnemonic(wordlist, 256);
 
 /** The words of a pasted list. A fully numbered list may be set in columns, so its numbers give the order. */
 function wordsOf(pasted: string): string[] {
   const text = pasted
+    .replace(COLOUR_CODES, '')
     .normalize('NFKC')
     .toLowerCase()
     .replaceAll('\u200b', ' ')
