@@ -7,7 +7,7 @@ import { failureLog, lastOfEach } from './failures.ts';
 import { assertSameFolder, massDeletion } from './guards.ts';
 import { noteCalm } from './idle.ts';
 import type { Disk } from './local/disk.ts';
-import { type FoundFile, stampOf } from './local/stamps.ts';
+import { type FoundFile, outlastTicks, stampOf } from './local/stamps.ts';
 import { addWithParents, IGNORE_FILE, leafOf, parentOf, conflictTag as tagOf } from './paths.ts';
 import { pathsWithSteps } from './plan/plan.ts';
 import { type Intent, intentsOf } from './plan/recover.ts';
@@ -91,6 +91,9 @@ export async function reconcile(
     const writer = { disk, conflictTag, directories, hashes: known.hashes, touched: new Set<string>() };
     const progress = { revisions: [], created: new Map(), failures: [] };
     run = { server, writer, synced, intents, report, onRead, signal, ...progress };
+    // A download can get the inode, and within a tick the whole stamp, of a file that it follows. After a
+    // crash, the stored hash of that file would be taken for its own.
+    if (plan.download.length > 0) await outlastTicks(disk, walk.found);
     await executePlan(run, plan);
     state.intents = [...intents.values()].flat();
     failures.add(run.failures);

@@ -149,6 +149,28 @@ test('an interrupted download does not undo what the other device undid', () =>
     },
   ));
 
+test('a download that crashes is not mistaken for the file whose inode and timestamps it gets', () =>
+  atEveryStep(
+    async () => {
+      const pair = await syncedPair({ 'd/a': '1', 'e/': '', kept: 'K' }, { tick: 2_000_000_000n });
+      const { inode } = pair.desktop.node('d/a');
+      const { setModified } = pair.desktop.disk;
+      pair.desktop.disk.setModified = (path, time) => {
+        pair.desktop.node(path).inode = inode;
+        setModified(path, time);
+      };
+      pair.laptop.remove('d/a');
+      pair.laptop.write({ 'e/a': '2' });
+      await pair.laptop.sync();
+      return { ...pair, victim: pair.desktop };
+    },
+    crash,
+    async (pair) => {
+      expect((await pair.desktop.sync()).uploaded).toEqual([]);
+      expect(pair.desktop.tree()).toEqual({ 'd/': '', 'e/a': '2', kept: 'K' });
+    },
+  ));
+
 const SAVES: Record<string, (device: Device) => void> = {
   'in place': (device) => device.write({ a: 'M' }),
   'by renaming': (device) => {

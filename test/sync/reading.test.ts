@@ -52,6 +52,15 @@ test('an edit that puts the modification time back is found', async () => {
   expect(remote.files()).toEqual({ a: 'Z' });
 });
 
+test('a write that leaves the stamp alone between scan and upload does not upload for ever', async () => {
+  const { laptop, remote } = await syncedPair({});
+  laptop.write({ mapped: '1' });
+  const { uploaded } = await laptop.sync({
+    onStep: (step) => step === 'request.upload' && laptop.node('mapped').bytes.write('2'),
+  });
+  expect([uploaded, remote.files()]).toEqual([['mapped'], { mapped: '2' }]);
+});
+
 test('a file that is only touched is read once, and not uploaded', async () => {
   const { laptop } = await syncedPair({ a: 'A' });
   laptop.disk.setModified('a', laptop.disk.clock() + 10n ** 15n);

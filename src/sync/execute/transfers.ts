@@ -1,6 +1,6 @@
 import { inParallel } from '../../client/pool.ts';
 import { MiB } from '../../protocol/limits.ts';
-import { withContent } from '../local/stamps.ts';
+import { stampOf, withContent } from '../local/stamps.ts';
 import { writeFile } from '../local/writer.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
@@ -45,6 +45,8 @@ async function upload(run: Run, outcome: WithLocal): Promise<void> {
   run.report.uploaded.push(path);
   run.report.counts.bytesUp += version.size;
   const hash = version.saltedHash;
+  // A write through a memory map can leave the stamp alone. What was just read is the truth.
+  run.writer.hashes.set(stampOf(local), hash);
   if (remote) amendRecord(run, outcome, { hash });
   else run.created.set(version.revisionId, { path, hash, identity: local.identity });
   stepTaken(run, outcome, 'upload');
