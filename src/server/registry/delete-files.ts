@@ -46,7 +46,7 @@ const applyDeletions = (scope: FolderScope, operation: Operation): SQLWrapper[] 
   ...settle(scope, operation, 'deleted'),
 ];
 
-/** Gives a result for each deletion, in order. A file named twice is gone by the second time. */
+/** Gives a result for each deletion, in order. Of those that would delete one file, the first does. */
 export async function deleteFiles(
   scope: FolderScope,
   deletions: Deletion[],

@@ -28,6 +28,9 @@ export class SessionClosed extends ProtocolError {
   }
 }
 
+export const sessionFinalized = (): ProtocolError =>
+  new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
+
 const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
 
 export async function openSession(
@@ -77,15 +80,15 @@ export async function openSession(
   return { session_id: id, expires_at };
 }
 
+type SessionRow = typeof sessions.$inferSelect & { folder_hash: string };
+
 /** The one look-up not bound to an account: the protocol tells another account's session from none. */
-export async function findSession(db: D1Database, id: string): Promise<Session> {
-  const [row] = await query(
-    db,
-    sql<(typeof sessions.$inferSelect & { folder_hash: string })[]>`
-      select ${sessions}.*, ${folders.hash} as folder_hash
-      from ${sessions} join ${folders} on ${eq(folders.id, sessions.folder_id)}
-      where ${and(eq(sessions.id, id), gt(sessions.expires_at, nowSeconds()), isNotNull(folders.hash))}`,
-  );
+const selectSession = (id: string): SQL<SessionRow[]> => sql`
+  select ${sessions}.*, ${folders.hash} as folder_hash
+  from ${sessions} join ${folders} on ${eq(folders.id, sessions.folder_id)}
+  where ${and(eq(sessions.id, id), gt(sessions.expires_at, nowSeconds()), isNotNull(folders.hash))}`;
+
+function toSession([row]: SessionRow[]): Session {
   if (!row) throw new SessionClosed();
   return {
     ...row,
@@ -94,15 +97,25 @@ export async function findSession(db: D1Database, id: string): Promise<Session> 
   };
 }
 
-export const listChunks = (db: D1Database, id: string): Promise<{ position: number; blob_key: string }[]> =>
-  query(
-    db,
+export const findSession = async (db: D1Database, id: string): Promise<Session> =>
+  toSession(await query(db, selectSession(id)));
+
+export type SessionWithChunks = Session & {
+  chunks: Pick<typeof chunks.$inferSelect, 'position' | 'blob_key'>[];
+};
+
+/** Read together: a finalize between two reads would show an open session that has lost its chunks. */
+export async function findSessionWithChunks(db: D1Database, id: string): Promise<SessionWithChunks> {
+  const [rows, received] = await batch(db, [
+    selectSession(id),
     orm
       .select({ position: chunks.position, blob_key: chunks.blob_key })
       .from(chunks)
       .where(eq(chunks.session_id, id))
       .orderBy(chunks.position),
-  );
+  ]);
+  return { ...toSession(rows), chunks: received };
+}
 
 /** Unregistering expires a folder's sessions, so this covers that too. */
 export const isSessionClosed = (id: string, now: number): SQL =>
@@ -114,6 +127,12 @@ const freeChunks = (which: SQL | undefined, now: number): SQLWrapper[] => [
   orm.delete(chunks).where(which),
 ];
 
+const CHUNK_REFUSALS = {
+  finalized: sessionFinalized,
+  closed: (): ProtocolError => new SessionClosed(),
+  lost: reservationLost,
+};
+
 /** Makes a stored object the session's chunk, and tells whether it replaced an earlier one. */
 export async function commitChunk(
   db: D1Database,
@@ -122,26 +141,28 @@ export async function commitChunk(
   key: string,
 ): Promise<boolean> {
   const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, position));
-  const { refusal, replaced } = await write<{ refusal: 'closed' | 'lost' | null; replaced: number }>(
-    db,
-    (operation) => [
-      operation.decide({
-        refusal: firstThatHolds(
-          ['closed', isSessionClosed(id, operation.now)],
-          ['lost', isReservationLost(key)],
-        ),
-        replaced: sql`exists (select 1 from ${chunks} where ${isChunk})`,
-      }),
-      ...freeChunks(and(isChunk, operation.accepted), operation.now),
-      insertSelect(chunks, { session_id: id, position, blob_key: key }, sql`where ${operation.accepted}`),
-      ...settleReservation(key, operation),
-      orm
-        .update(sessions)
-        .set({ expires_at: expiryFrom(operation.now) })
-        .where(and(eq(sessions.id, id), operation.accepted)),
-    ],
-  );
-  if (refusal) throw refusal === 'closed' ? new SessionClosed() : reservationLost();
+  const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
+  const { refusal, replaced } = await write<{
+    refusal: keyof typeof CHUNK_REFUSALS | null;
+    replaced: number;
+  }>(db, (operation) => [
+    operation.decide({
+      refusal: firstThatHolds(
+        ['finalized', isFinalized],
+        ['closed', isSessionClosed(id, operation.now)],
+        ['lost', isReservationLost(key)],
+      ),
+      replaced: sql`exists (select 1 from ${chunks} where ${isChunk})`,
+    }),
+    ...freeChunks(and(isChunk, operation.accepted), operation.now),
+    insertSelect(chunks, { session_id: id, position, blob_key: key }, sql`where ${operation.accepted}`),
+    ...settleReservation(key, operation),
+    orm
+      .update(sessions)
+      .set({ expires_at: expiryFrom(operation.now) })
+      .where(and(eq(sessions.id, id), operation.accepted)),
+  ]);
+  if (refusal) throw CHUNK_REFUSALS[refusal]();
   return replaced === 1;
 }
 

@@ -1,6 +1,6 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { putExactly } from '../blobs/put.ts';
-import { commitChunk, type Session } from '../registry/sessions.ts';
+import { commitChunk, type Session, sessionFinalized } from '../registry/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
@@ -27,8 +27,7 @@ export async function receiveChunk(
   index: number,
   body: Pieces,
 ): Promise<void> {
-  if (session.receipt)
-    throw new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
+  if (session.receipt) throw sessionFinalized();
   if (index >= session.chunk_count) {
     const message = `index: the session has chunks 0 to ${session.chunk_count - 1}, got ${index}`;
     throw new ProtocolError('invalid_manifest', message);

@@ -3,20 +3,19 @@ import { blobPieces, getBlob } from '../blobs/bucket.ts';
 import { putExactly } from '../blobs/put.ts';
 import { commitUpload, type Receipt } from '../registry/commit-upload.ts';
 import type { FolderScope } from '../registry/scope.ts';
-import { findSession, listChunks, type Session } from '../registry/sessions.ts';
+import { findSession, type SessionWithChunks } from '../registry/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { checkDigest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
 
-async function chunkKeys(stores: Stores, session: Session): Promise<string[]> {
-  const chunks = await listChunks(stores.db, session.id);
-  if (chunks.length === session.chunk_count) return chunks.map((chunk) => chunk.blob_key);
+function chunkKeys({ chunks, chunk_count }: SessionWithChunks): string[] {
+  if (chunks.length === chunk_count) return chunks.map((chunk) => chunk.blob_key);
   const gap = chunks.findIndex((chunk, index) => chunk.position !== index);
-  const missing = session.chunk_count - chunks.length;
+  const missing = chunk_count - chunks.length;
   throw new ProtocolError(
     'invalid_manifest',
-    `chunk ${gap < 0 ? chunks.length : gap} is missing (${missing} of ${session.chunk_count} in all). Send it, then finalize again.`,
+    `chunk ${gap < 0 ? chunks.length : gap} is missing (${missing} of ${chunk_count} in all). Send it, then finalize again.`,
   );
 }
 
@@ -32,8 +31,8 @@ async function* joined(bucket: R2Bucket, keys: string[]): Pieces {
 }
 
 /** Copies the chunks into one object, checks the hash of what was copied, and commits it. */
-async function assemble(stores: Stores, scope: FolderScope, session: Session): Promise<Receipt> {
-  const chunks = joined(stores.bucket, await chunkKeys(stores, session));
+async function assemble(stores: Stores, scope: FolderScope, session: SessionWithChunks): Promise<Receipt> {
+  const chunks = joined(stores.bucket, chunkKeys(session));
   const receipt = await storeBlob(
     stores,
     async (key) => {
@@ -52,7 +51,7 @@ async function assemble(stores: Stores, scope: FolderScope, session: Session): P
 export async function finalizeSession(
   stores: Stores,
   scope: FolderScope,
-  session: Session,
+  session: SessionWithChunks,
 ): Promise<Receipt> {
   if (session.receipt) return session.receipt;
   try {

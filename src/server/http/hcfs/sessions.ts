@@ -1,7 +1,13 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
 import type { FolderScope } from '../../registry/scope.ts';
-import { abortSession, findSession, listChunks, openSession, type Session } from '../../registry/sessions.ts';
+import {
+  abortSession,
+  findSession,
+  findSessionWithChunks,
+  openSession,
+  type Session,
+} from '../../registry/sessions.ts';
 import { receiveChunk } from '../../transfer/chunks.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { uploadOf } from '../../transfer/upload.ts';
@@ -13,12 +19,33 @@ import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
 import { answerOf, COMMIT_ERRORS, checkManifestSignature } from './upload.ts';
 
-async function reach(caller: Grant, id: string): Promise<{ session: Session; folder: FolderScope }> {
+type Find<Found> = (db: D1Database, id: string) => Promise<Found>;
+
+interface Reached<Found> {
+  session: Found;
+  folder: FolderScope;
+}
+
+/** A session's URL names no account or folder, so the token is checked against those of the session. */
+async function reach<Found extends Session>(
+  caller: Grant,
+  id: string,
+  find: Find<Found>,
+): Promise<Reached<Found>> {
   const { db } = caller.account({ ss58_address: caller.identity.ss58_address });
-  const session = await findSession(db, id);
+  const session = await find(db, id);
   const folder = caller.folder({ ss58_address: session.account, folder_hash: session.folder_hash });
+  return { session, folder };
+}
+
+async function reachToChange<Found extends Session>(
+  caller: Grant,
+  id: string,
+  find: Find<Found>,
+): Promise<Reached<Found>> {
+  const { session, folder } = await reach(caller, id, find);
   if (folder.ownOnly && session.actor !== folder.actor) {
-    throw new ProtocolError('forbidden', 'This token may use only sessions that its actor opened.');
+    throw new ProtocolError('forbidden', 'This token may change only sessions that its actor opened.');
   }
   return { session, folder };
 }
@@ -48,7 +75,7 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.chunkResponse),
     errors: ['not_found', 'conflict', 'storage_inconsistency'],
     async handle({ caller, params, body, stores }) {
-      const { session } = await reach(caller, params.session_id);
+      const { session } = await reachToChange(caller, params.session_id, findSession);
       await receiveChunk(stores, session, params.index, body);
       return { chunk_index: params.index };
     },
@@ -61,11 +88,11 @@ export const sessionRoutes: Route[] = [
     params: schemas.sessionParams,
     reply: success(schemas.sessionStatusResponse),
     errors: ['not_found'],
-    async handle({ caller, params, stores }) {
-      const { session } = await reach(caller, params.session_id);
+    async handle({ caller, params }) {
+      const { session } = await reach(caller, params.session_id, findSessionWithChunks);
       const received = session.receipt
         ? Array.from({ length: session.chunk_count }, (_, index) => index)
-        : (await listChunks(stores.db, session.id)).map((chunk) => chunk.position);
+        : session.chunks.map((chunk) => chunk.position);
       return {
         session_id: session.id,
         state: session.receipt ? ('finalized' as const) : ('receiving' as const),
@@ -85,7 +112,7 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.uploadResponse),
     errors: ['invalid_manifest', ...COMMIT_ERRORS],
     async handle({ caller, params, stores }) {
-      const { session, folder } = await reach(caller, params.session_id);
+      const { session, folder } = await reachToChange(caller, params.session_id, findSessionWithChunks);
       return answerOf(await finalizeSession(stores, folder, session));
     },
   }),
@@ -98,7 +125,7 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.abortSessionResponse),
     errors: ['not_found'],
     async handle({ caller, params, stores }) {
-      const { session } = await reach(caller, params.session_id);
+      const { session } = await reachToChange(caller, params.session_id, findSession);
       await abortSession(stores.db, session.id);
       stores.hurryCleanup();
       return { deleted: true as const };

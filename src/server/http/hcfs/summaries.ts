@@ -64,7 +64,7 @@ export const summaryRoutes: Route[] = [
   route({
     method: 'POST',
     path: '/can_upload',
-    summary: 'Tell whether an upload of this size would be accepted now',
+    summary: 'Tell whether the token may write here, and the quota has room for this size',
     guard: tokenThatMay('read'),
     body: json(canUploadRequest),
     reply: flat(canUploadResponse),
