@@ -1,0 +1,174 @@
+import type { Folder } from '../../../support/folder.ts';
+import { asAdmin } from '../../../support/http.ts';
+import { changesCursor } from '../../../support/pages.ts';
+import { filledSession, tryToOpen } from '../../../support/session.ts';
+import { fileIdOf, moveTo } from '../../../support/wire.ts';
+
+// What each caller gets from each route. `own` has another actor than the one who made the route's target;
+// `here` is limited to the target's folder, and `elsewhere` to another.
+
+const CALLERS = ['nobody', 'admin', 'stranger', 'key', 'elsewhere', 'reader', 'own', 'here', 'writer'];
+const everyone = (status: number) => Object.fromEntries(CALLERS.map((caller) => [caller, status]));
+
+/** A 200 in which the request's one entry is refused. */
+export const ENTRY_REFUSED = 'entry refused';
+
+const ADDS = { ...everyone(403), nobody: 401, admin: 401, own: 200, here: 200, writer: 200 };
+const READS = { ...ADDS, reader: 200 };
+const READS_ACCOUNT = { ...READS, elsewhere: 200 };
+const CHANGES = { ...ADDS, own: 403 };
+const CHANGES_BATCH = { ...ADDS, own: ENTRY_REFUSED };
+const ADMINISTERS = { ...everyone(401), admin: 200 };
+
+type Caller = Folder & { actor: string };
+
+/** Has the owner make a target called `name`, and gives the request on it. */
+type Prepare = (owner: Folder, name: string) => Promise<(caller: Caller) => Promise<unknown>>;
+
+const given =
+  (make, request): Prepare =>
+  async (owner, name) => {
+    const target = await make(owner, name);
+    return (caller) => request(caller, target);
+  };
+const direct = (request) => given((_, name) => name, request);
+const onFile = (request) => given(async (owner, name) => (await owner.add(name))[0], request);
+const onFileUrl = (method: string, verb: string) =>
+  onFile((caller, file) => caller.send(method, `/${verb}/${caller.url}/${fileIdOf(file.file_name)}`));
+const onFolderless = (method: string, verb: string) =>
+  given(
+    async (owner, name) => (await owner.uploadPlain(name, name, { folder_hash: '' })).ok,
+    (caller, { file_id }) => caller.send(method, `/${verb}/${caller.account}/${file_id}`),
+  );
+const onSession = (method: string, rest: string, body?: string) =>
+  given(
+    (owner, name) => filledSession(owner, name, 'data'),
+    (caller, { url }) => caller.send(method, url + rest, { body }),
+  );
+const ofFolder = (route: string) => direct((caller) => caller.get(route));
+const ofAccount = (route: string) => direct((caller) => caller.getOfAccount(route));
+const get = (path: string) => direct((caller) => caller.send('GET', path));
+
+export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> = {
+  'POST /register_folder': [
+    ADDS,
+    given(
+      (owner) => owner.unregister(),
+      (caller) => caller.register(),
+    ),
+  ],
+  'GET /list_folders/{ss58_address}': [READS_ACCOUNT, ofAccount('list_folders')],
+  'DELETE /unregister_folder': [{ ...CHANGES, here: 403 }, direct((caller) => caller.unregister())],
+  'POST /rename_files': [CHANGES_BATCH, onFile((caller, file) => caller.rename([moveTo(file, file.id)]))],
+  'POST /upload': [ADDS, direct((caller, name) => caller.upload(name))],
+
+  'POST /upload/session': [ADDS, direct((caller, name) => tryToOpen(caller, name, 'data', 4))],
+  'PUT /upload/session/{session_id}/chunk/{index}': [CHANGES, onSession('PUT', '/chunk/0', 'DATA')],
+  'GET /upload/session/{session_id}/status': [READS, onSession('GET', '/status')],
+  'POST /upload/session/{session_id}/finalize': [CHANGES, onSession('POST', '/finalize')],
+  'DELETE /upload/session/{session_id}': [CHANGES, onSession('DELETE', '')],
+
+  'GET /download/{ss58_address}/{folder_hash}/{file_id}': [READS, onFileUrl('GET', 'download')],
+  'GET /download/{ss58_address}/{file_id}': [{ ...READS, here: 403 }, onFolderless('GET', 'download')],
+  'DELETE /delete/{ss58_address}/{folder_hash}/{file_id}': [CHANGES, onFileUrl('DELETE', 'delete')],
+  'DELETE /delete/{ss58_address}/{file_id}': [{ ...CHANGES, here: 403 }, onFolderless('DELETE', 'delete')],
+  'POST /delete_files': [
+    CHANGES_BATCH,
+    onFile((caller, file) => caller.post('/delete_files', { file_ids: [fileIdOf(file.file_name)] })),
+  ],
+
+  'GET /get_state/{ss58_address}/{folder_hash}': [READS, ofFolder('get_state')],
+  'GET /browse/{ss58_address}/{folder_hash}': [READS, ofFolder('browse')],
+  'GET /search_files/{ss58_address}': [READS_ACCOUNT, ofAccount('search_files')],
+  'GET /get_user_summary/{ss58_address}': [READS_ACCOUNT, ofAccount('get_user_summary')],
+  'GET /get_file_type_summary/{ss58_address}': [READS_ACCOUNT, ofAccount('get_file_type_summary')],
+  'GET /get_source_summary/{ss58_address}': [READS_ACCOUNT, ofAccount('get_source_summary')],
+  'POST /can_upload': [READS, direct((caller) => caller.post('/can_upload', { size_bytes: 1 }))],
+  'GET /file_history/{ss58_address}/{folder_hash}/{file_id}': [READS, onFileUrl('GET', 'file_history')],
+  'GET /changes/{ss58_address}/{folder_hash}': [
+    READS,
+    given(
+      (owner) => changesCursor(owner.sibling()),
+      (caller, cursor) => caller.get('changes', { cursor }),
+    ),
+  ],
+
+  'POST /register_relative_paths/{ss58_address}/{folder_hash}': [
+    CHANGES_BATCH,
+    given(
+      async (owner, name) => (await owner.upload(name, name, { relative_path: null })).ok && name,
+      (caller, name) =>
+        caller.send('POST', `/register_relative_paths/${caller.url}`, {
+          json: { entries: [{ path_hash: fileIdOf(name), relative_path: name }] },
+        }),
+    ),
+  ],
+  'POST /register_folder_entries': [
+    ADDS,
+    direct((caller, name) => caller.post('/register_folder_entries', { relative_paths: [name] })),
+  ],
+  'POST /unregister_folder_entries': [
+    CHANGES,
+    given(
+      async (owner, name) =>
+        (await owner.post('/register_folder_entries', { relative_paths: [name] })).ok && name,
+      (caller, name) => caller.post('/unregister_folder_entries', { relative_paths: [name] }),
+    ),
+  ],
+  'GET /list_folder_entries/{ss58_address}/{folder_hash}': [READS, ofFolder('list_folder_entries')],
+
+  // These three name no account, so another account's token looks in its own, and finds nothing.
+  'PUT /{application_id}/{rest_api_key}/files/rename': [
+    { ...CHANGES, nobody: 403, admin: 403, stranger: 404 },
+    onFile((caller, file) =>
+      caller.send('PUT', `/${caller.hash}/${caller.token || 'none'}/files/rename`, {
+        token: null,
+        json: { oldPathName: file.relative_path, newName: file.id },
+      }),
+    ),
+  ],
+  'POST /koodrive/ose/v1/files/rename/{fileId}': [
+    { ...CHANGES, stranger: 404 },
+    onFile((caller, file) =>
+      caller.send('POST', `/koodrive/ose/v1/files/rename/${file.id}`, {
+        headers: { 'X-User-Id': caller.actor, 'X-Date': new Date().toISOString().replace(/[-:]|\.\d+/g, '') },
+        json: { containerId: caller.hash, name: file.id, renameMode: 3 },
+      }),
+    ),
+  ],
+  'PATCH /api/v1/users/me/files/{id}/metadata': [
+    { ...everyone(404), nobody: 401, admin: 401, here: 200, writer: 200 },
+    given(
+      async (owner, name) => ({ key: owner.token, file: (await owner.add(name))[0] }),
+      (caller, { key, file }) =>
+        caller.send('PATCH', `/api/v1/users/me/files/${file.id}/metadata`, {
+          headers: { 'cv-api-key': key },
+          json: { fileName: file.id },
+        }),
+    ),
+  ],
+
+  'POST /admin/tokens': [ADMINISTERS, direct((caller) => caller.post('/admin/tokens', {}))],
+  'GET /admin/tokens': [ADMINISTERS, get('/admin/tokens')],
+  'DELETE /admin/tokens/{token_id}': [
+    ADMINISTERS,
+    given(
+      async (owner) => (await asAdmin('POST', '/admin/tokens', { json: owner.ids })).ok,
+      (caller, { token_id }) => caller.send('DELETE', `/admin/tokens/${token_id}`),
+    ),
+  ],
+  'PUT /admin/accounts/{ss58_address}': [
+    ADMINISTERS,
+    direct((caller) =>
+      caller.send('PUT', `/admin/accounts/${caller.account}`, { json: { quota_bytes: 1e9 } }),
+    ),
+  ],
+  'GET /admin/status': [ADMINISTERS, get('/admin/status')],
+  'GET /admin/audit': [ADMINISTERS, get('/admin/audit')],
+
+  'GET /': [everyone(200), get('/')],
+  'GET /health': [everyone(200), get('/health')],
+  'GET /healthz': [everyone(200), get('/healthz')],
+  'GET /readyz': [everyone(200), get('/readyz')],
+  'GET /openapi.json': [everyone(200), get('/openapi.json')],
+};
