@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { openFolder, openKeyFile } from '../../client/index.ts';
+import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
 import type { Report } from '../../sync/report.ts';
-import { connectionOf, obtainPassword } from '../connect.ts';
+import { connectionOf, unlockPhrase } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { flagsOf, keyFileOf, labelOf } from '../settings/settings.ts';
-import { readTextFile } from '../settings/text-files.ts';
+import { flagsOf, labelOf } from '../settings/settings.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 
@@ -63,18 +62,12 @@ function passPrinter(command: Command): (pass: Report) => void {
   };
 }
 
-async function phraseOf(command: Command): Promise<string> {
-  const text = await readTextFile(keyFileOf(command));
-  if (text) return openKeyFile(text, await obtainPassword(command, 'Password of the key file'));
-  throw new Failure(`there is no key file at ${keyFileOf(command)}; run \`hcfs-edge init\``, 'no_key');
-}
-
 async function sync(path: string, flags: SyncFlags, command: Command): Promise<void> {
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
   // No other command pays for loading the engine, and this one loads it while the key file is opened.
   const [phrase, { openDirectory, runPass, loadSettings, watch }] = await Promise.all([
-    phraseOf(command),
+    unlockPhrase(command),
     import('../../sync/index.ts'),
   ]);
   const directory = await openDirectory(path, flags.dryRun ?? false);
