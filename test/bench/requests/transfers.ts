@@ -1,19 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { MiB } from '../../../src/protocol/limits.ts';
+import { CHUNK_BYTES } from '../support/folder.ts';
 import { ask, type Prepared, send } from '../support/http.ts';
 import { type Example, form, SMALL, type Stage } from './example.ts';
 
-const CHUNK = randomBytes(8 * MiB);
+const CHUNK = randomBytes(CHUNK_BYTES);
 const CHUNKS = 4;
 
-async function sessionRequest({ folder, newPath }: Stage): Promise<Prepared> {
-  return folder.json('POST', '/upload/session', {
-    manifest: await folder.manifest(newPath(), Buffer.concat(Array(CHUNKS).fill(CHUNK))),
-    chunk_count: CHUNKS,
-    chunk_size: CHUNK.length,
-    ciphertext_size: CHUNKS * CHUNK.length,
-  });
-}
+const sessionRequest = ({ folder, newPath }: Stage): Promise<Prepared> =>
+  folder.openSession(newPath(), Buffer.concat(Array(CHUNKS).fill(CHUNK)));
 
 /** A request to a new session that already holds `chunks` chunks. */
 const inSession =

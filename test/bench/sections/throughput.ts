@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { MiB } from '../../../src/protocol/limits.ts';
 import { fileIdOf } from '../../support/wire.ts';
-import { newFolder } from '../support/folder.ts';
-import { type Answer, jsonOf, type Prepared, send, successOf } from '../support/http.ts';
+import { CHUNK_BYTES, type Folder, newFolder } from '../support/folder.ts';
+import { type Answer, ask, jsonOf, type Prepared, send, successOf } from '../support/http.ts';
 import { scaled } from '../support/options.ts';
 import { race, type Trial } from '../support/race.ts';
 import { type Findings, figure, type Row, verdict } from '../support/report.ts';
@@ -35,12 +35,21 @@ const download = (request: Prepared): Trial<Answer> => ({
   verify: (answer) => assert(CONTENT.equals(Buffer.concat(answer)), 'the download differs from the upload'),
 });
 
+/** As our client sends a large file. R2 then holds it in one piece, and not in parts as after /upload. */
+async function uploadInSession(folder: Folder, path: string): Promise<void> {
+  const session = `/upload/session/${(await ask(await folder.openSession(path, CONTENT))).session_id}`;
+  for (let start = 0; start < CONTENT.length; start += CHUNK_BYTES) {
+    const chunk = CONTENT.subarray(start, start + CHUNK_BYTES);
+    await send(folder.request('PUT', `${session}/chunk/${start / CHUNK_BYTES}`, chunk));
+  }
+  await send(folder.request('POST', `${session}/finalize`));
+}
+
 export async function measure(): Promise<Findings> {
   const [runtime, floor] = [await startRuntime(), await startRuntime({ worker: 'floor.ts' })];
   const folder = await newFolder(runtime);
   const rounds = { runs: 7 };
 
-  // Each download reads back what the same round uploaded.
   const up = await race(
     [
       {
@@ -56,10 +65,16 @@ export async function measure(): Promise<Findings> {
     ],
     rounds,
   );
-  const down = await race(
+  await uploadInSession(folder, 'session');
+  const [sessionMs, downMs, floorMs] = await race(
     [
       {
-        name: 'large download',
+        name: 'download after a session',
+        runtime,
+        prepare: () => download(folder.get('download', `/${fileIdOf('session')}`)),
+      },
+      {
+        name: 'download after one request',
         runtime,
         prepare: (round) => download(folder.get('download', `/${fileIdOf(`${round}`)}`)),
       },
@@ -70,5 +85,11 @@ export async function measure(): Promise<Findings> {
     ],
     rounds,
   );
-  return { rows: [row('up', up, 0.65), row('down', down, 0.9)] };
+  return {
+    rows: [
+      row('up', up, 0.65),
+      row('down, uploaded in one request', [downMs, floorMs], 0.9),
+      row('down, uploaded in a session', [sessionMs, floorMs], 0.9),
+    ],
+  };
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { blobSize } from '../../../src/client/crypto/cipher.ts';
+import { MiB } from '../../../src/protocol/limits.ts';
 import { type Seed, seedFolder } from '../../support/seed.ts';
 import { hashOf, hex, moveTo, multipart, signedContent, signedRenames } from '../../support/wire.ts';
 import { ask, jsonBody, type Prepared } from './http.ts';
@@ -8,6 +9,8 @@ import { ADMIN, type Runtime } from './runtime.ts';
 /** Stands for an encrypted path, which the server cannot tell from noise of the same length. */
 const sealed = (path: string): number[] => [...randomBytes(blobSize(path.length))];
 const leafOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+
+export const CHUNK_BYTES = 8 * MiB;
 
 /** Of a seeded file's path. */
 export const SEALED_BYTES = blobSize('d0/file-10000.txt'.length);
@@ -65,6 +68,14 @@ export async function newFolder(runtime: Runtime, seed?: Partial<Seed> & { files
     return request('POST', '/upload', body, headers);
   }
 
+  const openSession = async (path: string, content: Uint8Array): Promise<Prepared> =>
+    json('POST', '/upload/session', {
+      manifest: await manifest(path, content),
+      chunk_count: Math.ceil(content.length / CHUNK_BYTES),
+      chunk_size: CHUNK_BYTES,
+      ciphertext_size: content.length,
+    });
+
   const rename = async (renames, fields = {}): Promise<Prepared> =>
     json('POST', '/rename_files', { renames, ...(await signedRenames(renames)), ...fields });
 
@@ -83,5 +94,5 @@ export async function newFolder(runtime: Runtime, seed?: Partial<Seed> & { files
 
   await ask(json('POST', '/register_folder', { label: 'Documents' }));
   if (seed) await seedFolder(runtime.db, { account, folderHash: hash, sealedBytes: SEALED_BYTES, ...seed });
-  return { runtime, account, hash, token, request, json, get, manifest, upload, rename, list };
+  return { runtime, account, hash, token, request, json, get, upload, openSession, rename, list };
 }

@@ -2,10 +2,21 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Inspector, inspect, isolatesOf, WORKER } from './inspector.ts';
 import { median } from './median.ts';
-import type { Runtime } from './runtime.ts';
+import { type Runtime, workerBuild } from './runtime.ts';
 
 const INTERVAL_MICROSECONDS = 250;
 const DIRECTORY = '.wrangler/profiles';
+
+const bundleLines = workerBuild.script.split('\n');
+
+/** A function without a name goes by its source file, which the bundle gives in a comment. */
+function nameOf({ functionName, url, lineNumber }): string {
+  if (functionName || !url.startsWith('file:')) return functionName || `(${url || 'native'})`;
+  const source = bundleLines.findLast(
+    (line, index) => index <= lineNumber && /^\/\/ \S+\.m?[jt]s$/.test(line),
+  );
+  return `(${source?.split('/').slice(-2).join('/')})`;
+}
 
 export async function startProfile(inspector: Inspector): Promise<void> {
   await inspector('Profiler.enable');
@@ -19,14 +30,14 @@ export async function startProfile(inspector: Inspector): Promise<void> {
  */
 export async function stopProfile(inspector: Inspector) {
   const { profile } = await inspector('Profiler.stop');
-  const interval = median(profile.timeDeltas.length > 0 ? profile.timeDeltas : [0]);
+  const unbroken = profile.timeDeltas.filter((delta) => delta < 2 * INTERVAL_MICROSECONDS);
+  const interval = median([INTERVAL_MICROSECONDS, ...unbroken]);
   profile.timeDeltas.fill(Math.round(interval));
   profile.endTime = profile.startTime + interval * profile.samples.length;
-  const frames = new Map(profile.nodes.map(({ id, callFrame }) => [id, callFrame]));
+  const names = new Map(profile.nodes.map(({ id, callFrame }) => [id, nameOf(callFrame)]));
   const selfMs = new Map<string, number>();
   for (const id of profile.samples) {
-    const { functionName, lineNumber } = frames.get(id);
-    const name = functionName || `(line ${lineNumber + 1})`;
+    const name = names.get(id);
     if (name !== '(idle)') selfMs.set(name, (selfMs.get(name) ?? 0) + interval / 1000);
   }
   return { profile, selfMs, busyMs: [...selfMs.values()].reduce((sum, ms) => sum + ms, 0) };
@@ -60,6 +71,7 @@ export async function profileOf<Result>(runtime: Runtime, name: string, work: ()
   const path = join(DIRECTORY, `${name.toLowerCase().replaceAll(',', '').replace(/\W+/g, '-')}.cpuprofile`);
   mkdirSync(DIRECTORY, { recursive: true });
   writeFileSync(path, JSON.stringify(profile));
+  writeFileSync(join(DIRECTORY, 'worker.js'), bundleLines.join('\n'));
   const byIsolate = [...stopped].map(([isolate, { busyMs }]) => [isolate, busyMs]);
   console.error(`  ${path}: ${ms.toFixed(1)} ms in all`);
   console.error(`    ms by isolate: ${largest(byIsolate, 5)}\n    ms in the Worker: ${largest(selfMs, 14)}`);

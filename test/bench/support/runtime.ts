@@ -9,6 +9,8 @@ import { flags } from './options.ts';
 
 // Ours, the floor and R2-Explorer all start here: the same runtime and settings, a process and stores each.
 
+export const workerBuild = await loadWorkerBuild();
+
 export const ADMIN = { Authorization: `Bearer ${randomUUID()}` };
 
 export interface Runtime {
@@ -39,7 +41,7 @@ async function bundle(worker: string): Promise<string> {
 
 export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
   const { worker, inspect = flags.profile, ...overrides } = settings;
-  const { script, options, migrations } = await loadWorkerBuild();
+  const { script, options, migrations } = workerBuild;
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
       ...options,
