@@ -1,25 +1,35 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { closeSync, createReadStream, openSync, rmSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { withFileSource } from '../../src/cli/local/file-source.ts';
+import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
 import { table } from '../../src/cli/terminal/format.ts';
 import { createAdminClient, openFolder } from '../../src/client/index.ts';
 import { MiB } from '../../src/protocol/limits.ts';
-import { neutralEnvironment, type Place, run, scratchDirectory, serve } from './run.ts';
+import { heapGauge, residentMemory } from './memory.ts';
+import { neutralEnvironment, type Place, scratchDirectory } from './run.ts';
 
 // Sends a file through `put` and `get`, at two sizes. Memory is flat if the larger one, which is eight
 // times the size, needs little more of it than the smaller.
 
 const [SMALL_MIB, LARGE_MIB] = [128, 1024];
-/** Room for garbage that waits to be collected. Holding the file would take seven times this. */
-const ALLOWED_GROWTH_MIB = 128;
+/** In MiB. Holding the file would take 896 more. */
+const ALLOWED_GROWTH = {
+  client: 128,
+  worker: 32,
+  // The runtime also plays R2, and grows with the size of one put even under a Worker that does nothing
+  // else. Its figure is here to catch a file held in a stream's buffers, which the Worker's would miss.
+  runtime: 448,
+};
+const SIDES = ['client', 'worker', 'runtime'] as const;
 const ACCOUNT = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
 const ADMIN_TOKEN = 'an-admin-token-for-this-check';
 
-const CLI = [process.execPath, resolve(import.meta.dirname, '../../bin/hcfs-edge.js')];
+const CLI = resolve(import.meta.dirname, '../../bin/hcfs-edge.js');
 const scratch = scratchDirectory();
 const place: Place = {
   cwd: scratch,
@@ -44,35 +54,19 @@ async function hashOf(content: AsyncIterable<Uint8Array>): Promise<string> {
   return hash.digest('hex');
 }
 
-/** The resident memory of a process and its children, in MiB. The server's child is the runtime. */
-function residentMemory(processes: string, pid: number | undefined): number {
-  const rows = processes.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
-  const own = rows.filter(([id, parent]) => id === pid || parent === pid);
-  return own.reduce((sum, row) => sum + (row[2] ?? 0), 0) / 1024;
-}
-
-interface Measured {
-  seconds: number;
-  client: number;
-  server: number;
-}
+type Measured = Record<'seconds' | (typeof SIDES)[number], number>;
 
 async function measure(args: string[]): Promise<Measured> {
   const start = performance.now();
-  const child = spawn(process.execPath, [...CLI.slice(1), ...args], {
-    ...place,
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
-  const peak = { client: 0, server: 0 };
-  const sampler = setInterval(() => {
-    const processes = run(['ps', '-A', '-o', 'pid=,ppid=,rss='], place);
-    peak.client = Math.max(peak.client, residentMemory(processes, child.pid));
-    peak.server = Math.max(peak.server, residentMemory(processes, server.process.pid));
-  }, 100);
-  const [code] = await once(child, 'exit');
-  clearInterval(sampler);
-  assert.equal(code, 0, `${args[0]} failed`);
-  assert(peak.client > 0 && peak.server > 0, 'no memory was sampled');
+  const child = spawn(process.execPath, [CLI, ...args], { ...place, stdio: ['ignore', 'ignore', 'inherit'] });
+  const peak = { client: 0, worker: 0, runtime: 0 };
+  while (child.exitCode === null && child.signalCode === null) {
+    const now = { ...(await residentMemory(child.pid)), worker: await heap.read() };
+    for (const side of SIDES) peak[side] = Math.max(peak[side], now[side]);
+    await sleep(200);
+  }
+  assert.equal(child.exitCode, 0, `${args[0]} failed`);
+  for (const side of SIDES) assert(peak[side] > 0, `the memory of the ${side} could not be read`);
   return { ...peak, seconds: (performance.now() - start) / 1000 };
 }
 
@@ -105,35 +99,36 @@ async function checkSmallChunks(token: string, phrase: string): Promise<void> {
   console.log(`${SMALL_MIB} MiB went up in ${chunkSizes.length} chunks of 1 MiB, and came back identical`);
 }
 
-const server = await serve(CLI, join(scratch, 'data'), place);
+const dataDirectory = join(scratch, 'data');
+const server = await startLocalServer({ dataDirectory, adminToken: ADMIN_TOKEN, inspect: true });
+const heap = await heapGauge(server);
 const admin = createAdminClient({ server: server.url, token: ADMIN_TOKEN });
 const { token } = await admin.createToken({ ss58_address: ACCOUNT });
-const init = run(
-  [...CLI, 'init', '--json', '--server', server.url, '--account', ACCOUNT, '--token', token],
-  place,
-);
+const settings = ['--server', server.url, '--account', ACCOUNT, '--token', token];
+const init = await promisify(execFile)(process.execPath, [CLI, 'init', '--json', ...settings], place);
 
 const small = await roundTrip(SMALL_MIB);
 const large = await roundTrip(LARGE_MIB);
-await checkSmallChunks(token, JSON.parse(init).recovery_phrase);
+await checkSmallChunks(token, JSON.parse(init.stdout).recovery_phrase);
+heap.close();
 await server.stop();
 
-const row = (name: string, { seconds, client, server }: Measured): string[] => [
-  name,
-  seconds.toFixed(1),
-  client.toFixed(0),
-  server.toFixed(0),
-];
 const DIRECTIONS = ['put', 'get'] as const;
+const row = (name: string, measured: Measured): string[] => [
+  name,
+  measured.seconds.toFixed(1),
+  ...SIDES.map((side) => measured[side].toFixed(0)),
+];
 const rows = DIRECTIONS.flatMap((name) => [
   row(`${name} ${SMALL_MIB} MiB`, small[name]),
   row(`${name} ${LARGE_MIB} MiB`, large[name]),
 ]);
-console.log(table([['', 'seconds', 'client, peak MiB', 'server, peak MiB'], ...rows]).join('\n'));
+const heading = ['Peaks in MiB', 'seconds', 'client, resident', "Worker's heap", 'local runtime, resident'];
+console.log(table([heading, ...rows]).join('\n'));
 for (const name of DIRECTIONS) {
-  for (const side of ['client', 'server'] as const) {
+  for (const side of SIDES) {
     const growth = large[name][side] - small[name][side];
-    assert(growth < ALLOWED_GROWTH_MIB, `the ${side} grew by ${growth.toFixed(0)} MiB in ${name}`);
+    assert(growth < ALLOWED_GROWTH[side], `the ${side} grew by ${growth.toFixed(0)} MiB in ${name}`);
   }
 }
-console.log('Memory is flat');
+console.log('The memory of the client and of the Worker is flat');

@@ -1,4 +1,4 @@
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -30,7 +30,6 @@ export function run([program = '', ...args]: string[], place: Place): string {
 
 export interface Served {
   url: string;
-  process: ChildProcess;
   stop(): Promise<void>;
 }
 
@@ -54,5 +53,5 @@ export async function serve([program = '', ...args]: string[], data: string, pla
     end();
     await closed;
   }
-  return { url: JSON.parse(line).url, process: child, stop };
+  return { url: JSON.parse(line).url, stop };
 }

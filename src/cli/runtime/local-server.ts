@@ -16,6 +16,8 @@ export interface LocalServerOptions {
   /** Further variables of the Worker, such as REPEAT_REGISTRATION. */
   variables?: Record<string, string>;
   sweepIntervalMs?: number;
+  /** Opens the runtime's inspector on loopback, at `miniflare.getInspectorURL()`. */
+  inspect?: boolean;
   /** Takes each line that the Worker or the runtime logs. */
   onLog?: (line: string) => void;
 }
@@ -48,6 +50,7 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
   if (dataDirectory) await mkdir(dataDirectory, { recursive: true, mode: 0o700 });
   const shared = {
     host: '127.0.0.1',
+    inspectorPort: settings.inspect ? 0 : undefined,
     cf: false,
     logRequests: false,
     modules: true,
