@@ -23,10 +23,9 @@ async function sendFullBody(folder: Folder, route: string, fields: object, bytes
 }
 
 describe('/rename_files', () => {
-  it.each([
-    ['10,000 entries', 10_000, 1150, 0],
-    ['paths of 4,096 bytes, every fifth with a sealed one of 8 KiB', 2100, 4096, 8 * KiB],
-  ])('moves a cycle of 16 MiB with %s', async (_, count, pathBytes, sealedBytes) => {
+  it('moves a cycle of 10,000 in 16 MiB, with as many of the longest plain and sealed paths as fit', async () => {
+    const count = 10_000;
+    const target = (index: number) => (index % 4 === 3 ? longestPath(index) : `${index}`);
     const folder = await longestFolder(count);
     const files = (await filesOf(folder)).map((file) => ({
       path_hash: unhex(file.path_hash),
@@ -34,15 +33,15 @@ describe('/rename_files', () => {
     }));
     const renames = files.map((file, index) =>
       moveTo(file, '', {
-        new_relative_path: pathOf(pathBytes, index),
+        new_relative_path: target(index),
         new_path_hash: files[(index + 1) % count].path_hash,
-        new_encrypted_path: Array(index % 5 ? 0 : sealedBytes).fill(7),
+        new_encrypted_path: Array(index % 100 === 99 ? 8 * KiB : 0).fill(7),
       }),
     );
     const fields = { renames, atomic: true, ...(await signedRenames(renames)) };
 
     expect((await sendFullBody(folder, '/rename_files', fields, 16 * MiB)).renamed_count).toBe(count);
-    expect(await lastPath(folder, count)).toBe(pathOf(pathBytes, count - 1));
+    expect(await lastPath(folder, count)).toBe(longestPath(count - 1));
   });
 
   it('refuses 10,001 entries, a sealed path of one byte more, and a path of one byte more', async () => {

@@ -87,7 +87,10 @@ it('opens a session at each of its limits, and none past one', async () => {
   expectError(await open(257, 16 * MiB, 4096 * MiB + 1), 400, 'invalid_manifest', 'ciphertext_size');
   const url = `/upload/session/${(await open(256, 16 * MiB)).ok.session_id}/chunk/255`;
   expectError(
-    await folder.send('PUT', url, { body: new Uint8Array(16 * MiB + 1) }),
+    await folder.send('PUT', url, {
+      body: new Uint8Array(16 * MiB + 1),
+      headers: { 'Content-Length': `${16 * MiB + 1}` },
+    }),
     400,
     'invalid_manifest',
     `${16 * MiB}`,

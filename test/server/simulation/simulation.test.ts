@@ -7,7 +7,7 @@ import { runSchedule } from './schedule.ts';
 const { first, count } = inject('seeds') ?? { first: 1, count: 200 };
 
 /** Each test has a time-out of its own, and shows progress. */
-const SEEDS_A_TEST = 50;
+const SEEDS_A_TEST = 25;
 
 const events = new Set<string>();
 
