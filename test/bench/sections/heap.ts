@@ -6,13 +6,13 @@ import { moveTo } from '../../support/wire.ts';
 import { endSection } from '../support/cleanup.ts';
 import { newFolder, sealedMove } from '../support/folder.ts';
 import { type Answer, type Prepared, send, successOf } from '../support/http.ts';
-import { inspect } from '../support/inspector.ts';
-import { scaled } from '../support/options.ts';
+import { inspectWithCollector } from '../support/inspector.ts';
+import { flags, scaled } from '../support/options.ts';
 import { type Findings, figure, type Row, verdict, whole } from '../support/report.ts';
 import { type Runtime, startRuntime } from '../support/runtime.ts';
 
 const TARGET_MB = 64;
-const RUNS = 3;
+const RUNS = flags.quick ? 1 : 3;
 const ENTRIES = scaled(BATCH_LIMITS.rename.entries);
 const UPLOAD_BYTES = scaled(LIMITS.uploadBytes);
 
@@ -52,15 +52,16 @@ const largestUpload: Load = async (runtime) => {
 };
 
 /** The most that the inspector sees during one request to a new isolate, in MB. */
-async function peakOf(load: Load) {
-  const runtime = await startRuntime({ inspect: true });
+async function peakOf(load: Load, collecting: boolean) {
+  const runtime = await startRuntime({ inspect: true, exposeGc: true });
   const { request, verify } = await load(runtime);
-  const inspector = await inspect(runtime);
+  const { inspector, collect } = await inspectWithCollector(runtime);
   const peak = { total: 0, objects: 0, buffers: 0, requestMb: request.body.length / 1e6 };
   let answered = false;
   async function watch(): Promise<void> {
     for (let last = false; !last; await sleep(1)) {
       last = answered;
+      if (collecting) await collect();
       const usage = await inspector('Runtime.getHeapUsage');
       const [objects, buffers] = [usage.usedSize + usage.embedderHeapUsedSize, usage.backingStorageSize].map(
         (n) => n / 1e6,
@@ -80,16 +81,17 @@ async function peakOf(load: Load) {
 async function row(work: string, load: Load): Promise<Row> {
   let highest = 0;
   for (let run = 0; run < RUNS; run++) {
-    const { total, objects, buffers, requestMb } = await peakOf(load);
+    const { total, objects, buffers, requestMb } = await peakOf(load, false);
     console.error(
       `  ${work}: ${figure(objects)} MB of objects, ${figure(buffers)} of buffers, ${figure(requestMb)} sent`,
     );
     highest = Math.max(highest, total);
   }
+  const live = await peakOf(load, true);
   return [
     `Heap, ${work}`,
     `${figure(highest)} MB`,
-    '',
+    `without garbage: ${figure(live.total)} MB`,
     '',
     `under ${TARGET_MB} MB`,
     verdict(highest < TARGET_MB),

@@ -11,7 +11,7 @@ import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
 import { rcloneVersion, serveWebdav } from '../support/rclone.ts';
 import { type Findings, faster, whole, within } from '../support/report.ts';
-import { objectSizes, startRuntime } from '../support/runtime.ts';
+import { startRuntime } from '../support/runtime.ts';
 
 const [BATCH, LARGE_BATCH, FILES, MANY_FILES] = [1000, 10_000, 100_000, 1_000_000].map(scaled);
 const NAMES = Array.from({ length: BATCH }, (_, index) => `file-${index}.txt`);
@@ -54,8 +54,8 @@ async function explorer(): Promise<Contender> {
       return {
         run: () => sendAll(requests),
         async verify() {
-          assert.deepEqual(await objectSizes(peer, `${round + 1}/`), Array(BATCH).fill(CONTENT.length));
-          assert.deepEqual(await objectSizes(peer, `${round}/`), []);
+          assert.deepEqual(await peer.sizes(`${round + 1}/`), Array(BATCH).fill(CONTENT.length));
+          assert.deepEqual(await peer.sizes(`${round}/`), []);
         },
       };
     },
@@ -91,9 +91,8 @@ async function webdav(): Promise<Contender> {
 
 export async function measure(): Promise<Findings> {
   // A database each, or the smaller folder would sit in the larger one's indexes.
-  const [folder, hugeFolder] = await Promise.all(
-    [FILES, MANY_FILES].map(async (files) => newFolder(await startRuntime(), { files })),
-  );
+  const folder = await newFolder(await startRuntime(), { files: FILES });
+  const hugeFolder = await newFolder(await startRuntime(), { files: MANY_FILES });
   const [ms, hugeMs, largeMs, explorerMs, webdavMs] = await race(
     [
       ours(folder, FILES, BATCH),

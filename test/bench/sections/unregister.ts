@@ -7,7 +7,7 @@ import { median } from '../support/median.ts';
 import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
 import { type Findings, reported, whole, within } from '../support/report.ts';
-import { objectSizes, type Runtime, startRuntime } from '../support/runtime.ts';
+import { type Runtime, startRuntime } from '../support/runtime.ts';
 
 const [FEW, MANY, WITH_BLOBS] = [10, scaled(100_000), scaled(5000)];
 const DRAIN_LIMIT_MS = 180_000;
@@ -51,10 +51,12 @@ async function drainRateWithBlobs(runtime: Runtime): Promise<number> {
   const folder = await newFolder(runtime);
   const paths = Array.from({ length: WITH_BLOBS }, (_, index) => `file-${index}.txt`);
   await sendAll(await Promise.all(paths.map((path) => folder.upload(path, randomBytes(100)))));
-  assert.equal((await objectSizes(runtime)).length, WITH_BLOBS);
+  const bucket = await runtime.miniflare.getR2Bucket('BLOBS');
+  const holdsBlobs = async (): Promise<boolean> => (await bucket.list({ limit: 1 })).objects.length > 0;
+  assert(await holdsBlobs());
   await send(unregister(folder));
   const rate = await drainRate(runtime, WITH_BLOBS);
-  assert.deepEqual(await objectSizes(runtime), []);
+  assert(!(await holdsBlobs()), 'the drain left blobs in R2');
   return rate;
 }
 

@@ -8,7 +8,7 @@ import { AT_ONCE, sendAll } from '../support/http.ts';
 import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
 import { type Findings, whole, within } from '../support/report.ts';
-import { objectSizes, startRuntime } from '../support/runtime.ts';
+import { startRuntime } from '../support/runtime.ts';
 
 const SIZE = 64 * KiB;
 const FILES = Array.from({ length: scaled(1000) }, (_, index) => ({
@@ -46,8 +46,7 @@ async function explorer(): Promise<Contender> {
       const requests = FILES.map(({ path, content }) => peer.upload(`${round}/${path}`, content));
       return {
         run: () => sendAll(requests),
-        verify: async () =>
-          assert.deepEqual(await objectSizes(peer, `${round}/`), Array(FILES.length).fill(SIZE)),
+        verify: async () => assert.deepEqual(await peer.sizes(`${round}/`), Array(FILES.length).fill(SIZE)),
       };
     },
   };

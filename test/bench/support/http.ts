@@ -15,8 +15,7 @@ export interface Prepared {
 /** The body as it arrived. Joining and parsing it is left until the clock has stopped. */
 export type Answer = Buffer[];
 
-// An idle connection is dropped well before a server would close it under a new request.
-const agent = new Agent({ keepAlive: true, timeout: 1000 });
+const agent = new Agent({ keepAlive: true });
 
 /** Resolves at the last byte of the answer, and fails on any status but 2xx. */
 export function send({ method, url, headers, body }: Prepared): Promise<Answer> {
@@ -31,7 +30,12 @@ export function send({ method, url, headers, body }: Prepared): Promise<Answer> 
         else reject(new Error(`${method} ${url} answered ${status}: ${Buffer.concat(pieces)}`));
       });
     });
-    outgoing.on('error', reject).end(body);
+    outgoing.end(body).on('error', (error: NodeJS.ErrnoException) => {
+      // The server closed an idle connection while this process was busy preparing, and saw no request.
+      const stale = outgoing.reusedSocket && !outgoing.res && ['ECONNRESET', 'EPIPE'].includes(error.code);
+      if (stale) resolve(send({ method, url, headers, body }));
+      else reject(error);
+    });
   });
 }
 

@@ -23,6 +23,7 @@ interface Settings extends Partial<V4WorkerOptionsShape> {
   /** A file of workers/, to run in place of the deployment's bundle. */
   worker?: string;
   inspect?: boolean;
+  exposeGc?: boolean;
 }
 
 async function bundle(worker: string): Promise<string> {
@@ -40,7 +41,8 @@ async function bundle(worker: string): Promise<string> {
 }
 
 export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
-  const { worker, inspect = flags.profile, ...overrides } = settings;
+  const { worker, inspect = flags.profile, exposeGc, ...overrides } = settings;
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = exposeGc ? '--expose-gc' : '';
   const { script, options, migrations } = workerBuild;
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
@@ -57,22 +59,13 @@ export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
       cf: false,
       logRequests: false,
       resourcePersistencePath: scratchDirectory(),
-      handleStructuredLogs: ({ level, message }) => level === 'error' && console.error(message),
+      handleStructuredLogs({ level, message }) {
+        // Any V8 flag makes the runtime complain about its compile cache.
+        if (level === 'error' && !message.includes('compile cache')) console.error(message);
+      },
     }),
   );
   afterSection(() => miniflare.dispose());
   await migrate(miniflare, migrations);
   return { url: (await miniflare.ready).origin, miniflare, db: await miniflare.getD1Database('DB') };
-}
-
-/** The size of each object in R2 whose key starts so. */
-export async function objectSizes({ miniflare }: Runtime, prefix = ''): Promise<number[]> {
-  const bucket = await miniflare.getR2Bucket('BLOBS');
-  const sizes: number[] = [];
-  for (let cursor: string | undefined; ; ) {
-    const page = await bucket.list({ prefix, cursor });
-    for (const object of page.objects) sizes.push(object.size);
-    if (!page.truncated) return sizes;
-    cursor = page.cursor;
-  }
 }
