@@ -21,7 +21,8 @@ type RowsOf<Statement> = Statement extends { _: { result: infer Rows } }
 
 const TRANSIENT =
   /Network connection lost|caused object to be reset|reset because its code was updated|transient issue on remote node|client disconnected/i;
-const OVERLOADED = /overloaded|exceeded timeout|exceeded its (memory|CPU time) limit|too many requests/i;
+const OVERLOADED =
+  /overloaded|exceeded timeout|exceeded its (memory|CPU time) limit|too many (API |sub)?requests/i;
 
 /** D1 threw. A write may have committed all the same. */
 export class DatabaseFault extends ProtocolError {

@@ -1,10 +1,9 @@
-import { and, eq, isNotNull, type SQL, sql } from 'drizzle-orm';
+import { and, eq, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { orm, query } from './database.ts';
 import { write } from './operation.ts';
-import { isOpenSession } from './quota.ts';
 import { accounts, folders, sessions, totals, WHOLE_ACCOUNT } from './schema.ts';
 import {
   type AccountScope,
@@ -104,10 +103,18 @@ export async function unregisterFolder(scope: FolderScope): Promise<number> {
           updated_at: now,
         })
         .where(and(eq(accounts.address, scope.account), accepted)),
+      // Also those that have just expired: a finalize that began a moment ago still takes them for open.
       orm
         .update(sessions)
         .set({ expires_at: 0 })
-        .where(and(isOpenSession(scope.account, now), eq(sessions.folder_id, folderId(scope)), accepted)),
+        .where(
+          and(
+            eq(sessions.account, scope.account),
+            isNull(sessions.receipt),
+            eq(sessions.folder_id, folderId(scope)),
+            accepted,
+          ),
+        ),
       orm
         .update(folders)
         .set({ hash: null, detached_at: now })

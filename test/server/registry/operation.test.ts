@@ -98,11 +98,14 @@ describe('when the outcome cannot be learned', () => {
   });
 });
 
-it('answers overload with 503 and Retry-After, and does not add to it', async () => {
+it.each([
+  'D1_ERROR: D1 DB is overloaded. Requests queued for too long.',
+  'Too many API requests by single worker invocation.',
+])('answers "%s" with 503 and Retry-After, and does not try again', async (message) => {
   const folder = await newFolder();
   const [file] = await folder.add('a');
   const before = await snapshot();
-  const overload = on(isWrite, failBefore('D1_ERROR: D1 DB is overloaded. Requests queued for too long.'));
+  const overload = on(isWrite, failBefore(message));
   const answer = await folder.rename([moveTo(file, 'b')], {}, { intercept: [overload] });
   expectError(answer, 503, 'overloaded');
   expect(answer.headers.get('Retry-After')).toBe('2');

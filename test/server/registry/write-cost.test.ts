@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import type { Folder } from '../../support/folder.ts';
+import { isWrite, on } from '../../support/intercept.ts';
 import { meter } from '../../support/meter.ts';
 import { seededFolder } from '../../support/stores.ts';
 import { moveTo } from '../../support/wire.ts';
@@ -71,6 +72,18 @@ it('moves 10,000 files in one round trip, at the same cost an entry', async () =
   expect(measured.cost).toMatchObject({ roundTrips: 1, r2Calls: 0 });
   expect(measured.cost.rowsRead).toBeLessThanOrEqual(25 * 10_000);
   expect(measured.cost.rowsWritten).toBeLessThanOrEqual(12 * 10_000);
+});
+
+it('sends D1 a long name once, and once more only where SQL cannot fold it', async () => {
+  const [file] = await firstFiles(small, 1);
+  const sent: string[] = [];
+  const notice = on(isWrite, (call, proceed) => {
+    sent.push(JSON.stringify(call.statements[0].params));
+    return proceed();
+  });
+  const name = `1.${'Ж'.repeat(250)}`;
+  await small.rename([moveTo(file, `Plain/${name}`, { new_file_name: name })], {}, { intercept: [notice] });
+  expect(sent[0].match(/ж{250}|plain/gi)).toEqual(['Plain', 'Ж'.repeat(250), 'ж'.repeat(250)]);
 });
 
 it('lists and unregisters a folder of 100,000 files for the same few rows as one of 100', async () => {

@@ -166,6 +166,14 @@ describe('while a finalize runs', () => {
   it.each([
     ['an abort', (session) => session.abort()],
     ['a new life of the folder', async () => (await folder.unregister()).ok && folder.register()],
+    [
+      'a new life of the folder just as the session expires',
+      async () => {
+        advanceClock(DAY + 1);
+        (await folder.unregister()).ok;
+        await folder.register();
+      },
+    ],
   ])('%s keeps it from committing', async (_, end) => {
     (await folder.register()).ok;
     const session = await filledSession(folder);

@@ -1,12 +1,13 @@
 import type * as z from 'zod';
 import { toByteArray } from '../../../protocol/bytes.ts';
 import { BATCH_LIMITS } from '../../../protocol/limits.ts';
-import { nameProblem, pathProblem, splitPath } from '../../../protocol/paths.ts';
+import { nameProblem, pathProblem } from '../../../protocol/paths.ts';
 import { type RenameEntry, renameRequest, renameResponse } from '../../../protocol/schemas/rename.ts';
 import { inSigningOrder, renameText } from '../../../protocol/signed-texts.ts';
 import { describeError, log } from '../../log.ts';
 import { NotApplied } from '../../registry/operation.ts';
-import { type Move, type RenameResult, renameFiles } from '../../registry/rename.ts';
+import { type RenameResult, renameFiles } from '../../registry/rename.ts';
+import type { Move } from '../../registry/stage-moves.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { checkSignature } from '../auth/signature.ts';
 import { jsonBatch } from '../bodies/json.ts';
@@ -16,9 +17,7 @@ import { type Route, route } from '../route.ts';
 function moveOf({ new_relative_path: path, new_file_name: name, ...entry }: RenameEntry): Move {
   const invalid = Boolean((path != null && pathProblem(path)) || (name != null && nameProblem(name)));
   const relative_path = invalid ? null : (path?.normalize('NFC') ?? null);
-  const file_name = invalid
-    ? null
-    : (name?.normalize('NFC') ?? (relative_path && splitPath(relative_path).leaf));
+  const file_name = invalid ? null : (name?.normalize('NFC') ?? null);
   const { old_path_hash, new_path_hash, base_revision_id, new_encrypted_path: encrypted_path } = entry;
   return {
     old_path_hash,

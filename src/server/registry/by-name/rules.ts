@@ -2,10 +2,10 @@ import { and, eq, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { pathHash, pathProblem } from '../../../protocol/paths.ts';
 import { type FileRow, inFolder } from '../file-rows.ts';
-import type { Move } from '../rename.ts';
 import { directories, files } from '../schema.ts';
 import { type FolderScope, folderId } from '../scope.ts';
 import type { Expression } from '../sql.ts';
+import type { Move } from '../stage-moves.ts';
 
 // Renames for callers that send names and not hashes. SQL cannot compute a path's hash, so these read
 // first and then write, with all that they read as the write's precondition; if it no longer holds,

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { newFolder } from '../../../support/folder.ts';
-import { advanceClock, expectCountersExact, snapshot } from '../../../support/stores.ts';
+import { advanceClock, expectCountersExact, rows, snapshot } from '../../../support/stores.ts';
 import { fileIdOf, hashOf, hex, moveTo } from '../../../support/wire.ts';
 
 const WRONG_REVISION = { base_revision_id: Array(32).fill(7) };
@@ -90,6 +90,25 @@ describe('a renamed file', () => {
     expect(await folder.files()).toMatchObject([{ relative_path, file_name, encrypted_path: [] }]);
     expect((await folder.getOfAccount('search_files', { q: 'name' })).ok.files).toEqual([]);
     await expectCountersExact();
+  });
+
+  it.each([
+    ['Dir/Photo.PNG', null],
+    ['Ünï/ΟΔΟΣ.Ζ😀', null],
+    ['Straße/no extension', 'no extension'],
+    ['d/.profile', 'Shown.Tar.GZ'],
+    ['d/É.pdf', 'ẞ.É'],
+    [null, 'Ж.TXT'],
+    [null, null],
+  ])('at %s named %s sorts and is found as one uploaded there would be', async (path, name) => {
+    const folder = await newFolder();
+    const [file] = await folder.add('old.zip');
+    await folder.rename([moveTo(file, 'renamed', { new_relative_path: path, new_file_name: name })]);
+    await folder.upload('uploaded', 'x', { relative_path: path, file_name: name });
+    const { id } = await folder.file('uploaded');
+    const keysOf = (fileId) =>
+      rows('select directory_key, leaf_key, name_key, extension, category from files where id = ?', fileId);
+    expect(await keysOf(file.id)).toEqual(await keysOf(id));
   });
 
   it('is one file after a change of case alone', async () => {
