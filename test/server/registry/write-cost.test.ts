@@ -75,14 +75,15 @@ it('moves 10,000 files in one round trip, at the same cost an entry', async () =
 });
 
 it('sends D1 a long name once, and once more only where SQL cannot fold it', async () => {
-  const [file] = await firstFiles(small, 1);
+  const folder = await seededFolder(1);
+  const [file] = await firstFiles(folder, 1);
   const sent: string[] = [];
   const notice = on(isWrite, (call, proceed) => {
     sent.push(JSON.stringify(call.statements[0].params));
     return proceed();
   });
   const name = `1.${'Ж'.repeat(250)}`;
-  await small.rename([moveTo(file, `Plain/${name}`, { new_file_name: name })], {}, { intercept: [notice] });
+  await folder.rename([moveTo(file, `Plain/${name}`, { new_file_name: name })], {}, { intercept: [notice] });
   expect(sent[0].match(/ж{250}|plain/gi)).toEqual(['Plain', 'Ж'.repeat(250), 'ж'.repeat(250)]);
 });
 
