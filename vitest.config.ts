@@ -26,6 +26,8 @@ export default defineConfig({
         test: {
           ...timeouts,
           name: 'workerd',
+          // Loading the modules anew costs each file three seconds. The setup file empties the stores instead.
+          isolate: false,
           include: ['test/{protocol,server,client}/**/*.test.ts'],
           setupFiles: ['test/support/setup.ts'],
         },

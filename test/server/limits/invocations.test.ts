@@ -1,13 +1,13 @@
 import { describe, expect, it, vi } from 'vitest';
-import { type Folder, newFolder } from '../support/folder.ts';
-import { expectError, type Options } from '../support/http.ts';
-import { failAfter, failBefore, isWrite, on, TRANSIENT } from '../support/intercept.ts';
-import { meter } from '../support/meter.ts';
-import { changesCursor } from '../support/pages.ts';
-import { filledSession } from '../support/session.ts';
-import { advanceClock, DAY, resetStores, rows, seededFolder } from '../support/stores.ts';
-import { moveTo } from '../support/wire.ts';
-import { runCron, sweep } from '../support/worker.ts';
+import { type Folder, newFolder } from '../../support/folder.ts';
+import { expectError, type Options } from '../../support/http.ts';
+import { failAfter, failBefore, isWrite, on, TRANSIENT } from '../../support/intercept.ts';
+import { meter } from '../../support/meter.ts';
+import { changesCursor } from '../../support/pages.ts';
+import { filledSession } from '../../support/session.ts';
+import { advanceClock, DAY, resetStores, rows, seededFolder } from '../../support/stores.ts';
+import { moveTo } from '../../support/wire.ts';
+import { runCron, sweep } from '../../support/worker.ts';
 
 // The guard around every invocation fails these if one runs more than the Free plan's 50 statements.
 

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import type { Folder } from '../support/folder.ts';
-import { expectError } from '../support/http.ts';
-import { KiB, LONGEST_LABEL, longestFolder, longestName, longestPath, MiB } from '../support/longest.ts';
-import { rows } from '../support/stores.ts';
+import type { Folder } from '../../support/folder.ts';
+import { expectError } from '../../support/http.ts';
+import { KiB, LONGEST_LABEL, longestFolder, longestName, longestPath, MiB } from '../../support/longest.ts';
+import { rows } from '../../support/stores.ts';
 
 describe('a page of the longest entries', () => {
   const FILES = 250;

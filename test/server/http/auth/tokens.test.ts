@@ -1,8 +1,8 @@
 import { env } from 'cloudflare:workers';
 import { describe, expect, it } from 'vitest';
-import { FOLDER } from '../../support/folder.ts';
-import { asAdmin, expectError, send } from '../../support/http.ts';
-import { advanceClock, rows } from '../../support/stores.ts';
+import { FOLDER } from '../../../support/folder.ts';
+import { asAdmin, expectError, send } from '../../../support/http.ts';
+import { advanceClock, rows } from '../../../support/stores.ts';
 
 const create = async (json: object) => (await asAdmin('POST', '/admin/tokens', { json })).ok;
 const list = (account: string, token: string, options = {}) =>

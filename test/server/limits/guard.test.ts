@@ -1,8 +1,8 @@
 import { env } from 'cloudflare:workers';
 import { expect, it } from 'vitest';
-import { newFolder } from '../support/folder.ts';
-import { intercepted } from '../support/intercept.ts';
-import { type Plan, platformLimits } from '../support/platform-limits.ts';
+import { newFolder } from '../../support/folder.ts';
+import { intercepted } from '../../support/intercept.ts';
+import { type Plan, platformLimits } from '../../support/platform-limits.ts';
 
 const run = ({ DB }, sql: string, ...params: unknown[]) => DB.batch([DB.prepare(sql).bind(...params)]);
 

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import type { Folder } from '../support/folder.ts';
-import { expectError } from '../support/http.ts';
-import { bodyOf, KiB, longestFolder, longestPath, MiB, pathOf } from '../support/longest.ts';
-import { rows } from '../support/stores.ts';
-import { moveTo, signedRenames, unhex } from '../support/wire.ts';
+import type { Folder } from '../../support/folder.ts';
+import { expectError } from '../../support/http.ts';
+import { bodyOf, KiB, longestFolder, longestPath, MiB, pathOf } from '../../support/longest.ts';
+import { rows } from '../../support/stores.ts';
+import { moveTo, signedRenames, unhex } from '../../support/wire.ts';
 
 const filesOf = (folder: Folder, columns = 'path_hash, revision_id') =>
   rows(

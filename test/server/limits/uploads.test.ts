@@ -1,6 +1,6 @@
 import { env } from 'cloudflare:workers';
 import { expect, it } from 'vitest';
-import { expectError, streamOf } from '../support/http.ts';
+import { expectError, streamOf } from '../../support/http.ts';
 import {
   KiB,
   LONGEST_LABEL,
@@ -10,10 +10,10 @@ import {
   MiB,
   pathOf,
   textOf,
-} from '../support/longest.ts';
-import { openSession, sessionRequest, tryToOpen } from '../support/session.ts';
-import { rows } from '../support/stores.ts';
-import { multipart } from '../support/wire.ts';
+} from '../../support/longest.ts';
+import { openSession, sessionRequest, tryToOpen } from '../../support/session.ts';
+import { rows } from '../../support/stores.ts';
+import { multipart } from '../../support/wire.ts';
 
 const SEALED = { encrypted_path: Array(8 * KiB).fill(255) };
 
