@@ -155,6 +155,7 @@ CREATE TABLE `sessions` (
 	`upload` text NOT NULL,
 	`ciphertext_hash` text NOT NULL,
 	`ciphertext_size` integer NOT NULL,
+	`reserved_bytes` integer NOT NULL,
 	`chunk_size` integer NOT NULL,
 	`chunk_count` integer NOT NULL,
 	`expires_at` integer NOT NULL,

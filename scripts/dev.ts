@@ -8,6 +8,7 @@ import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
 import { root, wranglerCli } from './wrangler.ts';
 
+const DEFAULT_PORT = '8787';
 const SWEEP_INTERVAL_MS = 60_000;
 
 function fail(message: string): never {
@@ -15,7 +16,7 @@ function fail(message: string): never {
   process.exit(1);
 }
 
-const port = process.env.PORT || '8787';
+const port = process.env.PORT || DEFAULT_PORT;
 if (!/^[1-9]\d*$/.test(port) || Number(port) > 65535)
   fail(`PORT must be from 1 to 65535, not ${JSON.stringify(port)}.`);
 const url = `http://127.0.0.1:${port}`;
@@ -23,7 +24,7 @@ const url = `http://127.0.0.1:${port}`;
 // npm runs scripts in the project's root, but a relative path means where the user typed it.
 const dataDirectory = process.env.HCFS_DATA_DIR
   ? resolve(process.env.INIT_CWD ?? '.', process.env.HCFS_DATA_DIR)
-  : join(root, '.wrangler/state');
+  : join(root, port === DEFAULT_PORT ? '.wrangler/state' : `.wrangler/state-${port}`);
 const adminToken = process.env.ADMIN_TOKEN || randomBytes(24).toString('hex');
 
 // Private to this server, so that several can run side by side.
@@ -33,11 +34,16 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 let running: ChildProcess | undefined;
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => running?.kill('SIGTERM'));
 
+// A signal to npm ends the shell between us, and does not reach this process.
+const parent = process.ppid;
+if (process.env.npm_lifecycle_event)
+  setInterval(() => process.ppid === parent || running?.kill(), 500).unref();
+
 /** Exits with wrangler's code if that is a failure. */
 async function wrangler(args: string[], onLine: (line: string) => void): Promise<void> {
   const child = spawn(process.execPath, [wranglerCli, ...args, '--persist-to', dataDirectory], {
     cwd: root,
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['ignore', 'pipe', 'pipe'],
     env: {
       ...process.env,
       WRANGLER_SEND_METRICS: 'false',
@@ -50,6 +56,8 @@ async function wrangler(args: string[], onLine: (line: string) => void): Promise
   });
   running = child;
   createInterface(child.stdout).on('line', onLine);
+  // Some of its errors quote a URL.
+  createInterface(child.stderr).on('line', (line) => console.error(line.replace(/hcfs_\w+/g, 'hcfs_…')));
   const [code] = await once(child, 'exit');
   if (code !== 0) process.exit(code ?? 1);
 }

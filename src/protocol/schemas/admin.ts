@@ -39,7 +39,7 @@ export const accountResponse = z.object({
   ss58_address: z.string(),
   quota_bytes: count.nullable(),
   stored_bytes: count.describe('Size of the stored blobs, which is what the quota counts.'),
-  reserved_bytes: count.describe('Size of the uploads that open sessions have announced.'),
+  reserved_bytes: count.describe('What the open sessions will add to it.'),
   total_bytes: count.describe('Size of the plaintexts.'),
   file_count: count,
 });

@@ -2,9 +2,11 @@ import { and, eq, gt, isNull, ne, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { AccountUsage } from '../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../clock.ts';
+import type { Upload } from './commit-upload.ts';
 import { only, orm, query } from './database.ts';
+import { inFolder } from './file-rows.ts';
 import { write } from './operation.ts';
-import { accounts, sessions, totals, WHOLE_ACCOUNT } from './schema.ts';
+import { accounts, files, sessions, totals, WHOLE_ACCOUNT } from './schema.ts';
 import type { FolderScope } from './scope.ts';
 import type { Expression } from './sql.ts';
 
@@ -14,7 +16,7 @@ export const isOpenSession = (account: string, now: number): SQL =>
 /** Summed and not counted: an account has at most 100 open sessions, and they lapse without a write. */
 function reservedBytes(account: string, now: number, exceptSession?: string): SQL {
   const counts = and(isOpenSession(account, now), exceptSession ? ne(sessions.id, exceptSession) : undefined);
-  return sql`(select coalesce(sum(${sessions.ciphertext_size}), 0) from ${sessions} where ${counts})`;
+  return sql`(select coalesce(sum(${sessions.reserved_bytes}), 0) from ${sessions} where ${counts})`;
 }
 
 /** Whether storing `growth` more bytes would pass the quota. What frees space is always let through. */
@@ -27,6 +29,19 @@ export const exceedsQuota = (
   exists (select 1 from ${accounts} where ${eq(accounts.address, account)} and ${accounts.quota_bytes} is not null
     and ${growth} > 0
     and ${accounts.stored_bytes} + ${reservedBytes(account, now, exceptSession)} + ${growth} > ${accounts.quota_bytes})`;
+
+/**
+ * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
+ * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
+ */
+export function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: number): SQL {
+  const base = upload.revision?.base_id ?? null;
+  const isCredited = sql`exists (select 1 from ${sessions}
+    where ${isOpenSession(scope.account, now)} and ${sessions.upload} ->> '$.revision.base_id' = ${base})`;
+  const freed = sql`(select ${files.blob_bytes} from ${files} where ${inFolder(scope)}
+    and ${eq(files.path_hash, upload.path_hash)} and ${files.revision_id} = ${base} and not ${isCredited})`;
+  return sql`max(0, ${size} - coalesce(${freed}, 0))`;
+}
 
 export const quotaExceeded = (bytes: number): ProtocolError =>
   new ProtocolError(

@@ -180,6 +180,8 @@ export const sessions = sqliteTable(
     upload: text().notNull(),
     ciphertext_hash: text().notNull(),
     ciphertext_size: integer().notNull(),
+    /** What it holds of the account's quota while it is open. */
+    reserved_bytes: integer().notNull(),
     chunk_size: integer().notNull(),
     chunk_count: integer().notNull(),
     expires_at: integer().notNull(),

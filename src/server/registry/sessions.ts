@@ -8,7 +8,7 @@ import type { Receipt, Upload } from './commit-upload.ts';
 import { batch, orm, query } from './database.ts';
 import { discardBlobs, isReservationLost, reservationLost, settleReservation } from './garbage.ts';
 import { type Operation, write } from './operation.ts';
-import { exceedsQuota, isOpenSession, quotaExceeded } from './quota.ts';
+import { bytesToReserve, exceedsQuota, isOpenSession, quotaExceeded } from './quota.ts';
 import { chunks, folders, sessions } from './schema.ts';
 import { ensureFolder, type FolderScope, folderId } from './scope.ts';
 import { firstThatHolds, insertSelect } from './sql.ts';
@@ -44,11 +44,12 @@ export async function openSession(
     scope.db,
     (operation) => {
       const open = sql`(select count(*) from ${sessions} where ${isOpenSession(scope.account, operation.now)})`;
+      const reserved_bytes = bytesToReserve(scope, upload, ciphertext_size, operation.now);
       return [
         operation.decide({
           refusal: firstThatHolds(
             ['full', sql`${open} >= ${LIMITS.openSessions}`],
-            ['quota', exceedsQuota(scope.account, ciphertext_size, operation.now)],
+            ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
           ),
           expires_at: expiryFrom(operation.now),
         }),
@@ -63,6 +64,7 @@ export async function openSession(
             upload: JSON.stringify(upload),
             ciphertext_hash: ciphertextHash,
             ciphertext_size,
+            reserved_bytes,
             chunk_size,
             chunk_count,
             expires_at: expiryFrom(operation.now),

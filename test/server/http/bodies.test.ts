@@ -206,6 +206,7 @@ describe('a multipart body', () => {
       ],
       'manifest is not valid JSON',
     ],
+    [() => [['manifest', '']], 'manifest is empty'],
     [() => Array(40).fill(['comment', 'x']), 'more than 32 parts'],
   ])('is refused with its fields out of place (%#)', async (partsOf, message) => {
     const { folder, manifest, post } = await prepare();

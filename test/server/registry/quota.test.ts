@@ -78,6 +78,17 @@ describe('a quota', () => {
     (await folder.upload('b', bytes(200))).ok;
   });
 
+  it('lets a full account replace a file through a session, but credits the old size only once', async () => {
+    const { revision_id } = (await folder.upload('a', bytes(100))).ok;
+    const next = { base_revision_id: revision_id, revision_seq: 2 };
+    expectError(await tryToOpen(folder, 'a', bytes(101), 50, next), 402, 'quota_exceeded');
+    expectError(await tryToOpen(folder, 'a', bytes(90), 50), 402, 'quota_exceeded');
+    const session = await filledSession(folder, 'a', bytes(90), 50, next);
+    expectError(await tryToOpen(folder, 'a', bytes(90), 50, next), 402, 'quota_exceeded');
+    (await session.finalize()).ok;
+    expect(await setQuota(100)).toMatchObject({ stored_bytes: 90, reserved_bytes: 0 });
+  });
+
   it('keeps the room of an open session for it, and counts it once when it is finalized', async () => {
     const session = await filledSession(folder, 'a', bytes(70), 35);
     (await folder.upload('b', bytes(30))).ok;

@@ -109,3 +109,15 @@ it.each([
   await expectOnlyLiveBlobs();
   expect(await snapshot()).toEqual(before);
 });
+
+it('refuses a filename in a legacy code page, which could not be told from another', async () => {
+  const form = formOf(['file', 'content', 'M?ller.txt']);
+  form.body[form.body.indexOf('?'.charCodeAt(0))] = 0xfc;
+  expectError(
+    await folder.send('POST', '/upload', form),
+    400,
+    'invalid_manifest',
+    'filename: is not valid UTF-8',
+  );
+  expect(await rows('select * from files')).toEqual([]);
+});

@@ -39,17 +39,17 @@ export const readJson = (request: Request): Promise<unknown> =>
     'The body',
   );
 
-function validateBody<Value>(schema: z.ZodType<Value>, body: unknown): Value {
-  if (body === undefined)
-    throw new ProtocolError('invalid_manifest', 'The body is empty. Send a JSON object.');
-  return validate(schema, body, 'invalid_manifest');
+export function validateJson<Value>(schema: z.ZodType<Value>, value: unknown, what = 'The body'): Value {
+  if (value === undefined)
+    throw new ProtocolError('invalid_manifest', `${what} is empty. Send a JSON object.`);
+  return validate(schema, value, 'invalid_manifest');
 }
 
 /** A JSON body, read whatever its Content-Type says. */
 export const json = <Value>(schema: z.ZodType<Value>): Body<Value> => ({
   content: { 'application/json': schema },
   errors: ['invalid_manifest', 'payload_too_large'],
-  read: async (request) => validateBody(schema, await readJson(request)),
+  read: async (request) => validateJson(schema, await readJson(request)),
 });
 
 /** A JSON body whose array `name` is a batch, with limits of its own. */
@@ -71,6 +71,6 @@ export const jsonBatch = <Value>(
     // The watcher misses a key that is spelled with escapes.
     const entries: unknown = Object(body)[name];
     if (Array.isArray(entries) && entries.length > limit.entries) throw tooManyEntries(field);
-    return validateBody(schema, body);
+    return validateJson(schema, body);
   },
 });

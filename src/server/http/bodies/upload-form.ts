@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { KiB, LIMITS } from '../../../protocol/limits.ts';
-import { relativePath } from '../../../protocol/schemas/fields.ts';
+import { relativePath, rule } from '../../../protocol/schemas/fields.ts';
 import {
   type Manifest,
   manifest,
@@ -11,7 +11,7 @@ import {
 import { atMost, type Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
-import { jsonTooLarge, parseJson } from './json.ts';
+import { jsonTooLarge, parseJson, validateJson } from './json.ts';
 import { type Part, readParts } from './multipart.ts';
 import { binary, bodyPieces } from './pieces.ts';
 import { decodeText } from './text.ts';
@@ -53,14 +53,18 @@ async function* contentOf(part: Part, rest: Parts): Pieces {
 }
 
 async function readEncrypted(first: Part, rest: Parts): Promise<UploadForm> {
-  const parsed = validate(manifest, await parseJson(fieldPieces(first), 'manifest'), 'invalid_manifest');
+  const parsed = validateJson(manifest, await parseJson(fieldPieces(first), 'manifest'), 'manifest');
   const part = await nextKnown(rest);
   if (part?.name !== 'ciphertext')
     throw new ProtocolError('invalid_manifest', 'ciphertext: must follow manifest');
   return { kind: 'encrypted', manifest: parsed, content: contentOf(part, rest) };
 }
 
-const plainFilename = z.object({ filename: relativePath() });
+/** The parser replaces bytes that are not UTF-8, so two different names could land on one file. */
+const undecodable = (filename: string): string | undefined =>
+  filename.includes('\ufffd') ? 'is not valid UTF-8. Send it as UTF-8, or send a relative_path.' : undefined;
+
+const plainFilename = z.object({ filename: relativePath().check(rule(undecodable)) });
 
 async function readPlain(first: Part, rest: Parts): Promise<UploadForm> {
   const values: Record<string, string> = {};
