@@ -51,6 +51,11 @@ test.each([
 
 test.each([
   ['a legacy code page', Buffer.from(config, 'latin1'), 'save it as UTF-8'],
+  [
+    'UTF-16 appended to UTF-8',
+    Buffer.concat([Buffer.from('{}\r\n'), Buffer.from('\r\n', 'utf16le')]),
+    'save it as UTF-8',
+  ],
   ['broken JSON', '{\n"token": "secret",\n}', 'at line 3 column 1'],
   ['a bare value', '{"token": secret}', 'not a valid JSON object'],
   ['a wrong type', '{"server": 1}', 'server:'],

@@ -1,22 +1,13 @@
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { randomHex } from '../../protocol/bytes.ts';
+import { decodeSavedText } from '../../sync/local/text-encoding.ts';
 import { codeOf, Failure } from '../failure.ts';
 
-/** What is read here starts with an ASCII character, so UTF-16 shows even without a byte-order mark. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return 'utf-8';
-}
-
-/** Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array, what: string): string {
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    throw new Failure(`${what} is neither UTF-8 nor UTF-16 text; save it as UTF-8`);
-  }
+export function decodeText(bytes: Buffer, what: string): string {
+  const text = decodeSavedText(bytes);
+  if (text === undefined) throw new Failure(`${what} is neither UTF-8 nor UTF-16 text; save it as UTF-8`);
+  return text;
 }
 
 /** Undefined if there is no such file. */

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import ignore, { type Ignore } from 'ignore';
 import { FileProblem } from '../errors.ts';
 import { IGNORE_FILE } from '../paths.ts';
+import { decodeSavedText } from './text-encoding.ts';
 
 export interface IgnoreRules {
   /** Adds the ignore file of a directory. */
@@ -33,32 +34,11 @@ function relocate(line: string, directory: string): string[] {
   return [`${negation}/${place}/${name.includes('/') ? pattern.replace(/^\//, '') : `**/${pattern}`}`];
 }
 
-/** Reads UTF-8, and the UTF-16 that Notepad and PowerShell write, with or without a byte-order mark. */
+/** A guess at the rules could upload what they were meant to keep back, so it throws instead. */
 export function decodeIgnoreFile(bytes: Buffer): string {
-  const encoding = encodingOf(bytes);
-  let text: string | undefined;
-  try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    // Explained below.
-  }
-  // A guess at the rules could upload what they were meant to keep back.
-  if (text === undefined || text.includes('\0') || isMixed(bytes, encoding)) {
-    const lines = bytes.toString('latin1').split('\n');
-    const line = lines.findIndex((each) => each.includes('\0') || !isUtf8(Buffer.from(each, 'latin1')));
-    throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
-  }
-  return text;
+  const text = decodeSavedText(bytes);
+  if (text !== undefined) return text;
+  const lines = bytes.toString('latin1').split('\n');
+  const line = lines.findIndex((each) => each.includes('\0') || !isUtf8(Buffer.from(each, 'latin1')));
+  throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
 }
-
-function encodingOf(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  const zero = bytes.indexOf(0);
-  if (zero < 0) return 'utf-8';
-  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
-}
-
-/** PowerShell's `>>` appends UTF-16 to a file in any encoding. The older lines then end in one byte. */
-const isMixed = (bytes: Buffer, encoding: string): boolean =>
-  encoding !== 'utf-8' && /^[^\0\xfe\xff]*[ -~]{2}\r?\n/.test(bytes.toString('latin1'));

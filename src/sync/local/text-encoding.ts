@@ -1,0 +1,25 @@
+function encodingOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const zero = bytes.indexOf(0);
+  if (zero < 0) return 'utf-8';
+  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+}
+
+/** PowerShell's `>>` appends UTF-16 to a file in any encoding. The older lines then end in one byte. */
+const isMixed = (bytes: Buffer, encoding: string): boolean =>
+  encoding !== 'utf-8' && /^[^\0\xfe\xff]*[ -~]{2}\r?\n/.test(bytes.toString('latin1'));
+
+/**
+ * Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. Anything else
+ * gives undefined, and is not guessed at.
+ */
+export function decodeSavedText(bytes: Buffer): string | undefined {
+  const encoding = encodingOf(bytes);
+  try {
+    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return text.includes('\0') || isMixed(bytes, encoding) ? undefined : text;
+  } catch {
+    return undefined;
+  }
+}
