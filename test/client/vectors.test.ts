@@ -23,7 +23,7 @@ test.each(vectors.folders)('the folder $label has its known hash, phrase and key
     folder_entropy: bytesToHex(mnemonicToEntropy(folderPhrase, wordlist)),
     folder_phrase: folderPhrase,
     folder_key: bytesToHex(keys.secret),
-    signing_key: keys.publicKey,
+    signing_key: await keys.publicKey(),
   }).toEqual(known);
 });
 

@@ -10,7 +10,8 @@ import { parseRecoveryPhrase } from './phrase.ts';
 export interface FolderKeys {
   /** HCFS uses the same 32 bytes as the cipher's key and as the Ed25519 seed. */
   secret: Uint8Array;
-  publicKey: string;
+  /** Computed when first needed: it takes tens of milliseconds, and reading a folder needs none. */
+  publicKey(): Promise<string>;
 }
 
 export interface Signed {
@@ -31,11 +32,13 @@ export async function folderPhraseOf(recoveryPhrase: string, label: string): Pro
 
 export async function deriveFolderKeys(recoveryPhrase: string, label: string): Promise<FolderKeys> {
   const secret = await seedOf(await folderPhraseOf(recoveryPhrase, label));
-  return { secret, publicKey: bytesToHex(await getPublicKeyAsync(secret)) };
+  let publicKey: Promise<string> | undefined;
+  return { secret, publicKey: () => (publicKey ??= getPublicKeyAsync(secret).then(bytesToHex)) };
 }
 
 export async function sign(keys: FolderKeys, text: string): Promise<Signed> {
-  return { signature: bytesToHex(await signAsync(utf8(text), keys.secret)), signing_key: keys.publicKey };
+  const signature = bytesToHex(await signAsync(utf8(text), keys.secret));
+  return { signature, signing_key: await keys.publicKey() };
 }
 
 export interface Hasher {

@@ -50,9 +50,9 @@ interface Session {
 const factsOf = (blob: PinnedBlob): BlobFacts => ({ ...blob, size: blob.source.size });
 
 /** Ties a nonce to one plaintext, and a session to all that its manifest said. */
-function fingerprintOf(context: FolderContext, plan: Plan, blob: PinnedBlob): string {
+async function fingerprintOf(context: FolderContext, plan: Plan, blob: PinnedBlob): Promise<string> {
   const { pathHash, baseRevisionId } = plan.destination;
-  const owner = [context.connection.account, context.keys.publicKey, context.hideNames];
+  const owner = [context.connection.account, await context.keys.publicKey(), context.hideNames];
   const upload = [pathHash, baseRevisionId, plan.chunkBytes, blob.saltedHash, bytesToHex(blob.nonce)];
   const fingerprint = hasher();
   fingerprint.update(utf8(JSON.stringify([owner, upload])));
@@ -87,7 +87,7 @@ async function resume(
   if (status?.state !== 'receiving' || status.ciphertext_hash !== ciphertextHash) return undefined;
   const content = await pinContent(context, plan.source);
   const blob = { ...content, nonce: hexToBytes(checkpoint.nonce), ciphertextHash };
-  if (fingerprintOf(context, plan, blob) === checkpoint.fingerprint) {
+  if ((await fingerprintOf(context, plan, blob)) === checkpoint.fingerprint) {
     return { id: sessionId, blob, received: new Set(status.chunks_received) };
   }
   await abandon(context, sessionId);
@@ -107,7 +107,7 @@ async function open(context: FolderContext, plan: Plan, options: SessionOptions)
     sessionId,
     nonce: bytesToHex(blob.nonce),
     ciphertextHash: blob.ciphertextHash,
-    fingerprint: fingerprintOf(context, plan, blob),
+    fingerprint: await fingerprintOf(context, plan, blob),
   };
   await options.onCheckpoint?.(JSON.stringify(checkpoint));
   return { id: sessionId, blob, received: new Set() };
