@@ -31,17 +31,22 @@ export async function obtainPassword(command: Command, question: string): Promis
   const password = passwordOf(command) ?? (canAsk() ? await askSecret(question) : undefined);
   if (password) return password;
   throw new Failure(
-    'the key file needs a password; set HCFS_PASSWORD, or run this on a terminal',
+    'the key file needs a password; set HCFS_PASSWORD, or run this on a terminal with nothing piped in',
     'missing_setting',
   );
 }
 
-export async function unlockPhrase(command: Command): Promise<string> {
+/** Gives the recovery phrase, and what `meanwhile` gave: opening a key file is slow, and on another thread. */
+export async function unlockWhile<Result>(
+  command: Command,
+  meanwhile: () => Promise<Result>,
+): Promise<[phrase: string, result: Result]> {
   const path = keyFileOf(command);
   const text = await readTextFile(path);
   if (text === undefined)
     throw new Failure(`there is no key file at ${path}; run \`hcfs-edge init\``, 'no_key');
-  return openKeyFile(text, await obtainPassword(command, 'Password of the key file'));
+  const password = await obtainPassword(command, 'Password of the key file');
+  return Promise.all([openKeyFile(text, password), meanwhile()]);
 }
 
 /** The folder that --folder names, unlocked. It honours --plain and --hide-names where the command has them. */
@@ -49,11 +54,6 @@ export async function folderOf(command: Command): Promise<Folder> {
   const { plain, hideNames } = command.opts<{ plain?: boolean; hideNames?: boolean }>();
   const connection = await connectionOf(command);
   const label = labelOf(command);
-  return openFolder({
-    ...connection,
-    label,
-    phrase: await unlockPhrase(command),
-    allowPlain: plain,
-    hideNames,
-  });
+  const [phrase] = await unlockWhile(command, async () => {});
+  return openFolder({ ...connection, label, phrase, allowPlain: plain, hideNames });
 }

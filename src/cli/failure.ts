@@ -1,4 +1,5 @@
-import { HcfsError } from '../client/index.ts';
+import { InvalidArgumentError } from 'commander';
+import { HcfsError } from '../client/errors.ts';
 
 /** A failure whose message already says what to do. */
 export class Failure extends Error {
@@ -9,6 +10,9 @@ export class Failure extends Error {
     this.code = code;
   }
 }
+
+export const noSuchFolder = (label: string): Failure =>
+  new Failure(`there is no folder "${label}"; see \`hcfs-edge folder list\``, 'not_found');
 
 const ADVICE = new Map([
   ['unreachable', 'check that the server is running and that --server names it, then try again'],
@@ -38,6 +42,7 @@ const SYSTEM_ADVICE = new Map([
 ]);
 
 export function codeOf(error: unknown): string {
+  if (error instanceof InvalidArgumentError) return 'usage';
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : 'failed';
 }
 

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { codeOf, describeFailure } from './failure.ts';
 import { createProgram } from './program.ts';
-import { wantsJson, warn } from './terminal/output.ts';
+import { reportFailure } from './terminal/output.ts';
 
 // A reader such as `head` may leave early. The work goes on to its end regardless.
 process.stdout.on('error', (error) => {
@@ -23,7 +23,6 @@ const program = createProgram();
 try {
   await program.parseAsync();
 } catch (error) {
-  const message = describeFailure(error);
-  warn(wantsJson(program) ? JSON.stringify({ error: codeOf(error), message }) : `error: ${message}`);
+  reportFailure(program, codeOf(error), describeFailure(error));
   process.exitCode = 1;
 }

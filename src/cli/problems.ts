@@ -10,6 +10,10 @@ export interface Problem {
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
   problems.map(({ path, message }) => `${label} ${path}: ${message}`);
 
+/** A single one is not listed, because the line that `failOn` ends with gives it. */
+export const listFailures = (failed: readonly Problem[]): string[] =>
+  listProblems('failed', failed.length > 1 ? failed : []);
+
 /** Ends a command that had problems, with one line that gives the first. */
 export function failOn(problems: readonly Problem[], outcome?: string): void {
   const [first] = problems;

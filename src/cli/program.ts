@@ -14,16 +14,17 @@ import { addSearchCommand } from './commands/search.ts';
 import { addServeCommand } from './commands/serve.ts';
 import { addSyncCommand } from './commands/sync.ts';
 import { addGlobalFlags } from './settings/settings.ts';
-import { warn } from './terminal/output.ts';
+import { describeMisuse } from './terminal/arguments.ts';
+import { reportFailure } from './terminal/output.ts';
 
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
-  const program = new Command('hcfs-edge')
+  const program: Command = new Command('hcfs-edge')
     .description('End-to-end encrypted file storage on your own Cloudflare account')
     .version(version)
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
-      outputError: (text) => warn(`${text.trim().replaceAll('\n', ' ')} (see --help)`),
+      outputError: (text) => reportFailure(program, 'usage', describeMisuse(text)),
     });
   addGlobalFlags(program);
   addServeCommand(program);

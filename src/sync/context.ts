@@ -12,6 +12,12 @@ export interface SyncContext {
   /** How many requests `server` has sent so far. */
   requestsSent(): number;
   signal?: AbortSignal;
+  /** Runs the transfers of a plan, and shows how many of `total` are done. */
+  withProgress?(
+    text: string,
+    total: number,
+    work: (advance: (done: number) => void) => Promise<void>,
+  ): Promise<void>;
 }
 
 export interface PassOptions {

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { reasonOf, SyncError, succeeds } from './errors.ts';
 import type { Disk } from './local/disk.ts';
 import { nodeDisk } from './local/node-disk.ts';
@@ -12,11 +12,16 @@ export interface SyncDirectory extends Lock {
   disk: Disk;
 }
 
-/** Makes the directory if need be, and locks it. A dry run does neither. */
+const NO_LOCK: Lock = { assertHeld() {}, release() {} };
+
+/** Makes the directory if need be, and locks it. A dry run does neither, and takes a missing one for empty. */
 export async function openDirectory(path: string, dryRun: boolean): Promise<SyncDirectory> {
   try {
-    // Without its parents: were they missing, a disk would more likely be unmounted than a tree wanted.
-    if (!dryRun && !fs.existsSync(path)) fs.mkdirSync(path);
+    if (!fs.existsSync(path)) {
+      if (dryRun)
+        return { root: resolve(path), disk: { ...nodeDisk(resolve(path)), list: () => [] }, ...NO_LOCK };
+      fs.mkdirSync(path, { recursive: true });
+    }
     const root = fs.realpathSync.native(path);
     if (!fs.statSync(root).isDirectory()) throw new SyncError('bad_directory', `${path} is not a directory.`);
 
@@ -26,7 +31,7 @@ export async function openDirectory(path: string, dryRun: boolean): Promise<Sync
       throw new SyncError('bad_directory', `${stateDirectory} must be a directory, and not a link to one.`);
     }
     const disk = nodeDisk(root);
-    const lock = dryRun ? { assertHeld() {}, release() {} } : await acquireLock(stateDirectory);
+    const lock = dryRun ? NO_LOCK : await acquireLock(stateDirectory);
     return { root, disk, ...lock };
   } catch (error) {
     throw new SyncError('bad_directory', `Cannot sync ${path}: ${reasonOf(error)}.`);

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { SyncContext } from './context.ts';
+import type { Disk } from './local/disk.ts';
 import { findFile, stampOf } from './local/stamps.ts';
 import { type Walk, walkDisk } from './local/walk.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
@@ -19,38 +20,53 @@ export interface Calm {
   ignoreTexts: [stamp: string, text: string][];
 }
 
-type Note = Calm & { digest: string };
+type Note = Calm & { setting: string; digest: string };
 
-/** Of all that a plan depends on, but for the server. */
-function digestOf({ disk, server, fingerprint }: SyncContext, walk: Walk): string {
+/** The disk is as it was when it was last in sync. */
+export interface Unchanged {
+  note: Note;
+  walk: Walk;
+}
+
+// Between them, these two hold all that a plan depends on, but for the server.
+
+const settingOf = ({ server, fingerprint }: SyncContext): string =>
+  JSON.stringify([server.label, server.hideNames, fingerprint]);
+
+function digestOf(disk: Disk, walk: Walk): string {
   const state = findFile(disk, STATE_FILE);
-  const setting = [server.label, server.hideNames, fingerprint, disk.foldsCase, state && stampOf(state)];
   const places = [walk.directories.values(), walk.occupied, walk.unknown, walk.unknownIdentities];
   const files = walk.found.map((file) => `${file.diskPath}\0${stampOf(file)}`);
   return createHash('sha256')
-    .update(JSON.stringify([setting, places.map((each) => [...each])]))
+    .update(JSON.stringify([disk.foldsCase, state && stampOf(state), places.map((each) => [...each])]))
     .update(files.join('\0'))
     .digest('hex');
 }
 
 /** Call once the state is stored, with the walk whose plan was empty. */
-export const noteCalm = (context: SyncContext, walk: Walk, calm: Calm): Promise<void> =>
-  saveOwnFile<Note>(context.disk, FORMAT, { ...calm, digest: digestOf(context, walk) });
+export function noteCalm(context: SyncContext, walk: Walk, calm: Calm): Promise<void> {
+  const { disk } = context;
+  return saveOwnFile<Note>(disk, FORMAT, {
+    ...calm,
+    setting: settingOf(context),
+    digest: digestOf(disk, walk),
+  });
+}
 
-/** The note and the walk, if the disk is as it was when it was last in sync. It opens no file of the tree. */
-export async function unchangedSinceCalm(
-  context: SyncContext,
-): Promise<{ calm: Calm; walk: Walk } | undefined> {
-  const note = await loadOwnFile<Note>(context.disk, FORMAT);
+export const isNoteFor = (context: SyncContext, note: Note): boolean => note.setting === settingOf(context);
+
+/** It needs no key and no lock, writes nothing, and opens no file of the tree. */
+export async function unchangedSinceCalm(disk: Disk): Promise<Unchanged | undefined> {
+  const note = await loadOwnFile<Note>(disk, FORMAT);
   if (!note) return undefined;
   const texts = new Map(note.ignoreTexts);
   const stamps = new Set<string>();
-  const walk = await walkDisk(context.disk, async (ignoreFile) => {
+  const walk = await walkDisk(disk, async (ignoreFile) => {
     stamps.add(stampOf(ignoreFile));
     // With rules that are new, the walk is in vain: this makes it short.
     return texts.get(stampOf(ignoreFile)) ?? '*';
   });
   const sameRules = stamps.size === texts.size && [...stamps].every((stamp) => texts.has(stamp));
   const isWhole = walk.failed.length + walk.leftovers.length === 0;
-  return sameRules && isWhole && digestOf(context, walk) === note.digest ? { calm: note, walk } : undefined;
+  return sameRules && isWhole && digestOf(disk, walk) === note.digest ? { note, walk } : undefined;
 }

@@ -1,6 +1,7 @@
 // What the command line uses. It is no part of the package's public face.
 
 export { openDirectory } from './directory.ts';
+export { unchangedSinceCalm } from './idle.ts';
 export { runPass } from './pass.ts';
 export { loadSettings } from './settings.ts';
 export { watch } from './watch/watch.ts';

@@ -1,5 +1,5 @@
 import type { PassOptions, SyncContext } from './context.ts';
-import { unchangedSinceCalm } from './idle.ts';
+import { isNoteFor, unchangedSinceCalm } from './idle.ts';
 import type { Walk } from './local/walk.ts';
 import { reconcile } from './reconcile.ts';
 import { type Feed, isQuiet, readFeed } from './remote/mirror.ts';
@@ -13,8 +13,12 @@ export interface PassResult {
   directories: string[];
 }
 
-/** Brings the directory and the folder in sync. The caller holds the lock. */
-export async function runPass(context: SyncContext, options: PassOptions = {}): Promise<PassResult> {
+/** Brings the directory and the folder in sync. The caller holds the lock, and may have looked at the disk. */
+export async function runPass(
+  context: SyncContext,
+  options: PassOptions = {},
+  firstLook = unchangedSinceCalm(context.disk),
+): Promise<PassResult> {
   const requestsBefore = context.requestsSent();
   const report = emptyReport(options.dryRun ?? false);
   const result = (cursor: string, walk: Walk): PassResult => {
@@ -22,14 +26,14 @@ export async function runPass(context: SyncContext, options: PassOptions = {}): 
     return { report, cursor, directories: [...walk.directories.values()] };
   };
 
-  const unchanged = await unchangedSinceCalm(context);
+  const unchanged = await firstLook;
   let feed: Feed | undefined;
-  if (unchanged) {
-    const { calm, walk } = unchanged;
-    feed = await readFeed(context.server, calm.cursor);
+  if (unchanged && isNoteFor(context, unchanged.note)) {
+    const { note, walk } = unchanged;
+    feed = await readFeed(context.server, note.cursor);
     if (isQuiet(feed)) {
-      report.skipped = [...walk.skipped, ...calm.skipped];
-      return result(calm.cursor, walk);
+      report.skipped = [...walk.skipped, ...note.skipped];
+      return result(note.cursor, walk);
     }
   }
   const { remote, scan } = await reconcile(context, options, report, feed);

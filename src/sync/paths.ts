@@ -1,3 +1,4 @@
+import { randomHex } from '../protocol/bytes.ts';
 import { splitExtension, splitPath } from '../protocol/paths.ts';
 import { exceedsBytes } from '../protocol/text.ts';
 
@@ -26,7 +27,10 @@ export function addWithParents(directories: Set<string>, directory: string): voi
   }
 }
 
-const OWN_NAME = /^(\.hcfs(-(part|aside)-[0-9a-f]{16})?|hcfs~\d+)$/;
+/** A name for a file on its way. A sync clears up after its own two kinds, and leaves those of `get` alone. */
+export const temporaryName = (kind: 'part' | 'aside' | 'get'): string => `.hcfs-${kind}-${randomHex(8)}`;
+
+const OWN_NAME = /^(\.hcfs(-(part|aside|get)-[0-9a-f]{16})?|hcfs~\d+)$/;
 
 /**
  * Whether some file system takes `name` for the state directory or one of our temporary names: in another
@@ -41,6 +45,8 @@ export function isReserved(name: string): boolean {
     .replace(/[. ]+$/, '');
   return OWN_NAME.test(plain.toLowerCase());
 }
+
+export const RESERVED = 'its name is reserved for hcfs-edge itself';
 
 /** A free name beside `path`, such as `report (conflict 2026-03-14 laptop).pdf`. */
 export function conflictPath(path: string, tag: string, isTaken: (path: string) => boolean): string {

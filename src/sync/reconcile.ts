@@ -31,7 +31,7 @@ export async function reconcile(
   report: Report,
   firstFeed?: Feed,
 ): Promise<Survey> {
-  const { disk, server, fingerprint, signal } = context;
+  const { disk, server, fingerprint, signal, withProgress } = context;
   const stored = await loadState(disk);
   if (stored) assertSameFolder(context, stored);
   const conflictTag = tagOf(context.device, new Date());
@@ -90,7 +90,7 @@ export async function reconcile(
     const { directories } = walk;
     const writer = { disk, conflictTag, directories, hashes: known.hashes, touched: new Set<string>() };
     const progress = { revisions: [], created: new Map(), failures: [] };
-    run = { server, writer, synced, intents, report, onRead, signal, ...progress };
+    run = { server, writer, synced, intents, report, onRead, signal, withProgress, ...progress };
     // A download can get the inode, and within a tick the whole stamp, of a file that it follows. After a
     // crash, the stored hash of that file would be taken for its own.
     if (plan.download.length > 0) await outlastTicks(disk, walk.found);

@@ -88,6 +88,7 @@ test('a wrong password and a wrong flag each fail in one line, which --json make
   const { code, stdout, stderr } = await machine.run('ls', '--json', '--password', 'wrong');
   expect([code, stdout, JSON.parse(stderr).error]).toEqual([1, '', 'wrong_password']);
   expectFailure(await machine.run('ls', '--recursiv'), 'Did you mean --recursive?');
+  expect(JSON.parse((await machine.run('--json', 'rm')).stderr).error).toBe('usage');
 });
 
 test('a folder is added, listed, and removed only with consent', async () => {

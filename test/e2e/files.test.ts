@@ -71,6 +71,20 @@ test('get writes through no link, and brings the rest', async () => {
   expect(readFileSync(at('tree/fine'), 'utf8')).toBe('fine');
 });
 
+test('put and get leave the state of a synced directory where it is', async () => {
+  const { json, at, store, paths } = await machineWith({ '.hcfs/state.json': 'mine', file: '' });
+  expect(await json('put', 'tree', '/')).toMatchObject({ skipped: [{ path: '.hcfs' }] });
+  expect(await paths()).toEqual(['file']);
+  await store('.hcfs/state.json');
+  expect(await json('get', '/', 'tree')).toMatchObject({ skipped: [{ path: '.hcfs/state.json' }] });
+  expect(readFileSync(at('tree/.hcfs/state.json'), 'utf8')).toBe('mine');
+});
+
+test('get fails on a folder that does not exist, rather than fetch nothing', async () => {
+  const { run } = await machineWith();
+  expectFailure(await run('get', '/', 'copy', '--folder', 'phtos'), 'there is no folder "phtos"');
+});
+
 test('a plain file is stored and fetched only with --plain', async () => {
   const { run, json, at } = await machineWith({ 'a.txt': 'plain' });
   await json('put', 'tree', '--plain');

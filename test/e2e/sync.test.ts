@@ -117,7 +117,7 @@ test('a plain file is skipped, and a refused upload fails the command but not th
   const { token } = await server.admin.createToken({ ss58_address: account.account, access: 'read' });
 
   const { code, stderr } = await laptop.run('sync', 'tree', '--token', token);
-  expect(stderr).toMatch(/^skipped planted: it is not encrypted.*\nfailed mine: .*\n$/);
+  expect(stderr).toMatch(/^skipped planted: it is not encrypted.*\nerror: failed: mine: .*\n$/);
   expect([code, laptop.tree()]).toEqual([1, { mine: 'M', shared: 'S' }]);
 });
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { runPass } from '../../src/sync/pass.ts';
 import { newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk, systemError } from './support/memory-disk.ts';
 
@@ -142,4 +143,23 @@ test('a move onto another file system is a local copy', async () => {
   await laptop.sync();
   expect(await server.sync()).toMatchObject({ failed: [], counts: { bytesDown: 0 } });
   expect(server.tree()).toEqual({ 'mount/a': 'A', 'mount/b': 'B' });
+});
+
+test('transfers are shown as they end, and a pass without any shows nothing', async () => {
+  const { laptop, desktop, remote } = await syncedPair({});
+  desktop.write({ down: 'D' });
+  await desktop.sync();
+  laptop.write({ one: '1', two: '2' });
+  const shown: string[] = [];
+  const context = {
+    disk: laptop.disk,
+    server: remote.server,
+    fingerprint: 'key',
+    device: 'laptop',
+    requestsSent: () => 0,
+    withProgress: (text, total, work) => work((done) => shown.push(`${text} +${done}/${total}`)),
+  };
+  await runPass(context);
+  await runPass(context);
+  expect(shown).toEqual(['Downloading +1/1', 'Uploading +1/2', 'Uploading +1/2']);
 });

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
+import { writeWhole } from '../../src/cli/local/safe-write.ts';
 import { openDirectory } from '../../src/sync/directory.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { readTree, writeTree } from '../e2e/support/trees.ts';
 import { newDevice, realVolume } from './support/device.ts';
+import { memoryDisk } from './support/memory-disk.ts';
 import { memoryServer } from './support/memory-server.ts';
 
 afterAll(removeTemporaryDirectories);
@@ -151,4 +153,29 @@ test('a state directory that is a link is refused', async () => {
   fs.symlinkSync(outside, `${root}/.hcfs`);
   await expect(openDirectory(root, false)).rejects.toThrow('must be a directory, and not a link');
   expect(fs.readdirSync(outside)).toEqual([]);
+});
+
+test('the file that a get is still writing is neither uploaded nor deleted', async () => {
+  const { root, remote, device } = await synced({ a: 'A' });
+  async function* content() {
+    yield Buffer.from('half, ');
+    await device.sync();
+    expect(remote.files()).toEqual({ a: 'A' });
+    yield Buffer.from('and whole');
+  }
+  await writeWhole(`${root}/fetched`, content());
+  await device.sync();
+  expect(remote.files()).toEqual({ a: 'A', fetched: 'half, and whole' });
+});
+
+test('a missing directory is empty to a dry run, and made with its parents for a real one', async () => {
+  const parent = temporaryDirectory();
+  const remote = memoryServer();
+  remote.put('a', 'A');
+  const { disk } = await openDirectory(`${parent}/new/tree`, true);
+  const device = newDevice('here', { ...memoryDisk(), disk }, remote.server);
+  expect((await device.sync({ dryRun: true })).downloaded).toEqual(['a']);
+  expect(fs.readdirSync(parent)).toEqual([]);
+  (await openDirectory(`${parent}/new/tree`, false)).release();
+  expect(fs.readdirSync(`${parent}/new/tree`)).toEqual(['.hcfs']);
 });

@@ -4,7 +4,7 @@ import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
 import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
 import { createClient } from '../../client/index.ts';
 import { connectionOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure, noSuchFolder } from '../failure.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -48,7 +48,7 @@ async function remove(
   const place = await placeNamed(typed, command);
   const { label, hash } = place;
   const info = await folderInfo(place);
-  if (!info) throw new Failure(`there is no folder "${label}"; see \`hcfs-edge folder list\``, 'not_found');
+  if (!info) throw noSuchFolder(label);
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   if (!yes && !canAsk()) throw new Failure(`this would delete ${loss}; pass --yes to do so`, 'cancelled');
   if (!yes && !(await askYesOrNo(`Delete ${loss}?`))) throw new Failure('nothing was deleted', 'cancelled');

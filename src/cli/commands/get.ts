@@ -4,6 +4,7 @@ import { dirname, sep } from 'node:path';
 import type { Command } from 'commander';
 import type { RemoteFile } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
+import { noSuchFolder } from '../failure.ts';
 import { placeWithin } from '../local/safe-write.ts';
 import { leafOf, remotePath } from '../remote/paths.ts';
 import { isFileAt, readSubtree } from '../remote/tree.ts';
@@ -23,6 +24,8 @@ async function get(typed: string, local: string, _flags: unknown, command: Comma
   const top = remotePath(typed);
   const folder = await folderOf(command);
   const tree = await readSubtree(folder, top);
+  // To a script, a mistyped label must not look like a folder that was fetched.
+  if (Object.values(tree).flat().length === 0 && !(await folder.info())) throw noSuchFolder(folder.label);
   const result = isFileAt(tree, top)
     ? await transferAll(
         tree.files.filter((file) => file.path === top),

@@ -43,12 +43,8 @@ async function put(
   const checkpoints = join(configDirectoryOf(command), 'uploads');
   const result = await putFiles(folder, local.files, remote, { plain, checkpoints });
   await putDirectories(folder, local, remote);
-  reportTransfer(
-    command,
-    'uploaded',
-    { ...result, failed: [...local.failed, ...result.failed] },
-    local.skipped,
-  );
+  const failed = [...local.failed, ...result.failed];
+  reportTransfer(command, 'uploaded', { ...result, failed, skipped: local.skipped });
 }
 
 export function addPutCommand(program: Command): void {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { failOn, listProblems } from '../problems.ts';
+import { failOn, listFailures } from '../problems.ts';
 import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { isFileAt, problemOf, readSubtree } from '../remote/tree.ts';
@@ -22,7 +22,7 @@ async function rm(typed: string, { recursive }: { recursive?: boolean }, command
   await folder.removeDirectories(tree.records);
   const failed = [...failures.map(refusalOf), ...tree.unreadable.map(problemOf)];
   report(command, { deleted: removed.length, failed }, [
-    ...listProblems('failed', failed.length > 1 ? failed : []),
+    ...listFailures(failed),
     `${counted(removed.length, 'file')} deleted`,
   ]);
   failOn(failed);

@@ -1,9 +1,9 @@
 import { rmSync, type Stats } from 'node:fs';
 import { lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { randomHex } from '../../protocol/bytes.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { platformProblem } from '../../sync/local/platform-names.ts';
+import { temporaryName } from '../../sync/paths.ts';
 import { codeOf, Failure } from '../failure.ts';
 
 function segmentsOf(root: string, path: string): string[] {
@@ -59,7 +59,7 @@ export async function writeWhole(
   content: AsyncIterable<Uint8Array>,
   mode?: number,
 ): Promise<void> {
-  const temporary = join(dirname(diskPath), `.hcfs-${randomHex(8)}.part`);
+  const temporary = join(dirname(diskPath), temporaryName('get'));
   unfinished.add(temporary);
   try {
     const handle = await open(temporary, 'wx', mode);

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathProblem } from '../../protocol/paths.ts';
+import { isReserved, RESERVED } from '../../sync/paths.ts';
 import { codeOf, describeFailure, Failure } from '../failure.ts';
 import type { Problem } from '../problems.ts';
 import { joinPaths } from '../remote/paths.ts';
@@ -15,7 +16,7 @@ export interface LocalFile {
 export interface LocalTree {
   files: LocalFile[];
   emptyDirectories: string[];
-  /** Links and special files, which the protocol has no place for. */
+  /** Links and special files, which the protocol has no place for, and the state of a synced directory. */
   skipped: Problem[];
   failed: Problem[];
 }
@@ -54,7 +55,9 @@ export function walk(root: string, top: string): LocalTree {
     const found = (): number => tree.files.length + tree.emptyDirectories.length;
     const before = found();
     for (const name of readdirSync(diskPath).sort()) {
-      visit(join(diskPath, name), joinPaths(path, name.normalize('NFC')));
+      const inner = joinPaths(path, name.normalize('NFC'));
+      if (isReserved(name)) tree.skipped.push({ path: inner, message: RESERVED });
+      else visit(join(diskPath, name), inner);
     }
     if (found() === before && path !== '') tree.emptyDirectories.push(path);
   }

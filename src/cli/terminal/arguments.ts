@@ -18,3 +18,13 @@ export function parseDuration(text: string): number {
   if (amount) return Number(amount) * (SECONDS[unit] ?? 0);
   throw new InvalidArgumentError('Give a time such as 30m, 12h or 90d.');
 }
+
+/** The parser's complaint as one line, without the values it quotes: they may be a token or a phrase. */
+export function describeMisuse(complaint: string): string {
+  const line = complaint
+    .trim()
+    .replace(/^error: /, '')
+    .replace(/^(unknown option '(?:--[^=]*?(?==)|-[^-])).*'/s, "$1'")
+    .replace(/^(too many arguments.*? but got \d+).*/s, '$1');
+  return `${line.replaceAll('\n', ' ')} (see --help)`;
+}

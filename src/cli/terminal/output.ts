@@ -22,3 +22,8 @@ export const wantsJson = (command: Command): boolean => command.optsWithGlobals(
 export function report(command: Command, value: unknown, lines: readonly string[]): void {
   print(wantsJson(command) ? [JSON.stringify(value)] : lines);
 }
+
+/** The one line that a failed command ends with. */
+export function reportFailure(command: Command, code: string, message: string): void {
+  warn(wantsJson(command) ? JSON.stringify({ error: code, message }) : `error: ${message}`);
+}

@@ -1,9 +1,10 @@
 import { lstat, mkdir } from 'node:fs/promises';
 import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
 import { foldCase } from '../../protocol/text.ts';
+import { isReserved, RESERVED } from '../../sync/paths.ts';
 import { Failure } from '../failure.ts';
 import { existingFile, makeDirectoryWithin, placeWithin, writeWhole } from '../local/safe-write.ts';
-import { attempt } from '../problems.ts';
+import { attempt, type Problem } from '../problems.ts';
 import { relativeTo } from '../remote/paths.ts';
 import { problemOf, type RemoteTree } from '../remote/tree.ts';
 import { hasSameContent, type Transfer, type Transferred, transferAll } from './schedule.ts';
@@ -35,10 +36,16 @@ export async function getTree(
   tree: RemoteTree,
   top: string,
   root: string,
-): Promise<Transferred> {
+): Promise<Transferred & { skipped: Problem[] }> {
+  // A synced directory that was given another's state would take each file that it lacks for deleted.
+  const isOwn = (path: string): boolean => relativeTo(top, path).split('/').some(isReserved);
+  const files = tree.files.filter(({ path }) => !isOwn(path));
+  const paths = [...tree.files.map(({ path }) => path), ...tree.records];
+  const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
+
   await mkdir(root, { recursive: true });
   // A disk may take two of these paths for one. They go one at a time, and none overwrites another.
-  const alike = Map.groupBy(tree.files, (file) => foldCase(file.path));
+  const alike = Map.groupBy(files, (file) => foldCase(file.path));
   const hasTwin = (file: RemoteFile): boolean => (alike.get(foldCase(file.path))?.length ?? 0) > 1;
   const twinsOnDisk = new Set<number | undefined>();
 
@@ -52,13 +59,13 @@ export async function getTree(
     twinsOnDisk.add((await lstat(diskPath)).ino);
     return outcome;
   };
-  const result = await transferAll(tree.files, transfer, hasTwin);
-  for (const path of tree.records) {
+  const result = await transferAll(files, transfer, hasTwin);
+  for (const path of tree.records.filter((each) => !isOwn(each))) {
     await attempt(
       result.failed,
       path,
       async () => void (await makeDirectoryWithin(root, relativeTo(top, path))),
     );
   }
-  return { ...result, failed: [...result.failed, ...tree.unreadable.map(problemOf)] };
+  return { ...result, skipped, failed: [...result.failed, ...tree.unreadable.map(problemOf)] };
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { failOn, listProblems, type Problem } from '../problems.ts';
+import { failOn, listFailures, listProblems, type Problem } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import type { Transferred } from './schedule.ts';
@@ -8,12 +8,11 @@ import type { Transferred } from './schedule.ts';
 export function reportTransfer(
   command: Command,
   verb: 'uploaded' | 'downloaded',
-  { transferred, unchanged, bytes, failed }: Transferred,
-  skipped: Problem[] = [],
+  { transferred, unchanged, bytes, failed, skipped = [] }: Transferred & { skipped?: Problem[] },
 ): void {
   report(command, { [verb]: transferred, unchanged, bytes, skipped, failed }, [
     ...listProblems('skipped', skipped),
-    ...listProblems('failed', failed.length > 1 ? failed : []),
+    ...listFailures(failed),
     `${counted(transferred, 'file')} ${verb} (${formatBytes(bytes)}), ${unchanged} unchanged`,
   ]);
   failOn(failed);

@@ -1,3 +1,4 @@
+import type { SyncContext } from '../context.ts';
 import { FileProblem, reasonOf } from '../errors.ts';
 import type { Writer } from '../local/writer.ts';
 import type { Intent } from '../plan/recover.ts';
@@ -21,6 +22,7 @@ export interface Run {
   report: Report;
   onRead(file: LocalFile): void;
   signal?: AbortSignal;
+  withProgress?: SyncContext['withProgress'];
 }
 
 /** Takes one step. If it fails for reasons of this path alone, the run goes on without it. */

@@ -17,23 +17,31 @@ const isInPlace = ({ local, remote, path }: Outcome): boolean =>
 
 async function transferAll<Each extends Outcome>(
   run: Run,
+  activity: string,
   outcomes: Each[],
   sizeOf: (outcome: Each) => number,
   transfer: (run: Run, outcome: Each) => Promise<void>,
 ): Promise<void> {
   const ready = outcomes.filter(isInPlace);
-  const work = (outcome: Each): Promise<void> => attempt(run, outcome.path, () => transfer(run, outcome));
+  if (ready.length === 0) return;
   const small = ready.filter((outcome) => sizeOf(outcome) < LARGE_BYTES);
   const large = ready.filter((outcome) => sizeOf(outcome) >= LARGE_BYTES);
-  await inParallel(small, SMALL_AT_ONCE, work);
-  await inParallel(large, LARGE_AT_ONCE, work);
+  async function transferEach(advance: (done: number) => void): Promise<void> {
+    async function work(outcome: Each): Promise<void> {
+      await attempt(run, outcome.path, () => transfer(run, outcome));
+      advance(1);
+    }
+    await inParallel(small, SMALL_AT_ONCE, work);
+    await inParallel(large, LARGE_AT_ONCE, work);
+  }
+  await (run.withProgress?.(activity, ready.length, transferEach) ?? transferEach(() => {}));
 }
 
 export const uploadAll = (run: Run, outcomes: WithLocal[]): Promise<void> =>
-  transferAll(run, outcomes, ({ local }) => local.stat.size, upload);
+  transferAll(run, 'Uploading', outcomes, ({ local }) => local.stat.size, upload);
 
 export const downloadAll = (run: Run, outcomes: WithRemote[]): Promise<void> =>
-  transferAll(run, outcomes, ({ remote }) => remote.size, download);
+  transferAll(run, 'Downloading', outcomes, ({ remote }) => remote.size, download);
 
 async function upload(run: Run, outcome: WithLocal): Promise<void> {
   const { local, remote, path } = outcome;

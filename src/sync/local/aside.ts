@@ -1,6 +1,5 @@
-import { randomHex } from '../../protocol/bytes.ts';
 import { Changed, succeeds, systemCode } from '../errors.ts';
-import { conflictPath, join, leafOf, parentOf } from '../paths.ts';
+import { conflictPath, join, leafOf, parentOf, temporaryName } from '../paths.ts';
 import type { Disk } from './disk.ts';
 import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 
@@ -9,7 +8,7 @@ import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 // crash leaves behind says itself where it belongs, even if the state is lost too.
 
 export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside'): string =>
-  join(parentOf(diskPath), `.hcfs-${kind}-${randomHex(8)}`);
+  join(parentOf(diskPath), temporaryName(kind));
 
 export const isTemporary = (name: string): boolean => /^\.hcfs-(part|aside)-[0-9a-f]{16}$/.test(name);
 

@@ -1,6 +1,6 @@
 import { pathProblem } from '../../protocol/paths.ts';
 import { Changed, reasonOf, SyncError, systemCode } from '../errors.ts';
-import { IGNORE_FILE, isReserved, join, parentOf, STATE_DIRECTORY } from '../paths.ts';
+import { IGNORE_FILE, isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from '../paths.ts';
 import type { LocalTree, Notice, Stat } from '../trees.ts';
 import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';
@@ -117,7 +117,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
 
 function skipReason(path: string, name: string, stat: Stat, isTwin: boolean): string | undefined {
   if (stat.kind === 'symlink' || stat.kind === 'special') return NOT_SYNCED[stat.kind];
-  if (isReserved(name)) return 'its name is reserved for the sync itself';
+  if (isReserved(name)) return RESERVED;
   if (isTwin) return 'two names here differ only in their Unicode form';
   // Nearly every name is short and plain, and an idle pass should not pay for the full check of each.
   if (path.length < 256 && /^[ -[\]-~]+$/.test(name)) return undefined;

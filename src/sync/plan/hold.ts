@@ -1,6 +1,6 @@
 import { pathProblem } from '../../protocol/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { covers, isReserved, parentOf } from '../paths.ts';
+import { covers, isReserved, parentOf, RESERVED } from '../paths.ts';
 import type { LocalTree, Notice } from '../trees.ts';
 import type { Outcome, Rules } from './types.ts';
 
@@ -8,7 +8,7 @@ import type { Outcome, Rules } from './types.ts';
 export function incomingProblem(path: string, rules: Rules): string | undefined {
   const problem = pathProblem(path);
   if (problem) return `its path ${problem}`;
-  if (path.split('/').some(isReserved)) return 'its name is reserved for the sync itself';
+  if (path.split('/').some(isReserved)) return RESERVED;
   return rules.diskProblem(path);
 }
 

@@ -1,0 +1,63 @@
+import type { Command } from 'commander';
+import type { Report } from '../../sync/report.ts';
+import type { Notice } from '../../sync/trees.ts';
+import { failOn, listFailures, listProblems, type Problem } from '../problems.ts';
+import { counted, formatBytes } from '../terminal/format.ts';
+import { report, wantsJson, warn } from '../terminal/output.ts';
+
+function stepLines(pass: Report): string[] {
+  const lines = (verb: string, paths: string[], ending = ''): string[] =>
+    paths.map((path) => `${verb.padEnd(16)} ${path}${ending}`);
+  const arrows = (moves: Report['movedLocally']): string[] => moves.map(({ from, to }) => `${from} -> ${to}`);
+  const conflicts = pass.conflicts.map(({ path, copy }) => `${path}: the other version is ${copy}`);
+  return [
+    lines('delete on server', pass.deletedRemotely),
+    lines('delete here', pass.deletedLocally),
+    lines('move on server', arrows(pass.movedRemotely)),
+    lines('move here', arrows(pass.movedLocally)),
+    lines('delete on server', pass.directories.forgotten, '/'),
+    lines('delete here', pass.directories.removed, '/'),
+    lines('make on server', pass.directories.recorded, '/'),
+    lines('make here', pass.directories.made, '/'),
+    lines('download', pass.downloaded),
+    lines('upload', pass.uploaded),
+    lines('conflict', conflicts),
+  ].flat();
+}
+
+function summary({ dryRun, failed, counts }: Report, steps: number): string {
+  if (dryRun) return `Dry run: ${counted(steps, 'change')} to make.`;
+  const work = `${counted(steps, 'change')}, ${formatBytes(counts.bytesUp)} up, ${formatBytes(counts.bytesDown)} down`;
+  return failed.length > 0 ? `${counted(failed.length, 'path')} not in sync: ${work}.` : `In sync: ${work}.`;
+}
+
+const problemsOf = (notices: Notice[]): Problem[] =>
+  notices.map(({ path, reason }) => ({ path, message: reason }));
+
+const remarksOn = (pass: Report): string[] => [
+  ...(pass.relisted ? ["The server's history has a gap, so both sides were merged without deleting."] : []),
+  ...listProblems('skipped', problemsOf(pass.skipped)),
+  ...(pass.wouldStop ? [pass.wouldStop] : []),
+];
+
+/** Prints a single pass, and fails if a path did. */
+export function reportPass(command: Command, pass: Report): void {
+  const [steps, failed] = [stepLines(pass), problemsOf(pass.failed)];
+  if (!wantsJson(command)) for (const remark of remarksOn(pass)) warn(remark);
+  report(command, pass, [...steps, ...listFailures(failed), summary(pass, steps.length)]);
+  failOn(failed);
+}
+
+/** Prints the passes of a watch. It keeps quiet about idle ones, and says nothing twice in a row. */
+export function watchPrinter(command: Command): (pass: Report) => void {
+  let said: Set<string> | undefined;
+  return (pass) => {
+    const steps = stepLines(pass);
+    const remarks = [...remarksOn(pass), ...listProblems('failed', problemsOf(pass.failed))];
+    const news = remarks.filter((remark) => !said?.has(remark));
+    if (!wantsJson(command)) for (const remark of news) warn(remark);
+    if (!said || steps.length + news.length > 0)
+      report(command, pass, [...steps, summary(pass, steps.length)]);
+    said = new Set(remarks);
+  };
+}
