@@ -62,6 +62,10 @@ export function conflictPath(path: string, tag: string, isTaken: (path: string) 
   }
 }
 
+/** The path that `conflictPath` made this one from, unless it had to shorten the name. */
+export const withoutConflictTag = (path: string): string =>
+  path.replace(/ \(conflict [^()/]*\)(?=[^()/]*$)/, '');
+
 /** The day and the device, in characters that any file system holds. */
 export function conflictTag(device: string, now: Date): string {
   const name = device.replace(/\..*/s, '').replace(/[^A-Za-z0-9_-]/g, '');

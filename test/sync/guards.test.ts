@@ -73,6 +73,20 @@ test('after a restore from a backup, nothing local is deleted and both versions 
   expect([undated(laptop.tree()), undated(remote.files())]).toEqual([wanted, wanted]);
 });
 
+test('devices that had the same edit before a restore end with one conflict copy between them', async () => {
+  const { laptop, desktop, remote } = await syncedPair({ 'd/a.txt': 'old' });
+  const restore = remote.backUp();
+  laptop.write({ 'd/a.txt': 'new' });
+  await laptop.sync();
+  await desktop.sync();
+  restore();
+
+  const { conflicts } = await laptop.sync();
+  expect(await desktop.sync()).toMatchObject({ conflicts, uploaded: [], downloaded: ['d/a.txt'] });
+  const wanted = { 'd/a.txt': 'old', 'd/a (conflict laptop).txt': 'new' };
+  expect([undated(desktop.tree()), undated(remote.files())]).toEqual([wanted, wanted]);
+});
+
 test('a restore that swallows an upload before the cursor has passed it is noticed too', async () => {
   const { laptop, remote } = await syncedPair({ a: 'old' });
   let restore = remote.backUp();

@@ -1,7 +1,34 @@
 import { foldCase } from '../../protocol/text.ts';
-import { addWithParents, conflictPath, parentOf } from '../paths.ts';
+import { addWithParents, conflictPath, parentOf, withoutConflictTag } from '../paths.ts';
 import type { Trees } from '../trees.ts';
-import type { Outcome } from './types.ts';
+import { incomingProblem } from './hold.ts';
+import type { Outcome, Rules } from './types.ts';
+
+/**
+ * Several devices can meet the same conflict, as all do after a restore of the server. The first one uploads
+ * a copy under a conflict name. The others move their own to that name, and make no further copies.
+ */
+export function joinConflictCopies(outcomes: Outcome[], rules: Rules): Outcome[] {
+  const copies = new Map<string, Outcome>();
+  for (const outcome of outcomes) {
+    const { action, local, remote, path } = outcome;
+    if (action !== 'download' || local || !remote) continue;
+    const original = withoutConflictTag(path);
+    if (original === path || incomingProblem(path, rules) || rules.ignores(path, false)) continue;
+    copies.set(`${remote.hash}/${original}`, outcome);
+  }
+  if (copies.size === 0) return outcomes;
+
+  const taken = new Set(
+    outcomes.filter(({ remote, action }) => remote && action !== 'delete').map(({ path }) => path),
+  );
+  return outcomes.filter(({ action, local, remote, path }) => {
+    const copy = action === 'upload' && !remote && taken.has(path) && copies.get(`${local?.hash}/${path}`);
+    if (!copy || copy.local) return true;
+    Object.assign(copy, { local, action: 'keep', displacedFrom: path });
+    return false;
+  });
+}
 
 /**
  * Gives every file a path of its own. A directory keeps its name against a file, and the file that the

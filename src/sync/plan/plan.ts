@@ -1,7 +1,7 @@
 import type { Notice, SyncedFile, Trees } from '../trees.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
-import { displaceRivals } from './displace.ts';
+import { displaceRivals, joinConflictCopies } from './displace.ts';
 import { caseCollisions, doubtfulDeletions, holdBlocked, unusableFiles } from './hold.ts';
 import { matchFiles } from './match.ts';
 import type { Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
@@ -52,7 +52,7 @@ function placeFiles(
   avoid: Iterable<string>,
 ): { outcomes: Outcome[]; blocked: Set<string>; skipped: Notice[] } {
   const { matches, unseen } = matchFiles(trees, rules);
-  const outcomes = decide(matches);
+  const outcomes = joinConflictCopies(decide(matches), rules);
   for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
 
   const obstacles = [...unusableFiles(outcomes, rules), ...doubtfulDeletions(outcomes, trees.local)];
