@@ -20,6 +20,9 @@ export interface Walk extends Omit<LocalTree, 'files'> {
 
 const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
 
+/** Printable ASCII without a backslash. Nearly every name is, and an idle pass should not pay for the others. */
+const isPlain = (name: string): boolean => /^[ -[\]-~]+$/.test(name);
+
 /** Someone is at work on it just now. */
 const isFleeting = (error: unknown): boolean => error instanceof Changed || systemCode(error) === 'ENOENT';
 
@@ -48,13 +51,13 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
   async function visitDirectory(directory: string, diskDirectory: string): Promise<void> {
     const names = disk.list(diskDirectory).sort();
     if (names.includes(IGNORE_FILE)) await loadRules(directory, diskDirectory);
-    const twins = twinsAmong(names);
+    const twins = names.every(isPlain) ? undefined : twinsAmong(names);
     for (const name of names) {
-      const leaf = name.normalize('NFC');
+      const leaf = twins ? name.normalize('NFC') : name;
       const path = join(directory, leaf);
       const diskPath = join(diskDirectory, name);
       try {
-        if (visitEntry(path, diskPath, name, twins.has(leaf))) await visitDirectory(path, diskPath);
+        if (visitEntry(path, diskPath, name, twins?.has(leaf) ?? false)) await visitDirectory(path, diskPath);
       } catch (error) {
         walk.failed.push({ path, reason: reasonOf(error) });
         markUnknown(walk, path);
@@ -117,10 +120,9 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
 
 function skipReason(path: string, name: string, stat: Stat, isTwin: boolean): string | undefined {
   if (stat.kind === 'symlink' || stat.kind === 'special') return NOT_SYNCED[stat.kind];
-  if (isReserved(name)) return RESERVED;
   if (isTwin) return 'two names here differ only in their Unicode form';
-  // Nearly every name is short and plain, and an idle pass should not pay for the full check of each.
-  if (path.length < 256 && /^[ -[\]-~]+$/.test(name)) return undefined;
+  if (isReserved(name)) return RESERVED;
+  if (path.length < 256 && isPlain(name)) return undefined;
   const problem = pathProblem(path);
   return problem && `its path ${problem}`;
 }
