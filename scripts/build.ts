@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { build } from 'esbuild';
 import { compileWorker } from '../src/cli/runtime/compile.ts';
 
 // Builds dist/, which only the package needs: a checkout runs its source. `prepare` is the one hook that
@@ -15,6 +16,28 @@ rmSync(dist, { recursive: true, force: true });
 const tsc = join(root, 'node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { cwd: root, stdio: 'inherit' });
 
-const runtime = join(dist, 'cli/runtime');
-writeFileSync(join(runtime, 'worker.json'), JSON.stringify(await compileWorker()));
-for (const name of ['compile.js', 'compile.d.ts']) rmSync(join(runtime, name));
+// The command line is bundled, because loading its hundreds of modules takes longer than most commands do.
+// Its pieces stay in one directory, two below package.json, where they look for that and for the Worker.
+const cli = join(dist, 'cli');
+const { metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: ['src/cli/main.ts'],
+  outdir: cli,
+  bundle: true,
+  splitting: true,
+  platform: 'node',
+  target: 'node22',
+  format: 'esm',
+  external: ['miniflare', '@clack/prompts', './compile.ts'],
+  metafile: true,
+});
+writeFileSync(join(cli, 'worker.json'), JSON.stringify(await compileWorker()));
+
+const packageOf = (path: string): string[] =>
+  /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.slice(0, 1) ?? [];
+const licences = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].sort().map((directory) => {
+  const file = readdirSync(join(root, directory)).find((name) => /^licen[cs]e/i.test(name));
+  if (!file) throw new Error(`${directory} is bundled, and has no licence file to go with it`);
+  return `${directory.replace(/.*node_modules\//, '')}\n\n${readFileSync(join(root, directory, file), 'utf8')}`;
+});
+writeFileSync(join(cli, 'LICENSES.txt'), licences.join('\n\n'));
