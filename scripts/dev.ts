@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
+import { holdDataDirectory } from '../src/cli/runtime/data-directory.ts';
 import { root, wranglerCli } from './wrangler.ts';
 
 const DEFAULT_PORT = '8787';
@@ -26,6 +27,8 @@ const dataDirectory = process.env.HCFS_DATA_DIR
   ? resolve(process.env.INIT_CWD ?? '.', process.env.HCFS_DATA_DIR)
   : join(root, port === DEFAULT_PORT ? '.wrangler/state' : `.wrangler/state-${port}`);
 const adminToken = process.env.ADMIN_TOKEN || randomBytes(24).toString('hex');
+
+await holdDataDirectory(dataDirectory).catch((error: Error) => fail(error.message));
 
 // Private to this server, so that several can run side by side.
 const scratch = mkdtempSync(join(tmpdir(), 'hcfs-edge-dev-'));

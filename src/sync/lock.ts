@@ -10,7 +10,9 @@ import { SyncError, succeeds, systemCode } from './errors.ts';
 // sees the other. A ticket says all in its name, so none is ever half-written.
 
 const TICKET = /^lock-v1\.(?<pid>\d+)\.(?<started>[0-9a-f]*)\.[0-9a-f]+\.(?<host>.*)$/;
-const ATTEMPTS = 3;
+
+/** An attempt takes about 35 ms. A server waits some seconds, as the one it replaces may still be stopping. */
+const ATTEMPTS = { sync: 3, server: 150 };
 
 export interface Lock {
   /** Throws if the ticket is gone, as when the directory was deleted or its disk unmounted. */
@@ -18,7 +20,10 @@ export interface Lock {
   release(): void;
 }
 
-export async function acquireLock(stateDirectory: string): Promise<Lock> {
+export async function acquireLock(
+  stateDirectory: string,
+  user: keyof typeof ATTEMPTS = 'sync',
+): Promise<Lock> {
   const name = `lock-v1.${process.pid}.${startOf(process.pid) ?? ''}.${randomHex(4)}.${thisHost()}`;
   const ticket = join(stateDirectory, name);
   const release = (): void => fs.rmSync(ticket, { force: true });
@@ -31,7 +36,8 @@ export async function acquireLock(stateDirectory: string): Promise<Lock> {
     const holder = otherHolder(stateDirectory, name);
     if (!holder) return { assertHeld, release };
     release();
-    if (attempt === ATTEMPTS) throw new SyncError('locked', holder);
+    if (attempt === ATTEMPTS[user])
+      throw new SyncError('locked', `Another ${user} is running on this directory ${holder}`);
     // Both may have stepped back. Random pauses let one of them through.
     await sleep(10 + Math.random() * 50);
   }
@@ -44,7 +50,7 @@ function otherHolder(stateDirectory: string, ownName: string): string | undefine
     if (name === ownName || pid === undefined) continue;
     const ticket = join(stateDirectory, name);
     if (host !== thisHost() || isRunning(Number(pid), started)) {
-      return `Another sync is running on this directory (process ${pid} on ${host}). If it is not, delete ${ticket}.`;
+      return `(process ${pid} on ${host}). If it is not, delete ${ticket}.`;
     }
     fs.rmSync(ticket, { force: true });
   }

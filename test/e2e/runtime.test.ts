@@ -15,11 +15,13 @@ afterAll(removeTemporaryDirectories);
 const developmentFolder = (server: string) =>
   openFolder({ server, account: '5Dev', token: '5Dev', phrase: PHRASE });
 
-test('serve keeps its files across a restart, and names a port that is taken', async () => {
+test('serve keeps its files across a restart, and names a port or a data directory that is taken', async () => {
   const first = await startServer({ dev: true });
   onTestFinished(first.stop);
   const stored = await (await developmentFolder(first.url)).upload('a', Buffer.from('kept'));
   expectFailure(await runCli(['serve', '--port', String(first.port)]), `port ${first.port} is in use`);
+  const rival = await runCli(['serve', '--port', '0', '--data', first.dataDirectory]);
+  expectFailure(rival, 'Another server is running on this directory');
   await first.stop();
 
   const second = await startServer({ dev: true, dataDirectory: first.dataDirectory });

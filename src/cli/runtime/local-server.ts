@@ -1,7 +1,7 @@
-import { mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
 import { Failure } from '../failure.ts';
+import { holdDataDirectory } from './data-directory.ts';
 import { migrate } from './migrate.ts';
 import { loadWorkerBuild } from './worker-build.ts';
 
@@ -47,7 +47,7 @@ async function withDisposalOnFailure<Result>(miniflare: Miniflare, work: Promise
 export async function startLocalServer(settings: LocalServerOptions = {}): Promise<LocalServer> {
   const { port = 0, dataDirectory, onLog = () => {} } = settings;
   const { script, options, migrations } = await loadWorkerBuild();
-  if (dataDirectory) await mkdir(dataDirectory, { recursive: true, mode: 0o700 });
+  const release = dataDirectory ? await holdDataDirectory(dataDirectory) : undefined;
   const shared = {
     host: '127.0.0.1',
     inspectorPort: settings.inspect ? 0 : undefined,
@@ -76,6 +76,7 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     return miniflare.ready;
   }
   const url = await withDisposalOnFailure(miniflare, start()).catch((error: unknown) => {
+    release?.();
     if (!/address already in use/i.test(String(error))) throw error;
     throw new Failure(`port ${port} is in use; choose another with --port`);
   });
@@ -102,6 +103,7 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     clearInterval(timer);
     await sweeping;
     await miniflare.dispose();
+    release?.();
   }
   return { url: url.origin, miniflare, sweep, stop };
 }
