@@ -1,7 +1,7 @@
 import type { SQL, SQLWrapper } from 'drizzle-orm';
-import { SQLiteAsyncDialect } from 'drizzle-orm/sqlite-core';
 import { drizzle } from 'drizzle-orm/sqlite-proxy';
 import { ProtocolError } from '../../protocol/errors.ts';
+import { render } from './render.ts';
 
 /**
  * Builds statements and never runs them: Drizzle's own batch cannot take raw SQL with parameters,
@@ -10,8 +10,6 @@ import { ProtocolError } from '../../protocol/errors.ts';
 export const orm = drizzle(() => {
   throw new Error('Statements run through batch()');
 });
-
-const dialect = new SQLiteAsyncDialect();
 
 type RowsOf<Statement> = Statement extends { _: { result: infer Rows } }
   ? Rows
@@ -44,7 +42,7 @@ export async function batch<const Statements extends readonly SQLWrapper[]>(
   db: D1Database,
   statements: Statements,
 ): Promise<{ [Index in keyof Statements]: RowsOf<Statements[Index]> }> {
-  const queries = statements.map((statement) => dialect.sqlToQuery(statement.getSQL()));
+  const queries = statements.map(render);
   try {
     const results = await db.batch(queries.map(({ sql, params }) => db.prepare(sql).bind(...params)));
     return results.map(({ results: rows }) => rows) as never;

@@ -1,0 +1,31 @@
+import { Column, type Query, SQL, type SQLChunk, type SQLWrapper, StringChunk, Table } from 'drizzle-orm';
+import { SQLiteAsyncDialect } from 'drizzle-orm/sqlite-core';
+
+const dialect = new SQLiteAsyncDialect();
+const names = new WeakMap<Column | Table, string>();
+
+function nameOf(part: Column | Table): string {
+  const name = names.get(part) ?? dialect.sqlToQuery(new SQL([part])).sql;
+  names.set(part, name);
+  return name;
+}
+
+/**
+ * Gives what Drizzle's dialect would. That is slow on deeply nested fragments, a quarter of a small upload's
+ * CPU time, so the text and the names are joined first. Values pass through untouched, for Drizzle to bind.
+ */
+export function render(statement: SQLWrapper): Query {
+  const flat: SQLChunk[] = [];
+  let text = '';
+  function visit(chunk: SQLChunk): void {
+    if (chunk instanceof StringChunk) text += chunk.value.join('');
+    else if (chunk instanceof SQL) chunk.queryChunks.forEach(visit);
+    else if (chunk instanceof Column || chunk instanceof Table) text += nameOf(chunk);
+    else {
+      flat.push(new StringChunk(text), chunk);
+      text = '';
+    }
+  }
+  visit(statement.getSQL());
+  return dialect.sqlToQuery(new SQL([...flat, new StringChunk(text)]));
+}
