@@ -91,7 +91,9 @@ export function jsonTable<Item, Name extends string>(
 
   const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
   return {
-    from: sql`(values ${list(slices.map((slice) => sql`(${slice})`))}) as slice cross join json_each(slice.column1) as item`,
+    // The OFFSET keeps SQLite from flattening this, which would write each item out anew for every column.
+    from: sql`(select element.value from (values ${list(slices.map((slice) => sql`(${slice})`))}) as slice
+      cross join json_each(slice.column1) as element limit -1 offset 0) as item`,
     columns: Object.fromEntries(columns),
   };
 }

@@ -15,6 +15,9 @@ const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJE
   (character) => character.charCodeAt(0),
 );
 
+/** Within an entry, where the text is mostly arrays of numbers, only these matter. */
+const STRUCTURE = /["[\]{}]/g;
+
 export const tooManyEntries = ({ name, entries }: CountedField): ProtocolError =>
   new ProtocolError('batch_too_large', `${name}: at most ${entries} entries go in one request`);
 
@@ -32,6 +35,11 @@ export function watchShape(field?: CountedField): (text: string) => void {
 
   return (text) => {
     for (let index = 0; index < text.length; index++) {
+      if (depth > 2 && !inString) {
+        STRUCTURE.lastIndex = index;
+        if (!STRUCTURE.test(text)) return;
+        index = STRUCTURE.lastIndex - 1;
+      }
       const code = text.charCodeAt(index);
       if (inString) {
         inString = escaped || code !== QUOTE;
