@@ -4,10 +4,10 @@ import { KiB } from '../../../src/protocol/limits.ts';
 import { fileIdOf } from '../../support/wire.ts';
 import { startExplorer } from '../support/explorer.ts';
 import { newFolder } from '../support/folder.ts';
-import { AT_ONCE, sendAll } from '../support/http.ts';
+import { type Answer, AT_ONCE, jsonOf, sendAll } from '../support/http.ts';
 import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
-import { type Findings, whole, within } from '../support/report.ts';
+import { type Findings, faster, whole, within } from '../support/report.ts';
 import { startRuntime } from '../support/runtime.ts';
 
 const SIZE = 64 * KiB;
@@ -52,8 +52,26 @@ async function explorer(): Promise<Contender> {
   };
 }
 
+async function floor(): Promise<Contender> {
+  const { url } = await startRuntime({ worker: 'floor.ts' });
+  return {
+    name: 'floor uploads',
+    prepare: (round) => ({
+      run: () =>
+        sendAll(
+          FILES.map(({ path, content }) => ({
+            method: 'POST',
+            url: `${url}/${round}/${path}`,
+            body: content,
+          })),
+        ),
+      verify: (answers: Answer[]) => assert.deepEqual(answers.map(jsonOf), Array(FILES.length).fill(SIZE)),
+    }),
+  };
+}
+
 export async function measure(): Promise<Findings> {
-  const [ms, explorerMs] = await race([await ours(), await explorer()], { runs: 5 });
+  const [ms, explorerMs, floorMs] = await race([await ours(), await explorer(), await floor()], { runs: 5 });
   const work = `${whole(FILES.length)} uploads of 64 KiB, ${AT_ONCE} at a time`;
-  return { rows: [within(work, ms, ['R2-Explorer', explorerMs], 2)] };
+  return { rows: [within(work, ms, ['R2-Explorer', explorerMs], 2), faster(work, ms, ['floor', floorMs])] };
 }
