@@ -88,3 +88,14 @@ test('rules that cannot be read stop what they rule', async () => {
   await expect(laptop.sync()).rejects.toThrow('line 1 of .hcfsignore');
   expect(remote.files()).toEqual({ other: 'O' });
 });
+
+test('rules that lose a conflict hold until their copy is deleted', async () => {
+  const { laptop, desktop, remote } = await syncedPair({});
+  laptop.write({ '.hcfsignore': '*.log\n!shared.env' });
+  desktop.write({ '.hcfsignore': '*.env', 'secret.env': 'S', 'shared.env': 'E', 'a.log': 'L' });
+  await laptop.sync();
+  const [{ copy }] = (await desktop.sync()).conflicts;
+  expect(Object.keys(remote.files()).sort()).toEqual(['.hcfsignore', copy, 'shared.env']);
+  desktop.remove(copy);
+  expect((await desktop.sync()).uploaded).toEqual(['secret.env']);
+});

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import ignore, { type Ignore } from 'ignore';
 import { FileProblem } from '../errors.ts';
-import { IGNORE_FILE } from '../paths.ts';
+import { IGNORE_FILE, withoutConflictTag } from '../paths.ts';
 import { decodeSavedText } from './text-encoding.ts';
 
 export interface IgnoreRules {
@@ -9,6 +9,16 @@ export interface IgnoreRules {
   add(directory: string, text: string): void;
   ignores(path: string, isDirectory: boolean): boolean;
 }
+
+/**
+ * The names whose rules hold in a directory, the weakest first. A conflict copy counts, or the machine that
+ * lost the name would upload all that it had kept back.
+ */
+export const ignoreFilesAmong = (names: string[]): string[] =>
+  names
+    .filter((name) => name.startsWith(IGNORE_FILE) && withoutConflictTag(name) === IGNORE_FILE)
+    .sort()
+    .reverse();
 
 /** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory comes back. */
 export function ignoreRules(foldsCase: boolean): IgnoreRules {

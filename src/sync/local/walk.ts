@@ -1,10 +1,10 @@
 import { pathProblem } from '../../protocol/paths.ts';
 import { Changed, reasonOf, SyncError, systemCode } from '../errors.ts';
-import { IGNORE_FILE, isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from '../paths.ts';
+import { isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from '../paths.ts';
 import type { LocalTree, Notice, Stat } from '../trees.ts';
 import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';
-import { type IgnoreRules, ignoreRules } from './ignore-rules.ts';
+import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 
 export interface Walk extends Omit<LocalTree, 'files'> {
@@ -50,7 +50,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
 
   async function visitDirectory(directory: string, diskDirectory: string): Promise<void> {
     const names = disk.list(diskDirectory).sort();
-    if (names.includes(IGNORE_FILE)) await loadRules(directory, diskDirectory);
+    for (const name of ignoreFilesAmong(names)) await loadRules(directory, diskDirectory, name);
     const twins = names.every(isPlain) ? undefined : twinsAmong(names);
     for (const name of names) {
       const leaf = twins ? name.normalize('NFC') : name;
@@ -66,13 +66,18 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
     }
   }
 
-  async function loadRules(directory: string, diskDirectory: string, triesLeft = 5): Promise<void> {
+  async function loadRules(
+    directory: string,
+    diskDirectory: string,
+    name: string,
+    triesLeft = 5,
+  ): Promise<void> {
     try {
-      const file = findFile(disk, join(directory, IGNORE_FILE), join(diskDirectory, IGNORE_FILE));
+      const file = findFile(disk, join(directory, name), join(diskDirectory, name));
       if (file) walk.rules.add(directory, await textOf(file));
     } catch (error) {
       if (triesLeft === 0 || !isFleeting(error)) throw error;
-      await loadRules(directory, diskDirectory, triesLeft - 1);
+      await loadRules(directory, diskDirectory, name, triesLeft - 1);
     }
   }
 
