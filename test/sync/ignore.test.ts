@@ -99,3 +99,27 @@ test('rules that lose a conflict hold until their copy is deleted', async () => 
   desktop.remove(copy);
   expect((await desktop.sync()).uploaded).toEqual(['secret.env']);
 });
+
+test('a deleted directory keeps its own rules for as long as they ignore something', async () => {
+  const others = { a: 'A', b: 'B', c: 'C' };
+  const { laptop, desktop, remote } = await syncedPair({ ...others, 'd/.hcfsignore': '.env', 'd/code': 'D' });
+  desktop.write({ 'd/sub/.env': 'secret' });
+  laptop.remove('d');
+  for (const device of [laptop, desktop, laptop]) await device.sync();
+  expect((await desktop.sync()).skipped).toMatchObject([{ path: 'd/.hcfsignore' }]);
+  expect(remote.files()).toEqual(others);
+  expect(laptop.tree()).toEqual(others);
+  expect(desktop.tree()).toEqual({ ...others, 'd/.hcfsignore': '.env', 'd/sub/.env': 'secret' });
+
+  desktop.remove('d/sub');
+  await desktop.sync();
+  expect(desktop.tree()).toEqual(others);
+});
+
+test('rules that are deleted from a directory in use end on every machine', async () => {
+  const { laptop, desktop } = await syncedPair({ 'd/.hcfsignore': '*.log', 'd/code': 'D' });
+  desktop.write({ 'd/a.log': 'L' });
+  laptop.remove('d/.hcfsignore');
+  for (const device of [laptop, desktop, laptop]) await device.sync();
+  expect(laptop.tree()).toEqual({ 'd/a.log': 'L', 'd/code': 'D' });
+});

@@ -1,6 +1,6 @@
 import { pathProblem } from '../../protocol/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { covers, isReserved, parentOf, RESERVED } from '../paths.ts';
+import { addWithParents, covers, IGNORE_FILE, isReserved, leafOf, parentOf, RESERVED } from '../paths.ts';
 import type { LocalTree, Notice } from '../trees.ts';
 import type { Outcome, Rules } from './types.ts';
 
@@ -38,6 +38,21 @@ export function doubtfulDeletions(outcomes: Outcome[], { closed }: LocalTree): N
   const reason = `it is not deleted on the server while "${closed[0]}" cannot be scanned`;
   return outcomes
     .filter(({ action, remote }) => action === 'delete' && remote)
+    .map(({ path }) => ({ path, reason }));
+}
+
+/** A directory that was deleted elsewhere stays for its ignored files. Without its rules they would be uploaded. */
+export function rulesStillNeeded(outcomes: Outcome[], { occupied }: LocalTree): Notice[] {
+  const doomed = outcomes.filter(
+    ({ action, local, path }) => action === 'delete' && local && leafOf(path) === IGNORE_FILE,
+  );
+  if (doomed.length === 0) return [];
+  const [pinned, inUse] = [new Set<string>(), new Set<string>()];
+  for (const path of occupied) addWithParents(pinned, path);
+  for (const { action, path } of outcomes) if (action !== 'delete') addWithParents(inUse, parentOf(path));
+  const reason = 'its directory was deleted elsewhere, and it stays for the files that it ignores here';
+  return doomed
+    .filter(({ path }) => pinned.has(parentOf(path)) && !inUse.has(parentOf(path)))
     .map(({ path }) => ({ path, reason }));
 }
 

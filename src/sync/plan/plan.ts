@@ -2,7 +2,7 @@ import type { Notice, SyncedFile, Trees } from '../trees.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
 import { displaceRivals, joinConflictCopies } from './displace.ts';
-import { caseCollisions, doubtfulDeletions, holdBlocked, unusableFiles } from './hold.ts';
+import { caseCollisions, doubtfulDeletions, holdBlocked, rulesStillNeeded, unusableFiles } from './hold.ts';
 import { matchFiles } from './match.ts';
 import type { Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
 
@@ -55,7 +55,11 @@ function placeFiles(
   const outcomes = joinConflictCopies(decide(matches), rules);
   for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
 
-  const obstacles = [...unusableFiles(outcomes, rules), ...doubtfulDeletions(outcomes, trees.local)];
+  const obstacles = [
+    ...unusableFiles(outcomes, rules),
+    ...doubtfulDeletions(outcomes, trees.local),
+    ...rulesStillNeeded(outcomes, trees.local),
+  ];
   const blocked = new Set([...trees.local.unknown, ...avoid, ...obstacles.map(({ path }) => path)]);
   let skipped = [...obstacles, ...holdBlocked(outcomes, blocked)];
   // Only now is it certain that the paths are well-formed, which the ignore rules need.
