@@ -154,3 +154,14 @@ test('--watch follows the disk and the long poll, holds the lock, and rides out 
     'state.json',
   ]);
 });
+
+test('a folder is not synced into a part of itself', async () => {
+  const files = { top: 'T', 'sub/deep/file': 'F' };
+  const { laptop } = await twoMachines(files);
+  await laptop.sync();
+  expectFailure(await laptop.run('sync', 'tree/sub/deep'), 'tree, which is synced with the folder "default"');
+  expect(laptop.tree()).toEqual(files);
+  expect(await laptop.json('sync', 'tree/sub/deep', '--folder', 'other')).toMatchObject({
+    uploaded: ['file'],
+  });
+});

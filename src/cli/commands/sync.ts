@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
+import type { Settings } from '../../sync/settings.ts';
 import { connectionOf, unlockWhile } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
@@ -18,10 +19,13 @@ interface SyncFlags extends PassOptions {
 async function sync(path: string, flags: SyncFlags, command: Command): Promise<void> {
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
+  const labelWith = (remembered: Settings | undefined): string =>
+    remembered && flagsOf(command).folder === undefined ? remembered.label : labelOf(command);
   // No other command pays for loading the engine.
   const [phrase, { engine, firstLook }] = await unlockWhile(command, async () => {
     const engine = await import('../../sync/index.ts');
-    const { disk } = await engine.openDirectory(path, true);
+    const { root, disk } = await engine.openDirectory(path, true);
+    await engine.assertNotNested(root, labelWith(await engine.loadSettings(disk)));
     return { engine, firstLook: flags.watch ? undefined : await engine.unchangedSinceCalm(disk) };
   });
   const { openDirectory, loadSettings, runPass, watch } = engine;
@@ -34,7 +38,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   const server = await openFolder({
     ...connection,
     phrase,
-    label: remembered && flagsOf(command).folder === undefined ? remembered.label : labelOf(command),
+    label: labelWith(remembered),
     hideNames: flags.hideNames ?? remembered?.hideNames,
     signal: stop.signal,
     fetch: (url, init) => {
