@@ -78,3 +78,13 @@ test('content that fails leaves the old file and nothing else', async () => {
   await expect(writeWhole(join(root, 'file'), failing())).rejects.toThrow('the hash is wrong');
   expect(readTree(root)).toEqual({ file: 'old' });
 });
+
+test.runIf(process.platform === 'linux')(
+  'a name that the disk has in NFD is used as it is, and gets no twin',
+  async () => {
+    const root = directoryWith({ 'e\u0301/o\u0308': 'old' });
+    expect(await placeWithin(root, '\u00e9/\u00f6')).toBe(join(root, 'e\u0301/o\u0308'));
+    expect(await placeWithin(root, '\u00e9/\u00fc')).toBe(join(root, 'e\u0301/\u00fc'));
+    expect(readdirSync(root)).toEqual(['e\u0301']);
+  },
+);

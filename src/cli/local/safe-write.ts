@@ -17,11 +17,20 @@ function inTheWay(diskPath: string, stats: Stats): Failure {
   return new Failure(`${diskPath} is ${kind}; move it out of the way`);
 }
 
+/** Where `name` is in a directory. A disk that has only its NFD spelling must not get a second one. */
+async function entryIn(directory: string, name: string): Promise<string> {
+  const [composed, decomposed] = [join(directory, name), join(directory, name.normalize('NFD'))];
+  const exists = (diskPath: string): Promise<boolean> => lstat(diskPath).then(Boolean, () => false);
+  return composed !== decomposed && !(await exists(composed)) && (await exists(decomposed))
+    ? decomposed
+    : composed;
+}
+
 /** Makes the directory `path` under `root`, a level at a time, so that no link can lead out of `root`. */
 export async function makeDirectoryWithin(root: string, path: string): Promise<string> {
   let diskPath = root;
   for (const name of path === '' ? [] : segmentsOf(root, path)) {
-    diskPath = join(diskPath, name);
+    diskPath = await entryIn(diskPath, name);
     await mkdir(diskPath).catch((error: unknown) => {
       if (codeOf(error) !== 'EEXIST') throw error;
     });
@@ -35,7 +44,7 @@ export async function makeDirectoryWithin(root: string, path: string): Promise<s
 export async function placeWithin(root: string, path: string): Promise<string> {
   const segments = segmentsOf(root, path);
   const leaf = segments.pop() ?? '';
-  return join(await makeDirectoryWithin(root, segments.join('/')), leaf);
+  return entryIn(await makeDirectoryWithin(root, segments.join('/')), leaf);
 }
 
 /** The regular file at `diskPath`, or undefined if nothing is there. Anything else is refused. */
