@@ -2,6 +2,7 @@ import { inParallel } from '../client/pool.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { Changed, SyncError } from './errors.ts';
 import { executePlan } from './execute/execute.ts';
+import { dropCheckpoints } from './execute/resume.ts';
 import type { Run } from './execute/run.ts';
 import { failureLog, lastOfEach } from './failures.ts';
 import { assertSameFolder, massDeletion } from './guards.ts';
@@ -83,7 +84,10 @@ export async function reconcile(
       const restless = unfinished.map((path) => ({ path, reason: new Changed().message }));
       report.failed = lastOfEach([...restless, ...failures.givenUp(), ...walk.failed]);
       const calm = { cursor: remote.cursor, skipped: plan.skipped, ignoreTexts: [...known.ignoreTexts] };
-      if (report.failed.length === 0) await noteCalm(context, walk, calm);
+      if (report.failed.length === 0) {
+        dropCheckpoints(disk);
+        await noteCalm(context, walk, calm);
+      }
       return seen;
     }
 

@@ -165,3 +165,24 @@ test('a folder is not synced into a part of itself', async () => {
     uploaded: ['file'],
   });
 });
+
+test('a large upload that is killed goes on in its session, which holds quota', async () => {
+  const { laptop } = await twoMachines({ large: randomBytes(4.5 * MiB).toString('hex') });
+  let running: Running | undefined;
+  const deadly = await startProxy(server.url, ({ url }) => {
+    if (url.includes('/chunk/')) running?.child.kill('SIGKILL');
+    return false;
+  });
+  running = laptop.start(['sync', 'tree', '--server', deadly]);
+  await running.ended;
+  const checkpoints = () =>
+    fs.readdirSync(`${laptop.root}/.hcfs`).filter((name) => name.startsWith('upload-'));
+  expect(checkpoints()).toHaveLength(1);
+
+  const seen: string[] = [];
+  const proxy = await startProxy(server.url, ({ url }) => seen.push(url) < 0);
+  expect((await laptop.sync('--server', proxy)).uploaded).toEqual(['large']);
+  expect(seen.filter((url) => url.endsWith('/finalize'))).toHaveLength(1);
+  expect(seen).not.toContain('/upload/session');
+  expect(checkpoints()).toEqual([]);
+});

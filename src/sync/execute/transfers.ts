@@ -4,6 +4,7 @@ import { stampOf, withContent } from '../local/stamps.ts';
 import { writeFile } from '../local/writer.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
+import { uploadResumably } from './resume.ts';
 import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
 
 const SMALL_AT_ONCE = 16;
@@ -47,7 +48,7 @@ async function upload(run: Run, outcome: WithLocal): Promise<void> {
   const { local, remote, path } = outcome;
   run.onRead(local);
   const version = await withContent(run.writer.disk, local, (content) =>
-    run.server.upload(path, content, { replaces: remote && toVersion(remote) }),
+    uploadResumably(run, path, content, remote && toVersion(remote)),
   );
   run.revisions.push(version.revisionId);
   run.report.uploaded.push(path);
