@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { createClient } from '../../src/client/index.ts';
+import { createClient, generateRecoveryPhrase } from '../../src/client/index.ts';
 import { MiB } from '../../src/protocol/limits.ts';
 import { newMachine } from './support/machine.ts';
 import { temporaryDirectory } from './support/processes.ts';
@@ -201,4 +201,12 @@ test('rm deletes a file, and a directory only with --recursive', async () => {
   expect(await json('rm', 'b')).toMatchObject({ deleted: 1 });
   expect(await json('rm', '-r', 'a')).toMatchObject({ deleted: 2 });
   expect(await paths()).toEqual(['ab']);
+});
+
+test('put adds nothing to a folder that was filled with another recovery phrase', async () => {
+  const { account, store, at, folder } = await machineWith({ file: 'F' });
+  await store('first');
+  const stranger = newMachine(account, generateRecoveryPhrase());
+  expectFailure(await stranger.run('put', at('tree')), 'opens with this recovery phrase');
+  expect((await (await folder()).list()).unreadable).toEqual([]);
 });

@@ -26,6 +26,13 @@ async function put(
   const destination = typed === undefined ? ownName() : remotePath(typed);
   const folder = await folderOf(command);
   const remote = await readTree(folder);
+  // As after `init` without --restore on a second machine. No other machine could read what this one adds.
+  if (!plain && remote.files.length === 0 && remote.unreadable.some(({ reason }) => reason === 'wrong_key')) {
+    throw new Failure(
+      `no file in folder "${folder.label}" opens with this recovery phrase; run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
+      'wrong_folder',
+    );
+  }
 
   function single(): LocalTree {
     const into = typed !== undefined && (typed.endsWith('/') || isDirectoryAt(remote, destination));
