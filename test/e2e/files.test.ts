@@ -210,3 +210,10 @@ test('put adds nothing to a folder that was filled with another recovery phrase'
   expectFailure(await stranger.run('put', at('tree')), 'opens with this recovery phrase');
   expect((await (await folder()).list()).unreadable).toEqual([]);
 });
+
+test('an empty local path is refused, and not taken for the current directory', async () => {
+  const { run } = await machineWith();
+  for (const command of [['put'], ['get', '/'], ['sync', '--dry-run']]) {
+    expectFailure(await run(...command, ''), 'Give a path');
+  }
+});

@@ -8,6 +8,7 @@ import { noSuchFolder } from '../failure.ts';
 import { placeWithin } from '../local/safe-write.ts';
 import { leafOf, remotePath } from '../remote/paths.ts';
 import { isFileAt, readSubtree } from '../remote/tree.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
 import { getFile, getTree } from '../transfer/get.ts';
 import { transferAll } from '../transfer/schedule.ts';
 import { reportTransfer } from '../transfer/summary.ts';
@@ -40,7 +41,7 @@ export function addGetCommand(program: Command): void {
     .command('get')
     .description('download, decrypt and verify a file or a tree, skipping what is unchanged')
     .argument('<remote>', 'a file or directory in the folder, or / for all of it')
-    .argument('<local>', 'where it goes')
+    .argument('<local>', 'where it goes', parseLocalPath)
     .option('--plain', 'accept files that are not encrypted')
     .action(get);
 }

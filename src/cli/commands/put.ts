@@ -9,6 +9,7 @@ import { type LocalTree, walk } from '../local/walk.ts';
 import { joinPaths, remotePath } from '../remote/paths.ts';
 import { isDirectoryAt, readTree } from '../remote/tree.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
 import { putDirectories, putFiles } from '../transfer/put.ts';
 import { reportTransfer } from '../transfer/summary.ts';
 
@@ -58,7 +59,7 @@ export function addPutCommand(program: Command): void {
   program
     .command('put')
     .description('encrypt and upload a file or a tree, skipping what is unchanged')
-    .argument('<local>', 'a file or directory')
+    .argument('<local>', 'a file or directory', parseLocalPath)
     .argument('[remote]', 'its path in the folder (default: its own name)')
     .option('--plain', 'store without encryption')
     .addOption(new Option('--hide-names', 'send only the sealed paths').conflicts('plain'))

@@ -7,6 +7,7 @@ import type { Settings } from '../../sync/settings.ts';
 import { connectionOf, unlockWhile } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
 import { withProgress } from '../terminal/progress.ts';
 import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
@@ -75,7 +76,7 @@ export function addSyncCommand(program: Command): void {
   program
     .command('sync')
     .description('keep a directory and a folder alike, both ways')
-    .argument('<directory>', 'it remembers --folder and --hide-names')
+    .argument('<directory>', 'it remembers --folder and --hide-names', parseLocalPath)
     .option('--watch', 'keep running, and sync whenever either side changes')
     .option('--dry-run', 'show what would be done, and change nothing')
     .option('--hide-names', 'tell the server no names of the files that this machine adds or moves')

@@ -10,6 +10,12 @@ export function parseSize(text: string): number {
   throw new InvalidArgumentError('Give a size such as 500000, 10MB or 1.5GiB.');
 }
 
+/** An unset shell variable must not come to mean the current directory. */
+export function parseLocalPath(text: string): string {
+  if (text !== '') return text;
+  throw new InvalidArgumentError('Give a path, or . for the current directory.');
+}
+
 const SECONDS: Record<string, number> = { m: 60, h: 3600, d: 86_400 };
 
 /** Seconds, from a number of minutes, hours or days. */
