@@ -8,6 +8,7 @@ import { failureLog, lastOfEach } from './failures.ts';
 import { assertSameFolder, massDeletion } from './guards.ts';
 import { noteCalm } from './idle.ts';
 import type { Disk } from './local/disk.ts';
+import { hardLinksAmong } from './local/hard-links.ts';
 import { type FoundFile, outlastTicks, stampOf } from './local/stamps.ts';
 import { addWithParents, IGNORE_FILE, leafOf, parentOf, conflictTag as tagOf } from './paths.ts';
 import { pathsWithSteps } from './plan/plan.ts';
@@ -91,8 +92,8 @@ export async function reconcile(
       return seen;
     }
 
-    const { directories } = walk;
-    const writer = { disk, conflictTag, directories, hashes: known.hashes, touched: new Set<string>() };
+    const layout = { directories: walk.directories, hardLinks: hardLinksAmong(scan.tree.files.values()) };
+    const writer = { disk, conflictTag, ...layout, hashes: known.hashes, touched: new Set<string>() };
     const progress = { revisions: [], created: new Map(), failures: [] };
     run = { server, writer, synced, intents, report, onRead, signal, withProgress, ...progress };
     // A download can get the inode, and within a tick the whole stamp, of a file that it follows. After a

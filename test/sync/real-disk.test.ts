@@ -179,3 +179,25 @@ test('a missing directory is empty to a dry run, and made with its parents for a
   (await openDirectory(`${parent}/new/tree`, false)).release();
   expect(fs.readdirSync(`${parent}/new/tree`)).toEqual(['.hcfs']);
 });
+
+test('hard links to one file are all moved and deleted in one pass', async () => {
+  const { root, remote, device } = await synced({ first: 'A' });
+  const names = Array.from({ length: 12 }, (_, index) => `link${index}`);
+  for (const name of names) fs.linkSync(`${root}/first`, `${root}/${name}`);
+  await device.sync();
+  const other = newDevice('there', realVolume(temporaryDirectory()), remote.server);
+  await other.sync();
+  for (const name of names.slice(0, 6)) other.move(name, `${name}.moved`);
+  for (const name of names.slice(6)) other.remove(name);
+  await other.sync();
+
+  expect(await device.sync()).toMatchObject({ failed: [], uploaded: [], downloaded: [] });
+  expect(device.tree()).toEqual(other.tree());
+});
+
+test('a directory of ignored files keeps its name against an incoming file, which is reported', async () => {
+  const { remote, device } = await synced({ '.hcfsignore': '*.o', 'build/a.o': 'mine' });
+  remote.put('build', 'theirs');
+  expect((await device.sync()).failed).toEqual([{ path: 'build', reason: '"build" is in the way' }]);
+  expect([device.tree()['build/a.o'], remote.files().build]).toEqual(['mine', 'theirs']);
+});
