@@ -108,6 +108,16 @@ test('a directory remembers its folder and hidden names, also when its state is 
   expect(files.map(({ namesHidden }) => namesHidden)).toEqual([true, true]);
 });
 
+test('the conflict copy of a hidden file is hidden too, whichever machine makes it', async () => {
+  const { laptop, desktop } = await twoMachines({ secret: 'first' });
+  await laptop.sync('--hide-names');
+  writeTree(desktop.root, { secret: 'second', open: 'O' });
+  expect((await desktop.sync()).conflicts).toHaveLength(1);
+  const { files } = await (await laptop.folder()).list();
+  expect(files).toHaveLength(3);
+  expect(files.filter(({ namesHidden }) => !namesHidden)).toMatchObject([{ path: 'open' }]);
+});
+
 test('a plain file is skipped, and a refused upload fails the command but not the rest', async () => {
   const { account, laptop } = await twoMachines({ mine: 'M' });
   const folder = await laptop.folder();

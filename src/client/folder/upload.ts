@@ -13,6 +13,8 @@ import { CHUNK_BYTES, type SessionOptions, uploadInSession } from './session.ts'
 export interface UploadOptions extends SessionOptions {
   /** The revision to replace. Without it the path must be free; otherwise the error is `conflict`. */
   replaces?: FileVersion;
+  /** Hides this file's name, as `hideNames` does for all. */
+  hideName?: boolean;
 }
 
 async function uploadAtOnce(
@@ -36,11 +38,12 @@ async function uploadAtOnce(
 }
 
 export async function uploadFile(
-  context: FolderContext,
+  folder: FolderContext,
   path: string,
   content: Content,
   options: UploadOptions,
 ): Promise<FileVersion> {
+  const context = options.hideName ? { ...folder, hideNames: true } : folder;
   const destination = destinationOf(context, path, options.replaces);
   if (options.replaces && options.replaces.path !== destination.path) {
     throw new HcfsError('invalid_argument', `an upload to ${path} cannot replace ${options.replaces.path}`);

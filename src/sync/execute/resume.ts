@@ -1,6 +1,7 @@
 import { type ContentSource, sourceChanged } from '../../client/folder/content.ts';
 import type { FileVersion } from '../../client/folder/files.ts';
 import { CHUNK_BYTES } from '../../client/folder/session.ts';
+import type { UploadOptions } from '../../client/folder/upload.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { Changed, succeeds } from '../errors.ts';
 import type { Disk } from '../local/disk.ts';
@@ -20,16 +21,16 @@ export async function uploadResumably(
   { server, writer: { disk } }: Run,
   path: string,
   content: ContentSource,
-  replaces: FileVersion | undefined,
+  options: UploadOptions,
 ): Promise<FileVersion> {
-  if (content.size <= CHUNK_BYTES) return server.upload(path, content, { replaces });
+  if (content.size <= CHUNK_BYTES) return server.upload(path, content, options);
   const format: Format = { name: `${PREFIX}${pathHash(path)}.json`, version: 1 };
   const read: ContentSource['read'] = (offset, length) => content.read(offset, length).catch(asSourceChanged);
   const version = await server.upload(
     path,
     { size: content.size, read },
     {
-      replaces,
+      ...options,
       checkpoint: await loadOwnFile<string>(disk, format),
       onCheckpoint: (checkpoint) => saveOwnFile(disk, format, checkpoint),
     },

@@ -45,10 +45,10 @@ export const downloadAll = (run: Run, outcomes: WithRemote[]): Promise<void> =>
   transferAll(run, 'Downloading', outcomes, ({ remote }) => remote.size, download);
 
 async function upload(run: Run, outcome: WithLocal): Promise<void> {
-  const { local, remote, path } = outcome;
+  const { local, remote, path, hideName } = outcome;
   run.onRead(local);
   const version = await withContent(run.writer.disk, local, (content) =>
-    uploadResumably(run, path, content, remote && toVersion(remote)),
+    uploadResumably(run, path, content, { replaces: remote && toVersion(remote), hideName }),
   );
   run.revisions.push(version.revisionId);
   run.report.uploaded.push(path);

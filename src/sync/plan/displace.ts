@@ -54,6 +54,14 @@ export function displaceRivals(outcomes: Outcome[], trees: Trees, tag: string): 
   }
 }
 
+/** Goes by the name alone, so it also holds for a copy that an earlier pass made and did not get to upload. */
+export function hideCopiesOfHidden(uploads: Outcome[], { remote }: Trees): void {
+  const copies = uploads.filter(({ path }) => withoutConflictTag(path) !== path);
+  if (copies.length === 0) return;
+  const hidden = new Set([...remote.files.values()].flatMap((file) => (file.namesHidden ? file.path : [])));
+  for (const copy of copies) copy.hideName = hidden.has(copy.displacedFrom ?? withoutConflictTag(copy.path));
+}
+
 /** Folded, because a conflict name must be free on every device. */
 function usedPaths(outcomes: Outcome[], { local, remote }: Trees): Set<string> {
   const used = new Set<string>();

@@ -1,7 +1,7 @@
 import type { Notice, SyncedFile, Trees } from '../trees.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
-import { displaceRivals, joinConflictCopies } from './displace.ts';
+import { displaceRivals, hideCopiesOfHidden, joinConflictCopies } from './displace.ts';
 import { caseCollisions, doubtfulDeletions, holdBlocked, rulesStillNeeded, unusableFiles } from './hold.ts';
 import { matchFiles } from './match.ts';
 import type { Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
@@ -39,6 +39,7 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
       if (action === 'download') plan.download.push(outcome);
     }
   }
+  hideCopiesOfHidden(plan.upload, trees);
   plan.moveDirectories = wholeDirectoryMoves(plan.moveLocal, directories.needed, trees);
   return plan;
 }

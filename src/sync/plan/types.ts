@@ -25,6 +25,8 @@ export interface Outcome extends Match {
   action: 'keep' | 'upload' | 'download' | 'delete' | 'hold';
   /** The path that it would have, had another file not taken it. */
   displacedFrom?: string;
+  /** It is a conflict copy, whose name would give away that of a hidden file. */
+  hideName?: boolean;
 }
 
 export type WithLocal = Outcome & { local: LocalFile };
