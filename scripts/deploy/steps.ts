@@ -29,7 +29,8 @@ export function deploy(wrangler: Wrangler, { databaseName, adminToken }: Deploym
   if (!wrangler.names(['d1', 'list', '--json']).includes(databaseName)) {
     wrangler.run(['d1', 'create', databaseName, '--update-config=false']);
   }
-  wrangler.run(['d1', 'migrations', 'apply', 'DB', '--remote']);
+  // Without --force it asks, and takes a "no" for success, which would put new code on the old schema.
+  wrangler.run(['d1', 'migrations', 'apply', 'DB', '--remote', '--force']);
   wrangler.run(['deploy']);
 
   if (adminToken === undefined && wrangler.names(['secret', 'list']).includes('ADMIN_TOKEN'))

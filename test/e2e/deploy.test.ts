@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { deploy } from '../../scripts/deploy/steps.ts';
 
-const MIGRATE = 'd1 migrations apply DB --remote';
+const MIGRATE = 'd1 migrations apply DB --remote --force';
 
 /** Records the commands, for an account that has these databases and secrets. */
 function account(names: string[], failing?: string) {
