@@ -3,6 +3,7 @@ import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
 import type { Env } from '../env.ts';
 import { requestCleanup } from '../jobs/queue.ts';
 import { describeError, log } from '../log.ts';
+import { pathHoldsToken } from './auth/tokens.ts';
 import { checkRateLimit, RATE_LIMIT_SECONDS } from './rate-limit.ts';
 import { hcfs } from './replies.ts';
 import type { Call, Dialect, Route } from './route.ts';
@@ -73,7 +74,10 @@ export async function serve(
   const trace = dialect.traceHeader && context.req.header(dialect.traceHeader);
   if (dialect.traceHeader && trace) response.headers.set(dialect.traceHeader, trace);
 
-  // The route's pattern and never the URL, which holds addresses, paths and, for Backendless, a token.
+  // Workers Logs stores the URL beside every line, so here any line at all would give the token away.
+  if (pathHoldsToken(context.req.path)) return response;
+
+  // The route's pattern and never the URL, which holds addresses and paths.
   log(response.status >= 500 ? 'error' : 'info', 'request', {
     request_id: requestId,
     method: context.req.method,

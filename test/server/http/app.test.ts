@@ -138,7 +138,8 @@ describe('the log', () => {
       { intercept: [on((call) => call.statements.length > 1, crash)] },
     );
 
-    expect(lines).toHaveLength(7);
+    // The two requests with a token in their URL log nothing.
+    expect(lines).toHaveLength(5);
     expect(lines[1]).toContain('disk I/O error');
     for (const secret of ['Private', folder.token, fileIdOf('Private/a')])
       expect(lines.join()).not.toContain(secret);

@@ -9,6 +9,9 @@ const TOKEN_PREFIX = 'hcfs_';
 
 export const newToken = (): string => `${TOKEN_PREFIX}${randomHex(32)}`;
 
+/** As every URL of a Backendless client does, also those that match no route. */
+export const pathHoldsToken = (path: string): boolean => path.includes(`/${TOKEN_PREFIX}`);
+
 /** No salt or stretching: a token is 256 random bits. */
 export const hashSecret = async (secret: string): Promise<string> =>
   bytesToHex(new Uint8Array(await crypto.subtle.digest('SHA-256', utf8(secret))));

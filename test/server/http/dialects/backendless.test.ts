@@ -66,13 +66,16 @@ describe('a rename', () => {
     expect(changes[0]).toMatchObject({ kind: 'renamed', actor: 'ann' });
   });
 
-  it('keeps the key and the names out of the log', async () => {
+  it('logs no line, as Cloudflare would store the URL and its key beside it', async () => {
     const logged = vi.spyOn(console, 'info');
     await backendless(folder, README, 'secret-name');
     await backendless(folder, README, 'secret-name');
     await backendless(folder, README, 'secret-name', { method: 'POST' });
-    expect(logged).toHaveBeenCalledTimes(3);
-    expect(logged.mock.calls.join()).not.toMatch(new RegExp(`${folder.token}|secret-name|readme`));
+    await folder.send('GET', `/${folder.hash}/${folder.token}/info`);
+    expect(logged).not.toHaveBeenCalled();
+
+    await folder.send('GET', '/health');
+    expect(logged).toHaveBeenCalledTimes(1);
   });
 });
 
