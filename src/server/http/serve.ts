@@ -30,7 +30,7 @@ function renderFailure(thrown: unknown, dialect: Dialect, requestId: string): Re
   const error =
     thrown instanceof ProtocolError
       ? thrown
-      : new ProtocolError('internal_error', `The server failed. Its log has the details under ${requestId}.`);
+      : new ProtocolError('internal_error', `The server failed on request ${requestId}.`);
   const response = dialect.renderError(error);
   const headers = error instanceof ErrorWithHeaders ? error.headers : ERROR_HEADERS[error.code];
   for (const [name, value] of Object.entries(headers ?? {})) response.headers.set(name, value);
