@@ -1,5 +1,4 @@
 import { getPublicKeyAsync, signAsync } from '@noble/ed25519';
-import { blake3 } from '@noble/hashes/blake3.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes } from '@noble/hashes/utils.js';
 import { entropyToMnemonic, mnemonicToSeedWebcrypto } from '@scure/bip39';
@@ -39,21 +38,4 @@ export async function deriveFolderKeys(recoveryPhrase: string, label: string): P
 export async function sign(keys: FolderKeys, text: string): Promise<Signed> {
   const signature = bytesToHex(await signAsync(utf8(text), keys.secret));
   return { signature, signing_key: await keys.publicKey() };
-}
-
-export interface Hasher {
-  update(bytes: Uint8Array): void;
-  hex(): string;
-}
-
-export function hasher(): Hasher {
-  const state = blake3.create();
-  return { update: (bytes) => void state.update(bytes), hex: () => bytesToHex(state.digest()) };
-}
-
-/** Computes a `salted_hash`, by which a listing names a file's plaintext. */
-export function saltedHasher(account: string): Hasher {
-  const salted = hasher();
-  salted.update(utf8(account));
-  return salted;
 }

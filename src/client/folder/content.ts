@@ -1,5 +1,5 @@
+import { saltedHasher } from '../../protocol/hashers.ts';
 import { FRAME_BYTES, frameCount } from '../crypto/cipher.ts';
-import { saltedHasher } from '../crypto/keys.ts';
 import { HcfsError } from '../errors.ts';
 
 /** Bytes that can be read in any order, and more than once, such as an open file. */

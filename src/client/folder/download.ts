@@ -1,6 +1,6 @@
+import { saltedHasher } from '../../protocol/hashers.ts';
 import { byteReader } from '../byte-reader.ts';
 import { openBlob } from '../crypto/cipher.ts';
-import { saltedHasher } from '../crypto/keys.ts';
 import { HcfsError } from '../errors.ts';
 import { piecesOf } from '../http/answers.ts';
 import { backOff } from '../http/retry.ts';

@@ -1,4 +1,5 @@
 import { bytesToHex } from '../../protocol/bytes.ts';
+import { hasher, saltedHasher } from '../../protocol/hashers.ts';
 import {
   blobHeader,
   blobSize,
@@ -7,7 +8,6 @@ import {
   SEALED_FRAME_BYTES,
   sealFrame,
 } from '../crypto/cipher.ts';
-import { hasher, saltedHasher } from '../crypto/keys.ts';
 import { type ContentSource, readFrame, readFrames, sourceChanged } from './content.ts';
 import type { FolderContext } from './context.ts';
 

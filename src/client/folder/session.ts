@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
+import { hasher } from '../../protocol/hashers.ts';
 import { LIMITS, MiB } from '../../protocol/limits.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
 import { blobSize } from '../crypto/cipher.ts';
-import { hasher } from '../crypto/keys.ts';
 import { HcfsError, hasCode } from '../errors.ts';
 import { inParallel } from '../pool.ts';
 import type { ContentSource } from './content.ts';

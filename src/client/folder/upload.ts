@@ -1,7 +1,7 @@
+import { hasher, saltedHasher } from '../../protocol/hashers.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { pathHash, splitPath } from '../../protocol/paths.ts';
 import { blobHeader, randomNonce, sealFrame } from '../crypto/cipher.ts';
-import { hasher, saltedHasher } from '../crypto/keys.ts';
 import { HcfsError } from '../errors.ts';
 import { type Content, type ContentSource, readFrames, sourceOf } from './content.ts';
 import { checkedPath, type FolderContext, settleWrite } from './context.ts';

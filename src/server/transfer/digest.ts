@@ -1,6 +1,5 @@
-import { blake3 } from '@noble/hashes/blake3.js';
-import { bytesToHex } from '../../protocol/bytes.ts';
 import { ProtocolError } from '../../protocol/errors.ts';
+import { hasher } from '../../protocol/hashers.ts';
 import { observed, type Pieces } from '../streams.ts';
 
 export interface Digest {
@@ -13,15 +12,15 @@ export async function digestWhile(
   pieces: Pieces,
   consume: (pieces: Pieces) => Promise<void>,
 ): Promise<Digest> {
-  const hasher = blake3.create();
+  const content = hasher();
   let bytes = 0;
   await consume(
     observed(pieces, (piece) => {
-      hasher.update(piece);
+      content.update(piece);
       bytes += piece.length;
     }),
   );
-  return { hash: bytesToHex(hasher.digest()), bytes };
+  return { hash: content.hex(), bytes };
 }
 
 export function checkDigest(digest: Digest, declaredHash: string): Digest {

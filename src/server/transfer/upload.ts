@@ -1,6 +1,5 @@
-import { blake3 } from '@noble/hashes/blake3.js';
-import { bytesToHex, utf8 } from '../../protocol/bytes.ts';
 import { sourceOf } from '../../protocol/file-types.ts';
+import { saltedHasher } from '../../protocol/hashers.ts';
 import { pathHash, splitPath } from '../../protocol/paths.ts';
 import type { Manifest } from '../../protocol/schemas/uploads.ts';
 import { putUnsized } from '../blobs/put.ts';
@@ -62,11 +61,11 @@ export function uploadPlain(
   labels: { is_phi?: boolean; is_restricted?: boolean },
   content: Pieces,
 ): Promise<Receipt> {
-  const salted = blake3.create().update(utf8(scope.account));
+  const salted = saltedHasher(scope.account);
   const pieces = observed(content, (piece) => salted.update(piece));
   return receive(stores, scope, pieces, (digest) => ({
     path_hash: pathHash(path),
-    salted_hash: bytesToHex(salted.digest()),
+    salted_hash: salted.hex(),
     size_bytes: digest.bytes,
     revision: null,
     encrypted_path: null,

@@ -1,0 +1,40 @@
+import { blake3 } from '@noble/hashes/blake3.js';
+import { bytesToHex, utf8 } from './bytes.ts';
+import { KiB } from './limits.ts';
+
+export interface Hasher {
+  update(bytes: Uint8Array): void;
+  hex(): string;
+}
+
+const STEP_BYTES = 64 * KiB;
+
+/** Shared by all hashers, which is safe because `update` never waits. */
+const scratch = new Uint8Array(STEP_BYTES + 3);
+
+/**
+ * BLAKE3 of a stream. noble is up to twice as fast on blocks that lie on 4-byte borders in memory, which
+ * the pieces of a multipart body or of a salted file seldom do. So each is first copied to where they will.
+ */
+export function hasher(): Hasher {
+  const state = blake3.create();
+  let shift = 0;
+  return {
+    update(bytes) {
+      for (let start = 0; start < bytes.length; start += STEP_BYTES) {
+        const step = bytes.subarray(start, start + STEP_BYTES);
+        scratch.set(step, shift);
+        state.update(scratch.subarray(shift, shift + step.length));
+        shift = (shift + step.length) % 4;
+      }
+    },
+    hex: () => bytesToHex(state.digest()),
+  };
+}
+
+/** Computes a `salted_hash`, by which a listing names a file's plaintext. */
+export function saltedHasher(account: string): Hasher {
+  const salted = hasher();
+  salted.update(utf8(account));
+  return salted;
+}
