@@ -58,6 +58,10 @@ const SLICE_BYTES = 1_900_000;
 
 type Scalar = string | number | boolean | null;
 
+/** In one join: brackets added afterwards would cost a second copy of it all. */
+const arrayOf = (rows: string[]): string =>
+  ['[', ...rows.flatMap((row, index) => (index > 0 ? [',', row] : row)), ']'].join('');
+
 export interface JsonTable<Name extends string> {
   from: SQL;
   columns: Record<Name, SQL>;
@@ -80,14 +84,14 @@ export function jsonTable<Item, Name extends string>(
     const row = JSON.stringify(names.map((name) => values[name]));
     const rowBytes = Buffer.byteLength(row) + 1;
     if (bytes + rowBytes > SLICE_BYTES) {
-      slices.push(`[${rows.join(',')}]`);
+      slices.push(arrayOf(rows));
       rows = [];
       bytes = 0;
     }
     rows.push(row);
     bytes += rowBytes;
   }
-  slices.push(`[${rows.join(',')}]`);
+  slices.push(arrayOf(rows));
 
   const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
   return {

@@ -24,20 +24,24 @@ export const tooManyEntries = ({ name, entries }: CountedField): ProtocolError =
 /**
  * Watches JSON go by, and throws as soon as it nests too deeply or its batch has too many entries, so
  * that the rest is never read. It only counts: JSON.parse decides what the text means.
+ * For each piece, it gives the index of the last comma between two entries of the batch.
  */
-export function watchShape(field?: CountedField): (text: string) => void {
+export function watchShape(field?: CountedField): (text: string) => number | undefined {
   let depth = 0;
   let containers = 0;
   let commas = 0;
   let inString = false;
   let escaped = false;
   let topLevelKey = '';
+  let inObject = false;
+  let inBatch = false;
 
   return (text) => {
+    let lastComma: number | undefined;
     for (let index = 0; index < text.length; index++) {
       if (depth > 2 && !inString) {
         STRUCTURE.lastIndex = index;
-        if (!STRUCTURE.test(text)) return;
+        if (!STRUCTURE.test(text)) break;
         index = STRUCTURE.lastIndex - 1;
       }
       const code = text.charCodeAt(index);
@@ -46,12 +50,15 @@ export function watchShape(field?: CountedField): (text: string) => void {
         escaped = !escaped && code === BACKSLASH;
         if (inString && depth === 1 && topLevelKey.length < 64) topLevelKey += text[index];
       } else if (code === COMMA) {
-        if (depth === 2 && topLevelKey === field?.name && ++commas >= field.entries)
-          throw tooManyEntries(field);
+        if (depth !== 2 || !inBatch || !field) continue;
+        if (++commas >= field.entries) throw tooManyEntries(field);
+        lastComma = index;
       } else if (code === QUOTE) {
         inString = true;
         if (depth === 1) topLevelKey = '';
       } else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
+        if (depth === 0) inObject = code === OPEN_OBJECT;
+        if (depth === 1) inBatch = inObject && code === OPEN_ARRAY && topLevelKey === field?.name;
         if (++depth > LIMITS.jsonDepth) {
           throw new ProtocolError(
             'invalid_manifest',
@@ -68,5 +75,6 @@ export function watchShape(field?: CountedField): (text: string) => void {
         depth--;
       }
     }
+    return lastComma;
   };
 }

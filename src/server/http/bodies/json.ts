@@ -1,32 +1,11 @@
 import type * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { type BatchLimit, KiB, LIMITS, MiB } from '../../../protocol/limits.ts';
-import type { Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
-import { type CountedField, tooManyEntries, watchShape } from './json-shape.ts';
+import { parseJson } from './json-parser.ts';
+import { tooManyEntries } from './json-shape.ts';
 import { bodyPieces } from './pieces.ts';
-import { decodeText } from './text.ts';
-
-/** Undefined for an empty text. */
-export async function parseJson(pieces: Pieces, what: string, field?: CountedField): Promise<unknown> {
-  const watch = watchShape(field);
-  let text = '';
-  for await (const part of decodeText(pieces, what)) {
-    watch(part);
-    text += part;
-  }
-  try {
-    return text === '' ? undefined : JSON.parse(text);
-  } catch (error) {
-    // The parser's own message quotes the text.
-    const position = /position \d+/.exec(String(error))?.[0];
-    throw new ProtocolError(
-      'invalid_manifest',
-      `${what} is not valid JSON${position ? ` at ${position}` : ''}.`,
-    );
-  }
-}
 
 const size = (bytes: number): string => (bytes < MiB ? `${bytes / KiB} KiB` : `${bytes / MiB} MiB`);
 

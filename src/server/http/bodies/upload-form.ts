@@ -11,7 +11,8 @@ import {
 import { atMost, type Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
-import { jsonTooLarge, parseJson, validateJson } from './json.ts';
+import { jsonTooLarge, validateJson } from './json.ts';
+import { parseJson } from './json-parser.ts';
 import { type Part, readParts } from './multipart.ts';
 import { binary, bodyPieces } from './pieces.ts';
 import { decodeText } from './text.ts';
