@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BATCH_LIMITS, KiB, LIMITS } from '../../../src/protocol/limits.ts';
+import { BATCH_LIMITS, KiB, LIMITS, MiB } from '../../../src/protocol/limits.ts';
 import { moveTo } from '../../support/wire.ts';
 import { endSection } from '../support/cleanup.ts';
 import { newFolder, sealedMove } from '../support/folder.ts';
 import { type Answer, type Prepared, send, successOf } from '../support/http.ts';
-import { inspectWithCollector } from '../support/inspector.ts';
+import { inspect } from '../support/inspector.ts';
 import { flags, scaled } from '../support/options.ts';
 import { type Findings, figure, type Row, verdict, whole } from '../support/report.ts';
 import { type Runtime, startRuntime } from '../support/runtime.ts';
@@ -52,16 +52,15 @@ const largestUpload: Load = async (runtime) => {
 };
 
 /** The most that the inspector sees during one request to a new isolate, in MB. */
-async function peakOf(load: Load, collecting: boolean) {
-  const runtime = await startRuntime({ inspect: true, exposeGc: true });
+async function peakOf(load: Load) {
+  const runtime = await startRuntime({ inspect: true });
   const { request, verify } = await load(runtime);
-  const { inspector, collect } = await inspectWithCollector(runtime);
+  const inspector = await inspect(runtime);
   const peak = { total: 0, objects: 0, buffers: 0, requestMb: request.body.length / 1e6 };
   let answered = false;
   async function watch(): Promise<void> {
     for (let last = false; !last; await sleep(1)) {
       last = answered;
-      if (collecting) await collect();
       const usage = await inspector('Runtime.getHeapUsage');
       const [objects, buffers] = [usage.usedSize + usage.embedderHeapUsedSize, usage.backingStorageSize].map(
         (n) => n / 1e6,
@@ -78,20 +77,31 @@ async function peakOf(load: Load, collecting: boolean) {
   return peak;
 }
 
+/** V8 then collects garbage as it must, and ends the runtime if what is alive does not fit. */
+async function completesCapped(load: Load): Promise<boolean> {
+  // In MiB. The young generation takes three semi-spaces.
+  const oldSpace = Math.floor((TARGET_MB * 1e6) / MiB) - 3;
+  const v8Flags = `--max-old-space-size=${oldSpace} --max-semi-space-size=1`;
+  const { request, verify } = await load(await startRuntime({ v8Flags }));
+  const answer = await send(request).catch(() => undefined);
+  if (answer) verify(answer);
+  await endSection();
+  return answer !== undefined;
+}
+
 async function row(work: string, load: Load): Promise<Row> {
   let highest = 0;
   for (let run = 0; run < RUNS; run++) {
-    const { total, objects, buffers, requestMb } = await peakOf(load, false);
+    const { total, objects, buffers, requestMb } = await peakOf(load);
     console.error(
       `  ${work}: ${figure(objects)} MB of objects, ${figure(buffers)} of buffers, ${figure(requestMb)} sent`,
     );
     highest = Math.max(highest, total);
   }
-  const live = await peakOf(load, true);
   return [
     `Heap, ${work}`,
     `${figure(highest)} MB`,
-    `without garbage: ${figure(live.total)} MB`,
+    `capped at ${TARGET_MB} MB: ${(await completesCapped(load)) ? 'completes' : 'fails'}`,
     '',
     `under ${TARGET_MB} MB`,
     verdict(highest < TARGET_MB),

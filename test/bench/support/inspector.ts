@@ -13,18 +13,13 @@ export async function isolatesOf({ miniflare }: Runtime): Promise<string[]> {
 export type Inspector = Awaited<ReturnType<typeof inspect>>;
 
 /** Connects to an isolate, and gives a function that calls a method of the DevTools protocol on it. */
-export async function inspect(
-  { miniflare }: Runtime,
-  isolate = WORKER,
-  onEvent?: (method: string, params) => void,
-) {
+export async function inspect({ miniflare }: Runtime, isolate = WORKER) {
   const socket = new WebSocket(`ws://${(await miniflare.getInspectorURL()).host}/${isolate}`);
   await once(socket, 'open');
   afterSection(() => socket.close());
   const waiting = new Map<number, PromiseWithResolvers<unknown>>();
   socket.onmessage = ({ data }) => {
-    const { id, result, error, method, params } = JSON.parse(data);
-    onEvent?.(method, params);
+    const { id, result, error } = JSON.parse(data);
     if (error) waiting.get(id)?.reject(new Error(`the inspector refused: ${error.message}`));
     else waiting.get(id)?.resolve(result);
     waiting.delete(id);
@@ -39,19 +34,4 @@ export async function inspect(
     socket.send(JSON.stringify({ id: lastId, method, params }));
     return answer.promise;
   };
-}
-
-/** Also gives a function that collects the Worker's garbage. The runtime must have been started with `exposeGc`. */
-export async function inspectWithCollector(runtime: Runtime) {
-  let contextId: number | undefined;
-  const inspector = await inspect(runtime, WORKER, (method, params) => {
-    if (method === 'Runtime.executionContextCreated') contextId = params.context.id;
-  });
-  await inspector('Runtime.enable');
-  async function collect(): Promise<void> {
-    // Twice, as buffers are freed in the background and the second waits for that.
-    const { exceptionDetails } = await inspector('Runtime.evaluate', { expression: 'gc(); gc()', contextId });
-    if (exceptionDetails) throw new Error(`the Worker could not collect garbage: ${exceptionDetails.text}`);
-  }
-  return { inspector, collect };
 }

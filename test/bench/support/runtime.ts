@@ -23,7 +23,7 @@ interface Settings extends Partial<V4WorkerOptionsShape> {
   /** A file of workers/, to run in place of the deployment's bundle. */
   worker?: string;
   inspect?: boolean;
-  exposeGc?: boolean;
+  v8Flags?: string;
 }
 
 async function bundle(worker: string): Promise<string> {
@@ -41,8 +41,8 @@ async function bundle(worker: string): Promise<string> {
 }
 
 export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
-  const { worker, inspect = flags.profile, exposeGc, ...overrides } = settings;
-  process.env.MINIFLARE_WORKERD_V8_FLAGS = exposeGc ? '--expose-gc' : '';
+  const { worker, inspect = flags.profile, v8Flags = '', ...overrides } = settings;
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = v8Flags;
   const { script, options, migrations } = workerBuild;
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
