@@ -13,6 +13,7 @@ const TICKET = /^lock-v1\.(?<pid>\d+)\.(?<started>[0-9a-f]*)\.[0-9a-f]+\.(?<host
 
 /** An attempt takes about 35 ms. A server waits some seconds, as the one it replaces may still be stopping. */
 const ATTEMPTS = { sync: 3, server: 150 };
+type User = keyof typeof ATTEMPTS;
 
 export interface Lock {
   /** Throws if the ticket is gone, as when the directory was deleted or its disk unmounted. */
@@ -20,10 +21,7 @@ export interface Lock {
   release(): void;
 }
 
-export async function acquireLock(
-  stateDirectory: string,
-  user: keyof typeof ATTEMPTS = 'sync',
-): Promise<Lock> {
+export async function acquireLock(stateDirectory: string, user: User = 'sync'): Promise<Lock> {
   const name = `lock-v1.${process.pid}.${startOf(process.pid) ?? ''}.${randomHex(4)}.${thisHost()}`;
   const ticket = join(stateDirectory, name);
   const release = (): void => fs.rmSync(ticket, { force: true });
@@ -33,24 +31,23 @@ export async function acquireLock(
 
   for (let attempt = 1; ; attempt++) {
     fs.writeFileSync(ticket, '', { flag: 'wx' });
-    const holder = otherHolder(stateDirectory, name);
+    const holder = otherHolder(stateDirectory, name, user);
     if (!holder) return { assertHeld, release };
     release();
-    if (attempt === ATTEMPTS[user])
-      throw new SyncError('locked', `Another ${user} is running on this directory ${holder}`);
+    if (attempt === ATTEMPTS[user]) throw new SyncError('locked', holder);
     // Both may have stepped back. Random pauses let one of them through.
     await sleep(10 + Math.random() * 50);
   }
 }
 
 /** Describes a live holder, and clears away the tickets of dead ones. */
-function otherHolder(stateDirectory: string, ownName: string): string | undefined {
+function otherHolder(stateDirectory: string, ownName: string, user: User): string | undefined {
   for (const name of fs.readdirSync(stateDirectory)) {
     const { pid, started, host } = TICKET.exec(name)?.groups ?? {};
     if (name === ownName || pid === undefined) continue;
     const ticket = join(stateDirectory, name);
     if (host !== thisHost() || isRunning(Number(pid), started)) {
-      return `(process ${pid} on ${host}). If it is not, delete ${ticket}.`;
+      return `Another ${user} is running on this directory (process ${pid} on ${host}). If it is not, delete ${ticket}.`;
     }
     fs.rmSync(ticket, { force: true });
   }
