@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { writeWhole } from '../../src/cli/local/safe-write.ts';
 import { openDirectory } from '../../src/sync/directory.ts';
+import { hardLinksAmong } from '../../src/sync/local/hard-links.ts';
+import { findFile } from '../../src/sync/local/stamps.ts';
+import { deleteFile } from '../../src/sync/local/writer.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { readTree, writeTree } from '../e2e/support/trees.ts';
 import { newDevice, realVolume } from './support/device.ts';
@@ -193,6 +196,19 @@ test('hard links to one file are all moved and deleted in one pass', async () =>
 
   expect(await device.sync()).toMatchObject({ failed: [], uploaded: [], downloaded: [] });
   expect(device.tree()).toEqual(other.tree());
+});
+
+test('deleting hard links looks at the disk a few times for each, however many there are', async () => {
+  const { root, device } = await synced({ first: 'A' });
+  const names = Array.from({ length: 200 }, (_, index) => `link${index}`);
+  for (const name of names) fs.linkSync(`${root}/first`, `${root}/${name}`);
+  const { disk } = await openDirectory(root, true);
+  const files = names.map((name) => findFile(disk, name));
+  const stat = vi.fn(disk.stat);
+  const writer = { disk: { ...disk, stat }, touched: new Set(), hardLinks: hardLinksAmong(files) };
+  for (const file of files) deleteFile(writer, file);
+  expect(device.tree()).toEqual({ first: 'A' });
+  expect(stat.mock.calls.length).toBeLessThanOrEqual(4 * names.length);
 });
 
 test('a directory of ignored files keeps its name against an incoming file, which is reported', async () => {

@@ -1,18 +1,28 @@
-import type { LocalFile } from '../trees.ts';
+import type { LocalFile, Stat } from '../trees.ts';
 import type { Disk } from './disk.ts';
 import { sameContent } from './stamps.ts';
 
-/** A disk without inode numbers gives 0 for all. */
-export function hardLinksAmong(files: Iterable<LocalFile>): Map<bigint, LocalFile[]> {
-  const byInode = Map.groupBy(files, ({ stat }) => stat.inode);
-  return new Map([...byInode].filter(([inode, names]) => inode !== 0n && names.length > 1));
+/** By inode, the files that have more than one name in the tree. */
+export type HardLinks = Map<bigint, Set<LocalFile>>;
+
+export function hardLinksAmong(files: Iterable<LocalFile>): HardLinks {
+  const links: HardLinks = new Map();
+  for (const [inode, names] of Map.groupBy(files, ({ stat }) => stat.inode)) {
+    // A disk without inode numbers gives 0 for all.
+    if (inode !== 0n && names.length > 1) links.set(inode, new Set(names));
+  }
+  return links;
 }
 
 /** Moving or deleting one name of a file moves the change time of all. To the others, that is no edit. */
-export function refreshOtherNames(disk: Disk, names: LocalFile[], touched: LocalFile): void {
-  for (const other of names) {
-    if (other === touched) continue;
-    const now = disk.stat(other.diskPath);
+export function refreshOtherNames(disk: Disk, links: HardLinks, gone: LocalFile): void {
+  const others = links.get(gone.stat.inode);
+  if (!others) return;
+  others.delete(gone);
+  // They share an inode, so one look serves for all.
+  let now: Stat | undefined;
+  for (const other of others) {
+    if (!sameContent(other.stat, now)) now = disk.stat(other.diskPath);
     if (sameContent(other.stat, now)) other.stat = now;
   }
 }

@@ -4,7 +4,7 @@ import { conflictPath, join, leafOf, parentOf } from '../paths.ts';
 import type { LocalFile, Stat } from '../trees.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import type { Disk } from './disk.ts';
-import { refreshOtherNames } from './hard-links.ts';
+import { type HardLinks, refreshOtherNames } from './hard-links.ts';
 import { identityOf, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
 
 /** Changes the local tree. It overwrites nothing that the scan has not seen, and follows no link. */
@@ -17,8 +17,7 @@ export interface Writer {
   hashes: Map<string, string>;
   /** The directories to flush before the state may say that these changes were made. */
   touched: Set<string>;
-  /** By inode, the files that have more than one name in the tree. */
-  hardLinks: Map<bigint, LocalFile[]>;
+  hardLinks: HardLinks;
 }
 
 /** Makes a directory and those above it, and returns the disk's spelling. Each is checked to be no link. */
@@ -55,7 +54,7 @@ function takeAway(writer: Writer, file: LocalFile, dispose: (aside: string) => v
   assertNoLinkAbove(writer.disk, file.diskPath);
   writer.touched.add(parentOf(file.diskPath));
   withFileAside(writer.disk, file, writer.conflictTag, dispose);
-  refreshOtherNames(writer.disk, writer.hardLinks.get(file.stat.inode) ?? [], file);
+  refreshOtherNames(writer.disk, writer.hardLinks, file);
 }
 
 /** The file that has just been given this name. If it was edited at once, later steps will find it changed. */
