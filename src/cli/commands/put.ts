@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hasCode } from '../../client/errors.ts';
+import { isOfAnotherPhrase } from '../../client/folder/listing.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { type LocalTree, walk } from '../local/walk.ts';
@@ -28,7 +29,7 @@ async function put(
   const folder = await folderOf(command);
   const remote = await readTree(folder);
   // As after `init` without --restore on a second machine. No other machine could read what this one adds.
-  if (!plain && remote.files.length === 0 && remote.unreadable.some(({ reason }) => reason === 'wrong_key')) {
+  if (!plain && isOfAnotherPhrase(remote)) {
     throw new Failure(
       `no file in folder "${folder.label}" opens with this recovery phrase; run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
       'wrong_folder',

@@ -1,5 +1,6 @@
 import { hasCode } from '../../client/errors.ts';
 import type { Changes } from '../../client/folder/changes.ts';
+import { isOfAnotherPhrase } from '../../client/folder/listing.ts';
 import { SyncError } from '../errors.ts';
 import type { RemoteFile, RemoteTree } from '../trees.ts';
 import { fromUnreadable, fromVersion, type Server } from './server.ts';
@@ -63,7 +64,7 @@ export async function followFeed(
 
 export async function listFolder(server: Server): Promise<Mirror> {
   const listing = await server.list();
-  if (listing.files.length === 0 && listing.unreadable.some(({ reason }) => reason === 'wrong_key')) {
+  if (isOfAnotherPhrase(listing)) {
     const message = `No file in the folder "${server.label}" opens with this recovery phrase. Nothing was changed.`;
     throw new SyncError('wrong_folder', message);
   }
