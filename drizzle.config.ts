@@ -2,6 +2,6 @@ import { defineConfig } from 'drizzle-kit';
 
 export default defineConfig({
   dialect: 'sqlite',
-  schema: './src/server/registry/schema.ts',
+  schema: './src/server/registry/core/schema.ts',
   out: './drizzle',
 });

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import manifest from '../../../package.json' with { type: 'json' };
 import { healthResponse, statusResponse } from '../../protocol/schemas/envelope.ts';
-import { checkReady } from '../registry/readiness.ts';
+import { checkReady } from '../registry/upkeep/readiness.ts';
 import { anyone } from './auth/guards.ts';
 import { flat } from './replies.ts';
 import { type Route, route } from './route.ts';

@@ -1,10 +1,10 @@
 import { deleteBlobs, KEYS_A_DELETE } from '../blobs/bucket.ts';
 import type { Env } from '../env.ts';
-import { type DueWork, findDueWork } from '../registry/backlog.ts';
-import { claimGarbage, forgetGarbage } from '../registry/garbage.ts';
-import { pruneChanges, pruneOperations } from '../registry/prune.ts';
-import { dropPurgedRows, nextFilesToPurge } from '../registry/purge.ts';
-import { dropExpiredSessions } from '../registry/sessions.ts';
+import { claimGarbage, forgetGarbage } from '../registry/core/garbage.ts';
+import { type DueWork, findDueWork } from '../registry/upkeep/backlog.ts';
+import { pruneChanges, pruneOperations } from '../registry/upkeep/prune.ts';
+import { dropPurgedRows, nextFilesToPurge } from '../registry/upkeep/purge.ts';
+import { dropExpiredSessions } from '../registry/uploads/sessions.ts';
 
 // Every step here can be repeated, run twice at once, or die halfway: an object is deleted before the
 // row that owns it, so what is left undone is still owed.

@@ -1,8 +1,8 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { listBlobs } from '../blobs/bucket.ts';
-import { listBlobOwners } from '../registry/audit/blob-owners.ts';
-import { auditAccounts, auditFolders } from '../registry/audit/counters.ts';
+import { listBlobOwners } from '../registry/upkeep/audit/blob-owners.ts';
+import { auditAccounts, auditFolders } from '../registry/upkeep/audit/counters.ts';
 import type { Stores } from './stores.ts';
 
 // The audit walks the blobs, then the folders, then the accounts. Its cursor is `<stage>:<position>`.

@@ -1,6 +1,6 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { putExactly } from '../blobs/put.ts';
-import { commitChunk, type Session, sessionFinalized } from '../registry/sessions.ts';
+import { commitChunk, type Session, sessionFinalized } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';

@@ -1,7 +1,7 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { type ByteRange, getBlob, headBlob } from '../blobs/bucket.ts';
-import { type FileRow, findFile } from '../registry/file-rows.ts';
-import type { FolderScope } from '../registry/scope.ts';
+import { type FileRow, findFile } from '../registry/core/file-rows.ts';
+import type { FolderScope } from '../registry/core/scope.ts';
 import type { Stores } from './stores.ts';
 
 /** What a request wants of a file, once it has seen the row. */

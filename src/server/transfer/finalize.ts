@@ -1,9 +1,9 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { blobPieces, getBlob } from '../blobs/bucket.ts';
 import { putExactly } from '../blobs/put.ts';
-import { commitUpload, type Receipt } from '../registry/commit-upload.ts';
-import type { FolderScope } from '../registry/scope.ts';
-import { findSession, type SessionWithChunks } from '../registry/sessions.ts';
+import type { FolderScope } from '../registry/core/scope.ts';
+import { commitUpload, type Receipt } from '../registry/uploads/commit-upload.ts';
+import { findSession, type SessionWithChunks } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { checkDigest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';

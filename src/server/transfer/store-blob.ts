@@ -1,5 +1,5 @@
 import { ProtocolError } from '../../protocol/errors.ts';
-import { releaseBlobKey, reserveBlobKey } from '../registry/garbage.ts';
+import { releaseBlobKey, reserveBlobKey } from '../registry/core/garbage.ts';
 import type { Stores } from './stores.ts';
 
 const isRefusal = (error: unknown): boolean => error instanceof ProtocolError && error.status < 500;

@@ -2,7 +2,7 @@ import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { TokenInfo } from '../../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../../protocol/schemas/fields.ts';
-import { findLiveToken } from '../../registry/tokens.ts';
+import { findLiveToken } from '../../registry/accounts/tokens.ts';
 import type { Call } from '../route.ts';
 
 const TOKEN_PREFIX = 'hcfs_';

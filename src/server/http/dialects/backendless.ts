@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { type ErrorCode, ProtocolError } from '../../../protocol/errors.ts';
 import { nameProblem, pathProblem } from '../../../protocol/paths.ts';
-import { ParentNotFound, renamePath } from '../../registry/by-name/rename-path.ts';
-import type { FolderScope } from '../../registry/scope.ts';
+import type { FolderScope } from '../../registry/core/scope.ts';
+import { ParentNotFound, renamePath } from '../../registry/edits/by-name/rename-path.ts';
 import { grantOf } from '../auth/grant.ts';
 import { DATABASE_ERRORS } from '../auth/guards.ts';
 import { identify } from '../auth/tokens.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { fileName } from '../../../protocol/schemas/fields.ts';
-import { findFolderOf, setDisplayName } from '../../registry/display-name.ts';
+import { findFolderOf, setDisplayName } from '../../registry/edits/display-name.ts';
 import { type Grant, grantOf } from '../auth/grant.ts';
 import { DATABASE_ERRORS } from '../auth/guards.ts';
 import { bearerSecret, identify } from '../auth/tokens.ts';

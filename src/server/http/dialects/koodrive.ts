@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { folderHash, rule } from '../../../protocol/schemas/fields.ts';
 import { nowSeconds } from '../../clock.ts';
-import { renameFileById } from '../../registry/by-name/rename-file.ts';
+import { renameFileById } from '../../registry/edits/by-name/rename-file.ts';
 import { type Grant, grantOf } from '../auth/grant.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { bearerSecret, identify } from '../auth/tokens.ts';

@@ -1,7 +1,7 @@
 import * as schemas from '../../../protocol/schemas/changes.ts';
 import { fileParams, folderParams } from '../../../protocol/schemas/fields.ts';
-import { followChanges } from '../../registry/changes.ts';
-import { fileHistory } from '../../registry/history.ts';
+import { followChanges } from '../../registry/listings/changes.ts';
+import { fileHistory } from '../../registry/listings/history.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';

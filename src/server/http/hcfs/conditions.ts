@@ -1,5 +1,5 @@
 import type { ByteRange } from '../../blobs/bucket.ts';
-import type { FileRow } from '../../registry/file-rows.ts';
+import type { FileRow } from '../../registry/core/file-rows.ts';
 import type { Wanted } from '../../transfer/download.ts';
 import { ErrorWithHeaders } from '../serve.ts';
 

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { BATCH_LIMITS } from '../../../protocol/limits.ts';
 import * as schemas from '../../../protocol/schemas/deletes.ts';
 import { NO_FOLDER } from '../../../protocol/schemas/fields.ts';
-import { deleteFile, deleteFiles } from '../../registry/delete-files.ts';
+import { deleteFile, deleteFiles } from '../../registry/edits/delete-files.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { jsonBatch } from '../bodies/json.ts';
 import { success } from '../replies.ts';

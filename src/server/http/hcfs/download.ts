@@ -1,6 +1,6 @@
 import { create as contentDisposition } from 'content-disposition';
 import { fileParams, NO_FOLDER } from '../../../protocol/schemas/fields.ts';
-import type { FolderScope } from '../../registry/scope.ts';
+import type { FolderScope } from '../../registry/core/scope.ts';
 import { type Download, openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { binary } from '../bodies/pieces.ts';

@@ -8,8 +8,8 @@ import {
   forgetDirectories,
   listRecordedDirectories,
   recordDirectories,
-} from '../../registry/directory-records.ts';
-import { fillPaths } from '../../registry/fill-paths.ts';
+} from '../../registry/edits/directory-records.ts';
+import { fillPaths } from '../../registry/edits/fill-paths.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { jsonBatch } from '../bodies/json.ts';
 import { flat, success } from '../replies.ts';

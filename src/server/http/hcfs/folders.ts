@@ -2,7 +2,7 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import { statusResponse } from '../../../protocol/schemas/envelope.ts';
 import { accountParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/folders.ts';
-import { listFolders, registerFolder, unregisterFolder } from '../../registry/folders.ts';
+import { listFolders, registerFolder, unregisterFolder } from '../../registry/accounts/folders.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { success } from '../replies.ts';

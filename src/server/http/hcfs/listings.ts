@@ -1,8 +1,8 @@
 import { accountParams, folderParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/listings.ts';
-import { browse } from '../../registry/browse.ts';
-import { searchFiles } from '../../registry/search.ts';
-import { listState } from '../../registry/state.ts';
+import { browse } from '../../registry/listings/browse.ts';
+import { searchFiles } from '../../registry/listings/search.ts';
+import { listState } from '../../registry/listings/state.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';

@@ -1,13 +1,13 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import type { FolderScope } from '../../registry/scope.ts';
+import type { FolderScope } from '../../registry/core/scope.ts';
 import {
   abortSession,
   findSession,
   findSessionWithChunks,
   openSession,
   type Session,
-} from '../../registry/sessions.ts';
+} from '../../registry/uploads/sessions.ts';
 import { receiveChunk } from '../../transfer/chunks.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { uploadOf } from '../../transfer/upload.ts';

@@ -2,9 +2,9 @@ import type * as z from 'zod';
 import { toByteArray } from '../../../protocol/bytes.ts';
 import type { change } from '../../../protocol/schemas/changes.ts';
 import type { fileEntry } from '../../../protocol/schemas/listings.ts';
-import type { LoggedChange } from '../../registry/change-rows.ts';
-import type { ListedFile } from '../../registry/file-rows.ts';
-import type { CountedPage } from '../../registry/page.ts';
+import type { ListedFile } from '../../registry/core/file-rows.ts';
+import type { LoggedChange } from '../../registry/listings/change-rows.ts';
+import type { CountedPage } from '../../registry/listings/page.ts';
 
 // Field by field, so that no other column of a row ever reaches an answer.
 

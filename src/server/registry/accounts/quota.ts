@@ -1,0 +1,80 @@
+import { and, eq, gt, isNull, ne, type SQL, sql } from 'drizzle-orm';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
+import { nowSeconds } from '../../clock.ts';
+import { only, orm, query } from '../core/database.ts';
+import { inFolder } from '../core/file-rows.ts';
+import { write } from '../core/operation.ts';
+import { accounts, files, sessions, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
+import type { FolderScope } from '../core/scope.ts';
+import type { Expression } from '../core/sql.ts';
+import type { Upload } from '../uploads/commit-upload.ts';
+
+export const isOpenSession = (account: string, now: number): SQL =>
+  sql`${and(eq(sessions.account, account), gt(sessions.expires_at, now), isNull(sessions.receipt))}`;
+
+/** Summed and not counted: an account has at most 100 open sessions, and they lapse without a write. */
+function reservedBytes(account: string, now: number, exceptSession?: string): SQL {
+  const counts = and(isOpenSession(account, now), exceptSession ? ne(sessions.id, exceptSession) : undefined);
+  return sql`(select coalesce(sum(${sessions.reserved_bytes}), 0) from ${sessions} where ${counts})`;
+}
+
+/** Whether storing `growth` more bytes would pass the quota. What frees space is always let through. */
+export const exceedsQuota = (
+  account: string,
+  growth: Expression,
+  now: number,
+  exceptSession?: string,
+): SQL => sql`
+  exists (select 1 from ${accounts} where ${eq(accounts.address, account)} and ${accounts.quota_bytes} is not null
+    and ${growth} > 0
+    and ${accounts.stored_bytes} + ${reservedBytes(account, now, exceptSession)} + ${growth} > ${accounts.quota_bytes})`;
+
+/**
+ * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
+ * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
+ */
+export function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: number): SQL {
+  const base = upload.revision?.base_id ?? null;
+  const isCredited = sql`exists (select 1 from ${sessions}
+    where ${isOpenSession(scope.account, now)} and ${sessions.upload} ->> '$.revision.base_id' = ${base})`;
+  const freed = sql`(select ${files.blob_bytes} from ${files} where ${inFolder(scope)}
+    and ${eq(files.path_hash, upload.path_hash)} and ${files.revision_id} = ${base} and not ${isCredited})`;
+  return sql`max(0, ${size} - coalesce(${freed}, 0))`;
+}
+
+export const quotaExceeded = (bytes: number): ProtocolError =>
+  new ProtocolError(
+    'quota_exceeded',
+    `Storing ${bytes} bytes would pass the account's quota, which counts files and open upload sessions.`,
+  );
+
+export async function fitsQuota({ db, account }: FolderScope, bytes: number): Promise<boolean> {
+  const statement = sql<
+    { exceeds: number }[]
+  >`select ${exceedsQuota(account, bytes, nowSeconds())} as exceeds`;
+  return !only(await query(db, statement)).exceeds;
+}
+
+export function setQuota(db: D1Database, account: string, quotaBytes: number | null): Promise<AccountUsage> {
+  const total = (column: typeof totals.file_count | typeof totals.total_bytes): SQL =>
+    sql`(select coalesce(sum(${column}), 0) from ${totals}
+      where ${and(eq(totals.account, account), eq(totals.folder_id, WHOLE_ACCOUNT))})`;
+  return write(db, ({ decide, now }) => [
+    orm
+      .insert(accounts)
+      .values({ address: account, quota_bytes: quotaBytes, created_at: now, updated_at: now })
+      .onConflictDoUpdate({ target: accounts.address, set: { quota_bytes: quotaBytes } }),
+    decide(
+      {
+        ss58_address: accounts.address,
+        quota_bytes: accounts.quota_bytes,
+        stored_bytes: accounts.stored_bytes,
+        reserved_bytes: reservedBytes(account, now),
+        total_bytes: total(totals.total_bytes),
+        file_count: total(totals.file_count),
+      },
+      sql`from ${accounts} where ${eq(accounts.address, account)}`,
+    ),
+  ]);
+}

@@ -1,0 +1,248 @@
+import { sql } from 'drizzle-orm';
+import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
+import type { Category, Source } from '../../../protocol/file-types.ts';
+import type { Access } from '../../../protocol/schemas/admin.ts';
+import type { Change } from '../../../protocol/schemas/changes.ts';
+
+// Keys are spelled as the columns are, so D1's rows need no mapping. Hashes are lower-case hex, and
+// times are Unix seconds. There are no foreign keys: a folder's rows outlive its removal on purpose.
+
+const counter = () => integer().notNull().default(0);
+
+export const tokens = sqliteTable(
+  'tokens',
+  {
+    secret_hash: text().primaryKey(),
+    token_id: text().notNull().unique(),
+    ss58_address: text().notNull(),
+    actor: text().notNull(),
+    first_name: text(),
+    last_name: text(),
+    access: text().$type<Access>().notNull(),
+    folder_hash: text(),
+    expires_at: integer(),
+    created_at: integer().notNull(),
+  },
+  (table) => [index('tokens_by_account').on(table.ss58_address)],
+);
+
+export const accounts = sqliteTable('accounts', {
+  address: text().primaryKey(),
+  quota_bytes: integer(),
+  stored_bytes: counter(),
+  registered_folders: counter(),
+  created_at: integer().notNull(),
+  updated_at: integer().notNull(),
+});
+
+/** One life of a folder. Unregistering clears `hash`, which hides all that hangs from `id`. */
+export const folders = sqliteTable(
+  'folders',
+  {
+    id: integer().primaryKey({ autoIncrement: true }),
+    account: text().notNull(),
+    hash: text(),
+    label: text(),
+    device_name: text(),
+    /** In milliseconds, so that folders registered within one second still list in order. */
+    registered_at_ms: integer(),
+    created_at: integer().notNull(),
+    updated_at: integer().notNull(),
+    detached_at: integer(),
+    file_count: counter(),
+    total_bytes: counter(),
+    stored_bytes: counter(),
+    /** The newest change, and the newest that has been pruned. Both start as 0 and one random stamp. */
+    change_seq: counter(),
+    change_stamp: text().notNull(),
+    pruned_seq: counter(),
+    pruned_stamp: text().notNull(),
+    /** Replaced whenever the empty-directory records change. */
+    records_stamp: text().notNull().default(''),
+  },
+  (table) => [
+    uniqueIndex('folders_by_hash').on(table.account, table.hash),
+    index('folders_detached').on(table.detached_at).where(sql`detached_at is not null`),
+  ],
+);
+
+export const files = sqliteTable(
+  'files',
+  {
+    row: integer().primaryKey(),
+    id: text().notNull().unique(),
+    folder_id: integer().notNull(),
+    /** The `seq` of the change that created the file: its place in the folder's listing. */
+    number: integer().notNull(),
+    path_hash: text().notNull(),
+    revision_id: text().notNull(),
+    revision_seq: integer().notNull(),
+    /** The path is `directory || leaf`. A `_key` is the same text with its case folded. */
+    directory: text(),
+    leaf: text(),
+    directory_key: text(),
+    leaf_key: text(),
+    file_name: text(),
+    /** These three follow `file_name`, or `leaf` where there is none. */
+    name_key: text().notNull(),
+    extension: text().notNull(),
+    category: text().$type<Category>().notNull(),
+    source: text().$type<Source>().notNull(),
+    size_bytes: integer().notNull(),
+    salted_hash: text().notNull(),
+    blob_key: text().notNull().unique(),
+    blob_hash: text().notNull(),
+    blob_bytes: integer().notNull(),
+    encrypted: integer().notNull(),
+    is_phi: integer().notNull(),
+    is_restricted: integer().notNull(),
+    uploaded_by: text().notNull(),
+    created_at: integer().notNull(),
+    updated_at: integer().notNull(),
+    encrypted_path: text().notNull(),
+  },
+  (table) => [
+    uniqueIndex('files_by_hash').on(table.folder_id, table.path_hash),
+    uniqueIndex('files_by_number').on(table.folder_id, table.number),
+    index('files_by_path').on(table.folder_id, table.directory, table.leaf),
+    index('files_by_name').on(table.folder_id, table.directory, table.name_key),
+  ],
+);
+
+/** A directory that holds files directly, or that a client has recorded. Totals leave out subdirectories. */
+export const directories = sqliteTable(
+  'directories',
+  {
+    folder_id: integer().notNull(),
+    /** As `files.directory`: empty at the root, and otherwise ending with a slash. */
+    path: text().notNull(),
+    path_key: text().notNull(),
+    file_count: counter(),
+    total_bytes: counter(),
+    recorded_by: text(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.folder_id, table.path] }),
+    index('directories_recorded').on(table.folder_id, table.path).where(sql`recorded_by is not null`),
+    index('directories_unused').on(table.folder_id).where(sql`file_count = 0 and recorded_by is null`),
+  ],
+);
+
+/** The `folder_id` of the totals that cover a whole account. Real ids start at 1. */
+export const WHOLE_ACCOUNT = 0;
+
+export const totals = sqliteTable(
+  'totals',
+  {
+    account: text().notNull(),
+    folder_id: integer().notNull(),
+    category: text().$type<Category>().notNull(),
+    source: text().$type<Source>().notNull(),
+    file_count: counter(),
+    total_bytes: counter(),
+  },
+  (table) => [primaryKey({ columns: [table.account, table.folder_id, table.category, table.source] })],
+);
+
+export const changes = sqliteTable(
+  'changes',
+  {
+    row: integer().primaryKey(),
+    folder_id: integer().notNull(),
+    /** Rises with commit order within a folder. Refused entries of a batch leave numbers unused. */
+    seq: integer().notNull(),
+    /** Random for each write. After a restore, the same `seq` has another stamp. */
+    stamp: text().notNull(),
+    kind: text().$type<Change['kind']>().notNull(),
+    file_number: integer().notNull(),
+    file_id: text().notNull(),
+    path_hash: text().notNull(),
+    old_path_hash: text(),
+    revision_id: text().notNull(),
+    revision_seq: integer().notNull(),
+    actor: text().notNull(),
+    at: integer().notNull(),
+  },
+  (table) => [
+    uniqueIndex('changes_in_order').on(table.folder_id, table.seq),
+    index('changes_by_file').on(table.folder_id, table.file_number, table.seq),
+  ],
+);
+
+export const sessions = sqliteTable(
+  'sessions',
+  {
+    id: text().primaryKey(),
+    account: text().notNull(),
+    folder_id: integer().notNull(),
+    actor: text().notNull(),
+    /** An `Upload` as JSON. Sessions outlive a deployment, so its fields may only be added to. */
+    upload: text().notNull(),
+    ciphertext_hash: text().notNull(),
+    ciphertext_size: integer().notNull(),
+    /** What it holds of the account's quota while it is open. */
+    reserved_bytes: integer().notNull(),
+    chunk_size: integer().notNull(),
+    chunk_count: integer().notNull(),
+    expires_at: integer().notNull(),
+    /** A `Receipt` as JSON, once finalized. */
+    receipt: text(),
+  },
+  (table) => [
+    index('sessions_open').on(table.account, table.expires_at).where(sql`receipt is null`),
+    index('sessions_by_expiry').on(table.expires_at),
+  ],
+);
+
+export const chunks = sqliteTable(
+  'chunks',
+  {
+    session_id: text().notNull(),
+    position: integer().notNull(),
+    blob_key: text().notNull().unique(),
+  },
+  (table) => [primaryKey({ columns: [table.session_id, table.position] })],
+);
+
+/** R2 keys that no file or chunk owns. See garbage.ts. */
+export const garbage = sqliteTable(
+  'garbage',
+  { blob_key: text().primaryKey(), due_at: integer().notNull(), claim: text() },
+  (table) => [index('garbage_by_due_time').on(table.due_at)],
+);
+
+/** The outcomes of recent writes. See operation.ts. */
+export const operations = sqliteTable('operations', { id: text().primaryKey(), outcome: text() });
+
+/** Scratch space within one batch, and empty between batches. See edits/stage.ts. */
+export const edits = sqliteTable('edits', {
+  position: integer().primaryKey(),
+  verdict: text(),
+  /** Whether another entry of a rename wants this one's old hash. */
+  in_the_way: integer(),
+  file_row: integer(),
+  file_number: integer(),
+  file_id: text(),
+  old_path_hash: text(),
+  old_directory: text(),
+  old_category: text(),
+  old_source: text(),
+  old_size_bytes: integer(),
+  old_blob_bytes: integer(),
+  old_blob_key: text(),
+  path_hash: text(),
+  revision_id: text(),
+  revision_seq: integer(),
+  category: text(),
+  source: text(),
+  size_bytes: integer(),
+  blob_bytes: integer(),
+  directory: text(),
+  directory_key: text(),
+  leaf: text(),
+  leaf_key: text(),
+  file_name: text(),
+  name_key: text(),
+  extension: text(),
+  encrypted_path: text(),
+});

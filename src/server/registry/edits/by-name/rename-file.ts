@@ -1,0 +1,88 @@
+import { sql } from 'drizzle-orm';
+import { splitPath } from '../../../../protocol/paths.ts';
+import { orm } from '../../core/database.ts';
+import { findFile } from '../../core/file-rows.ts';
+import { edits, files } from '../../core/schema.ts';
+import type { FolderScope } from '../../core/scope.ts';
+import { firstThatHolds } from '../../core/sql.ts';
+import { renameFiles } from '../rename.ts';
+import { refuseRepeats } from '../stage.ts';
+import {
+  checkMovable,
+  checkNewPath,
+  hasPath,
+  isNameTaken,
+  moveTo,
+  type NamedFile,
+  nameTaken,
+  notMovable,
+  STALE,
+  sharedPath,
+  untilSettled,
+} from './rules.ts';
+
+/** Names to try, a round at a time, for a file in `directory`. */
+export type Candidates = (directory: string) => Iterable<string[]>;
+
+/** Moves the file to the first of `names` that is free. All are staged, so the choice is made in the write. */
+async function takeFirstFree(
+  scope: FolderScope,
+  file: NamedFile,
+  names: string[],
+): Promise<string | undefined | typeof STALE> {
+  const { directory, leaf } = splitPath(file.relative_path);
+  for (const name of names) checkNewPath(directory + name);
+  const { refusal, results } = await renameFiles<'stale' | 'shared'>(
+    scope,
+    names.map((name) => moveTo(file, directory + name, name)),
+    {
+      atomic: false,
+      judge: [
+        orm
+          .update(edits)
+          .set({ verdict: 'target_exists' })
+          .where(sql`${edits.verdict} is null and ${isNameTaken(scope, edits.directory, edits.leaf)}`),
+        refuseRepeats(edits.file_row, 'aborted'),
+      ],
+      refusal: firstThatHolds(
+        [
+          'stale',
+          sql`not exists (select 1 from ${files} where ${hasPath(scope, directory, leaf)} and ${files.revision_id} = ${file.revision_id})`,
+        ],
+        ['shared', sql`(select count(*) from ${files} where ${hasPath(scope, directory, leaf)}) > 1`],
+      ),
+    },
+  );
+  if (refusal) {
+    if (refusal === 'shared') throw sharedPath();
+    return STALE;
+  }
+  return names[results.findIndex((result) => typeof result !== 'string')];
+}
+
+/** Renames a file within its directory, and gives its new name. */
+export async function renameFile(
+  scope: FolderScope,
+  file: NamedFile,
+  candidates: Candidates,
+): Promise<string | typeof STALE> {
+  checkMovable(scope, file);
+  const { directory, leaf } = splitPath(file.relative_path);
+  for (const names of candidates(directory)) {
+    if (names[0] === leaf) return leaf;
+    const name = await takeFirstFree(scope, file, names);
+    if (name !== undefined) return name;
+  }
+  throw nameTaken();
+}
+
+export function renameFileById(scope: FolderScope, id: string, candidates: Candidates): Promise<string> {
+  return untilSettled(async () => {
+    const file = await findFile(scope, 'id', id);
+    const sealed = Number(file.encrypted_path !== '');
+    checkMovable(scope, { ...file, sealed });
+    if (file.leaf === null)
+      throw notMovable('The file has no stored path, so it moves only through /rename_files.');
+    return renameFile(scope, { ...file, sealed, relative_path: `${file.directory}${file.leaf}` }, candidates);
+  });
+}

@@ -1,0 +1,105 @@
+import { and, eq, isNotNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { foldCase } from '../../../protocol/text.ts';
+import { orm, query } from '../core/database.ts';
+import { asDirectory } from '../core/names.ts';
+import { type Operation, write } from '../core/operation.ts';
+import { directories, folders } from '../core/schema.ts';
+import { ensureFolder, type FolderScope, folderId, isAnothers, isFolder } from '../core/scope.ts';
+import { firstThatHolds, insertSelect, type JsonTable, jsonTable, within } from '../core/sql.ts';
+import { dropUnusedDirectories } from './ledger.ts';
+
+// A record keeps a directory in being while it holds no file.
+
+export const isRecordOf = (scope: FolderScope): SQL =>
+  sql`${and(eq(directories.folder_id, folderId(scope)), isNotNull(directories.recorded_by))}`;
+
+const pathTable = (paths: string[]): JsonTable<'path' | 'path_key'> =>
+  jsonTable(paths.map(asDirectory), ['path', 'path_key'], (path) => ({ path, path_key: foldCase(path) }));
+
+const stampRecords = (scope: FolderScope, { stamp, accepted }: Operation): SQLWrapper =>
+  orm
+    .update(folders)
+    .set({ records_stamp: stamp })
+    .where(and(isFolder(scope), accepted));
+
+const KEEP_EARLIER_RECORD = sql`on conflict do update set recorded_by = excluded.recorded_by where recorded_by is null`;
+
+export async function recordDirectories(scope: FolderScope, paths: string[]): Promise<void> {
+  const { from, columns: input } = pathTable(paths);
+  const isRecorded = sql`exists (select 1 from ${directories} where ${isRecordOf(scope)} and ${directories.path} = ${input.path})`;
+  await write(scope.db, (operation) => [
+    operation.decide({
+      refusal: firstThatHolds([
+        'nothing_new',
+        sql`not exists (select 1 from ${from} where not ${isRecorded})`,
+      ]),
+    }),
+    ensureFolder(scope, operation),
+    insertSelect(
+      directories,
+      { folder_id: folderId(scope), ...input, recorded_by: scope.actor },
+      sql`from ${from} where ${operation.accepted} ${KEEP_EARLIER_RECORD}`,
+    ),
+    stampRecords(scope, operation),
+  ]);
+}
+
+export async function forgetDirectories(scope: FolderScope, paths: string[]): Promise<void> {
+  const { from, columns: input } = pathTable(paths);
+  const isNamed = sql`${isRecordOf(scope)} and ${directories.path} in (select ${input.path} from ${from})`;
+  const anothers = isAnothers(scope, directories.recorded_by);
+  const { refusal } = await write<{ refusal: string | null }>(scope.db, (operation) => [
+    operation.decide({
+      refusal: firstThatHolds(
+        [
+          'forbidden',
+          anothers && sql`exists (select 1 from ${directories} where ${isNamed} and ${anothers})`,
+        ],
+        ['nothing_recorded', sql`not exists (select 1 from ${directories} where ${isNamed})`],
+      ),
+    }),
+    orm.update(directories).set({ recorded_by: null }).where(and(isNamed, operation.accepted)),
+    dropUnusedDirectories(scope),
+    stampRecords(scope, operation),
+  ]);
+  if (refusal === 'forbidden') {
+    throw new ProtocolError('forbidden', 'This token may remove only directories that its actor recorded.');
+  }
+}
+
+export async function listRecordedDirectories(scope: FolderScope): Promise<string[]> {
+  const rows = await query(
+    scope.db,
+    orm
+      .select({ path: directories.path })
+      .from(directories)
+      .where(isRecordOf(scope))
+      .orderBy(directories.path),
+  );
+  return rows.map(({ path }) => path.slice(0, -1));
+}
+
+/** Part of a directory move: carries the records at and below `source` over to `target`. */
+export function moveRecords(
+  scope: FolderScope,
+  source: string,
+  target: string,
+  operation: Operation,
+): SQLWrapper[] {
+  const isMoved = and(isRecordOf(scope), within(directories.path, source), operation.accepted);
+  return [
+    insertSelect(
+      directories,
+      {
+        folder_id: directories.folder_id,
+        path: sql`${target} || substr(${directories.path}, length(${source}) + 1)`,
+        path_key: sql`${foldCase(target)} || substr(${directories.path_key}, length(${foldCase(source)}) + 1)`,
+        recorded_by: directories.recorded_by,
+      },
+      sql`from ${directories} where ${isMoved}`,
+    ),
+    orm.update(directories).set({ recorded_by: null }).where(isMoved),
+    stampRecords(scope, operation),
+  ];
+}

@@ -1,0 +1,33 @@
+import { eq, gt, sql } from 'drizzle-orm';
+import { batch } from '../../core/database.ts';
+import { chunks, files, folders, garbage, sessions } from '../../core/schema.ts';
+
+export interface BlobOwner {
+  blob_key: string;
+  ss58_address: string | null;
+  /** Null where the object may be gone already: garbage, and all that an unregistered folder held. */
+  folder_hash: string | null;
+  file_id: string | null;
+}
+
+/** The first `limit` rows that own a key after `after`, in key order, from one snapshot. */
+export async function listBlobOwners(db: D1Database, after: string, limit: number): Promise<BlobOwner[]> {
+  const owners = await batch(db, [
+    sql<BlobOwner[]>`
+      select ${files.blob_key}, ${folders.account} as ss58_address, ${folders.hash} as folder_hash, ${files.path_hash} as file_id
+      from ${files} left join ${folders} on ${eq(folders.id, files.folder_id)}
+      where ${gt(files.blob_key, after)} order by ${files.blob_key} limit ${limit}`,
+    sql<BlobOwner[]>`
+      select ${chunks.blob_key}, ${sessions.account} as ss58_address, ${folders.hash} as folder_hash, null as file_id
+      from ${chunks} left join ${sessions} on ${eq(sessions.id, chunks.session_id)}
+        left join ${folders} on ${eq(folders.id, sessions.folder_id)}
+      where ${gt(chunks.blob_key, after)} order by ${chunks.blob_key} limit ${limit}`,
+    sql<BlobOwner[]>`
+      select ${garbage.blob_key}, null as ss58_address, null as folder_hash, null as file_id
+      from ${garbage} where ${gt(garbage.blob_key, after)} order by ${garbage.blob_key} limit ${limit}`,
+  ]);
+  return owners
+    .flat()
+    .sort((a, b) => (a.blob_key < b.blob_key ? -1 : 1))
+    .slice(0, limit);
+}

@@ -1,0 +1,46 @@
+import { and, gt, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
+import type { AdminStatus } from '../../../protocol/schemas/admin.ts';
+import { nowSeconds } from '../../clock.ts';
+import { only, query } from '../core/database.ts';
+import { isDue } from '../core/garbage.ts';
+import { isForgettable } from '../core/operation.ts';
+import { folders, garbage, operations, sessions } from '../core/schema.ts';
+import { aliased, type Expression } from '../core/sql.ts';
+import { isExpired } from '../uploads/sessions.ts';
+import { staleChanges } from './prune.ts';
+import { oldestDetachedFolder } from './purge.ts';
+
+export interface DueWork {
+  expired_sessions: number;
+  stale_changes: number;
+  old_operations: number;
+  garbage: number;
+  detached_folder_id: number | null;
+}
+
+/** Which kinds of clean-up are owed, for a few rows read. */
+export async function findDueWork(db: D1Database): Promise<DueWork> {
+  const now = nowSeconds();
+  const columns: Record<keyof DueWork, Expression> = {
+    expired_sessions: sql`exists (select 1 from ${sessions} where ${isExpired(now)})`,
+    stale_changes: sql`exists (${staleChanges(now, 1)})`,
+    old_operations: sql`exists (select 1 from ${operations} where ${isForgettable(now)})`,
+    garbage: sql`exists (select 1 from ${garbage} where ${isDue(now)})`,
+    detached_folder_id: oldestDetachedFolder,
+  };
+  return only(await query(db, sql<DueWork[]>`select ${aliased(columns)}`));
+}
+
+export async function measureBacklog(db: D1Database): Promise<AdminStatus> {
+  const now = nowSeconds();
+  const blobs: SQL = sql`from ${garbage} where ${isDue(now)}`;
+  const purges: SQL = sql`from ${folders} where ${isNotNull(folders.detached_at)}`;
+  const columns: Record<keyof AdminStatus, Expression> = {
+    pending_blob_deletions: sql`(select count(*) ${blobs})`,
+    pending_folder_purges: sql`(select count(*) ${purges})`,
+    oldest_pending_at: sql`(select min(since) from
+      (select min(${garbage.due_at}) as since ${blobs} union all select min(${folders.detached_at}) ${purges}))`,
+    open_sessions: sql`(select count(*) from ${sessions} where ${and(gt(sessions.expires_at, now), isNull(sessions.receipt))})`,
+  };
+  return only(await query(db, sql<AdminStatus[]>`select ${aliased(columns)}`));
+}

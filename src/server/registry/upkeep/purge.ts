@@ -1,0 +1,55 @@
+import { and, eq, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
+import { batch, orm, query } from '../core/database.ts';
+import { changes, directories, files, folders, totals } from '../core/schema.ts';
+
+// Nothing can write to a detached folder, so its rows are drained without claims: a file's row owns its
+// blob until the blob is gone, and two purges at once only repeat each other.
+
+export const oldestDetachedFolder = orm
+  .select({ id: folders.id })
+  .from(folders)
+  .where(isNotNull(folders.detached_at))
+  .orderBy(folders.detached_at)
+  .limit(1);
+
+export const nextFilesToPurge = (
+  db: D1Database,
+  folderId: number,
+  limit: number,
+): Promise<{ number: number; blob_key: string }[]> =>
+  query(
+    db,
+    orm
+      .select({ number: files.number, blob_key: files.blob_key })
+      .from(files)
+      .where(eq(files.folder_id, folderId))
+      .orderBy(files.number)
+      .limit(limit),
+  );
+
+/** Drops the files up to `lastNumber`, whose blobs are gone, a page of the other rows, and the folder once empty. */
+export async function dropPurgedRows(
+  db: D1Database,
+  folderId: number,
+  lastNumber: number,
+  limit: number,
+): Promise<void> {
+  type Table = typeof files | typeof changes | typeof directories;
+  const rowsOf = (table: Table): SQL =>
+    sql`select rowid from ${table} where ${eq(table.folder_id, folderId)}`;
+  const isEmptyFolder = and(
+    eq(folders.id, folderId),
+    isNotNull(folders.detached_at),
+    ...[files, changes, directories].map((table) => sql`not exists (${rowsOf(table)})`),
+  );
+  await batch(db, [
+    orm.delete(files).where(and(eq(files.folder_id, folderId), lte(files.number, lastNumber))),
+    orm.delete(changes).where(sql`rowid in (${rowsOf(changes)} limit ${limit})`),
+    orm.delete(directories).where(sql`rowid in (${rowsOf(directories)} limit ${limit})`),
+    orm
+      .delete(totals)
+      .where(sql`${totals.account} = (select ${folders.account} from ${folders} where ${isEmptyFolder})
+        and ${eq(totals.folder_id, folderId)}`),
+    orm.delete(folders).where(isEmptyFolder),
+  ]);
+}

@@ -1,0 +1,205 @@
+import { and, eq, gt, inArray, isNotNull, isNull, lte, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { randomHex } from '../../../protocol/bytes.ts';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { LIMITS } from '../../../protocol/limits.ts';
+import type { SessionShape } from '../../../protocol/schemas/uploads.ts';
+import { nowSeconds } from '../../clock.ts';
+import { bytesToReserve, exceedsQuota, isOpenSession, quotaExceeded } from '../accounts/quota.ts';
+import { batch, orm, query } from '../core/database.ts';
+import { discardBlobs, isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
+import { type Operation, write } from '../core/operation.ts';
+import { chunks, folders, sessions } from '../core/schema.ts';
+import { ensureFolder, type FolderScope, folderId } from '../core/scope.ts';
+import { firstThatHolds, insertSelect } from '../core/sql.ts';
+import type { Receipt, Upload } from './commit-upload.ts';
+
+export type Session = Omit<typeof sessions.$inferSelect, 'upload' | 'receipt'> & {
+  folder_hash: string;
+  upload: Upload;
+  receipt: Receipt | null;
+};
+
+export class SessionClosed extends ProtocolError {
+  constructor() {
+    super(
+      'not_found',
+      'No such upload session is open. It may have expired, been aborted, or lost its folder.',
+    );
+  }
+}
+
+export const sessionFinalized = (): ProtocolError =>
+  new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
+
+const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
+
+export async function openSession(
+  scope: FolderScope,
+  upload: Upload,
+  ciphertextHash: string,
+  { chunk_count, chunk_size, ciphertext_size }: SessionShape,
+): Promise<{ session_id: string; expires_at: number }> {
+  const id = randomHex(16);
+  const { refusal, expires_at } = await write<{ refusal: 'full' | 'quota' | null; expires_at: number }>(
+    scope.db,
+    (operation) => {
+      const open = sql`(select count(*) from ${sessions} where ${isOpenSession(scope.account, operation.now)})`;
+      const reserved_bytes = bytesToReserve(scope, upload, ciphertext_size, operation.now);
+      return [
+        operation.decide({
+          refusal: firstThatHolds(
+            ['full', sql`${open} >= ${LIMITS.openSessions}`],
+            ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
+          ),
+          expires_at: expiryFrom(operation.now),
+        }),
+        ensureFolder(scope, operation),
+        insertSelect(
+          sessions,
+          {
+            id,
+            account: scope.account,
+            folder_id: folderId(scope),
+            actor: scope.actor,
+            upload: JSON.stringify(upload),
+            ciphertext_hash: ciphertextHash,
+            ciphertext_size,
+            reserved_bytes,
+            chunk_size,
+            chunk_count,
+            expires_at: expiryFrom(operation.now),
+          },
+          sql`where ${operation.accepted}`,
+        ),
+      ];
+    },
+  );
+  if (refusal === 'quota') throw quotaExceeded(ciphertext_size);
+  if (refusal === 'full') {
+    const message = `An account may have at most ${LIMITS.openSessions} open upload sessions. Finalize or abort one.`;
+    throw new ProtocolError('too_many_sessions', message);
+  }
+  return { session_id: id, expires_at };
+}
+
+type SessionRow = typeof sessions.$inferSelect & { folder_hash: string };
+
+/** The one look-up not bound to an account: the protocol tells another account's session from none. */
+const selectSession = (id: string): SQL<SessionRow[]> => sql`
+  select ${sessions}.*, ${folders.hash} as folder_hash
+  from ${sessions} join ${folders} on ${eq(folders.id, sessions.folder_id)}
+  where ${and(eq(sessions.id, id), gt(sessions.expires_at, nowSeconds()), isNotNull(folders.hash))}`;
+
+function toSession([row]: SessionRow[]): Session {
+  if (!row) throw new SessionClosed();
+  return {
+    ...row,
+    upload: JSON.parse(row.upload),
+    receipt: row.receipt === null ? null : JSON.parse(row.receipt),
+  };
+}
+
+export const findSession = async (db: D1Database, id: string): Promise<Session> =>
+  toSession(await query(db, selectSession(id)));
+
+export type SessionWithChunks = Session & {
+  chunks: Pick<typeof chunks.$inferSelect, 'position' | 'blob_key'>[];
+};
+
+/** Read together: a finalize between two reads would show an open session that has lost its chunks. */
+export async function findSessionWithChunks(db: D1Database, id: string): Promise<SessionWithChunks> {
+  const [rows, received] = await batch(db, [
+    selectSession(id),
+    orm
+      .select({ position: chunks.position, blob_key: chunks.blob_key })
+      .from(chunks)
+      .where(eq(chunks.session_id, id))
+      .orderBy(chunks.position),
+  ]);
+  return { ...toSession(rows), chunks: received };
+}
+
+/** Unregistering expires a folder's sessions, so this covers that too. */
+export const isSessionClosed = (id: string, now: number): SQL =>
+  sql`not exists (select 1 from ${sessions}
+    where ${and(eq(sessions.id, id), gt(sessions.expires_at, now), isNull(sessions.receipt))})`;
+
+const freeChunks = (which: SQL | undefined, now: number): SQLWrapper[] => [
+  discardBlobs(chunks.blob_key, sql`from ${chunks} where ${which}`, now),
+  orm.delete(chunks).where(which),
+];
+
+const CHUNK_REFUSALS = {
+  finalized: sessionFinalized,
+  closed: (): ProtocolError => new SessionClosed(),
+  lost: reservationLost,
+};
+
+/** Makes a stored object the session's chunk, and tells whether it replaced an earlier one. */
+export async function commitChunk(
+  db: D1Database,
+  id: string,
+  position: number,
+  key: string,
+): Promise<boolean> {
+  const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, position));
+  const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
+  const { refusal, replaced } = await write<{
+    refusal: keyof typeof CHUNK_REFUSALS | null;
+    replaced: number;
+  }>(db, (operation) => [
+    operation.decide({
+      refusal: firstThatHolds(
+        ['finalized', isFinalized],
+        ['closed', isSessionClosed(id, operation.now)],
+        ['lost', isReservationLost(key)],
+      ),
+      replaced: sql`exists (select 1 from ${chunks} where ${isChunk})`,
+    }),
+    ...freeChunks(and(isChunk, operation.accepted), operation.now),
+    insertSelect(chunks, { session_id: id, position, blob_key: key }, sql`where ${operation.accepted}`),
+    ...settleReservation(key, operation),
+    orm
+      .update(sessions)
+      .set({ expires_at: expiryFrom(operation.now) })
+      .where(and(eq(sessions.id, id), operation.accepted)),
+  ]);
+  if (refusal) throw CHUNK_REFUSALS[refusal]();
+  return replaced === 1;
+}
+
+/** Part of an upload's commit. The row stays for a day, to answer a repeated finalize. */
+export const finishSession = (id: string, { accepted, outcome, now }: Operation): SQLWrapper[] => [
+  ...freeChunks(and(eq(chunks.session_id, id), accepted), now),
+  orm
+    .update(sessions)
+    .set({ receipt: outcome('receipt'), expires_at: expiryFrom(now) })
+    .where(and(eq(sessions.id, id), accepted)),
+];
+
+export async function abortSession(db: D1Database, id: string): Promise<void> {
+  await write(db, ({ decide, now }) => [
+    decide({}),
+    ...freeChunks(eq(chunks.session_id, id), now),
+    orm.delete(sessions).where(eq(sessions.id, id)),
+  ]);
+}
+
+export const isExpired = (now: number): SQL => lte(sessions.expires_at, now);
+
+/** Each may hold 900 chunks. */
+const EXPIRED_SESSIONS_A_PASS = 10;
+
+export async function dropExpiredSessions(db: D1Database): Promise<void> {
+  const now = nowSeconds();
+  const expired = orm
+    .select({ id: sessions.id })
+    .from(sessions)
+    .where(isExpired(now))
+    .orderBy(sessions.expires_at, sql`rowid`)
+    .limit(EXPIRED_SESSIONS_A_PASS);
+  await batch(db, [
+    ...freeChunks(inArray(chunks.session_id, expired), now),
+    orm.delete(sessions).where(inArray(sessions.id, expired)),
+  ]);
+}
