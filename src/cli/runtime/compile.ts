@@ -4,10 +4,23 @@ import { glob, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import type { V4WorkerOptionsShape } from 'miniflare';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
-import type { WorkerBuild } from './worker-build.ts';
 
 // For a checkout only: the package holds what this produces, and has no wrangler.
+
+export interface Migration {
+  name: string;
+  statements: string[];
+}
+
+/** All that it takes to run the Worker without a checkout. */
+export interface WorkerBuild {
+  script: string;
+  /** The bindings, flags and queues of wrangler.toml, as Miniflare takes them. */
+  options: V4WorkerOptionsShape;
+  migrations: Migration[];
+}
 
 const root = resolve(import.meta.dirname, '../../..');
 const MIGRATIONS = 'drizzle/*.sql';

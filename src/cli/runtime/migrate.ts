@@ -1,6 +1,6 @@
 import type { Miniflare } from 'miniflare';
 import { Failure } from '../failure.ts';
-import type { Migration } from './worker-build.ts';
+import type { Migration } from './compile.ts';
 
 // Wrangler's own ledger, so that `npm run dev` and `serve` can take turns on one data directory.
 const CREATE_LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (

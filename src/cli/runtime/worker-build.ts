@@ -1,18 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { V4WorkerOptionsShape } from 'miniflare';
-
-export interface Migration {
-  name: string;
-  statements: string[];
-}
-
-/** All that it takes to run the Worker without a checkout. */
-export interface WorkerBuild {
-  script: string;
-  /** The bindings, flags and queues of wrangler.toml, as Miniflare takes them. */
-  options: V4WorkerOptionsShape;
-  migrations: Migration[];
-}
+import type { WorkerBuild } from './compile.ts';
 
 /** The package ships the build beside this module. A checkout compiles it, with wrangler. */
 export async function loadWorkerBuild(): Promise<WorkerBuild> {

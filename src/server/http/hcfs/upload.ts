@@ -5,7 +5,7 @@ import { pathHash } from '../../../protocol/paths.ts';
 import { NO_FOLDER } from '../../../protocol/schemas/fields.ts';
 import { type Manifest, plainUploadResponse, uploadResponse } from '../../../protocol/schemas/uploads.ts';
 import { uploadText } from '../../../protocol/signed-texts.ts';
-import type { Receipt } from '../../registry/uploads/commit-upload.ts';
+import type { Receipt } from '../../registry/uploads/upload.ts';
 import { uploadEncrypted, uploadPlain } from '../../transfer/upload.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { checkSignature } from '../auth/signature.ts';

@@ -3,12 +3,10 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
 import { only, orm, query } from '../core/database.ts';
-import { inFolder } from '../core/file-rows.ts';
 import { write } from '../core/operation.ts';
-import { accounts, files, sessions, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
+import { accounts, sessions, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import type { FolderScope } from '../core/scope.ts';
 import type { Expression } from '../core/sql.ts';
-import type { Upload } from '../uploads/commit-upload.ts';
 
 export const isOpenSession = (account: string, now: number): SQL =>
   sql`${and(eq(sessions.account, account), gt(sessions.expires_at, now), isNull(sessions.receipt))}`;
@@ -29,19 +27,6 @@ export const exceedsQuota = (
   exists (select 1 from ${accounts} where ${eq(accounts.address, account)} and ${accounts.quota_bytes} is not null
     and ${growth} > 0
     and ${accounts.stored_bytes} + ${reservedBytes(account, now, exceptSession)} + ${growth} > ${accounts.quota_bytes})`;
-
-/**
- * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
- * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
- */
-export function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: number): SQL {
-  const base = upload.revision?.base_id ?? null;
-  const isCredited = sql`exists (select 1 from ${sessions}
-    where ${isOpenSession(scope.account, now)} and ${sessions.upload} ->> '$.revision.base_id' = ${base})`;
-  const freed = sql`(select ${files.blob_bytes} from ${files} where ${inFolder(scope)}
-    and ${eq(files.path_hash, upload.path_hash)} and ${files.revision_id} = ${base} and not ${isCredited})`;
-  return sql`max(0, ${size} - coalesce(${freed}, 0))`;
-}
 
 export const quotaExceeded = (bytes: number): ProtocolError =>
   new ProtocolError(

@@ -1,7 +1,6 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
-import type { Source } from '../../../protocol/file-types.ts';
 import { exceedsQuota, quotaExceeded } from '../accounts/quota.ts';
 import { discardBlobs, isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
 import { nameColumns, placeColumns } from '../core/names.ts';
@@ -12,38 +11,7 @@ import { type Expression, type Fields, firstThatHolds, insertSelect, jsonObject,
 import { nextSeq, settle } from '../edits/ledger.ts';
 import { joinFile, metadataOf, stage } from '../edits/stage.ts';
 import { finishSession, isSessionClosed, SessionClosed } from './sessions.ts';
-
-/** A new revision of a file. On a replacement, whatever is null keeps its stored value. */
-export interface Upload {
-  path_hash: string;
-  salted_hash: string;
-  size_bytes: number;
-  /** Null for a plain upload, which follows any plain revision. */
-  revision: { base_id: string | null; seq: number } | null;
-  encrypted_path: string | null;
-  file_name: string | null;
-  relative_path: string | null;
-  source: Source | null;
-  is_phi: boolean | null;
-  is_restricted: boolean | null;
-}
-
-/** An object in R2, under a key that is still reserved. */
-export interface StoredBlob {
-  key: string;
-  hash: string;
-  bytes: number;
-}
-
-export interface Receipt {
-  id: string;
-  upload_id: string;
-  revision_id: string;
-  created_at: number;
-  updated_at: number;
-  bytes_accepted: number;
-  replaced: boolean;
-}
+import type { Receipt, StoredBlob, Upload } from './upload.ts';
 
 type Refusal =
   | 'session_closed'

@@ -4,14 +4,15 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 import type { SessionShape } from '../../../protocol/schemas/uploads.ts';
 import { nowSeconds } from '../../clock.ts';
-import { bytesToReserve, exceedsQuota, isOpenSession, quotaExceeded } from '../accounts/quota.ts';
+import { exceedsQuota, isOpenSession, quotaExceeded } from '../accounts/quota.ts';
 import { batch, orm, query } from '../core/database.ts';
+import { inFolder } from '../core/file-rows.ts';
 import { discardBlobs, isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
 import { type Operation, write } from '../core/operation.ts';
-import { chunks, folders, sessions } from '../core/schema.ts';
+import { chunks, files, folders, sessions } from '../core/schema.ts';
 import { ensureFolder, type FolderScope, folderId } from '../core/scope.ts';
 import { firstThatHolds, insertSelect } from '../core/sql.ts';
-import type { Receipt, Upload } from './commit-upload.ts';
+import type { Receipt, Upload } from './upload.ts';
 
 export type Session = Omit<typeof sessions.$inferSelect, 'upload' | 'receipt'> & {
   folder_hash: string;
@@ -32,6 +33,19 @@ export const sessionFinalized = (): ProtocolError =>
   new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
 
 const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
+
+/**
+ * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
+ * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
+ */
+function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: number): SQL {
+  const base = upload.revision?.base_id ?? null;
+  const isCredited = sql`exists (select 1 from ${sessions}
+    where ${isOpenSession(scope.account, now)} and ${sessions.upload} ->> '$.revision.base_id' = ${base})`;
+  const freed = sql`(select ${files.blob_bytes} from ${files} where ${inFolder(scope)}
+    and ${eq(files.path_hash, upload.path_hash)} and ${files.revision_id} = ${base} and not ${isCredited})`;
+  return sql`max(0, ${size} - coalesce(${freed}, 0))`;
+}
 
 export async function openSession(
   scope: FolderScope,
