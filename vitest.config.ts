@@ -32,7 +32,7 @@ export default defineConfig({
           setupFiles: ['test/support/setup.ts'],
         },
       },
-      { test: { ...timeouts, name: 'node', include: ['test/{sync,cli,e2e}/**/*.test.ts'] } },
+      { test: { ...timeouts, name: 'node', include: ['test/{disk,sync,cli,e2e}/**/*.test.ts'] } },
     ],
   },
 });

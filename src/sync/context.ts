@@ -1,4 +1,4 @@
-import type { Disk } from './local/disk.ts';
+import type { Disk } from '../disk/disk.ts';
 import type { Server } from './remote/server.ts';
 
 /** What a pass works with. */

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { reasonOf, SyncError, succeeds } from './errors.ts';
-import type { Disk } from './local/disk.ts';
-import { nodeDisk } from './local/node-disk.ts';
+import type { Disk } from '../disk/disk.ts';
+import { reasonOf, succeeds } from '../disk/errors.ts';
+import { nodeDisk } from '../disk/node-disk.ts';
+import { STATE_DIRECTORY } from '../disk/paths.ts';
+import { SyncError } from './errors.ts';
 import { acquireLock, type Lock } from './lock.ts';
-import { STATE_DIRECTORY } from './paths.ts';
 
 export interface SyncDirectory extends Lock {
   /** Absolute, and free of links. */

@@ -1,4 +1,4 @@
-import type { Notice } from './trees.ts';
+import type { Notice } from '../disk/tree.ts';
 
 /** A lost race is won on fresh trees, and what fails twice is reported. */
 const TRIES_FOR_A_PATH = 2;

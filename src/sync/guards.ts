@@ -1,6 +1,6 @@
+import { STATE_DIRECTORY } from '../disk/paths.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { SyncError } from './errors.ts';
-import { STATE_DIRECTORY } from './paths.ts';
 import type { Plan } from './plan/types.ts';
 import type { State } from './state.ts';
 

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
+import type { Disk } from '../disk/disk.ts';
+import { findFile, stampOf } from '../disk/stamps.ts';
+import type { Notice } from '../disk/tree.ts';
+import { type Walk, walkDisk } from '../disk/walk.ts';
 import type { SyncContext } from './context.ts';
-import type { Disk } from './local/disk.ts';
-import { findFile, stampOf } from './local/stamps.ts';
-import { type Walk, walkDisk } from './local/walk.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
 import { STATE_FILE } from './state.ts';
-import type { Notice } from './trees.ts';
 
 // Most passes have nothing to do, and would spend most of their time loading the state to learn that. So
 // a pass that ends in sync leaves a digest of the stamps it saw. While the disk gives the same digest and

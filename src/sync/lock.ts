@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { succeeds, systemCode } from '../disk/errors.ts';
 import { randomHex } from '../protocol/bytes.ts';
-import { SyncError, succeeds, systemCode } from './errors.ts';
+import { SyncError } from './errors.ts';
 
 // Node has no file locks, and taking over one shared lock file from a dead holder is a race. So each
 // process leaves a ticket of its own and then looks for others: of two that start together, at least one

@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
-import { SyncError, systemCode } from './errors.ts';
-import { nodeDisk } from './local/node-disk.ts';
-import { STATE_DIRECTORY } from './paths.ts';
+import { systemCode } from '../disk/errors.ts';
+import { nodeDisk } from '../disk/node-disk.ts';
+import { STATE_DIRECTORY } from '../disk/paths.ts';
+import { SyncError } from './errors.ts';
 import { loadSettings } from './settings.ts';
 
 /** The folder that a directory is synced with. One that cannot be read is another user's. */

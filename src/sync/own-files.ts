@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { SyncError, succeeds } from './errors.ts';
-import type { Disk } from './local/disk.ts';
-import { findFile, readWhole } from './local/stamps.ts';
-import { STATE_DIRECTORY } from './paths.ts';
+import type { Disk } from '../disk/disk.ts';
+import { succeeds } from '../disk/errors.ts';
+import { STATE_DIRECTORY } from '../disk/paths.ts';
+import { findFile, readWhole } from '../disk/stamps.ts';
+import { SyncError } from './errors.ts';
 
 // Each file in the state directory is JSON of two lines. The first has the format's version and a checksum
 // of the second, because a state that is damaged but still parses could make a file look deleted.

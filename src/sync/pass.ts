@@ -1,6 +1,6 @@
+import type { Walk } from '../disk/walk.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { isNoteFor, unchangedSinceCalm } from './idle.ts';
-import type { Walk } from './local/walk.ts';
 import { reconcile } from './reconcile.ts';
 import { type Feed, isQuiet, readFeed } from './remote/mirror.ts';
 import { emptyReport, type Report, sortReport } from './report.ts';

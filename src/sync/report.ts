@@ -1,5 +1,5 @@
+import type { Notice } from '../disk/tree.ts';
 import type { Move, Outcome, Plan } from './plan/types.ts';
-import type { Notice } from './trees.ts';
 
 /** What a pass did, or in a dry run would do. `sync --json` prints it, so fields may only be added. */
 export interface Report {

@@ -1,4 +1,4 @@
-import type { Disk } from './local/disk.ts';
+import type { Disk } from '../disk/disk.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
 
 /** What need not be said again. It is apart from the state, so that losing that cannot change the folder. */

@@ -1,8 +1,8 @@
-import type { Disk } from './local/disk.ts';
-import type { Known } from './local/scan.ts';
+import type { Disk } from '../disk/disk.ts';
 import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
+import type { Known } from './scan.ts';
 import type { RemoteFile, SyncedTree } from './trees.ts';
 
 /** All that one pass hands to the next. */

@@ -1,12 +1,12 @@
+import type { FoundFile } from '../disk/stamps.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import type { Run } from './execute/run.ts';
 import { ensureFolder } from './guards.ts';
-import { type Known, type Scan, scanDisk } from './local/scan.ts';
-import type { FoundFile } from './local/stamps.ts';
 import { planSync } from './plan/plan.ts';
 import { resolveIntents, stillAgreed } from './plan/recover.ts';
 import type { Plan, Rules } from './plan/types.ts';
 import { type Feed, followFeed, listFolder, type Mirror } from './remote/mirror.ts';
+import { type Known, type Scan, scanDisk } from './scan.ts';
 import type { State } from './state.ts';
 
 export interface SurveyOptions extends PassOptions {

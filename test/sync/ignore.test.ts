@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeIgnoreFile, ignoreRules } from '../../src/sync/local/ignore-rules.ts';
+import { decodeIgnoreFile, ignoreRules } from '../../src/disk/ignore-rules.ts';
 import { syncedPair } from './support/device.ts';
 
 const RULES = '*.log\n!keep.log\nbuild/\n/top\n# comment\ncafé\n';

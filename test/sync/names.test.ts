@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { platformProblem } from '../../src/sync/local/platform-names.ts';
+import { platformProblem } from '../../src/disk/platform-names.ts';
 import { newDevice, syncedPair } from './support/device.ts';
 
 const pathsOf = (notices: { path: string }[]) => notices.map(({ path }) => path).sort();

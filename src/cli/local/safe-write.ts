@@ -1,9 +1,9 @@
 import { rmSync, type Stats } from 'node:fs';
 import { lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { temporaryName } from '../../disk/paths.ts';
+import { platformProblem } from '../../disk/platform-names.ts';
 import { pathProblem } from '../../protocol/paths.ts';
-import { platformProblem } from '../../sync/local/platform-names.ts';
-import { temporaryName } from '../../sync/paths.ts';
 import { codeOf, Failure } from '../failure.ts';
 
 function segmentsOf(root: string, path: string): string[] {

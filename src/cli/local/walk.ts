@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { pathProblem } from '../../protocol/paths.ts';
-import { isReserved, RESERVED } from '../../sync/paths.ts';
 import { codeOf, describeFailure, Failure } from '../failure.ts';
 import type { Problem } from '../problems.ts';
 import { joinPaths } from '../remote/paths.ts';

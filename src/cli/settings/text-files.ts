@@ -1,7 +1,7 @@
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { decodeSavedText } from '../../disk/text-encoding.ts';
 import { randomHex } from '../../protocol/bytes.ts';
-import { decodeSavedText } from '../../sync/local/text-encoding.ts';
 import { codeOf, Failure } from '../failure.ts';
 
 export function decodeText(bytes: Buffer, what: string): string {

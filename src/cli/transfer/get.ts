@@ -1,7 +1,7 @@
 import { lstat, mkdir } from 'node:fs/promises';
 import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
+import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { isReserved, RESERVED } from '../../sync/paths.ts';
 import { Failure } from '../failure.ts';
 import { existingFile, makeDirectoryWithin, placeWithin, writeWhole } from '../local/safe-write.ts';
 import { attempt, type Problem } from '../problems.ts';

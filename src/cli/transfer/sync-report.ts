@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import type { Notice } from '../../disk/tree.ts';
 import type { Report } from '../../sync/report.ts';
-import type { Notice } from '../../sync/trees.ts';
 import { failOn, listFailures, listProblems, type Problem } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';

@@ -1,4 +1,4 @@
-import { ensureDirectory } from '../local/writer.ts';
+import { ensureDirectory } from '../../disk/writer.ts';
 import type { Plan } from '../plan/types.ts';
 import { isRefusal } from '../remote/server.ts';
 import { deleteLocal, moveLocal } from './local-steps.ts';

@@ -1,9 +1,9 @@
-import { InTheWay, reasonOf } from '../errors.ts';
-import { deleteFile, moveDirectory, moveFile, removeDirectory, waitingPlace } from '../local/writer.ts';
-import { parentOf } from '../paths.ts';
+import { InTheWay, reasonOf } from '../../disk/errors.ts';
+import { parentOf } from '../../disk/paths.ts';
+import type { LocalFile } from '../../disk/tree.ts';
+import { deleteFile, moveDirectory, moveFile, removeDirectory, waitingPlace } from '../../disk/writer.ts';
 import type { Move, Plan, WithLocal } from '../plan/types.ts';
 import { noteMove } from '../report.ts';
-import type { LocalFile } from '../trees.ts';
 import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
 
 export async function deleteLocal(run: Run, outcomes: WithLocal[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { hasCode } from '../../client/errors.ts';
 import type { Move } from '../../client/folder/move-batches.ts';
+import { conflictPath } from '../../disk/paths.ts';
 import { randomHex } from '../../protocol/bytes.ts';
-import { conflictPath } from '../paths.ts';
 import type { WithRemote } from '../plan/types.ts';
 import { fromVersion, toVersion } from '../remote/server.ts';
 import { noteMove } from '../report.ts';

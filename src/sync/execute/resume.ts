@@ -2,11 +2,11 @@ import { type ContentSource, sourceChanged } from '../../client/folder/content.t
 import type { FileVersion } from '../../client/folder/files.ts';
 import { CHUNK_BYTES } from '../../client/folder/session.ts';
 import type { UploadOptions } from '../../client/folder/upload.ts';
+import type { Disk } from '../../disk/disk.ts';
+import { Changed, succeeds } from '../../disk/errors.ts';
+import { join, STATE_DIRECTORY } from '../../disk/paths.ts';
 import { pathHash } from '../../protocol/paths.ts';
-import { Changed, succeeds } from '../errors.ts';
-import type { Disk } from '../local/disk.ts';
 import { type Format, loadOwnFile, pathOf, saveOwnFile } from '../own-files.ts';
-import { join, STATE_DIRECTORY } from '../paths.ts';
 import type { Run } from './run.ts';
 
 const PREFIX = 'upload-';

@@ -1,11 +1,12 @@
+import { FileProblem, reasonOf } from '../../disk/errors.ts';
+import type { LocalFile, Notice } from '../../disk/tree.ts';
+import type { Writer } from '../../disk/writer.ts';
 import type { SyncContext } from '../context.ts';
-import { FileProblem, reasonOf } from '../errors.ts';
-import type { Writer } from '../local/writer.ts';
 import type { Intent } from '../plan/recover.ts';
 import type { Outcome } from '../plan/types.ts';
 import { isRefusal, type Server } from '../remote/server.ts';
 import type { Report } from '../report.ts';
-import type { LocalFile, Notice, SyncedFile, SyncedTree } from '../trees.ts';
+import type { SyncedFile, SyncedTree } from '../trees.ts';
 
 /** One plan being carried out. Each outcome's `local` and `remote` follow its file from step to step. */
 export interface Run {

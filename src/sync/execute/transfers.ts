@@ -1,7 +1,7 @@
 import { inParallel } from '../../client/pool.ts';
+import { stampOf, withContent } from '../../disk/stamps.ts';
+import { writeFile } from '../../disk/writer.ts';
 import { MiB } from '../../protocol/limits.ts';
-import { stampOf, withContent } from '../local/stamps.ts';
-import { writeFile } from '../local/writer.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
 import { uploadResumably } from './resume.ts';

@@ -1,4 +1,5 @@
-import type { LocalFile, RemoteFile, SyncedFile } from '../trees.ts';
+import type { LocalFile } from '../../disk/tree.ts';
+import type { RemoteFile, SyncedFile } from '../trees.ts';
 import type { Match, Outcome } from './types.ts';
 
 /** The conflict rules: what becomes of each file, before asking whether its path is free. */

@@ -1,6 +1,7 @@
+import { addWithParents, covers, leafOf, parentOf } from '../../disk/paths.ts';
+import type { Notice } from '../../disk/tree.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { addWithParents, covers, leafOf, parentOf } from '../paths.ts';
-import type { Notice, Trees } from '../trees.ts';
+import type { Trees } from '../trees.ts';
 import { incomingProblem, spellingClaims } from './hold.ts';
 import type { DirectoryPlan, Move, Outcome, Rules, WithLocal } from './types.ts';
 

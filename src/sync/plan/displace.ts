@@ -1,5 +1,5 @@
+import { addWithParents, conflictPath, parentOf, withoutConflictTag } from '../../disk/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { addWithParents, conflictPath, parentOf, withoutConflictTag } from '../paths.ts';
 import type { Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
 import type { Outcome, Rules } from './types.ts';

@@ -1,7 +1,15 @@
+import {
+  addWithParents,
+  covers,
+  IGNORE_FILE,
+  isReserved,
+  leafOf,
+  parentOf,
+  RESERVED,
+} from '../../disk/paths.ts';
+import type { LocalTree, Notice } from '../../disk/tree.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { addWithParents, covers, IGNORE_FILE, isReserved, leafOf, parentOf, RESERVED } from '../paths.ts';
-import type { LocalTree, Notice } from '../trees.ts';
 import type { Outcome, Rules } from './types.ts';
 
 /** Why a path from the server must not be written. Nothing is written without passing this. */

@@ -1,5 +1,6 @@
-import { covers, leafOf } from '../paths.ts';
-import type { LocalFile, SyncedFile, Trees } from '../trees.ts';
+import { covers, leafOf } from '../../disk/paths.ts';
+import type { LocalFile } from '../../disk/tree.ts';
+import type { SyncedFile, Trees } from '../trees.ts';
 import type { Match, Rules } from './types.ts';
 
 export type Tracked = Match & { synced: SyncedFile };

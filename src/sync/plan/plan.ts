@@ -1,4 +1,5 @@
-import type { Notice, SyncedFile, Trees } from '../trees.ts';
+import type { Notice } from '../../disk/tree.ts';
+import type { SyncedFile, Trees } from '../trees.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
 import { displaceRivals, hideCopiesOfHidden, joinConflictCopies } from './displace.ts';

@@ -1,4 +1,5 @@
-import { type LocalFile, type SyncedFile, type SyncedTree, type Trees, UNKNOWN_HASH } from '../trees.ts';
+import type { LocalFile } from '../../disk/tree.ts';
+import { type SyncedFile, type SyncedTree, type Trees, UNKNOWN_HASH } from '../trees.ts';
 import type { Outcome, Plan } from './types.ts';
 
 const STEPS = ['deleteRemote', 'moveRemote', 'moveLocal', 'upload', 'download'] as const;

@@ -1,4 +1,5 @@
-import type { LocalFile, Notice, RemoteFile, SyncedFile, SyncedTree } from '../trees.ts';
+import type { LocalFile, Notice } from '../../disk/tree.ts';
+import type { RemoteFile, SyncedFile, SyncedTree } from '../trees.ts';
 
 /** What the planner needs to know of this machine. */
 export interface Rules {

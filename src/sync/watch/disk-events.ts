@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { systemCode } from '../errors.ts';
-import { isReserved } from '../paths.ts';
+import { systemCode } from '../../disk/errors.ts';
+import { isReserved } from '../../disk/paths.ts';
 
 export interface DiskEvents {
   /** Watches the root and these directories, and says whether any of them was not watched before. */

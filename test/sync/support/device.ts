@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { HcfsError } from '../../../src/client/errors.ts';
+import type { Disk } from '../../../src/disk/disk.ts';
+import { nodeDisk } from '../../../src/disk/node-disk.ts';
+import { join, parentOf } from '../../../src/disk/paths.ts';
 import type { PassOptions } from '../../../src/sync/context.ts';
-import type { Disk } from '../../../src/sync/local/disk.ts';
-import { nodeDisk } from '../../../src/sync/local/node-disk.ts';
 import { runPass } from '../../../src/sync/pass.ts';
-import { join, parentOf } from '../../../src/sync/paths.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
 import type { Tree } from '../../e2e/support/trees.ts';
 import { type MemoryOptions, memoryDisk } from './memory-disk.ts';

@@ -1,8 +1,8 @@
-import { Changed } from '../../../src/sync/errors.ts';
-import type { Disk } from '../../../src/sync/local/disk.ts';
-import { platformProblem } from '../../../src/sync/local/platform-names.ts';
-import { leafOf, parentOf } from '../../../src/sync/paths.ts';
-import type { Stat } from '../../../src/sync/trees.ts';
+import type { Disk } from '../../../src/disk/disk.ts';
+import { Changed } from '../../../src/disk/errors.ts';
+import { leafOf, parentOf } from '../../../src/disk/paths.ts';
+import { platformProblem } from '../../../src/disk/platform-names.ts';
+import type { Stat } from '../../../src/disk/tree.ts';
 
 export interface Inode extends Omit<Stat, 'size'> {
   bytes: Buffer;

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { systemCode } from '../../../src/sync/errors.ts';
-import { parentOf } from '../../../src/sync/paths.ts';
+import { systemCode } from '../../../src/disk/errors.ts';
+import { parentOf } from '../../../src/disk/paths.ts';
 import { isOutage } from '../../../src/sync/remote/server.ts';
 import { Crash, type Device, lostAnswer } from './device.ts';
 

@@ -1,11 +1,11 @@
-import { pathProblem } from '../../protocol/paths.ts';
-import { Changed, reasonOf, SyncError, systemCode } from '../errors.ts';
-import { isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from '../paths.ts';
-import type { LocalTree, Notice, Stat } from '../trees.ts';
+import { pathProblem } from '../protocol/paths.ts';
 import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';
+import { Changed, reasonOf, systemCode, Unscannable } from './errors.ts';
 import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
+import { isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from './paths.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
+import type { LocalTree, Notice, Stat } from './tree.ts';
 
 export interface Walk extends Omit<LocalTree, 'files'> {
   found: FoundFile[];
@@ -118,7 +118,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
   }
 
   await visitDirectory('', '').catch((error: unknown) => {
-    throw new SyncError('bad_directory', `Cannot scan the directory: ${reasonOf(error)}.`);
+    throw new Unscannable(reasonOf(error));
   });
   return walk;
 }

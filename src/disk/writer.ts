@@ -1,11 +1,11 @@
-import { type ContentSource, readFrames } from '../../client/folder/content.ts';
-import { Changed, InTheWay, succeeds, systemCode } from '../errors.ts';
-import { conflictPath, join, leafOf, parentOf } from '../paths.ts';
-import type { LocalFile, Stat } from '../trees.ts';
+import { type ContentSource, readFrames } from '../client/folder/content.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import type { Disk } from './disk.ts';
+import { Changed, InTheWay, succeeds, systemCode } from './errors.ts';
 import { type HardLinks, refreshOtherNames } from './hard-links.ts';
+import { conflictPath, join, leafOf, parentOf } from './paths.ts';
 import { identityOf, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
+import type { LocalFile, Stat } from './tree.ts';
 
 /** Changes the local tree. It overwrites nothing that the scan has not seen, and follows no link. */
 export interface Writer {

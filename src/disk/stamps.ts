@@ -1,8 +1,8 @@
-import type { ContentSource } from '../../client/folder/content.ts';
-import { Changed } from '../errors.ts';
-import { leafOf } from '../paths.ts';
-import type { LocalFile, Stat } from '../trees.ts';
+import type { ContentSource } from '../client/folder/content.ts';
 import type { Disk } from './disk.ts';
+import { Changed } from './errors.ts';
+import { leafOf } from './paths.ts';
+import type { LocalFile, Stat } from './tree.ts';
 
 // A file is read again only when its stamp changes. But timestamps are coarse: a write in the same tick as
 // the one before it leaves the stamp as it was. So content is only ever filed under a stamp whose tick is

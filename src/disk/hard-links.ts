@@ -1,6 +1,6 @@
-import type { LocalFile, Stat } from '../trees.ts';
 import type { Disk } from './disk.ts';
 import { sameContent } from './stamps.ts';
+import type { LocalFile, Stat } from './tree.ts';
 
 /** By inode, the files that have more than one name in the tree. */
 export type HardLinks = Map<bigint, Set<LocalFile>>;

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import ignore, { type Ignore } from 'ignore';
-import { FileProblem } from '../errors.ts';
-import { IGNORE_FILE, withoutConflictTag } from '../paths.ts';
+import { FileProblem } from './errors.ts';
+import { IGNORE_FILE, withoutConflictTag } from './paths.ts';
 import { decodeSavedText } from './text-encoding.ts';
 
 export interface IgnoreRules {

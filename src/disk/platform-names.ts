@@ -1,5 +1,5 @@
-import { describeCharacter, exceedsBytes } from '../../protocol/text.ts';
-import { NAME_BYTES } from '../paths.ts';
+import { describeCharacter, exceedsBytes } from '../protocol/text.ts';
+import { NAME_BYTES } from './paths.ts';
 
 /** Room for the temporary directory that a file passes through. */
 const TEMPORARY_BYTES = 32;

@@ -2,11 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { open, writeFile } from 'node:fs/promises';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
-import { Changed, systemCode } from '../errors.ts';
-import { STATE_DIRECTORY } from '../paths.ts';
-import type { Stat } from '../trees.ts';
 import type { Disk, OpenFile } from './disk.ts';
+import { Changed, systemCode } from './errors.ts';
+import { STATE_DIRECTORY } from './paths.ts';
 import { platformProblem } from './platform-names.ts';
+import type { Stat } from './tree.ts';
 
 // Without O_NONBLOCK, a file that has just been replaced by a pipe would hang the open.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.constants.O_NONBLOCK ?? 0);

@@ -1,11 +1,11 @@
-import type { ContentSource } from '../../client/folder/content.ts';
-import { reasonOf } from '../errors.ts';
-import type { LocalFile, LocalTree } from '../trees.ts';
-import { recoverLeftover } from './aside.ts';
-import type { Disk } from './disk.ts';
-import { decodeIgnoreFile } from './ignore-rules.ts';
-import { type FoundFile, outlastTicks, readWhole, stampOf, withContent } from './stamps.ts';
-import { markUnknown, type Walk, walkDisk } from './walk.ts';
+import type { ContentSource } from '../client/folder/content.ts';
+import { recoverLeftover } from '../disk/aside.ts';
+import type { Disk } from '../disk/disk.ts';
+import { reasonOf } from '../disk/errors.ts';
+import { decodeIgnoreFile } from '../disk/ignore-rules.ts';
+import { type FoundFile, outlastTicks, readWhole, stampOf, withContent } from '../disk/stamps.ts';
+import type { LocalFile, LocalTree } from '../disk/tree.ts';
+import { markUnknown, type Walk, walkDisk } from '../disk/walk.ts';
 
 /** What has been read of files, by their stamps. */
 export interface Known {

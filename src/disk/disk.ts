@@ -1,4 +1,4 @@
-import type { Stat } from '../trees.ts';
+import type { Stat } from './tree.ts';
 
 export interface OpenFile {
   read(offset: number, length: number): Promise<Uint8Array>;
@@ -6,7 +6,7 @@ export interface OpenFile {
 }
 
 /**
- * The system calls that a sync makes, on paths relative to its directory. They fail as Node's do. Most are
+ * The system calls that a transfer makes, on paths relative to one directory. They fail as Node's do. Most are
  * synchronous: that scans several times faster, and keeps the steps of replacing a file close together.
  */
 export interface Disk {

@@ -1,6 +1,6 @@
-import { Changed, succeeds, systemCode } from '../errors.ts';
-import { conflictPath, join, leafOf, parentOf, temporaryName } from '../paths.ts';
 import type { Disk } from './disk.ts';
+import { Changed, succeeds, systemCode } from './errors.ts';
+import { conflictPath, join, leafOf, parentOf, temporaryName } from './paths.ts';
 import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 
 // No system call deletes or replaces a file only if it is unchanged. So a file is first renamed to where no

@@ -1,0 +1,50 @@
+/** Fails one file. The rest of the work goes on. */
+export class FileProblem extends Error {}
+
+export class Changed extends FileProblem {
+  constructor() {
+    super('it kept changing during the sync');
+  }
+}
+
+export class InTheWay extends FileProblem {
+  readonly path: string;
+
+  constructor(path: string) {
+    super(`"${path}" is in the way`);
+    this.path = path;
+  }
+}
+
+/** The top of a tree cannot be read, so nothing is known of it. */
+export class Unscannable extends Error {
+  readonly code = 'bad_directory';
+
+  constructor(reason: string) {
+    super(`Cannot scan the directory: ${reason}.`);
+  }
+}
+
+/** The `code` of a failed system call, such as ENOENT. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** Why one file failed. Any other error is not about a single file, and is thrown on. */
+export function reasonOf(error: unknown): string {
+  if (error instanceof FileProblem) return error.message;
+  // Node follows the cause with the call and its absolute paths.
+  if (error instanceof Error && systemCode(error)) return error.message.replace(/,.*/s, '');
+  throw error;
+}
+
+/** Runs a call that may fail in the listed ways, and says whether it succeeded. */
+export function succeeds(call: () => void, ...expectedCodes: string[]): boolean {
+  try {
+    call();
+    return true;
+  } catch (error) {
+    if (expectedCodes.includes(systemCode(error) ?? '')) return false;
+    throw error;
+  }
+}
