@@ -10,6 +10,7 @@ type OwnCode =
   | 'bad_answer'
   | 'integrity'
   | 'plain_file'
+  | 'unsupported'
   | 'source_changed';
 
 /** A later server may answer with codes that this release does not know. */

@@ -2,6 +2,7 @@
 
 export { type AdminClient, createAdminClient } from './admin.ts';
 export { type Client, type ClientOptions, createClient } from './client.ts';
+export type { Attributes } from './crypto/attributes.ts';
 export { openKeyFile, sealKeyFile } from './crypto/key-file.ts';
 export { generateRecoveryPhrase, parseRecoveryPhrase } from './crypto/phrase.ts';
 export { HcfsError } from './errors.ts';

@@ -22,6 +22,8 @@ export interface Disk {
   /** Makes a new file, and returns once its content would survive a power cut. */
   create(path: string, content: AsyncIterable<Uint8Array> | Uint8Array[], mode?: number): Promise<void>;
   setModified(path: string, nanoseconds: bigint): void;
+  /** Does not follow a symbolic link. */
+  setMode(path: string, mode: number): void;
   rename(from: string, to: string): void;
   link(from: string, to: string): void;
   unlink(path: string): void;

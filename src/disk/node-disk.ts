@@ -51,7 +51,17 @@ export function nodeDisk(root: string): Disk {
         await file.close();
       }
     },
-    setModified: (path, nanoseconds) => fs.lutimesSync(at(path), new Date(), Number(nanoseconds) / 1e9),
+    // As text, or Node takes a time before 1970 for now. A double may fall short, so it aims a little late.
+    setModified: (path, nanoseconds) =>
+      fs.lutimesSync(at(path), new Date(), `${Number(nanoseconds + 500n) / 1e9}`),
+    setMode(path, mode) {
+      const descriptor = fs.openSync(at(path), READ_FLAGS);
+      try {
+        fs.fchmodSync(descriptor, mode);
+      } finally {
+        fs.closeSync(descriptor);
+      }
+    },
     rename: (from, to) => fs.renameSync(at(from), at(to)),
     link: (from, to) => fs.linkSync(at(from), at(to)),
     unlink: (path) => fs.unlinkSync(at(path)),

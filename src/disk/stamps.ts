@@ -81,3 +81,7 @@ export async function outlastTicks(disk: Disk, files: FoundFile[]): Promise<void
 }
 
 export const oneTickBefore = (time: bigint): bigint => time - (isCoarse(time) ? LONGEST_TICK : MILLISECOND);
+
+/** Whether no write from `now` on would be stamped `time`, as far as `outlastTicks` looks ahead. */
+export const isInAnotherTick = (time: bigint, now: bigint): boolean =>
+  time < now || time > now + LONGEST_TICK;

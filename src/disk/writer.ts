@@ -1,10 +1,12 @@
+import type { Attributes } from '../client/crypto/attributes.ts';
 import { type ContentSource, readFrames } from '../client/folder/content.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
+import { applyAttributes, attributesOf } from './attributes.ts';
 import type { Disk } from './disk.ts';
 import { Changed, InTheWay, succeeds, systemCode } from './errors.ts';
 import { type HardLinks, refreshOtherNames } from './hard-links.ts';
 import { conflictPath, join, leafOf, parentOf } from './paths.ts';
-import { identityOf, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
+import { identityOf, isInAnotherTick, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
 import type { LocalFile, Stat } from './tree.ts';
 
 /** Changes the local tree. It overwrites nothing that the scan has not seen, and follows no link. */
@@ -87,7 +89,12 @@ export async function moveFile(writer: Writer, file: LocalFile, path: string): P
 async function moveAcrossDisks(writer: Writer, file: LocalFile, path: string): Promise<LocalFile> {
   const source = arrived(writer, file.path, file.diskPath, file.stat, file.hash);
   const copy = await withContent(writer.disk, source, (content) =>
-    writeFile(writer, { path, hash: file.hash, content: piecesOf(content), mode: file.stat.mode }),
+    writeFile(writer, {
+      path,
+      hash: file.hash,
+      content: piecesOf(content),
+      attributes: attributesOf(file.stat),
+    }),
   );
   await writer.disk.flushDirectory(parentOf(copy.diskPath));
   deleteFile(writer, source);
@@ -111,20 +118,21 @@ export interface Incoming {
   /** Throws, at the latest at its end, unless the content has that hash. */
   content: AsyncIterable<Uint8Array>;
   replaces?: LocalFile;
-  mode?: number;
+  /** Without them, the file is dated now, and keeps the mode of the one it replaces. */
+  attributes?: Attributes;
 }
 
 /** A file appears under its name only when it is whole, verified and on the disk. */
 export async function writeFile(writer: Writer, incoming: Incoming): Promise<LocalFile> {
   const { disk } = writer;
-  const { path, replaces } = incoming;
+  const { path, replaces, attributes } = incoming;
   const diskPath = replaces?.diskPath ?? freePlace(writer, path);
   const part = temporaryBeside(diskPath, 'part');
   assertNoLinkAbove(disk, part);
   try {
-    await disk.create(part, incoming.content, incoming.mode ?? replaces?.stat.mode);
+    await disk.create(part, incoming.content, attributes?.mode ?? replaces?.stat.mode);
     assertNoLinkAbove(disk, part);
-    const stat = backdate(disk, part);
+    const { stat, isSettled } = date(disk, part, attributes);
     const install = (): void => {
       if (!renameIfFree(disk, part, diskPath)) throw new InTheWay(path);
     };
@@ -135,19 +143,24 @@ export async function writeFile(writer: Writer, incoming: Incoming): Promise<Loc
         disk.unlink(aside);
       });
     }
-    return arrived(writer, path, diskPath, stat, incoming.hash);
+    const file = arrived(writer, path, diskPath, stat, incoming.hash);
+    if (!isSettled) writer.hashes.delete(stampOf(file));
+    return file;
   } catch (error) {
     succeeds(() => disk.unlink(part), 'ENOENT', 'ENOTDIR');
     throw error;
   }
 }
 
-function backdate(disk: Disk, diskPath: string): Stat {
+/** Unless `isSettled`, an edit made at once could leave the stamp alone, so the next scan has to read the file. */
+function date(disk: Disk, diskPath: string, attributes?: Attributes): { stat: Stat; isSettled: boolean } {
   const written = disk.stat(diskPath);
-  if (written) disk.setModified(diskPath, oneTickBefore(written.modified));
+  if (!written) throw new Changed();
+  if (attributes) applyAttributes(disk, diskPath, { modifiedMs: attributes.modifiedMs });
+  else disk.setModified(diskPath, oneTickBefore(written.modified));
   const stat = disk.stat(diskPath);
   if (!stat) throw new Changed();
-  return stat;
+  return { stat, isSettled: isInAnotherTick(stat.modified, written.modified) };
 }
 
 /** Renames a directory, and returns how to find a file that was in it. */

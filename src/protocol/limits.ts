@@ -7,6 +7,7 @@ export const LIMITS = {
   segmentCharacters: 255,
   pathBytes: 4096,
   encryptedPathBytes: 8 * KiB,
+  encryptedAttributesBytes: 256,
   labelCharacters: 255,
   queryCharacters: 256,
   jsonBytes: 64 * KiB,
@@ -34,6 +35,7 @@ export interface BatchLimit {
 export const BATCH_LIMITS = {
   rename: { entries: 10_000, bytes: 16 * MiB },
   delete: { entries: 1000, bytes: 256 * KiB },
+  attributes: { entries: 1000, bytes: 2 * MiB },
   paths: { entries: 500, bytes: 4 * MiB },
   directoryMove: { entries: 10_000, bytes: 4 * MiB },
 } as const satisfies Record<string, BatchLimit>;

@@ -117,6 +117,14 @@ export class Folder {
   async rename(renames: object[], fields: object = {}, options?: Options) {
     return this.post('/rename_files', { renames, ...(await signedRenames(renames)), ...fields }, options);
   }
+  setAttributes(file, encrypted_attributes: number[], options?: Options) {
+    const entry = {
+      path_hash: hex(file.path_hash),
+      base_revision_id: hex(file.revision_id),
+      encrypted_attributes,
+    };
+    return this.post('/set_attributes', { entries: [entry] }, options);
+  }
   download(path: string, options?: Options) {
     return this.send('GET', `/download/${this.url}/${fileIdOf(path)}`, options);
   }

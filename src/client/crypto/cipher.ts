@@ -7,7 +7,7 @@ import { HcfsError } from '../errors.ts';
 // A blob is a header (nonce, frame count) and then its frames (length, ciphertext, tag). Numbers are
 // 32-bit little-endian. An empty plaintext is one empty frame.
 
-const NONCE_BYTES = 24;
+export const NONCE_BYTES = 24;
 const NUMBER_BYTES = 4;
 const TAG_BYTES = 16;
 export const HEADER_BYTES = NONCE_BYTES + NUMBER_BYTES;

@@ -1,3 +1,4 @@
+import type { Capability } from '../../protocol/capabilities.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { type Client, type ClientOptions, createClient } from '../client.ts';
 import { type FolderKeys, folderHashOf } from '../crypto/keys.ts';
@@ -17,10 +18,24 @@ export interface FolderContext extends FolderPlace {
   keys: FolderKeys;
   hideNames: boolean;
   allowPlain: boolean;
+  /** What the server has said that it offers, once that was needed. */
+  offered: { capabilities?: Promise<string[]> };
 }
 
 export function placeOf(connection: ClientOptions, label: string): FolderPlace {
   return { connection, client: createClient(connection), label, hash: folderHashOf(label) };
+}
+
+/** Whether the server offers something that the first release did not. It asks once. */
+export async function supports({ client, offered }: FolderContext, capability: Capability): Promise<boolean> {
+  offered.capabilities ??= client.health().then(
+    (health) => health.capabilities,
+    (error: unknown) => {
+      offered.capabilities = undefined;
+      throw error;
+    },
+  );
+  return (await offered.capabilities).includes(capability);
 }
 
 /** `writeOrLook`, with the folder's typed calls. */

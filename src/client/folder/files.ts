@@ -2,6 +2,7 @@ import { blake3 } from '@noble/hashes/blake3.js';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { pathProblem, splitPath } from '../../protocol/paths.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import { type Attributes, openAttributes } from '../crypto/attributes.ts';
 import { openShortBlob, sealBlob } from '../crypto/cipher.ts';
 import type { FolderContext } from './context.ts';
 
@@ -27,6 +28,8 @@ export interface RemoteFile extends FileVersion {
   createdAt: number;
   updatedAt: number;
   uploadedBy: string;
+  /** Absent unless they were stored for this very content. */
+  attributes?: Attributes;
 }
 
 /** A file that exists, but whose path cannot be trusted. It must never be taken for a deleted one. */
@@ -78,8 +81,11 @@ export function openEntry(context: FolderContext, entry: FileEntry): RemoteFile 
   if (pathProblem(path) || !hashesOf(path).includes(entry.path_hash)) {
     return { ...identity, reason: 'bad_path', claimedPath: entry.relative_path };
   }
+  const sealed = entry.encrypted_attributes;
+  const attributes = sealed && openAttributes(context.keys.secret, entry.salted_hash, sealed);
   return {
     ...identity,
+    ...(attributes && { attributes }),
     path: path.normalize('NFC'),
     revisionSeq: entry.revision_seq,
     size: entry.size_bytes,

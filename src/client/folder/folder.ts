@@ -1,9 +1,11 @@
+import type { Capability } from '../../protocol/capabilities.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { ClientOptions } from '../client.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
+import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
 import { type Changes, changesSince, type FileChange, historyOf } from './changes.ts';
 import { type Content, saltedHashOf } from './content.ts';
-import { type FolderContext, placeOf } from './context.ts';
+import { type FolderContext, placeOf, supports } from './context.ts';
 import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
 import { downloadFile } from './download.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
@@ -32,6 +34,9 @@ export interface Folder {
   /** The same folder, with every call made through it ended by `signal`. */
   withSignal(signal: AbortSignal): Folder;
 
+  /** Whether the server offers one of the `capabilities` of `/health`. It asks once. */
+  supports(capability: Capability): Promise<boolean>;
+
   /** Undefined while the folder is not registered. */
   info(): Promise<FolderInfo | undefined>;
   /** False if the folder was registered already. */
@@ -53,6 +58,8 @@ export interface Folder {
   uploadPlain(path: string, content: Content): Promise<FileVersion>;
   /** The content counts only if the iteration ends without an error. */
   download(file: FileVersion): AsyncIterable<Uint8Array>;
+  /** Gives files another time and mode, and no new revision. A file that has changed since is spared. */
+  setAttributes(changes: readonly AttributeChange[]): Promise<AttributeResult>;
 
   /** One atomic batch, in which swaps and chains work. Throws `batch_too_large` past its limits. */
   move(moves: readonly Move[]): Promise<MoveResult>;
@@ -74,6 +81,7 @@ function folderOf(context: FolderContext): Folder {
     hash,
     hideNames,
     withSignal: (signal) => folderOf({ ...context, ...placeOf({ ...connection, signal }, label) }),
+    supports: (capability) => supports(context, capability),
     info: () => folderInfo(context),
     register: (deviceName) => registerFolder(context, deviceName),
     unregister: () => unregisterFolder(context),
@@ -85,6 +93,7 @@ function folderOf(context: FolderContext): Folder {
     upload: (path, content, options = {}) => uploadFile(context, path, content, options),
     uploadPlain: (path, content) => uploadPlainFile(context, path, content),
     download: (file) => downloadFile(context, file),
+    setAttributes: (changes) => setAttributes(context, changes),
     move: (moves) => moveFiles(context, moves),
     splitMoves,
     remove: (files) => removeFiles(context, files),
@@ -98,5 +107,11 @@ function folderOf(context: FolderContext): Folder {
 export async function openFolder(options: FolderOptions): Promise<Folder> {
   const { phrase, label = 'default', hideNames = false, allowPlain = false, ...connection } = options;
   const place = placeOf(connection, label);
-  return folderOf({ ...place, keys: await deriveFolderKeys(phrase, label), hideNames, allowPlain });
+  return folderOf({
+    ...place,
+    keys: await deriveFolderKeys(phrase, label),
+    hideNames,
+    allowPlain,
+    offered: {},
+  });
 }

@@ -1,6 +1,7 @@
 import { pathHash } from '../../protocol/paths.ts';
 import { uploadText } from '../../protocol/signed-texts.ts';
 import type { Client } from '../client.ts';
+import { type Attributes, sealAttributes } from '../crypto/attributes.ts';
 import { sign } from '../crypto/keys.ts';
 import type { UploadManifest } from '../http/wire.ts';
 import { checkedPath, type FolderContext, settleWrite } from './context.ts';
@@ -14,6 +15,7 @@ export interface Destination {
   baseRevisionId: string | null;
   revisionSeq: number;
   namesHidden: boolean;
+  attributes?: Attributes;
 }
 
 export interface BlobFacts {
@@ -39,6 +41,7 @@ export async function signedManifest(
   blob: BlobFacts,
 ): Promise<UploadManifest> {
   const names = visibleNames(destination.path, destination.namesHidden || context.hideNames);
+  const { attributes } = destination;
   return {
     ...(await sign(context.keys, uploadText(blob.ciphertextHash))),
     folder_hash: context.hash,
@@ -50,6 +53,7 @@ export async function signedManifest(
     revision_seq: destination.revisionSeq,
     base_revision_id: destination.baseRevisionId,
     encrypted_path: sealPath(context, destination.path),
+    encrypted_attributes: attributes && sealAttributes(context.keys.secret, blob.saltedHash, attributes),
     file_name: names.name,
     relative_path: names.path,
   };

@@ -6,8 +6,9 @@ import { hex64 } from '../../protocol/schemas/fields.ts';
 import { blobSize } from '../crypto/cipher.ts';
 import { HcfsError, hasCode } from '../errors.ts';
 import { inParallel } from '../pool.ts';
+import { setAttributes } from './attributes.ts';
 import type { ContentSource } from './content.ts';
-import type { FolderContext } from './context.ts';
+import { type FolderContext, supports } from './context.ts';
 import type { FileVersion } from './files.ts';
 import { type BlobFacts, commitUpload, type Destination, signedManifest } from './manifest.ts';
 import { type PinnedBlob, pinContent, pinNewBlob, readBlobRange } from './pinned-blob.ts';
@@ -136,8 +137,8 @@ export async function uploadInSession(
 ): Promise<FileVersion> {
   const plan = planOf(destination, source, options.chunkBytes);
   const { chunkBytes, chunkCount } = plan;
-  const { id, blob, received } =
-    (await resume(context, plan, options.checkpoint)) ?? (await open(context, plan, options));
+  const resumed = await resume(context, plan, options.checkpoint);
+  const { id, blob, received } = resumed ?? (await open(context, plan, options));
   const missing = Array.from({ length: chunkCount }, (_, index) => index).filter(
     (index) => !received.has(index),
   );
@@ -149,7 +150,15 @@ export async function uploadInSession(
       done++;
       options.onProgress?.(Math.floor((source.size * done) / chunkCount));
     });
-    return await commitUpload(context, destination, factsOf(blob), (client) => client.finalizeSession(id));
+    const file = await commitUpload(context, destination, factsOf(blob), (client) =>
+      client.finalizeSession(id),
+    );
+    // The session has the attributes of its first try.
+    const { attributes } = destination;
+    if (resumed && attributes && (await supports(context, 'attributes'))) {
+      await setAttributes(context, [{ file, attributes }]);
+    }
+    return file;
   } catch (error) {
     const hopeless = hasCode(error, 'source_changed', 'conflict', 'not_found', 'invalid_manifest');
     if (hopeless || !options.onCheckpoint) await abandon(context, id);

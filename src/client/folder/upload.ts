@@ -1,6 +1,7 @@
 import { hasher, saltedHasher } from '../../protocol/hashers.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { pathHash, splitPath } from '../../protocol/paths.ts';
+import type { Attributes } from '../crypto/attributes.ts';
 import { blobHeader, randomNonce, sealFrame } from '../crypto/cipher.ts';
 import { HcfsError } from '../errors.ts';
 import { type Content, type ContentSource, readFrames, sourceOf } from './content.ts';
@@ -15,6 +16,8 @@ export interface UploadOptions extends SessionOptions {
   replaces?: FileVersion;
   /** Hides this file's name, as `hideNames` does for all. */
   hideName?: boolean;
+  /** Stored sealed. Without them, the file has none from now on. */
+  attributes?: Attributes;
 }
 
 async function uploadAtOnce(
@@ -44,7 +47,7 @@ export async function uploadFile(
   options: UploadOptions,
 ): Promise<FileVersion> {
   const context = options.hideName ? { ...folder, hideNames: true } : folder;
-  const destination = destinationOf(context, path, options.replaces);
+  const destination = { ...destinationOf(context, path, options.replaces), attributes: options.attributes };
   if (options.replaces && options.replaces.path !== destination.path) {
     throw new HcfsError('invalid_argument', `an upload to ${path} cannot replace ${options.replaces.path}`);
   }

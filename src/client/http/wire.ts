@@ -19,6 +19,9 @@ export function wireManifest(account: string, manifest: UploadManifest): object 
     salted_hash: toByteArray(manifest.salted_hash),
     base_revision_id: manifest.base_revision_id ? toByteArray(manifest.base_revision_id) : null,
     encrypted_path: toByteArray(manifest.encrypted_path ?? ''),
+    encrypted_attributes: manifest.encrypted_attributes
+      ? toByteArray(manifest.encrypted_attributes)
+      : undefined,
   };
 }
 

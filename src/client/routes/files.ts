@@ -1,3 +1,5 @@
+import { toByteArray } from '../../protocol/bytes.ts';
+import { type AttributesEntry, setAttributesResponse } from '../../protocol/schemas/attributes.ts';
 import { deleteFilesResponse, deleteResponse } from '../../protocol/schemas/deletes.ts';
 import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import { renameResponse } from '../../protocol/schemas/rename.ts';
@@ -51,6 +53,19 @@ export function fileRoutes(connection: Connection, account: string) {
         method: 'POST',
         path: ['rename_files'],
         json: wireRenameBatch(account, batch),
+      }),
+    setAttributes: (folder: string, entries: AttributesEntry[]) =>
+      request(connection, setAttributesResponse, {
+        method: 'POST',
+        path: ['set_attributes'],
+        json: {
+          ss58_address: account,
+          folder_hash: folder,
+          entries: entries.map((entry) => ({
+            ...entry,
+            encrypted_attributes: toByteArray(entry.encrypted_attributes),
+          })),
+        },
       }),
     deleteFile: (folder: string, fileId: string, baseRevisionId?: string) =>
       request(connection, deleteResponse, {

@@ -19,6 +19,22 @@ export function rule<Value>(
   };
 }
 
+/** A check that no two entries of the batch `name` have one value of `field`. */
+export function distinct<Entry>(name: string, field: keyof Entry & string): z.core.CheckFn<Entry[]> {
+  return ({ value, issues }) => {
+    const seen = new Map<unknown, number>();
+    for (const [index, entry] of value.entries()) {
+      const first = seen.get(entry[field]);
+      if (first !== undefined) {
+        const message = `repeats that of ${name}[${first}]`;
+        issues.push({ code: 'custom', message, input: value, path: [index, field] });
+        return;
+      }
+      seen.set(entry[field], index);
+    }
+  };
+}
+
 function bytesProblem(value: unknown, least: number, most: number): string | undefined {
   if (!Array.isArray(value)) return value == null ? 'is required' : 'expected an array of bytes';
   if (value.length < least || value.length > most) {
@@ -43,6 +59,7 @@ function bytes(least: number, most: number): z.ZodType<string, number[]> {
 export const bytes32 = bytes(32, 32);
 export const bytes64 = bytes(64, 64);
 export const encryptedPath = bytes(0, LIMITS.encryptedPathBytes);
+export const encryptedAttributes = bytes(0, LIMITS.encryptedAttributesBytes);
 
 function hex(digits: number, code?: ErrorCode): z.ZodString {
   const pattern = new RegExp(`^[0-9a-fA-F]{${digits}}$`);

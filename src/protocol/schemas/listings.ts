@@ -7,6 +7,7 @@ import { changesCursor } from './cursors.ts';
 import {
   bytes32,
   count,
+  encryptedAttributes,
   encryptedPath,
   folderHash,
   hex64,
@@ -26,6 +27,7 @@ export const fileEntry = z.object({
   revision_seq: count,
   revision_id: bytes32,
   encrypted_path: encryptedPath,
+  encrypted_attributes: encryptedAttributes.optional().describe('Absent where the file has none.'),
   file_name: z.string().nullable(),
   relative_path: z.string().nullable(),
   arion_hash: hex64.describe('BLAKE3 of the stored blob.'),

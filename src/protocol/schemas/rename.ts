@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { accountBody, bytes32, bytes64, count, encryptedPath, folderHash } from './fields.ts';
+import { accountBody, bytes32, bytes64, count, distinct, encryptedPath, folderHash } from './fields.ts';
 
 // A bad name fails its own entry and not the request, so the schema takes any string.
 const renameEntry = z.object({
@@ -12,22 +12,9 @@ const renameEntry = z.object({
 });
 export type RenameEntry = z.output<typeof renameEntry>;
 
-const renameEntries = z.array(renameEntry).check(({ value, issues }) => {
-  const seen = new Map<string, number>();
-  for (const [index, { old_path_hash }] of value.entries()) {
-    const first = seen.get(old_path_hash);
-    if (first !== undefined) {
-      const message = `repeats that of renames[${first}]`;
-      issues.push({ code: 'custom', message, input: value, path: [index, 'old_path_hash'] });
-      return;
-    }
-    seen.set(old_path_hash, index);
-  }
-});
-
 export const renameRequest = accountBody({
   folder_hash: folderHash,
-  renames: renameEntries,
+  renames: z.array(renameEntry).check(distinct('renames', 'old_path_hash')),
   signature: bytes64,
   signing_key: bytes32,
   atomic: z.boolean().nullish().describe('Apply every entry or none. Swaps, cycles and chains then work.'),

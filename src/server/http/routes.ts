@@ -2,6 +2,7 @@ import { adminRoutes } from './admin.ts';
 import { backendlessRename } from './dialects/backendless.ts';
 import { careValidateRename } from './dialects/carevalidate.ts';
 import { kooDriveRename } from './dialects/koodrive.ts';
+import { attributesRoute } from './hcfs/attributes.ts';
 import { changeRoutes } from './hcfs/changes.ts';
 import { deleteRoutes } from './hcfs/delete.ts';
 import { downloadRoutes } from './hcfs/download.ts';
@@ -19,6 +20,7 @@ import { serviceRoutes } from './service.ts';
 export const routes: Route[] = [
   ...folderRoutes,
   renameRoute,
+  attributesRoute,
   uploadRoute,
   ...sessionRoutes,
   ...downloadRoutes,

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import manifest from '../../../package.json' with { type: 'json' };
+import { CAPABILITIES } from '../../protocol/capabilities.ts';
 import { healthResponse, statusResponse } from '../../protocol/schemas/envelope.ts';
 import { checkReady } from '../registry/upkeep/readiness.ts';
 import { anyone } from './auth/guards.ts';
@@ -8,20 +9,6 @@ import { type Route, route } from './route.ts';
 
 export const { name, version, description } = manifest;
 
-/** What this server offers beyond the first routes of HCFS, for clients that talk to several. */
-const CAPABILITIES = [
-  'upload_sessions',
-  'plain_uploads',
-  'atomic_rename',
-  'state_cursor',
-  'changes',
-  'file_history',
-  'conditional_delete',
-  'backendless_rename',
-  'koodrive_rename',
-  'carevalidate_rename',
-];
-
 const health = (path: string): Route =>
   route({
     method: 'GET',
@@ -29,7 +16,7 @@ const health = (path: string): Route =>
     summary: 'Tell that the Worker runs',
     guard: anyone,
     reply: flat(healthResponse),
-    handle: async () => ({ status: 'healthy' as const, version, capabilities: CAPABILITIES }),
+    handle: async () => ({ status: 'healthy' as const, version, capabilities: [...CAPABILITIES] }),
   });
 
 export const serviceRoutes: Route[] = [

@@ -18,6 +18,7 @@ export const uploadOf = (manifest: Manifest): Upload => ({
   revision: { base_id: manifest.base_revision_id ?? null, seq: manifest.revision_seq },
   // Empty counts as left out: the sealed path may be the only name that the file has.
   encrypted_path: manifest.encrypted_path || null,
+  encrypted_attributes: manifest.encrypted_attributes ?? undefined,
   file_name: manifest.file_name ?? null,
   relative_path: manifest.relative_path ?? null,
   source: manifest.source == null ? null : sourceOf(manifest.source),

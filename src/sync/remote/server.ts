@@ -4,7 +4,26 @@ import type { Folder } from '../../client/folder/folder.ts';
 import type { RemoteFile } from '../trees.ts';
 
 /** As much of a folder as a sync uses. */
-export type Server = Omit<Folder, 'hash' | 'withSignal' | 'unregister' | 'find' | 'history' | 'uploadPlain'>;
+export type Server = Pick<
+  Folder,
+  | 'label'
+  | 'hideNames'
+  | 'supports'
+  | 'info'
+  | 'register'
+  | 'list'
+  | 'changes'
+  | 'saltedHash'
+  | 'upload'
+  | 'download'
+  | 'setAttributes'
+  | 'move'
+  | 'splitMoves'
+  | 'remove'
+  | 'listDirectories'
+  | 'addDirectories'
+  | 'removeDirectories'
+>;
 
 /** The server cannot be reached, or cannot answer. It may be back later. */
 export function isOutage(error: unknown): error is HcfsError {

@@ -105,6 +105,9 @@ export function memoryDisk(options: MemoryOptions = {}) {
     setModified(path, modified) {
       Object.assign(find(path) ?? systemError('ENOENT'), { modified, changed: now() });
     },
+    setMode(path, mode) {
+      Object.assign(find(path) ?? systemError('ENOENT'), { mode, changed: now() });
+    },
     rename(from, to) {
       const node = find(from) ?? systemError('ENOENT');
       const occupant = find(to);

@@ -16,6 +16,7 @@ export const wireFile = (file: ListedFile): z.input<typeof fileEntry> => ({
   revision_seq: file.revision_seq,
   revision_id: toByteArray(file.revision_id),
   encrypted_path: toByteArray(file.encrypted_path),
+  encrypted_attributes: file.encrypted_attributes ? toByteArray(file.encrypted_attributes) : undefined,
   file_name: file.file_name,
   relative_path: file.relative_path,
   arion_hash: file.arion_hash,

@@ -21,6 +21,7 @@ export const LISTED_COLUMNS: Record<keyof ListedFile, Expression> = {
   revision_seq: files.revision_seq,
   revision_id: files.revision_id,
   encrypted_path: files.encrypted_path,
+  encrypted_attributes: files.encrypted_attributes,
   file_name: files.file_name,
   relative_path: relativePath,
   arion_hash: files.blob_hash,
@@ -30,8 +31,8 @@ export const LISTED_COLUMNS: Record<keyof ListedFile, Expression> = {
   encrypted: files.encrypted,
 };
 
-/** At least the size of a file's entry as JSON: 800 for what is fixed, and four characters a sealed byte. */
-export const entryBytes = sql`(800 + 2 * coalesce(length(${files.encrypted_path}), 0)
+/** At least the size of a file's entry as JSON: 830 for what is fixed, and four characters a sealed byte. */
+export const entryBytes = sql`(830 + 2 * coalesce(length(${files.encrypted_path}) + length(${files.encrypted_attributes}), 0)
   + ${byteLength(sql`json_array(${relativePath}, ${files.file_name}, ${files.uploaded_by})`)})`;
 
 export const inFolder = (scope: FolderScope): SQL => eq(files.folder_id, folderId(scope));

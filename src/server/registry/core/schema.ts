@@ -100,6 +100,8 @@ export const files = sqliteTable(
     created_at: integer().notNull(),
     updated_at: integer().notNull(),
     encrypted_path: text().notNull(),
+    /** The client's sealed time and permission bits, or empty. */
+    encrypted_attributes: text().notNull().default(''),
   },
   (table) => [
     uniqueIndex('files_by_hash').on(table.folder_id, table.path_hash),
@@ -245,4 +247,5 @@ export const edits = sqliteTable('edits', {
   name_key: text(),
   extension: text(),
   encrypted_path: text(),
+  encrypted_attributes: text(),
 });

@@ -41,6 +41,7 @@ const METADATA = [
   'extension',
   'category',
   'encrypted_path',
+  'encrypted_attributes',
 ] as const;
 
 export const metadataOf = (table: typeof files | typeof edits): Record<string, SQL> =>

@@ -107,6 +107,7 @@ function stageUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, ids: 
       extension: named('extension'),
       category: named('category'),
       encrypted_path: orStored(upload.encrypted_path, files.encrypted_path, ''),
+      encrypted_attributes: upload.encrypted_attributes ?? '',
     },
     sql`(select 1) ${joinFile(scope, upload.path_hash)} where ${accepted}`,
   );

@@ -8,6 +8,8 @@ export interface Upload {
   /** Null for a plain upload, which follows any plain revision. */
   revision: { base_id: string | null; seq: number } | null;
   encrypted_path: string | null;
+  /** They describe this content, so they are never kept. Absent in a session of the first release. */
+  encrypted_attributes?: string;
   file_name: string | null;
   relative_path: string | null;
   source: Source | null;

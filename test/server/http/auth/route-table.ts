@@ -60,6 +60,7 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
   'GET /list_folders/{ss58_address}': [READS_ACCOUNT, ofAccount('list_folders')],
   'DELETE /unregister_folder': [{ ...CHANGES, here: 403 }, direct((caller) => caller.unregister())],
   'POST /rename_files': [CHANGES_BATCH, onFile((caller, file) => caller.rename([moveTo(file, file.id)]))],
+  'POST /set_attributes': [CHANGES_BATCH, onFile((caller, file) => caller.setAttributes(file, [1]))],
   'POST /upload': [ADDS, direct((caller, name) => caller.upload(name))],
 
   'POST /upload/session': [ADDS, direct((caller, name) => tryToOpen(caller, name, 'data', 4))],

@@ -1,0 +1,56 @@
+import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
+import { concatBytes, createView } from '@noble/hashes/utils.js';
+import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
+import { HcfsError } from '../errors.ts';
+import { NONCE_BYTES, randomNonce } from './cipher.ts';
+
+// Sealed attributes are a format byte, a nonce, and the ciphertext of the time (64 bits, signed) and the
+// mode (16 bits), little-endian. The content's salted hash is associated data, so they open for no other content.
+
+/** What a disk knows of a file beside its content. */
+export interface Attributes {
+  /** The modification time, in whole milliseconds since 1970. */
+  modifiedMs: number;
+  /** The permission bits, up to 0o777. Absent where the file came from a place that has none. */
+  mode?: number;
+}
+
+const FORMAT = 1;
+const PERMISSION_BITS = 0o777;
+const NO_MODE = 0xffff;
+/** The range of a `Date`. */
+const LATEST_MS = 8.64e15;
+
+const cipherOf = (key: Uint8Array, nonce: Uint8Array, saltedHash: string) =>
+  xchacha20poly1305(key, nonce, utf8(`hcfs-edge attributes ${FORMAT} ${saltedHash}`));
+
+export function sealAttributes(
+  key: Uint8Array,
+  saltedHash: string,
+  { modifiedMs, mode }: Attributes,
+): string {
+  if (!(Math.abs(modifiedMs) <= LATEST_MS)) {
+    throw new HcfsError('invalid_argument', 'attributes.modifiedMs must be a time in milliseconds');
+  }
+  const plaintext = new Uint8Array(10);
+  createView(plaintext).setBigInt64(0, BigInt(Math.floor(modifiedMs)), true);
+  createView(plaintext).setUint16(8, mode === undefined ? NO_MODE : mode & PERMISSION_BITS, true);
+  const nonce = randomNonce();
+  return bytesToHex(
+    concatBytes(Uint8Array.of(FORMAT), nonce, cipherOf(key, nonce, saltedHash).encrypt(plaintext)),
+  );
+}
+
+/** Undefined for those of other content, another key or a later format. A file is whole without them. */
+export function openAttributes(key: Uint8Array, saltedHash: string, sealed: string): Attributes | undefined {
+  const bytes = hexToBytes(sealed);
+  if (bytes[0] !== FORMAT) return undefined;
+  try {
+    const cipher = cipherOf(key, bytes.subarray(1, 1 + NONCE_BYTES), saltedHash);
+    const view = createView(cipher.decrypt(bytes.subarray(1 + NONCE_BYTES)));
+    const [modifiedMs, mode] = [Number(view.getBigInt64(0, true)), view.getUint16(8, true)];
+    return mode === NO_MODE ? { modifiedMs } : { modifiedMs, mode: mode & PERMISSION_BITS };
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,16 @@
+/** What this server offers beyond the first routes of HCFS. `/health` lists them, for clients that talk to several. */
+export const CAPABILITIES = [
+  'upload_sessions',
+  'plain_uploads',
+  'atomic_rename',
+  'state_cursor',
+  'changes',
+  'file_history',
+  'conditional_delete',
+  'backendless_rename',
+  'koodrive_rename',
+  'carevalidate_rename',
+  'attributes',
+] as const;
+
+export type Capability = (typeof CAPABILITIES)[number];

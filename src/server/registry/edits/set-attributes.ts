@@ -1,0 +1,52 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { AttributesEntry, AttributesFailureReason } from '../../../protocol/schemas/attributes.ts';
+import { write } from '../core/operation.ts';
+import { files } from '../core/schema.ts';
+import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { firstThatHolds, jsonTable } from '../core/sql.ts';
+import { settle } from './ledger.ts';
+import { applyMetadata, decideEdits, joinFile, stage, UNCHANGED, type Verdicts } from './stage.ts';
+
+type Verdict = AttributesFailureReason | 'unchanged';
+
+function stageAttributes(scope: FolderScope, entries: AttributesEntry[]): SQL {
+  const { from, columns: input } = jsonTable(
+    entries,
+    ['position', 'path_hash', 'base_revision_id', 'encrypted_attributes'],
+    (entry, position) => ({ ...entry, position }),
+  );
+  return stage(
+    {
+      ...UNCHANGED,
+      position: input.position,
+      verdict: firstThatHolds<Verdict>(
+        ['not_found', sql`${files.row} is null`],
+        ['forbidden', isAnothers(scope, files.uploaded_by)],
+        ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
+        ['unchanged', sql`${files.encrypted_attributes} = ${input.encrypted_attributes}`],
+      ),
+      encrypted_attributes: input.encrypted_attributes,
+    },
+    sql`${from} ${joinFile(scope, input.path_hash)}`,
+  );
+}
+
+/**
+ * Gives the entries that failed. The revision stays, so that a `touch` on one machine makes no conflict of an
+ * edit on another. No two entries may name one file.
+ */
+export async function setAttributes(
+  scope: FolderScope,
+  entries: AttributesEntry[],
+): Promise<{ path_hash: string; reason: AttributesFailureReason }[]> {
+  const verdicts = await write<Verdicts<Verdict>>(scope.db, (operation) => [
+    stageAttributes(scope, entries),
+    ...decideEdits(operation),
+    applyMetadata(operation),
+    ...settle(scope, operation, 'updated'),
+  ]);
+  return entries.flatMap(({ path_hash }, position) => {
+    const reason = verdicts.entries[position];
+    return typeof reason === 'string' && reason !== 'unchanged' ? { path_hash, reason } : [];
+  });
+}
