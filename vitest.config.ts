@@ -1,8 +1,16 @@
+import { existsSync, statfsSync } from 'node:fs';
 import { cloudflareTest, readD1Migrations } from '@cloudflare/vitest-plugin';
 import { defineConfig } from 'vitest/config';
 
 process.env.WRANGLER_SEND_METRICS = 'false';
 process.env.CLOUDFLARE_CF_FETCH_ENABLED = 'false';
+
+// The local stores flush every write, and are thrown away afterwards, so a disk only slows them down.
+// A container's /dev/shm is often too small.
+if (existsSync('/dev/shm')) {
+  const { bavail, bsize } = statfsSync('/dev/shm');
+  if (bavail * bsize > 4e9) process.env.TMPDIR ??= '/dev/shm';
+}
 
 // Time-outs only end a test that hangs: no test asserts on time.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import config from './vitest.config.ts';
 
@@ -11,9 +10,6 @@ function wholeNumber(name: string): number | undefined {
     throw new Error(`${name} must be a whole number above 0, not "${text}"`);
   return text ? Number(text) : undefined;
 }
-
-// The local stores flush every write, and are thrown away afterwards, so a disk only slows them down.
-if (existsSync('/dev/shm')) process.env.TMPDIR ??= '/dev/shm';
 
 const seed = wholeNumber('SEED');
 const schedules = wholeNumber('SCHEDULES') ?? (seed ? 1 : 10_000);
