@@ -5,15 +5,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeFailure, Failure } from '../src/cli/failure.ts';
 import { type LocalTree, walk } from '../src/cli/local/walk.ts';
 import { failOn, listProblems } from '../src/cli/problems.ts';
-import { planMove, sendBatches } from '../src/cli/remote/move.ts';
-import { relativeTo } from '../src/cli/remote/paths.ts';
-import { readTree, subtree } from '../src/cli/remote/tree.ts';
+import { checkedMove, sendBatches } from '../src/cli/remote/move.ts';
+import { subtree } from '../src/cli/remote/tree.ts';
 import { type LocalServer, startLocalServer } from '../src/cli/runtime/local-server.ts';
 import { counted, formatBytes } from '../src/cli/terminal/format.ts';
 import { print, warn } from '../src/cli/terminal/output.ts';
 import { getTree } from '../src/cli/transfer/get.ts';
 import { putFiles } from '../src/cli/transfer/put.ts';
 import { createAdminClient, generateRecoveryPhrase, openFolder } from '../src/client/index.ts';
+import { relativeTo } from '../src/client/tree/paths.ts';
 import { randomHex } from '../src/protocol/bytes.ts';
 
 const ACCOUNT = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
@@ -69,18 +69,18 @@ async function demonstrate(
     () => `registered the folder "${folder.label}"`,
   );
   const sent = await step(
-    async () => putFiles(folder, local.files, await readTree(folder)),
+    async () => putFiles(folder, local.files, await folder.listTree()),
     (result) => `encrypted and uploaded ${counted(result.transferred, 'file')}, ${formatBytes(result.bytes)}`,
   );
   failOn(sent.failed);
-  const { batches } = planMove(folder, await readTree(folder), BEFORE, AFTER);
+  const { batches } = checkedMove(folder, await folder.listTree(), BEFORE, AFTER);
   await step(
     () => sendBatches(folder, batches),
     (moved) =>
       `moved ${counted(moved, 'file')} from ${BEFORE}/ to ${AFTER}/ in ${counted(batches.length, 'signed batch', 'signed batches')}`,
   );
   const received = await step(
-    async () => getTree(folder, subtree(folder, await readTree(folder), AFTER), AFTER, copy),
+    async () => getTree(folder, subtree(folder, await folder.listTree(), AFTER), AFTER, copy),
     (result) => `downloaded, decrypted and verified ${counted(result.transferred, 'file')}`,
   );
   failOn(received.failed);

@@ -1,11 +1,6 @@
 import { hasCode } from '../client/errors.ts';
+import type { Problem } from '../client/tree/tree.ts';
 import { describeFailure, Failure } from './failure.ts';
-
-/** Why one path was left out of a command's work. */
-export interface Problem {
-  path: string;
-  message: string;
-}
 
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
   problems.map(({ path, message }) => `${label} ${path}: ${message}`);

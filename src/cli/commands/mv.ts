@@ -1,20 +1,21 @@
 import type { Command } from 'commander';
+import { joinPaths, leafOf } from '../../client/tree/paths.ts';
+import { isDirectoryAt, isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
-import { planMove, sendBatches } from '../remote/move.ts';
-import { joinPaths, leafOf, remotePath } from '../remote/paths.ts';
-import { isDirectoryAt, isFileAt, readTree } from '../remote/tree.ts';
+import { checkedMove, sendBatches } from '../remote/move.ts';
+import { remotePath } from '../remote/paths.ts';
 import { counted } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 
 async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: Command): Promise<void> {
   const [from, destination] = [remotePath(typedFrom), remotePath(typedTo)];
   const folder = await folderOf(command);
-  const tree = await readTree(folder);
+  const tree = await folder.listTree();
   // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
   const into = typedTo.endsWith('/') || (isFileAt(tree, from) && isDirectoryAt(tree, destination));
   const to = into ? joinPaths(destination, leafOf(from)) : destination;
 
-  const { batches, oldRecords, newRecords } = planMove(folder, tree, from, to);
+  const { batches, oldRecords, newRecords } = checkedMove(folder, tree, from, to);
   if (batches.length > 1) {
     warn(
       `This is too much for one atomic batch, so it goes in ${batches.length}. If it stops, run it again to finish.`,

@@ -4,11 +4,12 @@ import { basename, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hasCode } from '../../client/errors.ts';
 import { isOfAnotherPhrase } from '../../client/folder/listing.ts';
+import { joinPaths } from '../../client/tree/paths.ts';
+import { isDirectoryAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { type LocalTree, walk } from '../local/walk.ts';
-import { joinPaths, remotePath } from '../remote/paths.ts';
-import { isDirectoryAt, readTree } from '../remote/tree.ts';
+import { remotePath } from '../remote/paths.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { putDirectories, putFiles } from '../transfer/put.ts';
@@ -27,7 +28,7 @@ async function put(
   const ownName = (): string => remotePath(basename(resolve(diskPath)));
   const destination = typed === undefined ? ownName() : remotePath(typed);
   const folder = await folderOf(command);
-  const remote = await readTree(folder);
+  const remote = await folder.listTree();
   // As after `init` without --restore on a second machine. No other machine could read what this one adds.
   if (!plain && isOfAnotherPhrase(remote)) {
     throw new Failure(

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Move } from '../../client/index.ts';
+import { collisionsOf } from '../../client/tree/collisions.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { failOn, listProblems } from '../problems.ts';
-import { collisionsOf } from '../remote/collisions.ts';
 import { sendBatches } from '../remote/move.ts';
-import { problemOf, readTree } from '../remote/tree.ts';
+import { problemOf } from '../remote/tree.ts';
 import { counted } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
 
@@ -44,7 +44,7 @@ function checkTemplate(pattern: RegExp, template: string): void {
 async function rename({ match, to, dryRun = false }: RenameFlags, command: Command): Promise<void> {
   checkTemplate(match, to);
   const folder = await folderOf(command);
-  const tree = await readTree(folder);
+  const tree = await folder.listTree();
   const moves: Move[] = tree.files
     .map((file) => ({ file, to: file.path.replace(match, to).normalize('NFC') }))
     .filter((move) => move.to !== move.file.path);

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import { isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { failOn, listFailures } from '../problems.ts';
 import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
-import { isFileAt, problemOf, readSubtree } from '../remote/tree.ts';
+import { problemOf, readSubtree } from '../remote/tree.ts';
 import { counted } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { RemoteFile } from '../../client/index.ts';
+import { byPath } from '../../client/tree/paths.ts';
 import { searchQuery } from '../../protocol/schemas/listings.ts';
 import { foldCase } from '../../protocol/text.ts';
 import { folderOf } from '../connect.ts';
-import { byPath } from '../remote/paths.ts';
 import { reportListing } from '../remote/show.ts';
 import { parseSize } from '../terminal/arguments.ts';
 

@@ -1,10 +1,10 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { joinPaths } from '../../client/tree/paths.ts';
+import type { Problem } from '../../client/tree/tree.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { codeOf, describeFailure, Failure } from '../failure.ts';
-import type { Problem } from '../problems.ts';
-import { joinPaths } from '../remote/paths.ts';
 
 export interface LocalFile {
   /** Where it goes in the folder. */

@@ -1,14 +1,15 @@
 import type { Command } from 'commander';
 import type { RemoteFile, UnreadableFile } from '../../client/index.ts';
+import type { Subdirectory } from '../../client/tree/children.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 import { problemOf } from './tree.ts';
 
-export interface DirectoryRow {
-  path: string;
-  file_count: number;
-  total_bytes: number;
-}
+const directoryRow = ({ path, fileCount, totalBytes }: Subdirectory): object => ({
+  path,
+  file_count: fileCount,
+  total_bytes: totalBytes,
+});
 
 const fileRow = (file: RemoteFile): object => ({
   path: file.path,
@@ -22,18 +23,22 @@ export function reportListing(
   command: Command,
   files: readonly RemoteFile[],
   unreadable: readonly UnreadableFile[],
-  directories?: readonly DirectoryRow[],
+  directories?: readonly Subdirectory[],
 ): void {
   const problems = unreadable.map(problemOf);
   const rows = [
     ...(directories ?? []).map((row) => [
-      formatBytes(row.total_bytes),
-      counted(row.file_count, 'file'),
+      formatBytes(row.totalBytes),
+      counted(row.fileCount, 'file'),
       `${row.path}/`,
     ]),
     ...files.map((file) => [formatBytes(file.size), formatTime(file.updatedAt), file.path]),
   ];
-  report(command, { directories, files: files.map(fileRow), unreadable: problems }, table(rows));
+  report(
+    command,
+    { directories: directories?.map(directoryRow), files: files.map(fileRow), unreadable: problems },
+    table(rows),
+  );
   const [first] = problems;
   if (first) warn(`${counted(problems.length, 'file')} not shown, such as ${first.path}: ${first.message}`);
 }

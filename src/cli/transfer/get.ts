@@ -1,12 +1,13 @@
 import { lstat, mkdir } from 'node:fs/promises';
 import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
+import { relativeTo } from '../../client/tree/paths.ts';
+import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
 import { Failure } from '../failure.ts';
 import { existingFile, makeDirectoryWithin, placeWithin, writeWhole } from '../local/safe-write.ts';
-import { attempt, type Problem } from '../problems.ts';
-import { relativeTo } from '../remote/paths.ts';
-import { problemOf, type RemoteTree } from '../remote/tree.ts';
+import { attempt } from '../problems.ts';
+import { problemOf } from '../remote/tree.ts';
 import { hasSameContent, type Transfer, type Transferred, transferAll } from './schedule.ts';
 
 /** Brings one file to `diskPath`. A file that it replaces keeps its permissions. */

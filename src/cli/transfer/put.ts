@@ -3,12 +3,13 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CHUNK_BYTES } from '../../client/folder/session.ts';
 import type { ContentSource, FileVersion, Folder, UploadOptions } from '../../client/index.ts';
+import { clashOf, directoriesOf, type RemoteTree } from '../../client/tree/tree.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { Failure } from '../failure.ts';
 import { withFileSource } from '../local/file-source.ts';
 import type { LocalFile, LocalTree } from '../local/walk.ts';
 import { refusalOf } from '../remote/refusals.ts';
-import { clashOf, directoriesOf, problemOf, type RemoteTree } from '../remote/tree.ts';
+import { problemOf } from '../remote/tree.ts';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
 import { hasSameContent, type Transferred, transferAll } from './schedule.ts';
 

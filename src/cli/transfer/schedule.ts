@@ -1,8 +1,9 @@
 import { CHUNK_BYTES } from '../../client/folder/session.ts';
 import type { FileVersion, Folder } from '../../client/index.ts';
 import { inParallel } from '../../client/pool.ts';
+import type { Problem } from '../../client/tree/tree.ts';
 import { withFileSource } from '../local/file-source.ts';
-import { attempt, type Problem } from '../problems.ts';
+import { attempt } from '../problems.ts';
 import { withProgress } from '../terminal/progress.ts';
 
 export interface Transferred {

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { failOn, listFailures, listProblems, type Problem } from '../problems.ts';
+import type { Problem } from '../../client/tree/tree.ts';
+import { failOn, listFailures, listProblems } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import type { Transferred } from './schedule.ts';

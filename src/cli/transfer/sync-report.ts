@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import type { Problem } from '../../client/tree/tree.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { Report } from '../../sync/report.ts';
-import { failOn, listFailures, listProblems, type Problem } from '../problems.ts';
+import { failOn, listFailures, listProblems } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 

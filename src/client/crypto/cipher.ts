@@ -19,6 +19,13 @@ export const frameCount = (size: number): number => Math.max(1, Math.ceil(size /
 export const blobSize = (size: number): number =>
   HEADER_BYTES + size + frameCount(size) * (NUMBER_BYTES + TAG_BYTES);
 
+/** The inverse of `blobSize`. */
+export function largestPlaintext(blobBytes: number): number {
+  const frames = Math.floor((blobBytes - HEADER_BYTES) / SEALED_FRAME_BYTES);
+  const rest = blobBytes - HEADER_BYTES - frames * SEALED_FRAME_BYTES;
+  return frames * FRAME_BYTES + Math.max(rest - NUMBER_BYTES - TAG_BYTES, 0);
+}
+
 const damaged = (problem: string): HcfsError => new HcfsError('integrity', `the ciphertext ${problem}`);
 const readNumber = (bytes: Uint8Array, offset = 0): number => createView(bytes).getUint32(offset, true);
 

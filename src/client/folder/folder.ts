@@ -1,7 +1,10 @@
 import type { Capability } from '../../protocol/capabilities.ts';
+import { LIMITS } from '../../protocol/limits.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { ClientOptions } from '../client.ts';
+import { largestPlaintext } from '../crypto/cipher.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
+import type { RemoteTree } from '../tree/tree.ts';
 import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
 import { type Changes, changesSince, type FileChange, historyOf } from './changes.ts';
 import { type Content, saltedHashOf } from './content.ts';
@@ -9,6 +12,7 @@ import { type FolderContext, placeOf, supports } from './context.ts';
 import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
 import { downloadFile } from './download.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
+import { type DirectoryListing, listDirectory, listTree } from './list-parts.ts';
 import { findFile, type Listing, listFiles } from './listing.ts';
 import { type MoveResult, moveFiles } from './move.ts';
 import { type Move, splitMoves } from './move-batches.ts';
@@ -45,6 +49,10 @@ export interface Folder {
   unregister(): Promise<number | null>;
 
   list(): Promise<Listing>;
+  /** What lies directly in a directory. The root is "". */
+  listDirectory(path: string): Promise<DirectoryListing>;
+  /** At least all that is at, beneath and above these paths. Without any, the whole folder. */
+  listTree(paths?: readonly string[]): Promise<RemoteTree>;
   find(path: string): Promise<RemoteFile | undefined>;
   /** All that happened since `cursor`, waiting up to `wait` seconds for something. May throw `cursor_expired`. */
   changes(cursor: string, options?: { wait?: number }): Promise<Changes>;
@@ -53,6 +61,8 @@ export interface Folder {
 
   /** The `saltedHash` that this content would have, to tell whether a file already holds it. */
   saltedHash(content: Content): Promise<string>;
+  /** The most bytes that a file may have on this server. */
+  largestFile(): Promise<number>;
   upload(path: string, content: Content, options?: UploadOptions): Promise<FileVersion>;
   /** Stores content that the server can read. */
   uploadPlain(path: string, content: Content): Promise<FileVersion>;
@@ -86,10 +96,13 @@ function folderOf(context: FolderContext): Folder {
     register: (deviceName) => registerFolder(context, deviceName),
     unregister: () => unregisterFolder(context),
     list: () => listFiles(context),
+    listDirectory: (path) => listDirectory(context, path),
+    listTree: () => listTree(context),
     find: (path) => findFile(context, path),
     changes: (cursor, options) => changesSince(context, cursor, options?.wait),
     history: (file) => historyOf(context, file),
     saltedHash: (content) => saltedHashOf(connection.account, content, connection.signal),
+    largestFile: async () => largestPlaintext(LIMITS.sessionBytes),
     upload: (path, content, options = {}) => uploadFile(context, path, content, options),
     uploadPlain: (path, content) => uploadPlainFile(context, path, content),
     download: (file) => downloadFile(context, file),

@@ -1,55 +1,51 @@
-import { inParallel } from '../../client/pool.ts';
-import { stampOf, withContent } from '../../disk/stamps.ts';
+import { type Lane, transferAll } from '../../client/transfer/schedule.ts';
+import { stampOf } from '../../disk/stamps.ts';
+import { uploadFromDisk } from '../../disk/upload.ts';
 import { writeFile } from '../../disk/writer.ts';
-import { MiB } from '../../protocol/limits.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
-import { uploadResumably } from './resume.ts';
+import { checkpointsOn } from './resume.ts';
 import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
-
-const SMALL_AT_ONCE = 16;
-/** A large upload sends several chunks at a time itself, and holds each in memory. */
-const LARGE_AT_ONCE = 2;
-const LARGE_BYTES = 4 * MiB;
 
 /** A file whose move has failed waits for the next plan. */
 const isInPlace = ({ local, remote, path }: Outcome): boolean =>
   (local?.path ?? path) === path && (remote?.path ?? path) === path;
 
-async function transferAll<Each extends Outcome>(
+async function takeSteps<Each extends Outcome>(
   run: Run,
   activity: string,
   outcomes: Each[],
   sizeOf: (outcome: Each) => number,
-  transfer: (run: Run, outcome: Each) => Promise<void>,
+  step: (run: Run, outcome: Each, lane: Lane) => Promise<void>,
 ): Promise<void> {
   const ready = outcomes.filter(isInPlace);
   if (ready.length === 0) return;
-  const small = ready.filter((outcome) => sizeOf(outcome) < LARGE_BYTES);
-  const large = ready.filter((outcome) => sizeOf(outcome) >= LARGE_BYTES);
-  async function transferEach(advance: (done: number) => void): Promise<void> {
-    async function work(outcome: Each): Promise<void> {
-      await attempt(run, outcome.path, () => transfer(run, outcome));
-      advance(1);
-    }
-    await inParallel(small, SMALL_AT_ONCE, work);
-    await inParallel(large, LARGE_AT_ONCE, work);
-  }
+  const transferEach = (advance: (done: number) => void): Promise<void> =>
+    transferAll(run.server, ready, {
+      sizeOf,
+      async transfer(outcome, lane) {
+        await attempt(run, outcome.path, () => step(run, outcome, lane));
+        advance(1);
+      },
+    });
   await (run.withProgress?.(activity, ready.length, transferEach) ?? transferEach(() => {}));
 }
 
 export const uploadAll = (run: Run, outcomes: WithLocal[]): Promise<void> =>
-  transferAll(run, 'Uploading', outcomes, ({ local }) => local.stat.size, upload);
+  takeSteps(run, 'Uploading', outcomes, ({ local }) => local.stat.size, upload);
 
 export const downloadAll = (run: Run, outcomes: WithRemote[]): Promise<void> =>
-  transferAll(run, 'Downloading', outcomes, ({ remote }) => remote.size, download);
+  takeSteps(run, 'Downloading', outcomes, ({ remote }) => remote.size, download);
 
-async function upload(run: Run, outcome: WithLocal): Promise<void> {
+async function upload(run: Run, outcome: WithLocal, lane: Lane): Promise<void> {
   const { local, remote, path, hideName } = outcome;
+  const { disk } = run.writer;
   run.onRead(local);
-  const version = await withContent(run.writer.disk, local, (content) =>
-    uploadResumably(run, path, content, { replaces: remote && toVersion(remote), hideName }),
-  );
+  const version = await uploadFromDisk(lane, disk, local, path, {
+    replaces: remote && toVersion(remote),
+    hideName,
+    checkpoints: checkpointsOn(disk),
+  });
   run.revisions.push(version.revisionId);
   run.report.uploaded.push(path);
   run.report.counts.bytesUp += version.size;
@@ -61,10 +57,10 @@ async function upload(run: Run, outcome: WithLocal): Promise<void> {
   stepTaken(run, outcome, 'upload');
 }
 
-async function download(run: Run, outcome: WithRemote): Promise<void> {
+async function download(run: Run, outcome: WithRemote, lane: Lane): Promise<void> {
   const { local, remote, path } = outcome;
   const { id, hash } = remote;
-  const content = run.server.download(toVersion(remote));
+  const content = await lane.download(toVersion(remote));
   const { identity } = await writeFile(run.writer, { path, hash, content, replaces: local });
   run.synced.files.set(id, { id, path, hash, identity });
   run.report.downloaded.push(path);

@@ -14,6 +14,7 @@ export type Server = Pick<
   | 'list'
   | 'changes'
   | 'saltedHash'
+  | 'largestFile'
   | 'upload'
   | 'download'
   | 'setAttributes'

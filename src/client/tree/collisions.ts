@@ -1,6 +1,6 @@
-import type { Move } from '../../client/index.ts';
 import { pathHash, pathProblem } from '../../protocol/paths.ts';
-import type { Problem } from '../problems.ts';
+import type { Move } from '../folder/move-batches.ts';
+import type { Problem } from './tree.ts';
 import { clashOf, directoriesOf, type RemoteTree } from './tree.ts';
 
 /** The moves that cannot be made, judged against the folder as it would be after all of them. */
@@ -8,7 +8,8 @@ export function collisionsOf(tree: RemoteTree, moves: readonly Move[]): Problem[
   const leaving = new Set(moves.map((move) => move.file));
   const staying = new Set(tree.files.filter((file) => !leaving.has(file)).map((file) => file.path));
   const unreadable = new Set(tree.unreadable.map((file) => file.pathHash));
-  const arriving = Map.groupBy(moves, (move) => move.to);
+  const arriving = new Map<string, number>();
+  for (const { to } of moves) arriving.set(to, (arriving.get(to) ?? 0) + 1);
   const files = new Set([...staying, ...arriving.keys()]);
   const directories = directoriesOf(files, tree.records);
 
@@ -16,7 +17,7 @@ export function collisionsOf(tree: RemoteTree, moves: readonly Move[]): Problem[
     const invalid = pathProblem(to);
     if (invalid) return `the new path "${to}" ${invalid}`;
     if (staying.has(to) || unreadable.has(pathHash(to))) return `${to} already exists`;
-    const rivals = arriving.get(to)?.length ?? 0;
+    const rivals = arriving.get(to) ?? 0;
     return rivals > 1 ? `${rivals} files would become ${to}` : clashOf(to, files, directories);
   }
   return moves.flatMap((move) => {

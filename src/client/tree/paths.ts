@@ -1,0 +1,24 @@
+import { splitPath } from '../../protocol/paths.ts';
+
+// Paths within a folder. The root is "".
+
+export const joinPaths = (directory: string, rest: string): string =>
+  directory === '' || rest === '' ? directory + rest : `${directory}/${rest}`;
+
+/** Whether `path` is `top`, or lies beneath it. */
+export const isWithin = (path: string, top: string): boolean =>
+  top === '' || path === top || path.startsWith(`${top}/`);
+
+/** What is left of a path within `top`. */
+export const relativeTo = (top: string, path: string): string =>
+  top === '' ? path : path.slice(top.length + 1);
+
+export const leafOf = (path: string): string => splitPath(path).leaf;
+
+/** The directories above a path, outermost first, without the root. */
+export function ancestorsOf(path: string): string[] {
+  return [...path.matchAll(/\//g)].map((slash) => path.slice(0, slash.index));
+}
+
+export const byPath = (a: { path: string }, b: { path: string }): number =>
+  a.path < b.path ? -1 : Number(a.path > b.path);

@@ -1,0 +1,43 @@
+import { type ContentSource, sourceChanged } from '../client/folder/content.ts';
+import type { FileVersion } from '../client/folder/files.ts';
+import { CHUNK_BYTES } from '../client/folder/session.ts';
+import type { UploadOptions } from '../client/folder/upload.ts';
+import type { Lane } from '../client/transfer/schedule.ts';
+import type { Disk } from './disk.ts';
+import { Changed } from './errors.ts';
+import { type FoundFile, readWhole, withContent } from './stamps.ts';
+
+/** Where the checkpoints of large uploads wait for the next try, by their path in the folder. */
+export interface Checkpoints {
+  load(path: string): Promise<string | undefined>;
+  save(path: string, checkpoint: string): Promise<void>;
+  drop(path: string): void;
+}
+
+/** The library gives a session up at once only for its own kind of error. */
+function asSourceChanged(error: unknown): never {
+  throw error instanceof Changed ? sourceChanged() : error;
+}
+
+/** An interrupted session holds quota for a day, so the next try takes it up rather than open another. */
+export async function uploadFromDisk(
+  { upload }: Lane,
+  disk: Disk,
+  file: FoundFile,
+  path: string,
+  { checkpoints, ...options }: UploadOptions & { checkpoints?: Checkpoints },
+): Promise<FileVersion> {
+  // Read first, so that the many files that wait for the server hold no descriptor.
+  if (file.stat.size <= CHUNK_BYTES) return upload(path, await readWhole(disk, file), options);
+  const resumable = checkpoints && {
+    checkpoint: await checkpoints.load(path),
+    onCheckpoint: (checkpoint: string) => checkpoints.save(path, checkpoint),
+  };
+  const version = await withContent(disk, file, (content) => {
+    const read: ContentSource['read'] = (offset, length) =>
+      content.read(offset, length).catch(asSourceChanged);
+    return upload(path, { size: content.size, read }, { ...options, ...resumable });
+  });
+  checkpoints?.drop(path);
+  return version;
+}
