@@ -1,4 +1,4 @@
-import { type ContentSource, sourceChanged } from '../client/folder/content.ts';
+import { type ContentSource, sourceChanged, sourceOf } from '../client/folder/content.ts';
 import type { FileVersion } from '../client/folder/files.ts';
 import { CHUNK_BYTES } from '../client/folder/session.ts';
 import type { UploadOptions } from '../client/folder/upload.ts';
@@ -28,7 +28,7 @@ export async function uploadFromDisk(
   { checkpoints, ...options }: UploadOptions & { checkpoints?: Checkpoints },
 ): Promise<FileVersion> {
   // Read first, so that the many files that wait for the server hold no descriptor.
-  if (file.stat.size <= CHUNK_BYTES) return upload(path, await readWhole(disk, file), options);
+  if (file.stat.size <= CHUNK_BYTES) return upload(path, sourceOf(await readWhole(disk, file)), options);
   const resumable = checkpoints && {
     checkpoint: await checkpoints.load(path),
     onCheckpoint: (checkpoint: string) => checkpoints.save(path, checkpoint),

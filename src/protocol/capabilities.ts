@@ -11,6 +11,7 @@ export const CAPABILITIES = [
   'koodrive_rename',
   'carevalidate_rename',
   'attributes',
+  'whoami',
 ] as const;
 
 export type Capability = (typeof CAPABILITIES)[number];

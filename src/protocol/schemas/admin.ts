@@ -30,6 +30,9 @@ export const tokenInfo = z.object({
 });
 export type TokenInfo = z.output<typeof tokenInfo>;
 
+export const identity = tokenInfo.omit({ token_id: true, expires_at: true, created_at: true });
+export type Identity = z.output<typeof identity>;
+
 export const listTokensQuery = z.object({ ss58_address: addressInUrl.optional() });
 export const listTokensResponse = z.object({ tokens: z.array(tokenInfo) });
 

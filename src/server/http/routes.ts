@@ -16,6 +16,7 @@ import { uploadRoute } from './hcfs/upload.ts';
 import { openApiRoute } from './openapi.ts';
 import type { Route } from './route.ts';
 import { serviceRoutes } from './service.ts';
+import { whoamiRoute } from './whoami.ts';
 
 export const routes: Route[] = [
   ...folderRoutes,
@@ -32,6 +33,7 @@ export const routes: Route[] = [
   backendlessRename,
   kooDriveRename,
   careValidateRename,
+  whoamiRoute,
   ...adminRoutes,
   ...serviceRoutes,
   openApiRoute(() => routes),

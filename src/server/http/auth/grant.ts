@@ -1,7 +1,6 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
-import type { Access } from '../../../protocol/schemas/admin.ts';
+import type { Access, Identity } from '../../../protocol/schemas/admin.ts';
 import type { AccountScope, FolderScope } from '../../registry/core/scope.ts';
-import type { Identity } from './tokens.ts';
 
 export type Right = 'read' | 'write' | 'unregister';
 

@@ -1,6 +1,6 @@
 import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
-import type { TokenInfo } from '../../../protocol/schemas/admin.ts';
+import type { Identity } from '../../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../../protocol/schemas/fields.ts';
 import { findLiveToken } from '../../registry/accounts/tokens.ts';
 import type { Call } from '../route.ts';
@@ -15,8 +15,6 @@ export const pathHoldsToken = (path: string): boolean => path.includes(`/${TOKEN
 /** No salt or stretching: a token is 256 random bits. */
 export const hashSecret = async (secret: string): Promise<string> =>
   bytesToHex(new Uint8Array(await crypto.subtle.digest('SHA-256', utf8(secret))));
-
-export type Identity = Omit<TokenInfo, 'token_id' | 'expires_at' | 'created_at'>;
 
 const isLoopback = (hostname: string | undefined): boolean =>
   /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/.test(hostname ?? '');

@@ -1,0 +1,14 @@
+import { identity } from '../../protocol/schemas/admin.ts';
+import { tokenThatMay } from './auth/guards.ts';
+import { success } from './replies.ts';
+import { type Route, route } from './route.ts';
+
+export const whoamiRoute: Route = route({
+  method: 'GET',
+  path: '/whoami',
+  summary: "Tell a token's account, actor and rights",
+  guard: tokenThatMay('read'),
+  reply: success(identity),
+  // Parsing drops what else the token's row holds.
+  handle: async ({ caller }) => identity.parse(caller.identity),
+});

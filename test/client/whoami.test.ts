@@ -1,0 +1,15 @@
+import { expect, it } from 'vitest';
+import { whoami } from '../../src/client/whoami.ts';
+import { admin, connection } from './support/folders.ts';
+
+it('tells a token its account and rights, and refuses a wrong one', async () => {
+  const grant = {
+    ss58_address: '5Who',
+    actor: 'laptop',
+    access: 'read',
+    folder_hash: '0123456789abcdef',
+  } as const;
+  const { token } = await admin.createToken(grant);
+  expect(await whoami({ ...connection, token })).toMatchObject(grant);
+  await expect(whoami({ ...connection, token: `${token}0` })).rejects.toMatchObject({ code: 'unauthorized' });
+});
