@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeFailure, Failure } from '../src/cli/failure.ts';
-import { type LocalTree, walk } from '../src/cli/local/walk.ts';
 import { failOn, listProblems } from '../src/cli/problems.ts';
 import { checkedMove, sendBatches } from '../src/cli/remote/move.ts';
 import { subtree } from '../src/cli/remote/tree.ts';
@@ -12,6 +11,7 @@ import { counted, formatBytes } from '../src/cli/terminal/format.ts';
 import { print, warn } from '../src/cli/terminal/output.ts';
 import { getTree } from '../src/cli/transfer/get.ts';
 import { putFiles } from '../src/cli/transfer/put.ts';
+import { directorySources, type Sources } from '../src/cli/transfer/sources.ts';
 import { createAdminClient, generateRecoveryPhrase, openFolder } from '../src/client/index.ts';
 import { relativeTo } from '../src/client/tree/paths.ts';
 import { randomHex } from '../src/protocol/bytes.ts';
@@ -35,8 +35,9 @@ async function step<Result>(
   return result;
 }
 
-function compare(local: LocalTree, copy: string): number {
-  for (const { path, diskPath } of local.files) {
+function compare(local: Sources, copy: string): number {
+  for (const { path, file } of local.files) {
+    const diskPath = join(directory, file.diskPath);
     const same = readFileSync(diskPath).equals(readFileSync(join(copy, relativeTo(BEFORE, path))));
     if (!same) throw new Failure(`${diskPath} came back different`);
   }
@@ -56,7 +57,7 @@ async function waitForEmptyBucket(server: LocalServer): Promise<void> {
 async function demonstrate(
   server: LocalServer,
   adminToken: string,
-  local: LocalTree,
+  local: Sources,
   copy: string,
 ): Promise<void> {
   const admin = createAdminClient({ server: server.url, token: adminToken });
@@ -70,7 +71,8 @@ async function demonstrate(
   );
   const sent = await step(
     async () => putFiles(folder, local.files, await folder.listTree()),
-    (result) => `encrypted and uploaded ${counted(result.transferred, 'file')}, ${formatBytes(result.bytes)}`,
+    (result) =>
+      `encrypted and uploaded ${counted(result.added.length, 'file')}, ${formatBytes(result.bytes)}`,
   );
   failOn(sent.failed);
   const { batches } = checkedMove(folder, await folder.listTree(), BEFORE, AFTER);
@@ -81,7 +83,7 @@ async function demonstrate(
   );
   const received = await step(
     async () => getTree(folder, subtree(folder, await folder.listTree(), AFTER), AFTER, copy),
-    (result) => `downloaded, decrypted and verified ${counted(result.transferred, 'file')}`,
+    (result) => `downloaded, decrypted and verified ${counted(result.added.length, 'file')}`,
   );
   failOn(received.failed);
   await step(
@@ -102,7 +104,7 @@ const copy = mkdtempSync(join(tmpdir(), 'hcfs-edge-demo-'));
 process.on('exit', () => rmSync(copy, { recursive: true, force: true }));
 try {
   if (!statSync(directory).isDirectory()) throw new Failure(`${directory} is no directory; name one`);
-  const local = walk(directory, BEFORE);
+  const local = await directorySources(directory, BEFORE);
   if (local.files.length === 0) throw new Failure(`${directory} holds no file; name a directory that does`);
   print([`Storing ${directory}`, ...listProblems('left out', [...local.skipped, ...local.failed])]);
   const adminToken = randomHex(24);

@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { closeSync, createReadStream, openSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, createReadStream, openAsBlob, openSync, rmSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { withFileSource } from '../../src/cli/local/file-source.ts';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
 import { table } from '../../src/cli/terminal/format.ts';
 import { createAdminClient, openFolder } from '../../src/client/index.ts';
@@ -91,9 +90,7 @@ async function checkSmallChunks(token: string, phrase: string): Promise<void> {
   const folder = await openFolder({ server: server.url, account: ACCOUNT, token, phrase, fetch: counting });
   const original = join(scratch, 'original');
   const expected = writeRandomFile(original, SMALL_MIB);
-  const file = await withFileSource(original, (source) =>
-    folder.upload('chunks.bin', source, { chunkBytes: MiB }),
-  );
+  const file = await folder.upload('chunks.bin', await openAsBlob(original), { chunkBytes: MiB });
   assert.equal(Math.max(...chunkSizes), MiB);
   assert.equal(await hashOf(folder.download(file)), expected, 'the file came back different');
   console.log(`${SMALL_MIB} MiB went up in ${chunkSizes.length} chunks of 1 MiB, and came back identical`);

@@ -7,7 +7,7 @@ import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 // one else writes, and judged there. It keeps its name, in a temporary directory beside it: whatever a
 // crash leaves behind says itself where it belongs, even if the state is lost too.
 
-export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside'): string =>
+export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside' | 'get'): string =>
   join(parentOf(diskPath), temporaryName(kind));
 
 export const isTemporary = (name: string): boolean => /^\.hcfs-(part|aside)-[0-9a-f]{16}$/.test(name);

@@ -15,6 +15,13 @@ export function attributesOf({ modified, mode }: Stat): Attributes {
   return process.platform === 'win32' ? { modifiedMs } : { modifiedMs, mode };
 }
 
+/** Whether a file has these attributes, as far as a disk that keeps only even seconds can tell. */
+export function hasAttributes(stat: Stat, { modifiedMs, mode }: Attributes): boolean {
+  const own = attributesOf(stat);
+  const slack = own.modifiedMs % 1000 === 0 && modifiedMs % 1000 !== 0 ? 1999 : 0;
+  return Math.abs(own.modifiedMs - modifiedMs) <= slack && (own.mode ?? mode) === (mode ?? own.mode);
+}
+
 /** Gives a file as much of the attributes as its disk holds. Only a new `stat` tells how much that was. */
 export function applyAttributes(disk: Disk, diskPath: string, { modifiedMs, mode }: Attributes): void {
   if (mode !== undefined) succeeds(() => disk.setMode(diskPath, mode), ...CANNOT_HOLD);

@@ -52,3 +52,10 @@ export function decodeIgnoreFile(bytes: Buffer): string {
   const line = lines.findIndex((each) => each.includes('\0') || !isUtf8(Buffer.from(each, 'latin1')));
   throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
 }
+
+/** Just these lines, and nothing by default. */
+export function patternRules(foldsCase: boolean, lines: string[]): IgnoreRules {
+  const rules = ignoreRules(foldsCase);
+  rules.add('', lines.join('\n'));
+  return rules;
+}

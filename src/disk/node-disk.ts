@@ -13,6 +13,12 @@ const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.
 /** Windows and some network file systems cannot flush a directory, and one that is gone needs none. */
 const CANNOT_FLUSH = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP', 'ENOENT', 'ENOTDIR'];
 
+/** Files that are being made. A command that is interrupted takes them along. */
+const unfinished = new Set<string | Buffer>();
+process.on('exit', () => {
+  for (const path of unfinished) fs.rmSync(path, { force: true });
+});
+
 /** The real disk under `root`, an absolute path. */
 export function nodeDisk(root: string): Disk {
   const at = (path: string): string | Buffer => toNative(`${root}/${path}`);
@@ -41,14 +47,16 @@ export function nodeDisk(root: string): Disk {
     stat,
     open: (path, inode) => openForReading(at(path), inode),
     async create(path, content, mode) {
-      const file = await open(at(path), 'wx', mode);
+      const native = at(path);
+      const file = await open(native, 'wx', mode);
+      unfinished.add(native);
       try {
         // The umask has had its say in `open`. A disk without permissions refuses, and needs none.
         if (mode !== undefined) await file.chmod(mode).catch(() => {});
         await writeFile(file, content);
         await file.sync();
       } finally {
-        await file.close();
+        await file.close().finally(() => unfinished.delete(native));
       }
     },
     // As text, or Node takes a time before 1970 for now. A double may fall short, so it aims a little late.

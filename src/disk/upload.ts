@@ -1,4 +1,4 @@
-import { type ContentSource, sourceChanged, sourceOf } from '../client/folder/content.ts';
+import { type ContentSource, sourceChanged } from '../client/folder/content.ts';
 import type { FileVersion } from '../client/folder/files.ts';
 import { CHUNK_BYTES } from '../client/folder/session.ts';
 import type { UploadOptions } from '../client/folder/upload.ts';
@@ -19,6 +19,18 @@ function asSourceChanged(error: unknown): never {
   throw error instanceof Changed ? sourceChanged() : error;
 }
 
+/** So that the many small files that wait for the server hold no descriptor. */
+function inOneGo(disk: Disk, file: FoundFile): ContentSource {
+  let whole: Promise<Buffer> | undefined;
+  return {
+    size: file.stat.size,
+    async read(offset, length) {
+      whole ??= readWhole(disk, file);
+      return (await whole).subarray(offset, offset + length);
+    },
+  };
+}
+
 /** An interrupted session holds quota for a day, so the next try takes it up rather than open another. */
 export async function uploadFromDisk(
   { upload }: Lane,
@@ -27,8 +39,7 @@ export async function uploadFromDisk(
   path: string,
   { checkpoints, ...options }: UploadOptions & { checkpoints?: Checkpoints },
 ): Promise<FileVersion> {
-  // Read first, so that the many files that wait for the server hold no descriptor.
-  if (file.stat.size <= CHUNK_BYTES) return upload(path, sourceOf(await readWhole(disk, file)), options);
+  if (file.stat.size <= CHUNK_BYTES) return upload(path, inOneGo(disk, file), options);
   const resumable = checkpoints && {
     checkpoint: await checkpoints.load(path),
     onCheckpoint: (checkpoint: string) => checkpoints.save(path, checkpoint),

@@ -10,6 +10,8 @@ import type { LocalTree, Notice, Stat } from './tree.ts';
 export interface Walk extends Omit<LocalTree, 'files'> {
   found: FoundFile[];
   rules: IgnoreRules;
+  /** What the rules left out. A directory stands for all that is in it. */
+  ignored: string[];
   /** What cannot be synced at all. */
   skipped: Notice[];
   /** What should have been readable, and was not. */
@@ -18,7 +20,7 @@ export interface Walk extends Omit<LocalTree, 'files'> {
   leftovers: string[];
 }
 
-const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
+export const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
 
 /** Printable ASCII without a backslash. Nearly every name is, and an idle pass should not pay for the others. */
 const isPlain = (name: string): boolean => /^[ -[\]-~]+$/.test(name);
@@ -34,7 +36,11 @@ export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
 }
 
 /** Lists the tree. It reads no content but that of ignore files, through `textOf`. */
-export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<string>): Promise<Walk> {
+export async function walkDisk(
+  disk: Disk,
+  textOf: (file: FoundFile) => Promise<string>,
+  rules = ignoreRules(disk.foldsCase),
+): Promise<Walk> {
   const walk: Walk = {
     found: [],
     directories: new Map(),
@@ -42,7 +48,8 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
     unknown: new Set(),
     unknownIdentities: new Set(),
     closed: [],
-    rules: ignoreRules(disk.foldsCase),
+    rules,
+    ignored: [],
     skipped: [],
     failed: [],
     leftovers: [],
@@ -94,6 +101,7 @@ export async function walkDisk(disk: Disk, textOf: (file: FoundFile) => Promise<
       return false;
     }
     if (walk.rules.ignores(path, stat.kind === 'directory')) {
+      walk.ignored.push(path);
       walk.occupied.add(parentOf(path));
       return false;
     }

@@ -6,7 +6,15 @@ import type { Disk } from './disk.ts';
 import { Changed, InTheWay, succeeds, systemCode } from './errors.ts';
 import { type HardLinks, refreshOtherNames } from './hard-links.ts';
 import { conflictPath, join, leafOf, parentOf } from './paths.ts';
-import { identityOf, isInAnotherTick, oneTickBefore, sameContent, stampOf, withContent } from './stamps.ts';
+import {
+  assertUntouched,
+  identityOf,
+  isInAnotherTick,
+  oneTickBefore,
+  sameContent,
+  stampOf,
+  withContent,
+} from './stamps.ts';
 import type { LocalFile, Stat } from './tree.ts';
 
 /** Changes the local tree. It overwrites nothing that the scan has not seen, and follows no link. */
@@ -20,6 +28,8 @@ export interface Writer {
   /** The directories to flush before the state may say that these changes were made. */
   touched: Set<string>;
   hardLinks: HardLinks;
+  /** No later pass will clear up after this writer, so it never sets a file aside, and a sync spares its parts. */
+  isOneOff?: boolean;
 }
 
 /** Makes a directory and those above it, and returns the disk's spelling. Each is checked to be no link. */
@@ -127,7 +137,7 @@ export async function writeFile(writer: Writer, incoming: Incoming): Promise<Loc
   const { disk } = writer;
   const { path, replaces, attributes } = incoming;
   const diskPath = replaces?.diskPath ?? freePlace(writer, path);
-  const part = temporaryBeside(diskPath, 'part');
+  const part = temporaryBeside(diskPath, writer.isOneOff ? 'get' : 'part');
   assertNoLinkAbove(disk, part);
   try {
     await disk.create(part, incoming.content, attributes?.mode ?? replaces?.stat.mode);
@@ -137,7 +147,10 @@ export async function writeFile(writer: Writer, incoming: Incoming): Promise<Loc
       if (!renameIfFree(disk, part, diskPath)) throw new InTheWay(path);
     };
     if (!replaces) install();
-    else {
+    else if (writer.isOneOff) {
+      assertUntouched(disk, replaces);
+      disk.rename(part, diskPath);
+    } else {
       takeAway(writer, replaces, (aside) => {
         install();
         disk.unlink(aside);

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { createClient, generateRecoveryPhrase } from '../../src/client/index.ts';
@@ -8,23 +8,12 @@ import { newMachine } from './support/machine.ts';
 import { temporaryDirectory } from './support/processes.ts';
 import { startProxy } from './support/proxy.ts';
 import { expectFailure, serverForThisFile } from './support/shared-server.ts';
-import { readTree, type Tree, writeTree } from './support/trees.ts';
+import { readTree, writeTree } from './support/trees.ts';
+import { machinesOn } from './support/working-machine.ts';
 
 const server = await serverForThisFile();
 
-/** A new account, and a machine that has `tree` in the directory `tree`. */
-async function machineWith(tree: Tree = {}) {
-  const account = await server.newAccount();
-  const machine = newMachine(account);
-  writeTree(join(machine.directory, 'tree'), tree);
-  const at = (path: string) => join(machine.directory, path);
-  const store = async (...paths: string[]) => {
-    const folder = await machine.folder();
-    return Promise.all(paths.map((path) => folder.upload(path, Buffer.from(path))));
-  };
-  const paths = async () => (await (await machine.folder()).list()).files.map((file) => file.path).sort();
-  return { ...machine, account, at, store, paths };
-}
+const machineWith = machinesOn(server);
 
 test('put and get skip what is unchanged, and see an edit that keeps the size', async () => {
   const { json, at } = await machineWith({ same: 'same', edited: 'old' });
@@ -33,10 +22,8 @@ test('put and get skip what is unchanged, and see an edit that keeps the size', 
   expect(await json('put', 'tree')).toMatchObject({ uploaded: 1, unchanged: 1, bytes: 3 });
 
   writeTree(at('tree'), { edited: 'bad' });
-  chmodSync(at('tree/edited'), 0o600);
   expect(await json('get', 'tree', 'tree')).toMatchObject({ downloaded: 1, unchanged: 1 });
   expect(readTree(at('tree'))).toEqual({ same: 'same', edited: 'new' });
-  expect(statSync(at('tree/edited')).mode & 0o777).toBe(0o600);
 });
 
 test('a single file goes into a directory, or takes the name given', async () => {

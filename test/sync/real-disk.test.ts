@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { afterAll, expect, test, vi } from 'vitest';
-import { writeWhole } from '../../src/cli/local/safe-write.ts';
 import { hardLinksAmong } from '../../src/disk/hard-links.ts';
 import { findFile } from '../../src/disk/stamps.ts';
-import { deleteFile } from '../../src/disk/writer.ts';
+import { writerOn } from '../../src/disk/target.ts';
+import { deleteFile, writeFile } from '../../src/disk/writer.ts';
 import { openDirectory } from '../../src/sync/directory.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { readTree, writeTree } from '../e2e/support/trees.ts';
@@ -166,7 +166,7 @@ test('the file that a get is still writing is neither uploaded nor deleted', asy
     expect(remote.files()).toEqual({ a: 'A' });
     yield Buffer.from('and whole');
   }
-  await writeWhole(`${root}/fetched`, content());
+  await writeFile(writerOn(root), { path: 'fetched', hash: '', content: content() });
   await device.sync();
   expect(remote.files()).toEqual({ a: 'A', fetched: 'half, and whole' });
 });

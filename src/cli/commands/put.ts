@@ -1,68 +1,111 @@
-import { statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hasCode } from '../../client/errors.ts';
-import { isOfAnotherPhrase } from '../../client/folder/listing.ts';
-import { joinPaths } from '../../client/tree/paths.ts';
-import { isDirectoryAt } from '../../client/tree/tree.ts';
+import type { Folder } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { type LocalTree, walk } from '../local/walk.ts';
 import { remotePath } from '../remote/paths.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
-import { putDirectories, putFiles } from '../transfer/put.ts';
+import { checkpointsIn } from '../transfer/checkpoints.ts';
+import { directoriesToRecord, type PutOptions, putFiles, putStream } from '../transfer/put.ts';
+import { type Placement, placeAt, placeInto, STANDARD_STREAM } from '../transfer/put-arguments.ts';
+import {
+  directorySources,
+  fileSource,
+  joinSources,
+  type Selection,
+  type Sources,
+} from '../transfer/sources.ts';
 import { reportTransfer } from '../transfer/summary.ts';
 
-async function put(
-  diskPath: string,
-  typed: string | undefined,
-  { plain }: { plain?: boolean },
-  command: Command,
-): Promise<void> {
-  const stats = statSync(diskPath);
-  if (!stats.isFile() && !stats.isDirectory()) {
-    throw new Failure(`${diskPath} is neither a file nor a directory; save its content to a file first`);
+interface PutFlags extends Selection, Pick<PutOptions, 'plain' | 'dryRun'> {
+  to?: string;
+}
+
+/** Refuses what it can before the password is asked for. */
+function placementsOf(paths: string[], { to }: PutFlags): (folder: Folder) => Promise<Placement[]> {
+  const [local = '', typed, ...more] = paths;
+  if (to !== undefined || typed === undefined) {
+    const placements = placeInto(remotePath(to ?? '/'), paths.map(parseLocalPath));
+    return async () => placements;
   }
-  const ownName = (): string => remotePath(basename(resolve(diskPath)));
-  const destination = typed === undefined ? ownName() : remotePath(typed);
-  const folder = await folderOf(command);
-  const remote = await folder.listTree();
+  if (more.length > 0)
+    throw new Failure('to upload several files, name their directory with --to, such as --to /', 'usage');
+  if (parseLocalPath(local) !== STANDARD_STREAM) statSync(local);
+  remotePath(typed);
+  return async (folder) => [await placeAt(local, typed, folder.isDirectory)];
+}
+
+async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<void> {
+  const info = await folder.info();
   // As after `init` without --restore on a second machine. No other machine could read what this one adds.
-  if (!plain && isOfAnotherPhrase(remote)) {
+  if (!plain && info?.file_count !== 0 && (await folder.isOfAnotherPhrase())) {
     throw new Failure(
       `no file in folder "${folder.label}" opens with this recovery phrase; run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
       'wrong_folder',
     );
   }
-
-  function single(): LocalTree {
-    const into = typed !== undefined && (typed.endsWith('/') || isDirectoryAt(remote, destination));
-    const path = into ? joinPaths(destination, ownName()) : destination;
-    return { files: [{ path, diskPath, size: stats.size }], emptyDirectories: [], skipped: [], failed: [] };
-  }
-  const local = stats.isDirectory() ? walk(diskPath, destination) : single();
-
+  if (info || dryRun) return;
   // A token that may add files need not be one that may register their folder.
-  if (!(await folder.info())) {
-    await folder.register(hostname()).catch((error: unknown) => {
-      if (!hasCode(error, 'forbidden')) throw error;
+  await folder.register(hostname()).catch((error: unknown) => {
+    if (!hasCode(error, 'forbidden')) throw error;
+  });
+}
+
+async function put(paths: string[], flags: PutFlags, command: Command): Promise<void> {
+  const place = placementsOf(paths, flags);
+  const folder = await folderOf(command);
+  const placements = await place(folder);
+  const found: Sources[] = [];
+  for (const { local, kind, path } of placements) {
+    if (kind === 'file') found.push(fileSource(local, path));
+    if (kind === 'directory') found.push(await directorySources(local, path, flags));
+  }
+  await prepare(folder, flags);
+  const remote = await folder.listTree(placements.map(({ path }) => path));
+  const { dryRun } = flags;
+
+  const stream = placements.find(({ kind }) => kind === 'stream');
+  if (stream) {
+    const input = stream.local === STANDARD_STREAM ? process.stdin : createReadStream(stream.local);
+    return reportTransfer(command, 'uploaded', {
+      ...(await putStream(folder, input, stream.path, remote, flags)),
+      dryRun,
     });
   }
-  const checkpoints = join(configDirectoryOf(command), 'uploads');
-  const result = await putFiles(folder, local.files, remote, { plain, checkpoints });
-  await putDirectories(folder, local, remote);
-  const failed = [...local.failed, ...result.failed];
-  reportTransfer(command, 'uploaded', { ...result, failed, skipped: local.skipped });
+  const local = joinSources(found);
+  const checkpoints = checkpointsIn(join(configDirectoryOf(command), 'uploads'), folder.hash);
+  const tally = await putFiles(folder, local.files, remote, { ...flags, checkpoints });
+  const directories = directoriesToRecord(folder, local, remote);
+  if (!dryRun) await folder.addDirectories(directories);
+  reportTransfer(command, 'uploaded', {
+    ...local,
+    ...tally,
+    failed: [...local.failed, ...tally.failed],
+    dryRun,
+  });
 }
 
 export function addPutCommand(program: Command): void {
   program
     .command('put')
-    .description('encrypt and upload a file or a tree, skipping what is unchanged')
-    .argument('<local>', 'a file or directory', parseLocalPath)
-    .argument('[remote]', 'its path in the folder (default: its own name)')
+    .description('encrypt and upload files or trees, skipping what is unchanged')
+    .usage('[options] <local> [remote]\n       hcfs-edge put [options] <local>... --to <directory>')
+    .argument(
+      '<paths...>',
+      'a file, a directory or - for standard input; and its path in the folder (default: its own name)',
+    )
+    .option('--to <directory>', 'put every argument into this directory of the folder')
+    .option(
+      '--exclude <pattern>',
+      'leave out what a line of .hcfsignore would; may be repeated',
+      (line, lines: string[] = []) => [...lines, line],
+    )
+    .option('--no-ignore', 'also upload what .hcfsignore and the default rules leave out')
+    .option('--dry-run', 'show what would be uploaded, and change nothing')
     .option('--plain', 'store without encryption')
     .addOption(new Option('--hide-names', 'send only the sealed paths').conflicts('plain'))
     .action(put);

@@ -1,72 +1,107 @@
-import { lstat, mkdir } from 'node:fs/promises';
-import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
+import { mkdirSync, realpathSync } from 'node:fs';
+import type { Folder, RemoteFile } from '../../client/index.ts';
+import { inParallel } from '../../client/pool.ts';
 import { relativeTo } from '../../client/tree/paths.ts';
-import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
+import type { RemoteTree } from '../../client/tree/tree.ts';
+import { applyAttributes, hasAttributes } from '../../disk/attributes.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
+import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
+import { type Writer, writeFile } from '../../disk/writer.ts';
 import { foldCase } from '../../protocol/text.ts';
 import { Failure } from '../failure.ts';
-import { existingFile, makeDirectoryWithin, placeWithin, writeWhole } from '../local/safe-write.ts';
 import { attempt } from '../problems.ts';
 import { problemOf } from '../remote/tree.ts';
-import { hasSameContent, type Transfer, type Transferred, transferAll } from './schedule.ts';
+import type { Summary } from './summary.ts';
+import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
 
-/** Brings one file to `diskPath`. A file that it replaces keeps its permissions. */
-export async function getFile(
-  folder: Folder,
-  file: FileVersion,
-  diskPath: string,
+async function* counting(
+  content: AsyncIterable<Uint8Array>,
   onProgress: (bytes: number) => void,
-): ReturnType<Transfer<FileVersion>> {
-  const existing = await existingFile(diskPath);
-  if (existing && (await hasSameContent(folder, diskPath, file))) return 'unchanged';
-  async function* content(): AsyncGenerator<Uint8Array> {
-    let bytes = 0;
-    for await (const piece of folder.download(file)) {
-      yield piece;
-      bytes += piece.length;
-      onProgress(bytes);
-    }
+): AsyncGenerator<Uint8Array> {
+  let bytes = 0;
+  for await (const piece of content) {
+    yield piece;
+    bytes += piece.length;
+    onProgress(bytes);
   }
-  await writeWhole(diskPath, content(), existing && existing.mode & 0o777);
-  return 'transferred';
 }
 
-/** Brings all of `tree`, which lies beneath `top`, into the directory `root`. */
-export async function getTree(
-  folder: Folder,
-  tree: RemoteTree,
-  top: string,
-  root: string,
-): Promise<Transferred & { skipped: Problem[] }> {
-  // A synced directory that was given another's state would take each file that it lacks for deleted.
-  const isOwn = (path: string): boolean => relativeTo(top, path).split('/').some(isReserved);
-  const files = tree.files.filter(({ path }) => !isOwn(path));
-  const paths = [...tree.files.map(({ path }) => path), ...tree.records];
-  const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
+/** Makes the directory if need be. A link that the user names is followed. */
+export function writerInto(directory: string): Writer {
+  mkdirSync(directory, { recursive: true });
+  return writerOn(realpathSync.native(directory));
+}
 
-  await mkdir(root, { recursive: true });
+/** Brings each file to the path that `placeOf` gives it beneath the writer's root. */
+export async function getFiles(
+  folder: Folder,
+  files: readonly RemoteFile[],
+  writer: Writer,
+  placeOf: (file: RemoteFile) => string,
+): Promise<Tally> {
+  const { disk } = writer;
   // A disk may take two of these paths for one. They go one at a time, and none overwrites another.
   const alike = Map.groupBy(files, (file) => foldCase(file.path));
   const hasTwin = (file: RemoteFile): boolean => (alike.get(foldCase(file.path))?.length ?? 0) > 1;
-  const twinsOnDisk = new Set<number | undefined>();
+  const twinsOnDisk = new Set<bigint>();
 
-  const transfer: Transfer<RemoteFile> = async (file, onProgress) => {
-    const diskPath = await placeWithin(root, relativeTo(top, file.path));
-    if (!hasTwin(file)) return getFile(folder, file, diskPath, onProgress);
-    if (twinsOnDisk.has((await existingFile(diskPath))?.ino)) {
+  const transfer: Transfer<RemoteFile> = async (file, lane, onProgress) => {
+    const { attributes, saltedHash: hash } = file;
+    const path = placeOf(file);
+    const existing = fileAt(writer, path);
+    if (existing && hasTwin(file) && twinsOnDisk.has(existing.stat.inode)) {
       throw new Failure('this disk cannot tell its name from that of another file; rename one with `mv`');
     }
-    const outcome = await getFile(folder, file, diskPath, onProgress);
-    twinsOnDisk.add((await lstat(diskPath)).ino);
-    return outcome;
-  };
-  const result = await transferAll(files, transfer, hasTwin);
-  for (const path of tree.records.filter((each) => !isOwn(each))) {
-    await attempt(
-      result.failed,
+    if (existing && (await hasSameContent(folder, disk, existing, file))) {
+      if (attributes && !hasAttributes(existing.stat, attributes))
+        applyAttributes(disk, existing.diskPath, attributes);
+      if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
+      return 'unchanged';
+    }
+    const content = counting(await lane.download(file), onProgress);
+    const { stat } = await writeFile(writer, {
       path,
-      async () => void (await makeDirectoryWithin(root, relativeTo(top, path))),
-    );
+      hash,
+      content,
+      attributes,
+      replaces: existing && { ...existing, hash: '' },
+    });
+    if (hasTwin(file)) twinsOnDisk.add(stat.inode);
+    return existing ? 'replaced' : 'added';
+  };
+  const tally = await tallyTransfers(folder, files, {
+    sizeOf: (file) => file.size,
+    transfer,
+    goesAlone: hasTwin,
+  });
+  await inParallel([...writer.touched], 4, disk.flushDirectory);
+  return tally;
+}
+
+/** Brings all of `tree`, which lies beneath `top`, into the directory `root`. */
+export async function getTree(folder: Folder, tree: RemoteTree, top: string, root: string): Promise<Summary> {
+  // A synced directory that was given another's state would take each file that it lacks for deleted.
+  const isOwn = (path: string): boolean => relativeTo(top, path).split('/').some(isReserved);
+  const paths = [...tree.files.map(({ path }) => path), ...tree.records];
+  const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
+
+  const writer = writerInto(root);
+  const placeOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
+  const tally = await getFiles(
+    folder,
+    tree.files.filter(({ path }) => !isOwn(path)),
+    writer,
+    placeOf,
+  );
+  for (const path of tree.records.filter((each) => each !== top && !isOwn(each))) {
+    await attempt(tally.failed, path, async () => void makeDirectory(writer, placeOf({ path })));
   }
-  return { ...result, skipped, failed: [...result.failed, ...tree.unreadable.map(problemOf)] };
+  return { ...tally, skipped, failed: [...tally.failed, ...tree.unreadable.map(problemOf)] };
+}
+
+/** What has been written counts only if this ends without an error. A reader that leaves ends it early. */
+export async function writeToOutput(content: AsyncIterable<Uint8Array>): Promise<void> {
+  for await (const piece of content) {
+    if (await new Promise((written) => process.stdout.write(piece, written))) return;
+  }
 }

@@ -1,62 +1,32 @@
-import { createHash } from 'node:crypto';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import { CHUNK_BYTES } from '../../client/folder/session.ts';
-import type { ContentSource, FileVersion, Folder, UploadOptions } from '../../client/index.ts';
+import { hasCode } from '../../client/errors.ts';
+import type { AttributeChange } from '../../client/folder/attributes.ts';
+import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
 import { clashOf, directoriesOf, type RemoteTree } from '../../client/tree/tree.ts';
+import { attributesOf, hasAttributes } from '../../disk/attributes.ts';
+import { withSpooled } from '../../disk/spool.ts';
+import { withContent } from '../../disk/stamps.ts';
+import { type Checkpoints, uploadFromDisk } from '../../disk/upload.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { Failure } from '../failure.ts';
-import { withFileSource } from '../local/file-source.ts';
-import type { LocalFile, LocalTree } from '../local/walk.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { problemOf } from '../remote/tree.ts';
-import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
-import { hasSameContent, type Transferred, transferAll } from './schedule.ts';
+import type { Source, Sources } from './sources.ts';
+import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
 
 export interface PutOptions {
   plain?: boolean;
-  /** Where the checkpoints of large uploads wait for the next try. */
-  checkpoints?: string;
+  dryRun?: boolean;
+  checkpoints?: Checkpoints;
 }
 
-async function uploadResumably(
-  folder: Folder,
-  path: string,
-  source: ContentSource,
-  options: UploadOptions,
-  checkpoints: string | undefined,
-): Promise<FileVersion> {
-  if (!checkpoints || source.size <= CHUNK_BYTES) return folder.upload(path, source, options);
-  const file = join(
-    checkpoints,
-    `${createHash('sha256').update(`${folder.hash}/${path}`).digest('hex')}.json`,
-  );
-  // A checkpoint that cannot be read costs only a fresh start.
-  const checkpoint = await readTextFile(file).catch(() => undefined);
-  const onCheckpoint = (text: string): Promise<void> => replacePrivateFile(file, text);
-  const stored = await folder.upload(path, source, { ...options, checkpoint, onCheckpoint });
-  await rm(file, { force: true });
-  return stored;
-}
-
-/** An upload keeps the names that the server already has. A move onto the same path replaces them. */
-async function hideNameOf(folder: Folder, file: FileVersion): Promise<void> {
-  const [failure] = (await folder.move([{ file, to: file.path }])).failures;
-  if (failure) throw new Failure(`its name is still visible: ${refusalOf(failure).message}`);
-}
-
-export function putFiles(
-  folder: Folder,
-  files: readonly LocalFile[],
-  remote: RemoteTree,
-  { plain = false, checkpoints }: PutOptions = {},
-): Promise<Transferred> {
+/** Gives a function that takes a path for one file, and tells what that replaces. It throws if none may go there. */
+function placesIn(remote: RemoteTree, plain: boolean): (path: string) => RemoteFile | undefined {
   const stored = new Map(remote.files.map((file) => [file.path, file]));
   const unreadable = new Map(remote.unreadable.map((file) => [file.pathHash, file]));
   const directories = directoriesOf(stored.keys(), remote.records);
 
   function obstacleOf(path: string): string | undefined {
-    const blocker = unreadable.get(pathHash(path));
+    const blocker = unreadable.size > 0 ? unreadable.get(pathHash(path)) : undefined;
     if (blocker?.reason === 'plain')
       return 'a plain file is there; pass --plain, or remove it with `rm --plain`';
     if (blocker) return `a file is there, and ${problemOf(blocker).message}`;
@@ -65,24 +35,81 @@ export function putFiles(
     const clash = stored.has(path) ? undefined : clashOf(path, stored, directories);
     return clash && `on the server, ${clash}; move or remove it`;
   }
-
-  return transferAll(files, async ({ path, diskPath }, onProgress) => {
+  return (path) => {
     const obstacle = obstacleOf(path);
     if (obstacle) throw new Failure(obstacle);
-    const replaces = stored.get(path);
-    const unchanged = replaces !== undefined && (await hasSameContent(folder, diskPath, replaces));
-    const upload = (source: ContentSource): Promise<FileVersion> =>
-      plain
-        ? folder.uploadPlain(path, source)
-        : uploadResumably(folder, path, source, { replaces, onProgress }, checkpoints);
-    const version = unchanged ? replaces : await withFileSource(diskPath, upload);
-    if (folder.hideNames && !version.namesHidden) await hideNameOf(folder, version);
-    return unchanged ? 'unchanged' : 'transferred';
+    return stored.get(path);
+  };
+}
+
+/** An upload keeps the names that the server already has. A move onto the same path replaces them. */
+async function hideNameOf(folder: Folder, file: FileVersion): Promise<FileVersion> {
+  if (!folder.hideNames || file.namesHidden) return file;
+  const { moved, failures } = await folder.move([{ file, to: file.path }]);
+  if (failures[0]) throw new Failure(`its name is still visible: ${refusalOf(failures[0]).message}`);
+  return moved[0] ?? file;
+}
+
+/** The content is in place already, so a token that may not change these files is no failure. */
+async function sendAttributes(folder: Folder, changes: AttributeChange[]): Promise<void> {
+  if (changes.length === 0 || !(await folder.supports('attributes'))) return;
+  await folder.setAttributes(changes).catch((error: unknown) => {
+    if (!hasCode(error, 'forbidden')) throw error;
   });
 }
 
-/** Records the empty directories of `local`, and notes there those that cannot be. */
-export async function putDirectories(folder: Folder, local: LocalTree, remote: RemoteTree): Promise<void> {
+export async function putFiles(
+  folder: Folder,
+  files: readonly Source[],
+  remote: RemoteTree,
+  { plain = false, dryRun = false, checkpoints }: PutOptions = {},
+): Promise<Tally> {
+  const occupantOf = placesIn(remote, plain);
+  const touched: AttributeChange[] = [];
+
+  const transfer: Transfer<Source> = async ({ path, disk, file }, lane, onProgress) => {
+    const replaces = occupantOf(path);
+    const attributes = attributesOf(file.stat);
+    if (replaces && (await hasSameContent(folder, disk, file, replaces))) {
+      if (dryRun) return 'unchanged';
+      const version = await hideNameOf(folder, replaces);
+      const isStale = !replaces.attributes || !hasAttributes(file.stat, replaces.attributes);
+      if (isStale && replaces.encrypted) touched.push({ file: version, attributes });
+      return 'unchanged';
+    }
+    if (!dryRun) {
+      const version = plain
+        ? await withContent(disk, file, (content) => folder.uploadPlain(path, content))
+        : await uploadFromDisk(lane, disk, file, path, { replaces, attributes, onProgress, checkpoints });
+      await hideNameOf(folder, version);
+    }
+    return replaces ? 'replaced' : 'added';
+  };
+  const tally = await tallyTransfers(folder, files, { sizeOf: ({ file }) => file.stat.size, transfer });
+  await sendAttributes(folder, touched);
+  return tally;
+}
+
+/** Stores all that a stream gives as one file. A dry run reads none of it. */
+export async function putStream(
+  folder: Folder,
+  stream: AsyncIterable<Uint8Array>,
+  path: string,
+  remote: RemoteTree,
+  { plain = false, dryRun = false }: PutOptions,
+): Promise<Tally> {
+  const replaces = placesIn(remote, plain)(path);
+  const tally: Tally = { added: [], replaced: [], unchanged: [], bytes: 0, failed: [] };
+  tally[replaces ? 'replaced' : 'added'].push(path);
+  if (dryRun) return tally;
+  const version = await withSpooled(stream, (content) =>
+    plain ? folder.uploadPlain(path, content) : folder.upload(path, content, { replaces }),
+  );
+  return { ...tally, bytes: (await hideNameOf(folder, version)).size };
+}
+
+/** The empty directories of `local` that are to be recorded. It notes there those that cannot be. */
+export function directoriesToRecord(folder: Folder, local: Sources, remote: RemoteTree): string[] {
   const files = new Set(remote.files.map((file) => file.path));
   const known = directoriesOf(files, remote.records);
   const wanted: string[] = [];
@@ -93,5 +120,5 @@ export async function putDirectories(folder: Folder, local: LocalTree, remote: R
       local.skipped.push({ path, message: 'an empty directory, whose name cannot be hidden' });
     else wanted.push(path);
   }
-  await folder.addDirectories(wanted);
+  return wanted;
 }

@@ -3,18 +3,35 @@ import type { Problem } from '../../client/tree/tree.ts';
 import { failOn, listFailures, listProblems } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
-import type { Transferred } from './schedule.ts';
+import type { Tally } from './tally.ts';
+
+export interface Summary extends Tally {
+  skipped?: Problem[];
+  ignored?: string[];
+  dryRun?: boolean;
+}
+
+const listed = (label: string, paths: string[]): string[] =>
+  paths.toSorted().map((path) => `${label} ${path}`);
 
 /** Prints what `put` or `get` did, and fails if it did not do all of it. */
-export function reportTransfer(
-  command: Command,
-  verb: 'uploaded' | 'downloaded',
-  { transferred, unchanged, bytes, failed, skipped = [] }: Transferred & { skipped?: Problem[] },
-): void {
-  report(command, { [verb]: transferred, unchanged, bytes, skipped, failed }, [
+export function reportTransfer(command: Command, verb: 'uploaded' | 'downloaded', summary: Summary): void {
+  const { added, replaced, unchanged, bytes, failed, skipped = [], ignored, dryRun } = summary;
+  const transferred = added.length + replaced.length;
+  const counts = {
+    [verb]: transferred,
+    new: added.length,
+    replaced: replaced.length,
+    unchanged: unchanged.length,
+  };
+  const plan = dryRun ? { new: added.toSorted(), replaced: replaced.toSorted() } : undefined;
+  const kinds = replaced.length > 0 ? `: ${added.length} new, ${replaced.length} replaced` : '';
+  report(command, { ...counts, bytes, skipped, ignored, failed, plan }, [
+    ...(dryRun ? [...listed('would add', added), ...listed('would replace', replaced)] : []),
+    ...listed('ignored', ignored ?? []),
     ...listProblems('skipped', skipped),
     ...listFailures(failed),
-    `${counted(transferred, 'file')} ${verb} (${formatBytes(bytes)}), ${unchanged} unchanged`,
+    `${counted(transferred, 'file')} ${dryRun ? 'would be ' : ''}${verb} (${formatBytes(bytes)})${kinds}, ${unchanged.length} unchanged`,
   ]);
   failOn(failed);
 }

@@ -12,8 +12,8 @@ import { type FolderContext, placeOf, supports } from './context.ts';
 import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
 import { downloadFile } from './download.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
-import { type DirectoryListing, listDirectory, listTree } from './list-parts.ts';
-import { findFile, type Listing, listFiles } from './listing.ts';
+import { type DirectoryListing, isDirectory, listDirectory, listTree } from './list-parts.ts';
+import { findFile, holdsAnotherPhrase, type Listing, listFiles } from './listing.ts';
 import { type MoveResult, moveFiles } from './move.ts';
 import { type Move, splitMoves } from './move-batches.ts';
 import { folderInfo, registerFolder, unregisterFolder } from './registration.ts';
@@ -53,6 +53,9 @@ export interface Folder {
   listDirectory(path: string): Promise<DirectoryListing>;
   /** At least all that is at, beneath and above these paths. Without any, the whole folder. */
   listTree(paths?: readonly string[]): Promise<RemoteTree>;
+  isDirectory(path: string): Promise<boolean>;
+  /** Whether it holds files of another recovery phrase, and none that this one opens. */
+  isOfAnotherPhrase(): Promise<boolean>;
   find(path: string): Promise<RemoteFile | undefined>;
   /** All that happened since `cursor`, waiting up to `wait` seconds for something. May throw `cursor_expired`. */
   changes(cursor: string, options?: { wait?: number }): Promise<Changes>;
@@ -98,6 +101,8 @@ function folderOf(context: FolderContext): Folder {
     list: () => listFiles(context),
     listDirectory: (path) => listDirectory(context, path),
     listTree: () => listTree(context),
+    isDirectory: (path) => isDirectory(context, path),
+    isOfAnotherPhrase: () => holdsAnotherPhrase(context),
     find: (path) => findFile(context, path),
     changes: (cursor, options) => changesSince(context, cursor, options?.wait),
     history: (file) => historyOf(context, file),

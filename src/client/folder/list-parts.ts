@@ -1,6 +1,6 @@
 import { type Children, childrenOf } from '../tree/children.ts';
 import { byPath } from '../tree/paths.ts';
-import { isEmpty, partOf, type RemoteTree } from '../tree/tree.ts';
+import { isDirectoryAt, isEmpty, partOf, type RemoteTree } from '../tree/tree.ts';
 import type { FolderContext } from './context.ts';
 import { listDirectories } from './directories.ts';
 import { listFiles } from './listing.ts';
@@ -25,4 +25,8 @@ export async function listDirectory(context: FolderContext, path: string): Promi
   const { cursor, ...tree } = await listTree(context);
   const part = partOf(tree, path);
   return { ...childrenOf(part, path), exists: path === '' || !isEmpty(part), cursor };
+}
+
+export async function isDirectory(context: FolderContext, path: string): Promise<boolean> {
+  return path === '' || isDirectoryAt(await listTree(context), path);
 }

@@ -1,0 +1,84 @@
+import { type Stats, statSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { joinPaths } from '../../client/tree/paths.ts';
+import { Failure } from '../failure.ts';
+import { remotePath } from '../remote/paths.ts';
+import { warn } from '../terminal/output.ts';
+import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
+
+export const STANDARD_STREAM = '-';
+
+/** One argument, and the path in the folder that it is to have. */
+export interface Placement {
+  local: string;
+  kind: 'file' | 'directory' | 'stream';
+  path: string;
+}
+
+function kindOf(local: string): Placement['kind'] {
+  if (local === STANDARD_STREAM) return 'stream';
+  const stats = statSync(local);
+  if (stats.isFile()) return 'file';
+  if (stats.isDirectory()) return 'directory';
+  // A device need never end, while a pipe is what a shell makes of <(command).
+  if (stats.isFIFO() || stats.isSocket()) return 'stream';
+  throw new Failure(
+    `${local} is neither a file nor a directory; to store what it gives, pipe that to \`put - NAME\``,
+  );
+}
+
+function into(directory: string, local: string): Placement {
+  const kind = kindOf(local);
+  if (kind === 'stream')
+    throw new Failure('a stream has no name of its own; give it one, as in `put - backup.tar`', 'usage');
+  return { local, kind, path: joinPaths(directory, remotePath(basename(resolve(local)))) };
+}
+
+/** Of two arguments with one name, the second would replace the first. */
+export function placeInto(directory: string, locals: string[]): Placement[] {
+  const byPath = new Map<string, Placement>();
+  for (const placement of locals.map((local) => into(directory, local))) {
+    const rival = byPath.get(placement.path);
+    if (rival && resolve(rival.local) !== resolve(placement.local)) {
+      throw new Failure(
+        `${rival.local} and ${placement.local} would both become ${placement.path}; put them apart`,
+      );
+    }
+    byPath.set(placement.path, placement);
+  }
+  return [...byPath.values()];
+}
+
+function statOrNothing(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** `put *.txt` with two matches reads like `put LOCAL REMOTE`, and would give one file the other's content. */
+async function confirmTarget({ local, kind, path }: Placement, typed: string): Promise<void> {
+  if (kind === 'stream' || path === '' || typed.endsWith('/')) return;
+  const [source, other] = [statSync(local), statOrNothing(typed)];
+  if (!other || (other.ino === source.ino && other.dev === source.dev)) return;
+  const doubt = `${typed} is also a local ${other.isDirectory() ? 'directory' : 'file'}`;
+  const cure = `to upload both, run \`hcfs-edge put ${local} ${typed} --to /\``;
+  if (!canAsk()) return warn(`warning: ${doubt}, and ${local} is stored under its name; ${cure}`);
+  if (await askYesOrNo(`${doubt}. Store ${local} under its name?`)) return;
+  throw new Failure(`nothing was uploaded; ${cure}`, 'cancelled');
+}
+
+/** The form `put LOCAL REMOTE`. */
+export async function placeAt(
+  local: string,
+  typed: string,
+  isDirectory: (path: string) => Promise<boolean>,
+): Promise<Placement> {
+  const placement: Placement = { local, kind: kindOf(local), path: remotePath(typed) };
+  if (placement.kind !== 'directory' && (typed.endsWith('/') || (await isDirectory(placement.path)))) {
+    return into(placement.path, local);
+  }
+  await confirmTarget(placement, typed);
+  return placement;
+}

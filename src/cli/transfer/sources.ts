@@ -1,0 +1,132 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, relative, sep } from 'node:path';
+import { ancestorsOf, joinPaths } from '../../client/tree/paths.ts';
+import type { Problem } from '../../client/tree/tree.ts';
+import type { Disk } from '../../disk/disk.ts';
+import {
+  decodeIgnoreFile,
+  type IgnoreRules,
+  ignoreFilesAmong,
+  ignoreRules,
+  patternRules,
+} from '../../disk/ignore-rules.ts';
+import { nodeDisk } from '../../disk/node-disk.ts';
+import { addWithParents, join, parentOf, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
+import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
+import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
+import { Failure } from '../failure.ts';
+
+export interface Source {
+  /** Where it goes in the folder. */
+  path: string;
+  disk: Disk;
+  file: FoundFile;
+}
+
+/** What `put` was given, by the paths that it would have in the folder. */
+export interface Sources {
+  files: Source[];
+  emptyDirectories: string[];
+  ignored: string[];
+  /** Links and special files, which the protocol has no place for, and the state of a synced directory. */
+  skipped: Problem[];
+  failed: Problem[];
+}
+
+export interface Selection {
+  /** Lines as in an ignore file. No such file takes them back. */
+  exclude?: string[];
+  /** False leaves out only what `exclude` names. */
+  ignore?: boolean;
+}
+
+export const noSources = (): Sources => ({
+  files: [],
+  emptyDirectories: [],
+  ignored: [],
+  skipped: [],
+  failed: [],
+});
+
+/** A file that is named is taken, whatever the rules say, and through a link too. */
+export function fileSource(named: string, path: string): Sources {
+  const real = realpathSync.native(named);
+  const disk = nodeDisk(dirname(real));
+  const file = findFile(disk, basename(real));
+  if (!file) throw new Failure(`${named} is no longer a file; run the command again`);
+  return { ...noSources(), files: [{ path, disk, file }] };
+}
+
+const textOf = async (disk: Disk, file: FoundFile): Promise<string> =>
+  decodeIgnoreFile(await readWhole(disk, file));
+
+function syncedAbove(directory: string): string | undefined {
+  if (existsSync(`${directory}/${STATE_DIRECTORY}`)) return directory;
+  return dirname(directory) === directory ? undefined : syncedAbove(dirname(directory));
+}
+
+/** Within a synced directory, the ignore files above `root` hold too, unless they ignore `root` itself. */
+async function rulesOfSync(root: string, foldsCase: boolean): Promise<IgnoreRules> {
+  const rules = ignoreRules(foldsCase);
+  const top = syncedAbove(root);
+  if (top === undefined || top === root) return rules;
+  const disk = nodeDisk(top);
+  const inner = relative(top, root).replaceAll(sep, '/');
+  for (const directory of ['', ...ancestorsOf(inner)]) {
+    for (const name of ignoreFilesAmong(disk.list(directory))) {
+      const file = findFile(disk, join(directory, name));
+      if (file) rules.add(directory.normalize('NFC'), await textOf(disk, file));
+    }
+  }
+  const prefix = inner.normalize('NFC');
+  if (rules.ignores(prefix, true)) return ignoreRules(foldsCase);
+  return {
+    ...rules,
+    add: (directory, text) => rules.add(joinPaths(prefix, directory), text),
+    ignores: (path, isDirectory) => rules.ignores(joinPaths(prefix, path), isDirectory),
+  };
+}
+
+/** Walks a directory as sync would. Its contents are to go to `top`. */
+export async function directorySources(
+  named: string,
+  top: string,
+  selection: Selection = {},
+): Promise<Sources> {
+  const { exclude = [], ignore = true } = selection;
+  const root = realpathSync.native(named);
+  const disk = nodeDisk(root);
+  const excluded = patternRules(disk.foldsCase, exclude);
+  const own = ignore ? await rulesOfSync(root, disk.foldsCase) : patternRules(disk.foldsCase, []);
+  const walk = await walkDisk(disk, async (file) => (ignore ? textOf(disk, file) : ''), {
+    ...own,
+    ignores: (path, isDirectory) => excluded.ignores(path, isDirectory) || own.ignores(path, isDirectory),
+  });
+
+  const placed = (path: string): string => joinPaths(top, path);
+  const sources = { ...noSources(), ignored: walk.ignored.map(placed) };
+  const ours = disk.stat(STATE_DIRECTORY) ? [STATE_DIRECTORY, ...walk.leftovers] : walk.leftovers;
+  for (const path of ours) sources.skipped.push({ path: placed(path), message: RESERVED });
+  const harmless = [RESERVED, ...Object.values(NOT_SYNCED)];
+  for (const { path, reason } of walk.skipped) {
+    if (harmless.includes(reason)) sources.skipped.push({ path: placed(path), message: reason });
+    else sources.failed.push({ path: placed(path), message: `${reason}; rename it` });
+  }
+  for (const { path, reason } of walk.failed) sources.failed.push({ path: placed(path), message: reason });
+
+  sources.files = walk.found.map((file) => ({ path: placed(file.path), disk, file }));
+  const filled = new Set<string>();
+  const entries = [...walk.found.map((file) => file.path), ...walk.directories.keys()];
+  for (const path of entries) addWithParents(filled, parentOf(path));
+  const empty = [...walk.directories.keys()].filter((path) => !filled.has(path) && !walk.unknown.has(path));
+  sources.emptyDirectories = (entries.length > 0 ? empty : ['']).map(placed).filter((path) => path !== '');
+  return sources;
+}
+
+export const joinSources = (all: Sources[]): Sources => ({
+  files: all.flatMap((each) => each.files),
+  emptyDirectories: all.flatMap((each) => each.emptyDirectories),
+  ignored: all.flatMap((each) => each.ignored),
+  skipped: all.flatMap((each) => each.skipped),
+  failed: all.flatMap((each) => each.failed),
+});

@@ -1,0 +1,59 @@
+import { pathProblem } from '../protocol/paths.ts';
+import { FileProblem } from './errors.ts';
+import { nodeDisk } from './node-disk.ts';
+import { join, leafOf, parentOf } from './paths.ts';
+import { type FoundFile, findFile } from './stamps.ts';
+import type { Stat } from './tree.ts';
+import { ensureDirectory, type Writer } from './writer.ts';
+
+// Writing to a directory that has not been walked: only the paths that are written to are looked at.
+
+export const writerOn = (root: string): Writer => ({
+  disk: nodeDisk(root),
+  conflictTag: '',
+  directories: new Map(),
+  hashes: new Map(),
+  touched: new Set(),
+  hardLinks: new Map(),
+  isOneOff: true,
+});
+
+const KINDS: Record<Stat['kind'], string> = {
+  file: 'a file',
+  directory: 'a directory',
+  symlink: 'a symbolic link',
+  special: 'a special file',
+};
+
+/** The disk's spelling of what is at `path`, if anything is. One that has only the NFD name must not get a second. */
+function spellingOf(writer: Writer, path: string, kind: 'file' | 'directory'): string | undefined {
+  const parent = makeDirectory(writer, parentOf(path));
+  for (const leaf of new Set([leafOf(path), leafOf(path).normalize('NFD')])) {
+    const found = writer.disk.stat(join(parent, leaf))?.kind;
+    if (found === kind) return join(parent, leaf);
+    if (found) throw new FileProblem(`${path} is ${KINDS[found]} here; move it out of the way`);
+  }
+  return undefined;
+}
+
+/** Makes a directory a level at a time, so that no link can lead out of the root. Gives the disk's spelling. */
+export function makeDirectory(writer: Writer, path: string): string {
+  if (path === '') return '';
+  const known = writer.directories.get(path) ?? spellingOf(writer, path, 'directory');
+  if (known === undefined) return ensureDirectory(writer, path);
+  writer.directories.set(path, known);
+  return known;
+}
+
+/** Makes the directories above `path`, and gives the regular file that is there. Anything else is refused. */
+export function fileAt(writer: Writer, path: string): FoundFile | undefined {
+  const diskPath = spellingOf(writer, path, 'file');
+  return diskPath === undefined ? undefined : findFile(writer.disk, path, diskPath);
+}
+
+/** Every path from the server passes this first. */
+export function writable({ disk }: Writer, path: string): string {
+  const problem = pathProblem(path) ?? disk.problemWith(path);
+  if (problem) throw new FileProblem(`it cannot be written here (${problem}); rename it with \`mv\``);
+  return path;
+}
