@@ -3,7 +3,7 @@ import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
 import type { Known } from './scan.ts';
-import type { RemoteFile, SyncedTree } from './trees.ts';
+import type { FollowedEdit, RemoteFile, SyncedTree } from './trees.ts';
 
 /** All that one pass hands to the next. */
 export interface State {
@@ -43,6 +43,8 @@ interface StoredState {
   intents: [step: Intent['step'], id: string, path: string, hash: string, sequence: number][];
   hashes: [stamp: string, hash: string][];
   ignoreTexts: [stamp: string, text: string][];
+  // The first release neither writes nor reads what follows. A pass is safe without it.
+  followed?: [id: string, edit: FollowedEdit][];
 }
 
 const toStored = ({ label, fingerprint, remote, synced, intents, known }: State): StoredState => ({
@@ -56,6 +58,7 @@ const toStored = ({ label, fingerprint, remote, synced, intents, known }: State)
   intents: intents.map(({ step, id, path, hash, sequence }) => [step, id, path, hash, sequence]),
   hashes: [...known.hashes],
   ignoreTexts: [...known.ignoreTexts],
+  followed: synced.followed?.size ? [...synced.followed] : undefined,
 });
 
 function toRemoteRow(file: RemoteFile): RemoteRow {
@@ -81,6 +84,7 @@ const fromStored = (stored: StoredState): State => ({
       stored.syncedFiles.map(([id, path, hash, identity]) => [id, { id, path, hash, identity }]),
     ),
     directories: new Set(stored.syncedDirectories),
+    followed: new Map(stored.followed),
   },
   intents: stored.intents.map(([step, id, path, hash, sequence]) => ({ step, id, path, hash, sequence })),
   known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },

@@ -34,10 +34,18 @@ export interface SyncedFile {
 /** Equals no content, so both sides count as edited and both versions are kept. */
 export const UNKNOWN_HASH = '';
 
+/** An edit that was made at `from`, and followed a move that another machine had made meanwhile. */
+export interface FollowedEdit {
+  from: string;
+  hash: string;
+}
+
 export interface SyncedTree {
   /** By id. */
   files: Map<string, SyncedFile>;
   directories: Set<string>;
+  /** By id, for as long as the file has that content. */
+  followed?: Map<string, FollowedEdit>;
 }
 
 export interface Trees {

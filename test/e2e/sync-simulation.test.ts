@@ -1,7 +1,8 @@
 import { test } from 'vitest';
 import { openFolder } from '../../src/client/index.ts';
 import { newDevice, realVolume } from '../sync/support/device.ts';
-import { forSeeds, seededRandom, simulate } from '../sync/support/simulation.ts';
+import { seededRandom } from '../sync/support/people.ts';
+import { forSeeds, simulate } from '../sync/support/simulation.ts';
 import { PHRASE } from './support/machine.ts';
 import { temporaryDirectory } from './support/processes.ts';
 import { serverForThisFile } from './support/shared-server.ts';

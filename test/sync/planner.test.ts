@@ -59,5 +59,5 @@ test('a chain of moves whose end is blocked waits as a whole, and says so', () =
   const trees = treesOf(['1 a A', '2 b B'], ['1 a A', '2 b B'], ['1 b A', '2 c B']);
   const plan = planSync(trees, RULES, ['c']);
   expect([pathsWithSteps(plan), plan.skipped.map(({ path }) => path)]).toEqual([[], ['b']]);
-  expect(plan.synced).toEqual(trees.synced);
+  expect(plan.synced).toMatchObject(trees.synced);
 });

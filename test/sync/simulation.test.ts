@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk } from './support/memory-disk.ts';
 import { memoryServer } from './support/memory-server.ts';
-import { forSeeds, people, seededRandom, simulate } from './support/simulation.ts';
+import { people, seededRandom } from './support/people.ts';
+import { forSeeds, simulate } from './support/simulation.ts';
 
 const options = process.env.SYNC_SEEDS ? { timeout: 0 } : {};
 
@@ -17,7 +18,11 @@ function threeDevices() {
 }
 
 test('three devices converge and lose no edit, whatever crashes or gets lost', options, () =>
-  forSeeds(120, (seed) => simulate(seed, 80, threeDevices())),
+  forSeeds(90, (seed) => simulate(seed, 80, threeDevices())),
+);
+
+test('no edit is lost in a backup, however programs save', options, () =>
+  forSeeds(30, (seed) => simulate(seed, 60, { ...threeDevices(), names: ['a', 'b.txt'], onlySave: true })),
 );
 
 test('no edit is lost to names that differ only in case', options, () =>

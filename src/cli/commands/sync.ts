@@ -44,7 +44,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
     signal: stop.signal,
     fetch: (url, init) => {
       requests++;
-      return fetch(url, init);
+      return (connection.fetch ?? fetch)(url, init);
     },
   });
   const context = {

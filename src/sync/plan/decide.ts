@@ -7,7 +7,7 @@ export function decide(matches: Match[]): Outcome[] {
   return joinAtSamePath(matches.flatMap(decideFile));
 }
 
-function decideFile({ synced, local, remote }: Match): Outcome | Outcome[] {
+function decideFile({ synced, local, remote, belongsAt }: Match): Outcome | Outcome[] {
   if (synced && local && remote) return merge(synced, local, remote);
   const survivor = local ?? remote;
   if (!survivor) return [];
@@ -15,7 +15,7 @@ function decideFile({ synced, local, remote }: Match): Outcome | Outcome[] {
   if (synced && survivor.path === synced.path && survivor.hash === synced.hash) {
     return { synced, local, remote, path: survivor.path, action: 'delete' };
   }
-  return { local, remote, path: survivor.path, action: local ? 'upload' : 'download' };
+  return { local, remote, path: belongsAt ?? survivor.path, action: local ? 'upload' : 'download' };
 }
 
 function merge(synced: SyncedFile, local: LocalFile, remote: RemoteFile): Outcome | Outcome[] {

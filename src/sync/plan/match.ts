@@ -45,7 +45,6 @@ export function matchFiles({ local, remote, synced }: Trees, rules: Rules): Matc
     }
   }
 
-  claimRewritten(missing, unclaimed);
   for (const likeness of LIKENESSES) claimAlike(missing, unclaimed, likeness);
 
   for (const file of unclaimed.values()) matches.push({ local: file });
@@ -56,19 +55,6 @@ export function matchFiles({ local, remote, synced }: Trees, rules: Rules): Matc
 function claim(match: Match, file: LocalFile | undefined, unclaimed: Map<string, LocalFile>): void {
   match.local = file;
   if (file) unclaimed.delete(file.path);
-}
-
-/**
- * Editors save by moving the old file to a backup name and writing a new one. Were that taken for a move
- * while the server has an edit too, the edit would land in the backup, and no one would see a conflict.
- */
-function claimRewritten(missing: Tracked[], unclaimed: Map<string, LocalFile>): void {
-  const knownContent = new Set(missing.map(({ synced }) => synced.hash));
-  for (const match of missing) {
-    const occupant = unclaimed.get(match.synced.path);
-    const editedRemotely = match.remote && match.remote.hash !== match.synced.hash;
-    if (editedRemotely && occupant && !knownContent.has(occupant.hash)) claim(match, occupant, unclaimed);
-  }
 }
 
 function claimAlike(missing: Tracked[], unclaimed: Map<string, LocalFile>, likeness: Likeness): void {

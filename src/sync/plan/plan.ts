@@ -1,18 +1,21 @@
 import type { Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
+import { partEditsFromBackups } from './backups.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
 import { displaceRivals, hideCopiesOfHidden, joinConflictCopies } from './displace.ts';
 import { caseCollisions, doubtfulDeletions, holdBlocked, rulesStillNeeded, unusableFiles } from './hold.ts';
-import { matchFiles } from './match.ts';
-import type { Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
+import { matchFiles, type Tracked } from './match.ts';
+import type { Match, Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
 
 /** The steps that make both sides alike. It does no I/O, and leaves its arguments as they are. */
 export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = []): Plan {
-  const { outcomes, blocked, skipped } = placeFiles(trees, rules, avoid);
+  const found = matchFiles(trees, rules);
+  const { matches, followed } = partEditsFromBackups(found.matches, trees, rules);
+  const { outcomes, blocked, skipped } = placeFiles(matches, found.unseen, trees, rules, avoid);
   const directories = planDirectories(outcomes, trees, blocked, rules);
   const plan: Plan = {
-    synced: { files: new Map(), directories: directories.synced },
+    synced: { files: new Map(), directories: directories.synced, followed },
     deleteRemote: [],
     moveRemote: [],
     deleteLocal: [],
@@ -49,11 +52,12 @@ const hasLocal = (outcome: Outcome): outcome is WithLocal => outcome.local !== u
 const hasRemote = (outcome: Outcome): outcome is WithRemote => outcome.remote !== undefined;
 
 function placeFiles(
+  matches: Match[],
+  unseen: Tracked[],
   trees: Trees,
   rules: Rules,
   avoid: Iterable<string>,
 ): { outcomes: Outcome[]; blocked: Set<string>; skipped: Notice[] } {
-  const { matches, unseen } = matchFiles(trees, rules);
   const outcomes = joinConflictCopies(decide(matches), rules);
   for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
 

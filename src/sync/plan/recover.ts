@@ -66,7 +66,7 @@ export function resolveIntents(intents: Intent[], { local, remote, synced }: Tre
       else if (record && !localContent.has(contentKey(record))) amend({ hash: UNKNOWN_HASH });
     }
   }
-  return { files, directories: synced.directories };
+  return { ...synced, files };
 }
 
 const contentKey = (file: LocalFile | SyncedFile): string => `${file.hash}/${file.identity}`;
@@ -83,5 +83,5 @@ export function stillAgreed({ local, remote, synced }: Trees): SyncedTree {
       remote.files.get(id)?.hash === file.hash &&
       (local.files.get(file.path)?.hash === file.hash || localContent.has(contentKey(file))),
   );
-  return { files: new Map(agreed), directories: new Set() };
+  return { ...synced, files: new Map(agreed), directories: new Set() };
 }

@@ -18,6 +18,8 @@ export interface Match {
   synced?: SyncedFile;
   local?: LocalFile;
   remote?: RemoteFile;
+  /** For a file that only one side has: where it should be, if not where it is. */
+  belongsAt?: string;
 }
 
 /** What becomes of a file. Each side that has it elsewhere moves it to `path`, and `action` follows. */

@@ -1,99 +1,22 @@
 import { expect } from 'vitest';
-import { systemCode } from '../../../src/disk/errors.ts';
-import { parentOf } from '../../../src/disk/paths.ts';
 import { isOutage } from '../../../src/sync/remote/server.ts';
 import { Crash, type Device, lostAnswer } from './device.ts';
+import { type Habits, people, seededRandom } from './people.ts';
+import { isBackup } from './saves.ts';
 
-export interface World {
+export interface World extends Habits {
   devices: Device[];
   /** Takes a backup of the server, and gives the function that restores it. */
   backUp?(): () => void;
-  /** Few, so that devices keep running into each other. */
-  names?: string[];
   /** False where some device cannot hold every name. */
   treesMustMatch?: boolean;
-}
-
-/** Mulberry32. */
-export function seededRandom(seed: number) {
-  let state = seed;
-  const next = () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
-    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed;
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-  return {
-    chance: (probability: number) => next() < probability,
-    pick: <Item>(items: Item[]): Item => items[Math.floor(next() * items.length)],
-  };
-}
-type Random = ReturnType<typeof seededRandom>;
-
-/**
- * People at work. Every write has content of its own, which is owed to them until one of them deletes or
- * overwrites a file that holds it. All contents are of one length, so that no size gives an edit away.
- */
-export function people(random: Random, names = ['a', 'b', 'c.txt', 'd']) {
-  const owed = new Set<string>();
-  let edits = 0;
-  const anyPath = (): string => (random.chance(0.45) ? `${random.pick(names)}/` : '') + randomTail();
-  const randomTail = () => (random.chance(0.2) ? `${random.pick(names)}/` : '') + random.pick(names);
-
-  function act(device: Device): void {
-    const before = device.tree();
-    const visible = Object.keys(before).filter((path) => !path.includes('.hcfs-'));
-    const files = visible.filter((path) => !path.endsWith('/'));
-    const entry = () => {
-      const path = (random.pick(visible) ?? 'none').replace(/\/$/, '');
-      return (random.chance(0.35) && parentOf(path)) || path;
-    };
-    const write = (path: string): void => {
-      const text = `edit ${String(++edits).padStart(5, '0')}`;
-      device.write({ [path]: text });
-      owed.add(text);
-    };
-    const file = random.pick(files) ?? anyPath();
-    const actions = [
-      () => write(anyPath()),
-      () => write(anyPath()),
-      () => write(file),
-      () => write(file),
-      () => {
-        write('saving');
-        device.move('saving', file);
-      },
-      () => device.write({ [anyPath()]: device.get(file) }),
-      () => device.write({ [`${anyPath()}/`]: '' }),
-      () => device.move(entry(), anyPath()),
-      () => device.move(entry(), anyPath()),
-      () => device.swap(entry(), entry()),
-      () => device.remove(entry()),
-      () => {
-        device.remove(file);
-        write(`${file}/${random.pick(names)}`);
-      },
-    ];
-    try {
-      random.pick(actions)();
-    } catch (error) {
-      // The disk refuses some of what people try.
-      if (!systemCode(error)) throw error;
-    }
-    const copies = (tree: object, text: string) => Object.values(tree).filter((each) => each === text).length;
-    const after = device.tree();
-    for (const [path, text] of Object.entries(before)) {
-      if (!path.includes('.hcfs-part') && copies(after, text) < copies(before, text)) owed.delete(text);
-    }
-  }
-  return { act, owed };
 }
 
 /** Random work on every device, with passes that overlap, crash and lose answers; then a calm, and the checks. */
 export async function simulate(seed: number, turns: number, world: World): Promise<void> {
   const { devices, treesMustMatch = true } = world;
   const random = seededRandom(seed);
-  const { act, owed } = people(random, world.names);
+  const { act, owed } = people(random, world);
   const syncing = new Set<Device>();
 
   async function troubledPass(device: Device): Promise<void> {
@@ -134,7 +57,8 @@ export async function simulate(seed: number, turns: number, world: World): Promi
 
   // One round brings everything to the server, and one takes it to every device.
   for (const device of [...devices, ...devices]) await device.sync({ allowMassDelete: true });
-  const kept = Object.values(devices[0].tree());
+  // The next save would destroy what is only in a backup.
+  const kept = Object.entries(devices[0].tree()).flatMap(([path, text]) => (isBackup(path) ? [] : text));
   for (const device of devices) {
     // Without its note, a pass has to plan, and so shows that the note hid no work.
     if (device.disk.stat('.hcfs/idle.json')) device.remove('.hcfs/idle.json');

@@ -1,0 +1,113 @@
+import { leafOf } from '../../disk/paths.ts';
+import type { FollowedEdit, Trees } from '../trees.ts';
+import { incomingProblem } from './hold.ts';
+import type { Match, Rules } from './types.ts';
+
+// Many programs save by renaming the file to a backup and writing a new one, and logs are rotated the same
+// way. That is carried out as a move, which spares a transfer. But an edit from another machine must not
+// follow it: no one would see a conflict, and the next save would destroy the backup.
+
+type Side = 'local' | 'remote';
+const OTHER = { local: 'remote', remote: 'local' } as const;
+const SIDES: Side[] = ['local', 'remote'];
+
+const BACKUP_ENDING = /(\.~\d+~|~|[._-](bak|backup|old|orig|save)|\.tmp)$/i;
+/** A number or a date. Ordinary names end so too. */
+const ROTATION_ENDING = /[.-]\d[\d_-]*$/;
+
+/** What one side has done since the sides agreed. */
+interface View {
+  isFilled(path: string): boolean;
+  /** Whether the file that was at `path` is part of a swap or a longer cycle. */
+  isInCycle(path: string): boolean;
+}
+
+export interface Parted {
+  matches: Match[];
+  followed: Map<string, FollowedEdit>;
+}
+
+/** Takes a file for two where one side has edited it and the other has made a backup of it. */
+export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rules): Parted {
+  const views = { local: viewOf('local', matches), remote: viewOf('remote', matches) };
+  const followed = new Map<string, FollowedEdit>();
+
+  function partMoved(match: Match): Match[] | undefined {
+    const { synced, local, remote } = match;
+    if (!synced || !local || !remote || local.path === remote.path) return undefined;
+    // Where both have moved it, the server's move wins.
+    const mover = remote.path === synced.path ? 'local' : 'remote';
+    const [files, view] = [{ local, remote }, views[mover]];
+    const [moved, other] = [files[mover], files[OTHER[mover]]];
+    const isEdited = other.hash !== synced.hash && other.hash !== moved.hash;
+    const isUnwanted =
+      mover === 'remote' && !incomingProblem(moved.path, rules) && rules.ignores(moved.path, false);
+    if (!isEdited && !isUnwanted) return undefined;
+
+    const successor = successorOf(synced.path, moved.path, view);
+    if (successor === undefined) {
+      if (isEdited && !view.isFilled(synced.path)) {
+        followed.set(synced.id, { from: other.path, hash: other.hash });
+      }
+      return undefined;
+    }
+    // Waiting for a backup that is ignored here would hold up the file itself for ever.
+    if (!isEdited) return [{ synced, local }, { remote }];
+    return part(match, OTHER[mover], other.path === synced.path ? successor : other.path);
+  }
+
+  /** A backup of any name looks like a move until its successor arrives. This is the last chance to tell. */
+  function rescueFollowed(match: Match): Match[] | undefined {
+    const id = match.synced?.id ?? match.remote?.id ?? '';
+    const edit = trees.synced.followed?.get(id);
+    if (!edit) return undefined;
+    const [holder, second] = SIDES.filter((side) => match[side]?.hash === edit.hash);
+    if (!holder) return undefined;
+    const isRefilled = SIDES.some(
+      (side) => match[side]?.path !== edit.from && views[side].isFilled(edit.from),
+    );
+    if (!second && isRefilled) return part(match, holder, edit.from);
+    followed.set(id, edit);
+    return undefined;
+  }
+
+  return {
+    matches: matches.flatMap((match) => partMoved(match) ?? rescueFollowed(match) ?? match),
+    followed,
+  };
+}
+
+const part = ({ local, remote }: Match, edited: Side, belongsAt: string): Match[] =>
+  edited === 'local' ? [{ local, belongsAt }, { remote }] : [{ remote, belongsAt }, { local }];
+
+/**
+ * Where the file lives on, if its move only made a backup. The name counts too, because the new file comes
+ * later than the move: a scan can fall between the two, and so can another machine's pass.
+ */
+function successorOf(from: string, to: string, { isFilled, isInCycle }: View): string | undefined {
+  if (isFilled(from) && !isInCycle(from)) return from;
+  if (leafOf(from) === leafOf(to)) return undefined;
+  const isBackup = BACKUP_ENDING.test(to);
+  const original = to.replace(isBackup ? BACKUP_ENDING : ROTATION_ENDING, '');
+  // It may have been moved for real, and then saved.
+  if (original !== to && isFilled(original)) return original;
+  return isBackup || leafOf(original) === leafOf(from) ? from : undefined;
+}
+
+/** Most passes ask nothing of it, so it looks at the files only when asked. */
+function viewOf(side: Side, matches: Match[]): View {
+  let origins: Map<string | undefined, string | undefined> | undefined;
+  const originsByPath = (): NonNullable<typeof origins> => {
+    origins ??= new Map(matches.map((match) => [match[side]?.path, match.synced?.path]));
+    return origins;
+  };
+  return {
+    isFilled: (path) => originsByPath().has(path),
+    isInCycle(path) {
+      const seen = new Set<string>();
+      let at = originsByPath().get(path);
+      for (; at !== undefined && at !== path && !seen.has(at); at = originsByPath().get(at)) seen.add(at);
+      return at === path;
+    },
+  };
+}
