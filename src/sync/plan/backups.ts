@@ -1,4 +1,4 @@
-import { leafOf } from '../../disk/paths.ts';
+import { leafOf, withoutConflictTag } from '../../disk/paths.ts';
 import type { FollowedEdit, Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
 import type { Match, Rules } from './types.ts';
@@ -44,7 +44,7 @@ export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rule
       mover === 'remote' && !incomingProblem(moved.path, rules) && rules.ignores(moved.path, false);
     if (!isEdited && !isUnwanted) return undefined;
 
-    const successor = successorOf(synced.path, moved.path, view);
+    const successor = successorOf(synced.path, untagged(moved.path), view);
     if (successor === undefined) {
       if (isEdited && !view.isFilled(synced.path)) {
         followed.set(synced.id, { from: other.path, hash: other.hash });
@@ -75,6 +75,12 @@ export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rule
     matches: matches.flatMap((match) => partMoved(match) ?? rescueFollowed(match) ?? match),
     followed,
   };
+}
+
+/** Two machines' backups of one file can have met in a conflict. */
+function untagged(path: string): string {
+  const shorter = withoutConflictTag(path);
+  return shorter === path ? path : untagged(shorter);
 }
 
 const part = ({ local, remote }: Match, edited: Side, belongsAt: string): Match[] =>
