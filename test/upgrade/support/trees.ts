@@ -1,0 +1,46 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { lstatSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { readTree, type Tree } from '../../e2e/support/trees.ts';
+
+/** 9 MiB, which a release sends as a session of two chunks. */
+export const largeText = (): string => randomBytes(4.5 * 2 ** 20).toString('hex');
+
+export const ORDINARY_TREE: Tree = {
+  'notes.txt': 'notes',
+  'empty.txt': '',
+  '日本語/Résumé "final" 50%.md': 'ü',
+  'deep/er/still/frames.bin': 'several frames '.repeat(50_000),
+  'empty directory/': '',
+  'deep/hollow/': '',
+};
+
+const isState = (path: string): boolean => path.split('/')[0] === '.hcfs';
+
+/** Long contents become digests, so that a failure can be read. */
+function abridged(tree: Tree): Tree {
+  const short = (text: string) =>
+    text.length > 200 ? createHash('sha256').update(text).digest('hex') : text;
+  const entries = Object.entries(tree).filter(([path]) => !isState(path));
+  return Object.fromEntries(entries.map(([path, text]) => [path, short(text)]));
+}
+
+export const contentsOf = (directory: string): Tree => abridged(readTree(directory));
+
+export function expectTree(directory: string, tree: Tree): void {
+  expect(contentsOf(directory)).toEqual(abridged(tree));
+}
+
+/** Differs once anything but the sync state is written, replaced, moved, or given another time or mode. */
+export function stampsOf(directory: string): Record<string, object> {
+  const paths = readdirSync(directory, { recursive: true, encoding: 'utf8' }).filter(
+    (path) => !isState(path),
+  );
+  return Object.fromEntries(
+    paths.map((path) => {
+      const { ino, mode, size, mtimeMs, ctimeMs } = lstatSync(join(directory, path));
+      return [path, { ino, mode, size, mtimeMs, ctimeMs }];
+    }),
+  );
+}

@@ -1,0 +1,61 @@
+import { chmodSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { expect } from 'vitest';
+import { acrossUpgrade } from './support/across-upgrade.ts';
+import { CURRENT } from './support/builds.ts';
+import { initMachine, joinMachine } from './support/machine.ts';
+import { expectQuiet, SYNCED, sync } from './support/sync.ts';
+import { expectTree, ORDINARY_TREE } from './support/trees.ts';
+
+acrossUpgrade({
+  async 'the first passes transfer and change nothing, on either machine'(site, release) {
+    const one = await initMachine(release, await site.newAccount());
+    const two = await joinMachine(release, one);
+    const shared = { ...ORDINARY_TREE, 'run.sh': 'true', '.hcfsignore': '*.log\n' };
+    one.write(SYNCED, { ...shared, 'ignored.log': 'mine' });
+    // The two disks disagree on this file's time and mode.
+    chmodSync(one.at(`${SYNCED}/run.sh`), 0o750);
+    utimesSync(one.at(`${SYNCED}/run.sh`), 1e9, 1e9);
+    two.write(SYNCED, { 'from two': '2' });
+    for (const machine of [one, two, one]) await sync(machine);
+
+    return async () => {
+      await expectQuiet(site, [one.using(CURRENT), two.using(CURRENT)]);
+      expectTree(one.at(SYNCED), { ...shared, 'from two': '2', 'ignored.log': 'mine' });
+      expectTree(two.at(SYNCED), { ...shared, 'from two': '2' });
+    };
+  },
+
+  // A pass that had dropped the state would be quiet too. Here it would bring files back and make conflicts.
+  async 'changes that were not synced yet are judged by the old state, with its folder and flags'(
+    site,
+    release,
+  ) {
+    const one = await initMachine(release, await site.newAccount());
+    const two = await joinMachine(release, one);
+    const stay = { a: 'a', b: 'b', c: 'c' };
+    one.write(SYNCED, { ...stay, edited: 'old', moved: 'moved', 'deleted here': '1', 'deleted there': '2' });
+    for (const machine of [one, two]) await sync(machine, '--folder', 'work', '--hide-names');
+    rmSync(two.at(`${SYNCED}/deleted there`));
+    await sync(two);
+    one.write(SYNCED, { edited: 'newer', added: 'added' });
+    rmSync(one.at(`${SYNCED}/deleted here`));
+    renameSync(one.at(`${SYNCED}/moved`), one.at(`${SYNCED}/arrived`));
+
+    return async () => {
+      expect(await sync(one.using(CURRENT))).toMatchObject({
+        uploaded: ['added', 'edited'],
+        downloaded: [],
+        movedRemotely: [{ from: 'moved', to: 'arrived' }],
+        deletedRemotely: ['deleted here'],
+        deletedLocally: ['deleted there'],
+        conflicts: [],
+      });
+      await sync(two.using(CURRENT));
+      for (const machine of [one, two]) {
+        expectTree(machine.at(SYNCED), { ...stay, edited: 'newer', added: 'added', arrived: 'moved' });
+      }
+      const { files } = await (await one.using(CURRENT).folder({ label: 'work' })).list();
+      expect(files.map((file) => file.namesHidden)).toEqual(Array(6).fill(true));
+    };
+  },
+});
