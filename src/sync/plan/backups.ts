@@ -11,8 +11,8 @@ type Side = 'local' | 'remote';
 const OTHER = { local: 'remote', remote: 'local' } as const;
 const SIDES: Side[] = ['local', 'remote'];
 
-const BACKUP_ENDING = /(\.~\d+~|~|[._-](bak|backup|old|orig|save)|\.tmp)$/i;
-/** A number or a date. Ordinary names end so too. */
+const BACKUP_ENDING = /(\.~\d+~|~|[._-](bak|backup|old|orig|save)|\.tmp|\.\d{1,2})$/i;
+/** A date or a longer number. Ordinary names end so too. */
 const ROTATION_ENDING = /[.-]\d[\d_-]*$/;
 
 /** What one side has done since the sides agreed. */
