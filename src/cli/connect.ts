@@ -2,19 +2,34 @@ import type { Command } from 'commander';
 import {
   type AdminClient,
   type ClientOptions,
+  type Connection,
   createAdminClient,
   type Folder,
   openFolder,
   openKeyFile,
 } from '../client/index.ts';
 import { Failure } from './failure.ts';
-import { keyFileOf, labelOf, passwordOf, requiredSetting } from './settings/settings.ts';
+import { type Fetch, nodeFetch } from './network/fetch.ts';
+import { keyFileOf, labelOf, passwordOf, requiredSetting, stallMsOf } from './settings/settings.ts';
 import { readTextFile } from './settings/text-files.ts';
+import { reportRetry } from './terminal/output.ts';
 import { askSecret, canAsk } from './terminal/prompts.ts';
 
-export async function connectionOf(command: Command): Promise<ClientOptions> {
+type Route = Pick<Connection, 'server' | 'stallMs' | 'onRetry'> & { fetch: Fetch };
+
+async function routeOf(command: Command): Promise<Route> {
+  const server = await requiredSetting(command, 'server');
   return {
-    server: await requiredSetting(command, 'server'),
+    server,
+    fetch: nodeFetch(server, process.env),
+    stallMs: stallMsOf(),
+    onRetry: (error, pauseMs) => reportRetry(command, error, pauseMs),
+  };
+}
+
+export async function connectionOf(command: Command): Promise<ClientOptions & Route> {
+  return {
+    ...(await routeOf(command)),
     account: await requiredSetting(command, 'account'),
     token: await requiredSetting(command, 'token'),
   };
@@ -22,7 +37,7 @@ export async function connectionOf(command: Command): Promise<ClientOptions> {
 
 export async function adminClientOf(command: Command): Promise<AdminClient> {
   return createAdminClient({
-    server: await requiredSetting(command, 'server'),
+    ...(await routeOf(command)),
     token: await requiredSetting(command, 'adminToken'),
   });
 }

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { HcfsError } from '../client/errors.ts';
+import { Diagnosis, HcfsError } from '../client/errors.ts';
 
 /** A failure whose message already says what to do. */
 export class Failure extends Error {
@@ -30,6 +30,12 @@ const ADVICE = new Map([
   ['rate_limited', 'try again later'],
   ['overloaded', 'try again later'],
   ['database_error', 'try again later'],
+  ['storage_unavailable', 'run the command again later'],
+  [
+    'database_full',
+    'delete files or folders, or raise DATABASE_LIMIT_MB if the plan allows; see `hcfs-edge admin status`',
+  ],
+  ['daily_limit_reached', 'run the command again after midnight UTC, or move to Workers Paid'],
   ['storage_inconsistency', 'run `hcfs-edge admin audit`'],
 ]);
 
@@ -49,7 +55,7 @@ export function codeOf(error: unknown): string {
 /** What went wrong and what to do about it. It may quote a server, so it is not yet safe to print. */
 export function describeFailure(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  if (error instanceof Failure) return error.message;
+  if (error instanceof Failure || error instanceof Diagnosis) return error.message;
   const advice = (error instanceof HcfsError ? ADVICE : SYSTEM_ADVICE).get(codeOf(error));
   return advice ? `${error.message.replace(/\.$/, '')}; ${advice}` : error.message;
 }

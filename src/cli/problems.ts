@@ -1,5 +1,6 @@
-import { hasCode } from '../client/errors.ts';
+import { Diagnosis, hasCode } from '../client/errors.ts';
 import type { Problem } from '../client/tree/tree.ts';
+
 import { describeFailure, Failure } from './failure.ts';
 
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
@@ -17,12 +18,27 @@ export function failOn(problems: readonly Problem[], outcome?: string): void {
   throw new Failure(`${lead} ${first.path}: ${first.message}`, 'incomplete');
 }
 
+const GENERAL_FAULTS = [
+  'unreachable',
+  'unauthorized',
+  'overloaded',
+  'rate_limited',
+  'not_ready',
+  'storage_unavailable',
+  'database_full',
+  'daily_limit_reached',
+];
+
+/** Whether the fault lies with the server or the way there, and not with one file. */
+export const failsEveryPath = (error: unknown): boolean =>
+  hasCode(error, ...GENERAL_FAULTS) || (error instanceof Diagnosis && error.code === 'bad_answer');
+
 /** Runs the work for one path, and notes its failure unless every other path would fail alike. */
 export async function attempt(problems: Problem[], path: string, work: () => Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {
-    if (hasCode(error, 'unreachable', 'unauthorized', 'overloaded', 'rate_limited')) throw error;
+    if (failsEveryPath(error)) throw error;
     problems.push({ path, message: describeFailure(error) });
   }
 }

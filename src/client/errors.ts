@@ -8,6 +8,7 @@ type OwnCode =
   | 'wrong_password'
   | 'unreachable'
   | 'bad_answer'
+  | 'worker_limit'
   | 'integrity'
   | 'plain_file'
   | 'unsupported'
@@ -34,6 +35,17 @@ export class HcfsError extends Error {
     this.code = code;
     this.status = details.status;
     this.retryAfterSeconds = details.retryAfterSeconds;
+  }
+}
+
+/** A failure on the way to the server, whose message gives both the cause and the cure. */
+export class Diagnosis extends HcfsError {
+  /** No second try can mend it. */
+  readonly isLasting: boolean;
+
+  constructor(code: HcfsErrorCode, message: string, details: ErrorDetails & { isLasting?: boolean } = {}) {
+    super(code, message, details);
+    this.isLasting = details.isLasting ?? false;
   }
 }
 

@@ -34,9 +34,10 @@ async function choosePassword(command: Command): Promise<string> {
 async function init({ restore }: { restore?: boolean }, command: Command): Promise<void> {
   const keyFile = keyFileOf(command);
   if (existsSync(keyFile)) throw keyExists(keyFile);
-  const { server, account, token } = await connectionOf(command);
+  const connection = await connectionOf(command);
+  const { server, account, token } = connection;
   // A mistyped address is likelier here than a passing fault, so it does not wait long.
-  await createClient({ server, account, token, retry: { attempts: 3 } }).listFolders();
+  await createClient({ ...connection, retry: { attempts: 3 } }).listFolders();
   const password = await choosePassword(command);
   const phrase = restore ? await readPhrase() : generateRecoveryPhrase();
 

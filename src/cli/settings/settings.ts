@@ -47,6 +47,13 @@ export const labelOf = (command: Command): string => checkedLabel(flagsOf(comman
 export const passwordOf = (command: Command): string | undefined =>
   flagsOf(command).password || process.env.HCFS_PASSWORD || undefined;
 
+export function stallMsOf(): number | undefined {
+  const text = process.env.HCFS_STALL_SECONDS?.trim();
+  if (!text) return undefined;
+  if (Number(text) > 0 && Number(text) <= 86_400) return Number(text) * 1000;
+  throw new Failure('HCFS_STALL_SECONDS must be a number of seconds, such as 30', 'usage');
+}
+
 /** From the flag, else the environment, else the config file. An empty value counts as none. */
 export async function optionalSetting(command: Command, name: Setting): Promise<string | undefined> {
   const { variable, key } = SOURCES[name];

@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import type { HcfsError } from '../../client/errors.ts';
+import { Stall } from '../../client/http/stall.ts';
 
 /** What could move the cursor, start an escape sequence, break a line or reorder it. */
 const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -21,6 +23,17 @@ export const wantsJson = (command: Command): boolean => command.optsWithGlobals(
 /** Prints a command's result: `value` under --json, and `lines` otherwise. */
 export function report(command: Command, value: unknown, lines: readonly string[]): void {
   print(wantsJson(command) ? [JSON.stringify(value)] : lines);
+}
+
+/** Scripts parse the standard error of a failed --json command whole, so only a stall adds a line there. */
+export function reportRetry(command: Command, error: HcfsError, pauseMs: number): void {
+  if (wantsJson(command)) {
+    if (error instanceof Stall) warn(JSON.stringify({ retry: error.code, message: error.message }));
+    return;
+  }
+  // A progress bar may hold the line.
+  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  warn(`retrying in ${(pauseMs / 1000).toFixed(1)} s: ${error.message}`);
 }
 
 /** The one line that a failed command ends with. */

@@ -2,32 +2,49 @@ import type * as z from 'zod';
 import { MiB } from '../../protocol/limits.ts';
 import { conflictEnvelope, errorEnvelope } from '../../protocol/schemas/envelope.ts';
 import { HcfsError } from '../errors.ts';
+import { connectionFailure } from './faults.ts';
+import { diagnosePage } from './gateways.ts';
+import { STALL_MS, Stall } from './stall.ts';
 
 /** Several times the largest page, and little enough that an endless answer cannot exhaust memory. */
 const MAX_ANSWER_BYTES = 64 * MiB;
 
-export function connectionFailure(what: string, error: unknown): HcfsError {
-  // Node's fetch says only "fetch failed", and keeps the reason in the cause.
-  const reason = error instanceof Error && error.cause instanceof Error ? error.cause : error;
-  const text = reason instanceof Error ? reason.message || ('code' in reason && reason.code) : reason;
-  return new HcfsError('unreachable', `${what} (${String(text)})`, { cause: error });
+/** How each answer came. It is kept beside the Response, which callers get just as `fetch` made it. */
+const arrivals = new WeakMap<Response, { stallMs: number; via: string }>();
+
+export function noteArrival(response: Response, stallMs: number, via: string): void {
+  arrivals.set(response, { stallMs, via });
 }
 
+/** Time runs only while a piece is awaited, so a slow consumer is no stall. */
 export async function* piecesOf(response: Response): AsyncGenerator<Uint8Array> {
   const reader = response.body?.getReader();
   if (!reader) return;
+  const { stallMs = STALL_MS, via = '' } = arrivals.get(response) ?? {};
+  const what = `the answer broke off${via}`;
+  // A stream that failed has nothing to free.
+  const free = (): Promise<void> => reader.cancel().catch(() => {});
+  let hasStalled = false;
+  const giveUp = (): void => {
+    hasStalled = true;
+    void free();
+  };
   try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    for (;;) {
+      const timer = setTimeout(giveUp, stallMs);
+      const next = await reader.read().finally(() => clearTimeout(timer));
+      if (next.done) break;
+      yield next.value;
+    }
   } catch (error) {
-    throw connectionFailure('the answer broke off', error);
+    throw connectionFailure(what, error);
   } finally {
-    // Frees the connection if the caller stopped early. A stream that failed has nothing to free.
-    await reader.cancel().catch(() => {});
+    await free();
   }
+  if (hasStalled) throw new Stall(what, stallMs);
 }
 
-/** The body as JSON, or undefined if it is something else. */
-async function readJson(response: Response): Promise<unknown> {
+async function readText(response: Response): Promise<string> {
   const decoder = new TextDecoder();
   let text = '';
   let size = 0;
@@ -36,6 +53,11 @@ async function readJson(response: Response): Promise<unknown> {
     if (size > MAX_ANSWER_BYTES) throw new HcfsError('bad_answer', 'the answer is larger than 64 MiB');
     text += decoder.decode(piece, { stream: true });
   }
+  return text;
+}
+
+/** Undefined if it is something else. */
+function jsonOf(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -48,7 +70,7 @@ export async function parseAnswer<Answer>(
   schema: z.ZodType<Answer>,
   flat = false,
 ): Promise<Answer> {
-  const body = await readJson(response);
+  const body = jsonOf(await readText(response));
   const parsed = schema.safeParse(flat ? body : (body as { Success?: unknown } | null)?.Success);
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
@@ -65,15 +87,14 @@ function retryAfterOf(response: Response): number | undefined {
 }
 
 export async function refusalOf(response: Response): Promise<HcfsError> {
-  const body = await readJson(response);
+  const text = await readText(response);
+  const body = jsonOf(text);
   const details = { status: response.status, retryAfterSeconds: retryAfterOf(response) };
   const refusal =
     errorEnvelope.safeParse(body).data?.Error ?? conflictEnvelope.safeParse(body).data?.Conflict;
   if (refusal) return new HcfsError(refusal.error, refusal.message.slice(0, 1000), details);
-  // Some proxy's 404 must never pass for "no such file", so a status alone gives no protocol code.
-  return new HcfsError(
-    'bad_answer',
-    `the answer is HTTP ${response.status}, and not from an HCFS server`,
-    details,
-  );
+  const via = arrivals.get(response)?.via ?? '';
+  // Some proxy's 404 must never pass for "no such file", so a status alone gives no such code.
+  const unknown = `the answer${via} is HTTP ${response.status}, and not from an HCFS server`;
+  return diagnosePage(response, text, details, via) ?? new HcfsError('bad_answer', unknown, details);
 }

@@ -1,7 +1,7 @@
 import { HcfsError } from '../errors.ts';
 
 export interface RetryPolicy {
-  /** Tries in all for one request. Default 6. */
+  /** Tries in all for one request. Default 6, or 3 where the connection stalls. */
   attempts?: number;
   /** The first pause, which doubles with each try. Default 250. */
   delayMs?: number;
@@ -14,10 +14,14 @@ export interface Connection {
   /** Defaults to the global one. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   retry?: RetryPolicy;
+  /** A connection that moves no byte for this long is given up. Default 30,000. */
+  stallMs?: number;
   /** Aborts every request and every pause between tries. */
   signal?: AbortSignal;
   /** Hears of each failed try, whether or not another follows. */
   onFailedAttempt?: (error: HcfsError) => void;
+  /** Hears of each failed try that another follows, before the pause between them. */
+  onRetry?: (error: HcfsError, pauseMs: number) => void;
 }
 
 export function serverProblem(server: string): string | undefined {
@@ -29,7 +33,10 @@ export function serverProblem(server: string): string | undefined {
 }
 
 /** Refuses what fetch would refuse later with an error that quotes the token. */
-export function checkConnection({ server, token }: Connection): void {
+export function checkConnection({ server, token, stallMs = 1 }: Connection): void {
+  if (!(stallMs > 0 && stallMs < 2 ** 31)) {
+    throw new HcfsError('invalid_argument', 'stallMs must be above 0, and under 24 days');
+  }
   const problem = serverProblem(server);
   if (problem) throw new HcfsError('invalid_argument', `the server ${problem}`);
   if (!/^[!-~]([ -~]*[!-~])?$/.test(token)) {

@@ -1,10 +1,12 @@
 import type * as z from 'zod';
-import { connectionFailure, parseAnswer, refusalOf } from './answers.ts';
+import { noteArrival, parseAnswer, refusalOf } from './answers.ts';
 import type { Connection } from './connection.ts';
+import { connectionFailure } from './faults.ts';
 import { backOff } from './retry.ts';
+import { type Link, type LinkedInit, type Sent, STALL_MS, Stall, watchForStall } from './stall.ts';
 
-/** Well above the longest long poll. A write gets no deadline: its body may be crossing a slow link. */
-const READ_DEADLINE_MS = 90_000;
+/** A finalize copies and hashes up to 4 GiB before it answers. */
+const FINALIZE_MS = 600_000;
 
 export type Query = Record<string, string | number | undefined>;
 
@@ -20,6 +22,8 @@ export interface Call {
   repeatable?: boolean;
   /** The answer has no envelope. */
   flat?: boolean;
+  /** How long the server may rightly work in silence, beyond the stall time. */
+  holdMs?: number;
 }
 
 function urlOf(server: string, { path, query = {} }: Call): URL {
@@ -31,34 +35,69 @@ function urlOf(server: string, { path, query = {} }: Call): URL {
   return url;
 }
 
-/** One try. It gives a successful response with its body unread, and throws for any other. */
-export async function send(connection: Connection, call: Call): Promise<Response> {
-  const { server, token, signal, fetch = globalThis.fetch } = connection;
-  signal?.throwIfAborted();
+const holdOf = ({ holdMs, path, query }: Call): number =>
+  holdMs ?? (path.at(-1) === 'finalize' ? FINALIZE_MS : Number(query?.wait ?? 0) * 1000);
+
+function sizeOf(body: unknown): number {
+  if (typeof body === 'string') return body.length;
+  if (body instanceof Blob) return body.size;
+  if (body instanceof FormData) return [...body.values()].reduce((sum, part) => sum + sizeOf(part), 0);
+  return ArrayBuffer.isView(body) || body instanceof ArrayBuffer ? body.byteLength : 0;
+}
+
+/** Gives the answer once it begins, whatever its status. */
+async function exchange(connection: Connection, call: Call): Promise<Response> {
+  const { server, token, signal, fetch = globalThis.fetch, stallMs = STALL_MS } = connection;
   const { method = 'GET', json } = call;
   const url = urlOf(server, call);
-  const deadline = new AbortController();
-  const expire = (): void => deadline.abort(new Error('no answer in time'));
-  const timer = method === 'GET' ? setTimeout(expire, READ_DEADLINE_MS) : undefined;
-  let response: Response;
+  const link: Link = {};
+  const cut = new AbortController();
+  const init: LinkedInit = {
+    method,
+    headers: {
+      Authorization: `Bearer ${token}`,
+      ...(json === undefined ? {} : { 'Content-Type': 'application/json' }),
+      ...call.headers,
+    },
+    body: json === undefined ? call.body : JSON.stringify(json),
+    // A redirect would take the request to a host that the user never named.
+    redirect: 'manual',
+    signal: signal ? AbortSignal.any([signal, cut.signal]) : cut.signal,
+    link,
+  };
+  // A plain `fetch` shows nothing of a body's way, so all of it may be in some buffer.
+  const unseen = (): Sent => ({ bytes: sizeOf(init.body), bufferBytes: Number.POSITIVE_INFINITY });
+  const what = (): string => `no answer from ${url.origin}${link.via ?? ''}`;
+  let endWatch = (): void => {};
   try {
-    response = await fetch(url.href, {
-      method,
-      headers: {
-        Authorization: `Bearer ${token}`,
-        ...(json === undefined ? {} : { 'Content-Type': 'application/json' }),
-        ...call.headers,
-      },
-      body: json === undefined ? call.body : JSON.stringify(json),
-      // A redirect would take the request to a host that the user never named.
-      redirect: 'manual',
-      signal: signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal,
+    const response = await new Promise<Response>((resolve, reject) => {
+      endWatch = watchForStall({
+        stallMs,
+        holdMs: holdOf(call),
+        sent: () => (link.sent ?? unseen)(),
+        probe: async (until) =>
+          fetch(urlOf(server, { path: ['health'] }).href, { redirect: 'manual', signal: until }),
+        onStall(silentMs) {
+          // It does not count on the caller's `fetch` to heed the signal.
+          reject(new Stall(what(), silentMs));
+          cut.abort();
+        },
+      });
+      Promise.resolve(fetch(url.href, init)).then(resolve, reject);
     });
+    noteArrival(response, stallMs, link.via ?? '');
+    return response;
   } catch (error) {
-    throw connectionFailure(`no answer from ${url.origin}`, error);
+    throw error instanceof Stall ? error : connectionFailure(what(), error);
   } finally {
-    clearTimeout(timer);
+    endWatch();
   }
+}
+
+/** One try. It gives a successful response with its body unread, and throws for any other. */
+export async function send(connection: Connection, call: Call): Promise<Response> {
+  connection.signal?.throwIfAborted();
+  const response = await exchange(connection, call);
   if (!response.ok) throw await refusalOf(response);
   return response;
 }

@@ -1,18 +1,24 @@
-import { HcfsError } from '../errors.ts';
+import { Diagnosis, HcfsError } from '../errors.ts';
 import type { Connection } from './connection.ts';
+import { Stall } from './stall.ts';
 
 const LONGEST_BACKOFF_MS = 10_000;
 /** A server that asks for more patience than this is reported instead of awaited. */
 const LONGEST_RETRY_AFTER_SECONDS = 120;
 
+/** Refusals with the status of a passing fault. They last until someone makes room, or the day ends. */
+const LIMITS_REACHED = ['database_full', 'daily_limit_reached', 'too_many_sessions'];
+
 /** After such a failure, a write may or may not have been applied. */
 export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {
+  if (LIMITS_REACHED.includes(code)) return false;
   return status === undefined ? code === 'unreachable' || code === 'bad_answer' : status >= 500;
 }
 
 function isWorthRetrying(error: HcfsError, repeatable: boolean): boolean {
   if ((error.retryAfterSeconds ?? 0) > LONGEST_RETRY_AFTER_SECONDS) return false;
-  if (error.status === 429) return error.code !== 'too_many_sessions';
+  if (LIMITS_REACHED.includes(error.code) || (error instanceof Diagnosis && error.isLasting)) return false;
+  if (error.status === 429) return true;
   if (!repeatable || error.code === 'storage_inconsistency') return false;
   return error.code === 'unreachable' || error.status === 408 || (error.status ?? 0) >= 500;
 }
@@ -32,7 +38,7 @@ function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<v
 
 /** Waits until the next try is due, or throws `error` if there is to be none. `failures` counts from 1. */
 export async function backOff(
-  { retry, signal, onFailedAttempt }: Connection,
+  { retry, signal, onFailedAttempt, onRetry }: Connection,
   error: unknown,
   failures: number,
   repeatable: boolean,
@@ -40,10 +46,14 @@ export async function backOff(
   signal?.throwIfAborted();
   if (!(error instanceof HcfsError)) throw error;
   onFailedAttempt?.(error);
-  if (failures >= (retry?.attempts ?? 6) || !isWorthRetrying(error, repeatable)) throw error;
+  // Each stall has already cost a long wait.
+  const attempts = retry?.attempts ?? (error instanceof Stall ? 3 : 6);
+  if (failures >= attempts || !isWorthRetrying(error, repeatable)) throw error;
   const ceiling = Math.min((retry?.delayMs ?? 250) * 2 ** (failures - 1), LONGEST_BACKOFF_MS);
   // Jitter keeps parallel requests that failed together from returning together.
-  await pause((error.retryAfterSeconds ?? 0) * 1000 + (ceiling * (1 + Math.random())) / 2, signal);
+  const pauseMs = (error.retryAfterSeconds ?? 0) * 1000 + (ceiling * (1 + Math.random())) / 2;
+  onRetry?.(error, pauseMs);
+  await pause(pauseMs, signal);
 }
 
 /**
@@ -65,7 +75,8 @@ export async function writeOrLook<Result>(
     if (!uncertain) return undefined;
     return look().catch((cause: unknown) => {
       if (!(cause instanceof HcfsError)) throw cause;
-      throw new HcfsError('unreachable', `the write may or may not have been applied: ${cause.message}`, {
+      const Kind = cause instanceof Diagnosis ? Diagnosis : HcfsError;
+      throw new Kind('unreachable', `the write may or may not have been applied: ${cause.message}`, {
         cause,
       });
     });

@@ -63,7 +63,9 @@ export interface Running {
 
 /** Starts the command line. It sees none of the settings of whoever runs the tests. */
 export function startCli(args: string[], { env, cwd, input }: RunOptions = {}): Running {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$)/.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$|\w+_proxy$)/i.test(name),
+  );
   const home = temporaryDirectory();
   bundle ??= bundleCli();
   const child = spawn(process.execPath, [bundle, ...args], {

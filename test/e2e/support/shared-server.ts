@@ -9,9 +9,9 @@ export async function serverForThisFile(): Promise<Server> {
   return server;
 }
 
-/** Every failure is one line on standard error and a non-zero exit. */
+/** Every failure is one line on standard error, after those of any retries, and a non-zero exit. */
 export function expectFailure({ code, stderr }: Outcome, message: string): void {
-  expect(stderr).toMatch(/^error: .*\n$/);
-  expect(stderr).toContain(message);
+  expect(stderr).toMatch(/^(retrying in .*\n)*error: .*\n$/);
+  expect(stderr.split('\n').at(-2)).toContain(message);
   expect(code).toBe(1);
 }

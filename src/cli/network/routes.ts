@@ -1,0 +1,125 @@
+import { once } from 'node:events';
+import http, { type ClientRequest, type IncomingMessage, type RequestOptions } from 'node:http';
+import https from 'node:https';
+import { connect, isIP, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import tls from 'node:tls';
+import { Diagnosis } from '../../client/errors.ts';
+import { PROXY_LOGIN } from '../../client/http/gateways.ts';
+import { hostOf, type ProxyServer, portOf } from './proxy-settings.ts';
+import { askSocksProxy } from './socks.ts';
+
+/** Starts a request on a connection that is kept for the next. */
+export type Route = (
+  url: URL,
+  method: string,
+  headers: Record<string, string>,
+  signal?: AbortSignal,
+) => ClientRequest;
+
+/** An idle connection is dropped before the 5 s after which servers commonly drop it. */
+const POOL = { keepAlive: true, timeout: 4000, noDelay: true };
+
+const moduleFor = (scheme: string): typeof http | typeof https => (scheme.startsWith('https') ? https : http);
+
+/** An address is no server name. */
+const tlsNameOf = (host: string): string => (isIP(host) ? '' : host);
+
+function loginHeader({ login }: ProxyServer): Record<string, string> {
+  if (!login) return {};
+  return {
+    'Proxy-Authorization': `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}`,
+  };
+}
+
+const addressOf = ({ host, port }: ProxyServer): RequestOptions =>
+  ({ host, port, servername: tlsNameOf(host) }) as RequestOptions;
+
+async function httpTunnel(proxy: ProxyServer, server: URL, signal?: AbortSignal): Promise<Socket> {
+  const path = `${server.hostname}:${portOf(server)}`;
+  const headers = { Host: path, Connection: 'keep-alive', ...loginHeader(proxy) };
+  const asking = moduleFor(proxy.scheme).request({
+    ...addressOf(proxy),
+    method: 'CONNECT',
+    path,
+    headers,
+    agent: false,
+  });
+  try {
+    const [{ statusCode = 0 }, socket] = (await once(asking.end(), 'connect', { signal })) as [
+      IncomingMessage,
+      Socket,
+    ];
+    if (statusCode >= 200 && statusCode < 300) return socket;
+    socket.destroy();
+    const refusal = `the proxy opens no tunnel (HTTP ${statusCode}); check the server's URL, or list its host in NO_PROXY`;
+    throw new Diagnosis('unreachable', statusCode === 407 ? PROXY_LOGIN : refusal, {
+      isLasting: statusCode < 500,
+    });
+  } catch (error) {
+    asking.on('error', () => {}).destroy();
+    throw error;
+  }
+}
+
+async function socksTunnel(proxy: ProxyServer, server: URL, signal?: AbortSignal): Promise<Socket> {
+  const socket = connect({ host: proxy.host, port: proxy.port, noDelay: true });
+  const cut = (): void => void socket.destroy(new Error('given up'));
+  signal?.addEventListener('abort', cut);
+  try {
+    await once(socket, 'connect');
+    await askSocksProxy(socket, proxy, server);
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    signal?.removeEventListener('abort', cut);
+  }
+}
+
+/** The agent hands a request's options on to `createConnection`, but for its `signal`. */
+type TunnelOptions = RequestOptions & { until?: AbortSignal };
+
+function tunnelled(proxy: ProxyServer, server: URL): Route {
+  const transport = moduleFor(server.protocol);
+  const agent: http.Agent = new transport.Agent(POOL);
+  const open = proxy.scheme.startsWith('socks') ? socksTunnel : httpTunnel;
+  const host = hostOf(server);
+  const secured = (socket: Socket): Duplex =>
+    transport === https ? tls.connect({ socket, host, servername: tlsNameOf(host) }) : socket;
+  agent.createConnection = ({ until }: TunnelOptions, done) => {
+    open(proxy, server, until)
+      .then(secured)
+      .then(
+        (socket) => done?.(null, socket),
+        (error: Error) => done?.(error, undefined as never),
+      );
+    return undefined;
+  };
+  return (url, method, headers, signal) => {
+    const options: TunnelOptions = { method, headers, agent, signal, until: signal };
+    return transport.request(url, options);
+  };
+}
+
+/** An HTTP proxy is sent a plain request whole, as many allow tunnels only to port 443. */
+function forwarded(proxy: ProxyServer): Route {
+  const transport = moduleFor(proxy.scheme);
+  const agent = new transport.Agent(POOL);
+  return (url, method, own, signal) => {
+    const headers = { ...own, Host: url.host, ...loginHeader(proxy) };
+    return transport.request({ ...addressOf(proxy), path: url.href, method, headers, agent, signal });
+  };
+}
+
+export function routeTo(server: URL, proxy: ProxyServer | undefined): Route {
+  if (proxy) {
+    return server.protocol === 'http:' && proxy.scheme.startsWith('http')
+      ? forwarded(proxy)
+      : tunnelled(proxy, server);
+  }
+  const transport = moduleFor(server.protocol);
+  const agent = new transport.Agent(POOL);
+  return (url, method, headers, signal) => transport.request(url, { method, headers, agent, signal });
+}
