@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { HcfsError } from '../client/errors.ts';
 import {
   type AdminClient,
   type ClientOptions,
@@ -10,6 +11,7 @@ import {
 } from '../client/index.ts';
 import { Failure } from './failure.ts';
 import { type Fetch, nodeFetch } from './network/fetch.ts';
+import { unwrapped } from './settings/pasted.ts';
 import { keyFileOf, labelOf, passwordOf, requiredSetting, stallMsOf } from './settings/settings.ts';
 import { readTextFile } from './settings/text-files.ts';
 import { reportRetry } from './terminal/output.ts';
@@ -18,7 +20,7 @@ import { askSecret, canAsk } from './terminal/prompts.ts';
 type Route = Pick<Connection, 'server' | 'stallMs' | 'onRetry'> & { fetch: Fetch };
 
 async function routeOf(command: Command): Promise<Route> {
-  const server = await requiredSetting(command, 'server');
+  const server = unwrapped(await requiredSetting(command, 'server'));
   return {
     server,
     fetch: nodeFetch(server, process.env),
@@ -31,14 +33,34 @@ export async function connectionOf(command: Command): Promise<ClientOptions & Ro
   return {
     ...(await routeOf(command)),
     account: await requiredSetting(command, 'account'),
-    token: await requiredSetting(command, 'token'),
+    token: unwrapped(await requiredSetting(command, 'token')),
   };
 }
 
+/** The usual advice, to make a new token, would need the very token that was refused. */
+function adminRefusal({ message }: HcfsError, token: string): Failure {
+  const kind = token.startsWith('hcfs_') ? " (this one is an account's token)" : '';
+  const advice = `--admin-token, ADMIN_TOKEN or admin_token in config.json, in that order, must give the server's own ADMIN_TOKEN${kind}; to set a new one, run \`wrangler secret put ADMIN_TOKEN\`, or start \`hcfs-edge serve\` with it`;
+  return new Failure(`${message.replace(/\.$/, '')}; ${advice}`, 'unauthorized');
+}
+
 export async function adminClientOf(command: Command): Promise<AdminClient> {
+  const route = await routeOf(command);
+  const typed = await requiredSetting(command, 'adminToken');
+  const token = unwrapped(typed);
   return createAdminClient({
-    ...(await routeOf(command)),
-    token: await requiredSetting(command, 'adminToken'),
+    ...route,
+    token,
+    // The operator chose this secret, so its quotes may be a part of it.
+    async fetch(url, init) {
+      const response = await route.fetch(url, init);
+      if (response.status !== 401 || token === typed || /[^ -~]/.test(typed)) return response;
+      await response.body?.cancel();
+      return route.fetch(url, { ...init, headers: { ...init.headers, Authorization: `Bearer ${typed}` } });
+    },
+    onFailedAttempt(error) {
+      if (error.code === 'unauthorized') throw adminRefusal(error, token);
+    },
   });
 }
 

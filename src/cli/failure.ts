@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { Diagnosis, HcfsError } from '../client/errors.ts';
+import { Diagnosis, HcfsError, hasCode } from '../client/errors.ts';
 
 /** A failure whose message already says what to do. */
 export class Failure extends Error {
@@ -23,7 +23,10 @@ const ADVICE = new Map([
   ['conflict', 'something else changed it meanwhile, so run the command again'],
   ['source_changed', 'run the command again once it is no longer being written'],
   ['plain_file', 'pass --plain to accept it'],
-  ['integrity', 'check that this machine has the right recovery phrase'],
+  [
+    'integrity',
+    'if this machine has the wrong recovery phrase, move key.json aside and run `hcfs-edge init --restore`',
+  ],
   ['wrong_password', 'check HCFS_PASSWORD, or move the key file aside and run `hcfs-edge init --restore`'],
   ['invalid_key_file', 'move it aside and run `hcfs-edge init --restore`'],
   ['too_many_sessions', 'finish the interrupted uploads, or wait a day for them to expire'],
@@ -56,6 +59,9 @@ export function codeOf(error: unknown): string {
 export function describeFailure(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   if (error instanceof Failure || error instanceof Diagnosis) return error.message;
+  if (hasCode(error, 'unreachable', 'bad_answer') && error.message.includes(' through the proxy ')) {
+    return `${error.message}; check the proxy and --server, or list the server's host in NO_PROXY`;
+  }
   const advice = (error instanceof HcfsError ? ADVICE : SYSTEM_ADVICE).get(codeOf(error));
   return advice ? `${error.message.replace(/\.$/, '')}; ${advice}` : error.message;
 }

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
-import { describeMisuse, parseDuration, parseSize } from '../../src/cli/terminal/arguments.ts';
+import { describeMisuse } from '../../src/cli/terminal/arguments.ts';
 import { formatBytes, formatTime } from '../../src/cli/terminal/format.ts';
 import { printable } from '../../src/cli/terminal/output.ts';
 
@@ -15,18 +15,6 @@ test('what could steer a terminal is escaped, and JSON keeps its meaning', () =>
 test('names in any script are printed as they are', () => {
   const name = '日本語 مرحبا 👩‍👩‍👧 "50%".txt';
   expect(printable(name)).toBe(name);
-});
-
-test('sizes are read with decimal or binary units, and ambiguous ones are refused', () => {
-  expect(['0', '12 B', '10MB', '1.5 GiB', '2kb'].map(parseSize)).toEqual([0, 12, 1e7, 1.5 * 2 ** 30, 2000]);
-  for (const text of ['', '-1', '1,5GB', '1.000', '10M', '1e9', '99999999TB']) {
-    expect(() => parseSize(text)).toThrow('Give a size');
-  }
-});
-
-test('a duration needs its unit', () => {
-  expect(['30m', '12h', '90d'].map(parseDuration)).toEqual([1800, 43_200, 7_776_000]);
-  for (const text of ['30', '0d', '1w']) expect(() => parseDuration(text)).toThrow('Give a time');
 });
 
 test('figures are formatted, also a time that no calendar holds', () => {

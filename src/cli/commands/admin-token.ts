@@ -3,9 +3,9 @@ import { folderHashOf } from '../../client/crypto/keys.ts';
 import { ACCESS_LEVELS, type Access } from '../../protocol/schemas/admin.ts';
 import { adminClientOf } from '../connect.ts';
 import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
-import { parseDuration } from '../terminal/arguments.ts';
 import { formatTime, table } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
+import { parseDuration } from '../terminal/quantities.ts';
 
 interface CreateFlags {
   access: Access;
@@ -17,6 +17,7 @@ interface CreateFlags {
 
 async function create(account: string | undefined, flags: CreateFlags, command: Command): Promise<void> {
   const admin = await adminClientOf(command);
+  const expiresAt = Math.floor(Date.now() / 1000) + (flags.expiresIn ?? Number.POSITIVE_INFINITY);
   const created = await admin.createToken({
     ss58_address: account ?? (await requiredSetting(command, 'account')),
     access: flags.access,
@@ -24,7 +25,7 @@ async function create(account: string | undefined, flags: CreateFlags, command: 
     first_name: flags.firstName,
     last_name: flags.lastName,
     folder_hash: flagsOf(command).folder === undefined ? null : folderHashOf(labelOf(command)),
-    expires_at: flags.expiresIn && Math.floor(Date.now() / 1000) + flags.expiresIn,
+    expires_at: Number.isFinite(expiresAt) ? expiresAt : undefined,
   });
   // The token stands alone on standard output, so that a shell can capture it.
   if (!wantsJson(command)) warn(`Made token ${created.token_id}. It is shown only now.`);
@@ -59,7 +60,7 @@ export function addTokenCommand(admin: Command): void {
     .option('--actor <name>', 'who holds it (default: the account)')
     .option('--first-name <name>', "the actor's first name")
     .option('--last-name <name>', "the actor's last name")
-    .option('--expires-in <time>', 'such as 12h or 90d (default: never)', parseDuration)
+    .option('--expires-in <time>', 'such as 12h, 90d or 1y (default: never)', parseDuration)
     .action(create);
   token
     .command('list')

@@ -4,9 +4,9 @@ import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { adminClientOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { requiredSetting } from '../settings/settings.ts';
-import { parseSize } from '../terminal/arguments.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
+import { parseSizeLimit } from '../terminal/quantities.ts';
 import { addTokenCommand } from './admin-token.ts';
 
 async function quota(
@@ -16,11 +16,8 @@ async function quota(
   command: Command,
 ): Promise<void> {
   const account = second === undefined ? await requiredSetting(command, 'account') : first;
-  const size = second ?? first;
-  const usage = await (await adminClientOf(command)).setQuota(
-    account,
-    size === 'none' ? null : parseSize(size),
-  );
+  const size = parseSizeLimit(second ?? first);
+  const usage = await (await adminClientOf(command)).setQuota(account, Number.isFinite(size) ? size : null);
   const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
   report(command, usage, [
     `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}`,

@@ -4,7 +4,8 @@ import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
 import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
 import { createClient } from '../../client/index.ts';
 import { connectionOf } from '../connect.ts';
-import { Failure, noSuchFolder } from '../failure.ts';
+import { Failure } from '../failure.ts';
+import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -47,8 +48,9 @@ async function remove(
 ): Promise<void> {
   const place = await placeNamed(typed, command);
   const { label, hash } = place;
-  const info = await folderInfo(place);
-  if (!info) throw noSuchFolder(label);
+  const { folders } = await place.client.listFolders();
+  const info = folders.find((folder) => folder.folder_hash === hash);
+  if (!info) throw noSuchFolderAmong(label, folders);
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   if (!yes && !canAsk()) throw new Failure(`this would delete ${loss}; pass --yes to do so`, 'cancelled');
   if (!yes && !(await askYesOrNo(`Delete ${loss}?`))) throw new Failure('nothing was deleted', 'cancelled');

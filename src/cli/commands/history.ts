@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
+import { assertFolderExists } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -9,6 +10,7 @@ async function history(typed: string, _flags: unknown, command: Command): Promis
   const path = remotePath(typed);
   const folder = await folderOf(command);
   const file = path === '' ? undefined : await folder.find(path);
+  if (!file) await assertFolderExists(command);
   if (!file)
     throw new Failure(`folder "${folder.label}" has no file ${typed}; see \`hcfs-edge ls\``, 'not_found');
   const changes = (await folder.history(file)).map(({ kind, at, actor, revisionSeq }) => ({

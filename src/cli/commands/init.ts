@@ -10,14 +10,18 @@ import {
 } from '../../client/index.ts';
 import { connectionOf, obtainPassword } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
+import { assertNothingEncrypted, assertPhraseFits, labelsToCheck } from '../remote/phrase-check.ts';
 import { updateConfig } from '../settings/config-file.ts';
-import { configDirectoryOf, keyFileOf, passwordOf } from '../settings/settings.ts';
+import { configDirectoryOf, keyFileOf, labelOf, passwordOf } from '../settings/settings.ts';
 import { createPrivateFile, decodeText } from '../settings/text-files.ts';
 import { report, warn } from '../terminal/output.ts';
 import { askSecret } from '../terminal/prompts.ts';
 
 const keyExists = (path: string): Failure =>
-  new Failure(`${path} holds a key, which init never overwrites; use another --config-dir`, 'key_exists');
+  new Failure(
+    `${path} holds a key, which init never overwrites; to use another phrase, move that file aside and keep it, or use another --config-dir`,
+    'key_exists',
+  );
 
 /** It reads to the end, because a pasted phrase may span lines. */
 async function readPhrase(): Promise<string> {
@@ -31,15 +35,23 @@ async function choosePassword(command: Command): Promise<string> {
   throw new Failure('the two passwords differ; run the command again');
 }
 
-async function init({ restore }: { restore?: boolean }, command: Command): Promise<void> {
+interface InitFlags {
+  restore?: boolean;
+  force?: boolean;
+}
+
+async function init({ restore, force }: InitFlags, command: Command): Promise<void> {
   const keyFile = keyFileOf(command);
   if (existsSync(keyFile)) throw keyExists(keyFile);
   const connection = await connectionOf(command);
   const { server, account, token } = connection;
   // A mistyped address is likelier here than a passing fault, so it does not wait long.
-  await createClient({ ...connection, retry: { attempts: 3 } }).listFolders();
+  const client = createClient({ ...connection, retry: { attempts: 3 } });
+  const labels = await labelsToCheck(client, labelOf(command));
+  if (!restore && !force) await assertNothingEncrypted(client, labels);
   const password = await choosePassword(command);
   const phrase = restore ? await readPhrase() : generateRecoveryPhrase();
+  if (restore && !force) await assertPhraseFits(client, labels, phrase);
 
   await createPrivateFile(keyFile, await sealKeyFile(phrase, password)).catch((error: unknown) => {
     throw codeOf(error) === 'EEXIST' ? keyExists(keyFile) : error;
@@ -63,5 +75,6 @@ export function addInitCommand(program: Command): void {
     .command('init')
     .description('set this machine up: takes --server, --account and --token, and makes the key')
     .option('--restore', 'read an existing recovery phrase from standard input')
+    .option('--force', "go on even if the phrase does not open the account's files")
     .action(init);
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import { isEmpty } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
+import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { reportListing } from '../remote/show.ts';
 import { nothingAt, readSubtree } from '../remote/tree.ts';
@@ -8,13 +10,16 @@ async function ls(typed: string, { recursive }: { recursive?: boolean }, command
   const top = remotePath(typed);
   const folder = await folderOf(command);
   if (recursive) {
-    const { files, unreadable } = await readSubtree(folder, top);
-    return reportListing(command, files, unreadable, []);
+    const tree = await readSubtree(folder, top).catch(blamingFolder(command));
+    if (isEmpty(tree)) await assertFolderExists(command);
+    return reportListing(command, tree.files, tree.unreadable, []);
   }
   const file = top === '' ? undefined : await folder.find(top);
   if (file) return reportListing(command, [file], [], []);
   const { exists, files, unreadable, directories } = await folder.listDirectory(top);
-  if (!exists) throw nothingAt(folder, top);
+  if (!exists) return blamingFolder(command)(nothingAt(folder, top));
+  const isBare = top === '' && files.length + unreadable.length + directories.length === 0;
+  if (isBare) await assertFolderExists(command);
   reportListing(command, files, unreadable, directories);
 }
 

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { joinPaths, leafOf } from '../../client/tree/paths.ts';
-import { isDirectoryAt, isFileAt } from '../../client/tree/tree.ts';
+import { isDirectoryAt, isEmpty, isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
+import { assertFolderExists } from '../remote/folders.ts';
 import { checkedMove, sendBatches } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
 import { counted } from '../terminal/format.ts';
@@ -11,6 +12,7 @@ async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: 
   const [from, destination] = [remotePath(typedFrom), remotePath(typedTo)];
   const folder = await folderOf(command);
   const tree = await folder.listTree();
+  if (isEmpty(tree)) await assertFolderExists(command);
   // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
   const into = typedTo.endsWith('/') || (isFileAt(tree, from) && isDirectoryAt(tree, destination));
   const to = into ? joinPaths(destination, leafOf(from)) : destination;

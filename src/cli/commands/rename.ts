@@ -1,9 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Move } from '../../client/index.ts';
 import { collisionsOf } from '../../client/tree/collisions.ts';
+import { isEmpty } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { failOn, listProblems } from '../problems.ts';
+import { assertFolderExists } from '../remote/folders.ts';
 import { sendBatches } from '../remote/move.ts';
 import { problemOf } from '../remote/tree.ts';
 import { counted } from '../terminal/format.ts';
@@ -45,6 +47,7 @@ async function rename({ match, to, dryRun = false }: RenameFlags, command: Comma
   checkTemplate(match, to);
   const folder = await folderOf(command);
   const tree = await folder.listTree();
+  if (isEmpty(tree)) await assertFolderExists(command);
   const moves: Move[] = tree.files
     .map((file) => ({ file, to: file.path.replace(match, to).normalize('NFC') }))
     .filter((move) => move.to !== move.file.path);

@@ -58,7 +58,7 @@ function parseProxy(variable: string, value: string): ProxyServer {
     const advice = 'write it as http://HOST:PORT, or with https:// or socks5://';
     throw new Failure(`${variable} names no proxy that can be used; ${advice}`, 'invalid_config');
   }
-  const known = scheme as Proxy['scheme'];
+  const known = scheme as ProxyServer['scheme'];
   const port = Number(url.port) || DEFAULT_PORTS[known];
   const [user = '', ...rest] = login?.split(':') ?? [];
   return {

@@ -22,7 +22,8 @@ export async function readSubtree(folder: Folder, top: string): Promise<RemoteTr
 
 const UNREADABLE: Record<UnreadableFile['reason'], string> = {
   plain: 'it is not encrypted; pass --plain to accept it',
-  wrong_key: 'it does not open with this key; check that this machine has the right recovery phrase',
+  wrong_key:
+    'it does not open with this key; to use the recovery phrase that stored it, move key.json aside and run `hcfs-edge init --restore`',
   bad_path: 'its path is unsafe, or belongs to another file; check who else writes to this folder',
 };
 

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
+import { connectionOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { flagsOf, labelOf } from '../settings/settings.ts';
+import { nearest } from '../terminal/nearest.ts';
+import { warn } from '../terminal/output.ts';
+
+export function noSuchFolderAmong(label: string, folders: readonly { label: string }[]): Failure {
+  const near = nearest(
+    label,
+    folders.map((folder) => folder.label),
+  );
+  const hint = near
+    ? `the nearest is "${near.name}"; see \`hcfs-edge folder list\``
+    : 'the account has none yet';
+  return new Failure(`No such folder: there is no folder "${label}"; ${hint}`, 'not_found');
+}
+
+/** The account's folders, if this one is not there. A token may fill a folder that it cannot register. */
+async function foldersWithout({ client, hash }: FolderPlace): Promise<{ label: string }[] | undefined> {
+  const { folders } = await client.listFolders();
+  if (folders.some((folder) => folder.folder_hash === hash)) return undefined;
+  const [{ files }, { relative_paths }] = await Promise.all([
+    client.getState(hash, { limit: 1 }),
+    client.listFolderEntries(hash),
+  ]);
+  return files.length + relative_paths.length > 0 ? undefined : folders;
+}
+
+/**
+ * For a command that has found nothing: a mistyped label must not pass for an empty folder. Before its first
+ * file, the default folder counts as there if --folder was left out, unless `evenDefault` is set.
+ */
+export async function assertFolderExists(command: Command, { evenDefault = false } = {}): Promise<void> {
+  const label = labelOf(command);
+  const others = await foldersWithout(placeOf(await connectionOf(command), label));
+  if (!others) return;
+  if (evenDefault || flagsOf(command).folder !== undefined) throw noSuchFolderAmong(label, others);
+  if (others[0])
+    warn(`Nothing is in folder "${label}". Others, such as "${others[0].label}", need --folder.`);
+}
+
+/** Where a path was not found, makes sure that it is not the whole folder that is missing. */
+export const blamingFolder =
+  (command: Command) =>
+  async (error: unknown): Promise<never> => {
+    const isMissing = error instanceof Failure && error.code === 'not_found';
+    if (isMissing && flagsOf(command).folder !== undefined) await assertFolderExists(command);
+    throw error;
+  };
