@@ -78,6 +78,7 @@ writeFileSync(
   settings,
   setting('DEVELOPMENT_MODE', 'on') +
     setting('ADMIN_TOKEN', adminToken) +
+    setting('DATABASE_LIMIT_MB', process.env.DATABASE_LIMIT_MB ?? '') +
     setting('REPEAT_REGISTRATION', process.env.REPEAT_REGISTRATION ?? ''),
 );
 

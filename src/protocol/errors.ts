@@ -27,6 +27,9 @@ export const ERROR_STATUS = {
   internal_error: 500,
   overloaded: 503,
   not_ready: 503,
+  storage_unavailable: 503,
+  daily_limit_reached: 503,
+  database_full: 507,
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_STATUS;

@@ -1,3 +1,5 @@
+import { ProtocolError } from '../protocol/errors.ts';
+
 /** The bindings of wrangler.toml, and the variables that an operator may set. */
 export interface Env {
   DB: D1Database;
@@ -7,6 +9,19 @@ export interface Env {
   ADMIN_TOKEN?: string;
   /** "accept" answers a repeated registration with 200 and not 409. */
   REPEAT_REGISTRATION?: string;
+  /** Cloudflare's cap on the size of a database, which depends on the plan. */
+  DATABASE_LIMIT_MB?: string | number;
   /** "on" only under the local launchers. See http/auth/tokens.ts. */
   DEVELOPMENT_MODE?: string;
+}
+
+const PAID_PLAN_MB = 10_000;
+
+export function databaseLimitOf({ DATABASE_LIMIT_MB }: Env): number {
+  const megabytes = Number(DATABASE_LIMIT_MB || PAID_PLAN_MB);
+  if (megabytes > 0 && Number.isFinite(megabytes)) return Math.round(megabytes * 1e6);
+  throw new ProtocolError(
+    'not_ready',
+    'The variable DATABASE_LIMIT_MB must be a number of megabytes, such as 500.',
+  );
 }

@@ -4,6 +4,12 @@ const PIECE_BYTES = 256 * KiB;
 
 export type Pieces = AsyncIterable<Uint8Array>;
 
+/** Bytes on their way, and the length that they will probably turn out to have. */
+export interface Incoming {
+  pieces: Pieces;
+  likelyBytes: number | undefined;
+}
+
 /** Bodies arrive 4 KiB at a time, and each read costs a turn of the event loop, so this asks for more at once. */
 function pieceReader(stream: ReadableStream, size: number) {
   try {

@@ -8,6 +8,7 @@ import type { Interceptor } from './intercept.ts';
 const STATEMENTS = { free: 50, paid: 1000 };
 const CALLS = { free: 1000, paid: 10_000 };
 const VALUE_BYTES = 2_000_000;
+const CALL_BYTES = 32 * 2 ** 20;
 const FUNCTION_ARGUMENTS = 32;
 
 export type Plan = keyof typeof STATEMENTS;
@@ -39,6 +40,13 @@ const bytesIn = (value: unknown) => (typeof value === 'string' ? Buffer.byteLeng
 
 const bytesInRow = (row: object) => Object.values(row).reduce((sum, value) => sum + bytesIn(value), 0);
 
+/** A string with anything beyond Latin-1 is serialized with two bytes a character. */
+function serialized(value: unknown): number {
+  if (typeof value === 'string') return value.length * (/[\u0100-\uffff]/.test(value) ? 2 : 1);
+  if (typeof value !== 'object' || value === null) return 8;
+  return Object.values(value).reduce((sum, each) => sum + serialized(each), 0);
+}
+
 /** Watches one invocation. Violations are collected, because the Worker would catch a throw and answer 500. */
 export function platformLimits(plan: Plan = 'free') {
   const violations: string[] = [];
@@ -56,12 +64,14 @@ export function platformLimits(plan: Plan = 'free') {
       check(mostArguments(sql), FUNCTION_ARGUMENTS, 'arguments to one function');
       for (const value of params) check(bytesIn(value), VALUE_BYTES, 'bytes in one value');
     }
+    check(serialized(call.statements), CALL_BYTES, 'bytes sent in one call');
     if (call.method === 'put' || call.method === 'createMultipartUpload') {
       if (writtenKeys.has(call.args[0])) violations.push('a second write to one R2 key');
       writtenKeys.add(call.args[0]);
     }
     const result = await proceed();
     if (call.service === 'd1') {
+      check(serialized(result.map(({ results }) => results)), CALL_BYTES, 'bytes answered to one call');
       for (const { results } of result) {
         for (const row of results) check(bytesInRow(row), VALUE_BYTES, 'bytes in one row');
       }

@@ -5,7 +5,7 @@ import { adminClientOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { requiredSetting } from '../settings/settings.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
-import { report } from '../terminal/output.ts';
+import { report, warn } from '../terminal/output.ts';
 import { parseSizeLimit } from '../terminal/quantities.ts';
 import { addTokenCommand } from './admin-token.ts';
 
@@ -24,6 +24,11 @@ async function quota(
   ]);
 }
 
+/** As Cloudflare states its cap. */
+const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+
+const WARNING_SHARE = 0.8;
+
 async function status(_flags: unknown, command: Command): Promise<void> {
   const work = await (await adminClientOf(command)).status();
   const rows = [
@@ -32,7 +37,13 @@ async function status(_flags: unknown, command: Command): Promise<void> {
     ['Oldest due since', work.oldest_pending_at === null ? '-' : formatTime(work.oldest_pending_at)],
     ['Open upload sessions', String(work.open_sessions)],
   ];
+  const { database_bytes: size = 0, database_limit_bytes: limit, database_full_at_bytes: fullAt = 0 } = work;
+  if (limit) rows.push(['Database', `${megabytes(size)} of ${megabytes(limit)}`]);
   report(command, work, table(rows));
+  if (!limit || size < limit * WARNING_SHARE) return;
+  const state =
+    size >= fullAt ? 'is full, and refuses' : `will be full at ${megabytes(fullAt)}, and then refuse`;
+  warn(`warning: the database ${state} uploads and renames; see "A full database" in docs/operations.md`);
 }
 
 function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {

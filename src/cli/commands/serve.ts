@@ -30,7 +30,10 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const adminToken = given ?? randomHex(24);
   const dataDirectory = dataDirectoryOf(flags);
   const { port, dev = false } = flags;
-  const variables = { REPEAT_REGISTRATION: process.env.REPEAT_REGISTRATION ?? '' };
+  const variables = {
+    REPEAT_REGISTRATION: process.env.REPEAT_REGISTRATION ?? '',
+    DATABASE_LIMIT_MB: process.env.DATABASE_LIMIT_MB ?? '',
+  };
   const { url } = await startLocalServer({ port, dev, adminToken, dataDirectory, variables, onLog: warn });
   report(command, { url, dev, data_directory: dataDirectory, admin_token: given ? null : adminToken }, [
     `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,

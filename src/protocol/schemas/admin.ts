@@ -48,11 +48,19 @@ export const accountResponse = z.object({
 });
 export type AccountUsage = z.output<typeof accountResponse>;
 
-export const adminStatusResponse = z.object({
+const backlog = z.object({
   pending_blob_deletions: count,
   pending_folder_purges: count,
   oldest_pending_at: unixSeconds.nullable(),
   open_sessions: count,
+});
+export type Backlog = z.output<typeof backlog>;
+
+// Optional, as the first release does not send them.
+export const adminStatusResponse = backlog.extend({
+  database_bytes: count.optional(),
+  database_limit_bytes: count.optional(),
+  database_full_at_bytes: count.optional().describe('The size from which growth is refused.'),
 });
 export type AdminStatus = z.output<typeof adminStatusResponse>;
 

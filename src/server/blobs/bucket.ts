@@ -1,8 +1,9 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { type Pieces, readPieces } from '../streams.ts';
 
+/** R2 threw, which says nothing of what it holds. Only a blob that it does not have is an inconsistency. */
 export const storageFault = (cause: unknown): ProtocolError =>
-  new ProtocolError('storage_inconsistency', 'The blob store failed. Try again.', { cause });
+  new ProtocolError('storage_unavailable', 'The blob store failed. Try again.', { cause });
 
 /** Runs one call to R2, so that its failure is told apart from that of the bytes being stored. */
 export async function r2<Result>(call: () => Promise<Result>): Promise<Result> {

@@ -2,9 +2,11 @@ import * as z from 'zod';
 import * as schemas from '../../protocol/schemas/admin.ts';
 import { statusResponse } from '../../protocol/schemas/envelope.ts';
 import { accountParams } from '../../protocol/schemas/fields.ts';
+import { databaseLimitOf } from '../env.ts';
 import { setQuota } from '../registry/accounts/quota.ts';
 import { listTokens, revokeToken, saveToken } from '../registry/accounts/tokens.ts';
 import { measureBacklog } from '../registry/upkeep/backlog.ts';
+import { roomIn } from '../registry/upkeep/room.ts';
 import { audit } from '../transfer/audit.ts';
 import { admin } from './auth/guards.ts';
 import { hashSecret, newToken } from './auth/tokens.ts';
@@ -60,10 +62,13 @@ export const adminRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/admin/status',
-    summary: 'Count the clean-up that is due, and the open sessions',
+    summary: 'Count the clean-up that is due and the open sessions, and tell the size of the database',
     guard: admin,
     reply: success(schemas.adminStatusResponse),
-    handle: ({ stores }) => measureBacklog(stores.db),
+    handle: async ({ stores, env }) => ({
+      ...(await measureBacklog(stores.db)),
+      ...roomIn(stores.db, databaseLimitOf(env)),
+    }),
   }),
   route({
     method: 'GET',
@@ -72,6 +77,7 @@ export const adminRoutes: Route[] = [
     guard: admin,
     query: schemas.auditQuery,
     reply: success(schemas.auditResponse),
+    errors: ['storage_unavailable'],
     handle: ({ stores, query }) => audit(stores, query.cursor),
   }),
 ];

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { ErrorCode, ProtocolError } from '../../protocol/errors.ts';
-import type { Env } from '../env.ts';
+import { databaseLimitOf, type Env } from '../env.ts';
+import { checkRoom } from '../registry/upkeep/room.ts';
 import type { Stores } from '../transfer/stores.ts';
 import { validate } from './validate.ts';
 
@@ -58,6 +59,8 @@ export interface RouteInfo {
   reply: Reply<never>;
   /** Those of the operation itself, beyond the guard's and the body's. */
   errors?: ErrorCode[];
+  /** It adds to the database, so it is refused while that is nearly full. */
+  grows?: boolean;
   dialect?: Dialect;
 }
 
@@ -91,6 +94,7 @@ export function route<Caller, Params, Query, Input, Output>(
       const params = definition.params && validate(definition.params, call.pathParams, 'invalid_request');
       const query = definition.query && validate(definition.query, queryOf(call.url), 'invalid_request');
       const body = await definition.body?.read(call.request);
+      if (definition.grows) await checkRoom(call.stores.db, databaseLimitOf(call.env));
       const input = { ...call, caller, params: params as Params, query: query as Query, body: body as Input };
       return definition.reply.render(await definition.handle(input));
     },

@@ -1,5 +1,7 @@
 import type { Context } from 'hono';
 import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
+import { DAY_SECONDS } from '../../protocol/limits.ts';
+import { nowSeconds } from '../clock.ts';
 import type { Env } from '../env.ts';
 import { requestCleanup } from '../jobs/queue.ts';
 import { describeError, log } from '../log.ts';
@@ -10,11 +12,12 @@ import type { Call, Dialect, Route } from './route.ts';
 
 export type AppContext = Context<{ Bindings: Env }>;
 
-const ERROR_HEADERS: Partial<Record<ErrorCode, Record<string, string>>> = {
+const errorHeaders = (): Partial<Record<ErrorCode, Record<string, string>>> => ({
   unauthorized: { 'WWW-Authenticate': 'Bearer' },
   rate_limited: { 'Retry-After': `${RATE_LIMIT_SECONDS}` },
   overloaded: { 'Retry-After': '2' },
-};
+  daily_limit_reached: { 'Retry-After': `${DAY_SECONDS - (nowSeconds() % DAY_SECONDS)}` },
+});
 
 /** An error whose status calls for headers that its code alone does not give. */
 export class ErrorWithHeaders extends ProtocolError {
@@ -32,7 +35,7 @@ function renderFailure(thrown: unknown, dialect: Dialect, requestId: string): Re
       ? thrown
       : new ProtocolError('internal_error', `The server failed on request ${requestId}.`);
   const response = dialect.renderError(error);
-  const headers = error instanceof ErrorWithHeaders ? error.headers : ERROR_HEADERS[error.code];
+  const headers = error instanceof ErrorWithHeaders ? error.headers : errorHeaders()[error.code];
   for (const [name, value] of Object.entries(headers ?? {})) response.headers.set(name, value);
   return response;
 }

@@ -2,13 +2,12 @@ import { sourceOf } from '../../protocol/file-types.ts';
 import { saltedHasher } from '../../protocol/hashers.ts';
 import { pathHash, splitPath } from '../../protocol/paths.ts';
 import type { Manifest } from '../../protocol/schemas/uploads.ts';
-import { putUnsized } from '../blobs/put.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { commitUpload } from '../registry/uploads/commit-upload.ts';
 import type { Receipt, Upload } from '../registry/uploads/upload.ts';
-import { observed, type Pieces } from '../streams.ts';
-import { checkDigest, type Digest, digestWhile } from './digest.ts';
-import { storeBlob } from './store-blob.ts';
+import { type Incoming, observed } from '../streams.ts';
+import { checkDigest, type Digest } from './digest.ts';
+import { receiveBlob } from './receive-blob.ts';
 import type { Stores } from './stores.ts';
 
 export const uploadOf = (manifest: Manifest): Upload => ({
@@ -29,16 +28,11 @@ export const uploadOf = (manifest: Manifest): Upload => ({
 async function receive(
   stores: Stores,
   scope: FolderScope,
-  content: Pieces,
+  content: Incoming,
   describe: (digest: Digest) => Upload,
 ): Promise<Receipt> {
-  const receipt = await storeBlob(
-    stores,
-    async (key) => {
-      const digest = await digestWhile(content, (pieces) => putUnsized(stores.bucket, key, pieces));
-      return { digest, upload: describe(digest) };
-    },
-    (key, { digest, upload }) => commitUpload(scope, upload, { key, ...digest }),
+  const receipt = await receiveBlob(stores, content, describe, (key, digest, upload) =>
+    commitUpload(scope, upload, { key, ...digest }),
   );
   if (receipt.replaced) stores.hurryCleanup();
   return receipt;
@@ -48,7 +42,7 @@ export const uploadEncrypted = (
   stores: Stores,
   scope: FolderScope,
   manifest: Manifest,
-  ciphertext: Pieces,
+  ciphertext: Incoming,
 ): Promise<Receipt> =>
   receive(stores, scope, ciphertext, (digest) => {
     checkDigest(digest, manifest.ciphertext_hash);
@@ -61,11 +55,11 @@ export function uploadPlain(
   scope: FolderScope,
   path: string,
   labels: { is_phi?: boolean; is_restricted?: boolean },
-  content: Pieces,
+  content: Incoming,
 ): Promise<Receipt> {
   const salted = saltedHasher(scope.account);
-  const pieces = observed(content, (piece) => salted.update(piece));
-  return receive(stores, scope, pieces, (digest) => ({
+  const pieces = observed(content.pieces, (piece) => salted.update(piece));
+  return receive(stores, scope, { ...content, pieces }, (digest) => ({
     path_hash: pathHash(path),
     salted_hash: salted.hex(),
     size_bytes: digest.bytes,

@@ -78,3 +78,17 @@ it('the guard fails a test whose request passes a limit, whatever the Worker ans
     'Cloudflare would refuse',
   );
 });
+
+it.each(['sent in', 'answered to'])(
+  'the guard counts two bytes a character, of a wide string %s one call',
+  async (way) => {
+    const nearlyTwoMegabytes = (first: string) =>
+      way === 'sent in'
+        ? ({ DB }) => DB.prepare('select length(?)').bind(first + 'x'.repeat(1_900_000))
+        : ({ DB }) => DB.prepare('select ? || hex(zeroblob(950000))').bind(first);
+    const nine = (first: string) => (bindings) =>
+      bindings.DB.batch(Array(9).fill(nearlyTwoMegabytes(first)(bindings)));
+    await guarded(nine('é'));
+    await expect(guarded(nine('Ж'))).rejects.toThrow(`bytes ${way} one call`);
+  },
+);

@@ -127,7 +127,7 @@ describe('the session stays open', () => {
   it.each(['get', 'put'])('when an R2 %s fails', async (method) => {
     const session = await filledSession(folder);
     const intercept = [on((call) => call.method === method, failBefore('R2 is down'))];
-    expectError(await session.finalize({ intercept }), 500, 'storage_inconsistency');
+    expectError(await session.finalize({ intercept }), 503, 'storage_unavailable');
     (await session.finalize()).ok;
     advanceClock(DAY);
     await expectStored('aaaabbbbcc');

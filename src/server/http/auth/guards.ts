@@ -4,7 +4,12 @@ import type { Guard } from '../route.ts';
 import { type Grant, grantOf, type Right } from './grant.ts';
 import { bearerSecret, hashSecret, identify } from './tokens.ts';
 
-export const DATABASE_ERRORS: ErrorCode[] = ['database_error', 'overloaded'];
+export const DATABASE_ERRORS: ErrorCode[] = [
+  'database_error',
+  'overloaded',
+  'daily_limit_reached',
+  'database_full',
+];
 
 export const anyone: Guard<void> = { schemes: [], errors: [], identify: async () => undefined };
 

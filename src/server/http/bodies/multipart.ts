@@ -9,9 +9,12 @@ export interface Part {
   filename: string | undefined;
   /** Must be read, if at all, before the next part is asked for. */
   pieces: Pieces;
+  /** Its length, if it is the last part of a body of known length that ends in the usual way. */
+  likelyBytes(): number | undefined;
 }
 
-interface ArrivingPart extends Omit<Part, 'pieces'> {
+interface ArrivingPart extends Omit<Part, 'pieces' | 'likelyBytes'> {
+  index: number;
   arrived: Uint8Array[];
   ended: boolean;
 }
@@ -39,11 +42,37 @@ function newParser(contentType: string): BusboyInstance {
   throw new ProtocolError('invalid_manifest', 'Content-Type must be multipart/form-data, with a boundary.');
 }
 
+/** The fields before a file are short. */
+const HEAD_BYTES = 128 * KiB;
+
+/** A form states no part's length. This is what the body leaves between a part's headers and the closing boundary. */
+function lengthAsLast(
+  contentType: string,
+  head: Buffer,
+  index: number,
+  bodyBytes: number,
+): number | undefined {
+  const delimiter = `--${/boundary="?([^";]+)/i.exec(contentType)?.[1]}`;
+  let position = 0;
+  for (const mark of [...Array<string>(index + 1).fill(delimiter), '\r\n\r\n']) {
+    const found = head.indexOf(mark, position);
+    if (found < 0) return undefined;
+    position = found + mark.length;
+  }
+  return bodyBytes - position - `\r\n${delimiter}--\r\n`.length;
+}
+
 /** The parts of a form, in order. It reads only as far as asked, and ends only after the closing boundary. */
-export async function* readParts(contentType: string, body: Pieces): AsyncGenerator<Part, undefined> {
+export async function* readParts(
+  contentType: string,
+  body: Pieces,
+  bodyBytes?: number,
+): AsyncGenerator<Part, undefined> {
   const parser = newParser(contentType);
   const input = body[Symbol.asyncIterator]();
   const waiting: ArrivingPart[] = [];
+  const head: Uint8Array[] = [];
+  let headBytes = 0;
   let partCount = 0;
   let failed = false;
   let finished = false;
@@ -55,7 +84,7 @@ export async function* readParts(contentType: string, body: Pieces): AsyncGenera
   };
   parser.on('error', fail);
   parser.on('file', (name, stream, filename) => {
-    const part: ArrivingPart = { name, filename, arrived: [], ended: false };
+    const part: ArrivingPart = { name, filename, index: partCount, arrived: [], ended: false };
     partCount++;
     waiting.push(part);
     stream.on('data', (piece: Uint8Array) => part.arrived.push(piece));
@@ -67,6 +96,10 @@ export async function* readParts(contentType: string, body: Pieces): AsyncGenera
   async function advance(): Promise<void> {
     if (finished) throw cutShort();
     const { value, done } = await input.next();
+    if (value && headBytes < HEAD_BYTES) {
+      head.push(value);
+      headBytes += value.length;
+    }
     const stall = setTimeout(fail, STALL_MS);
     await new Promise<void>((resolve) => {
       wake = resolve;
@@ -93,7 +126,9 @@ export async function* readParts(contentType: string, body: Pieces): AsyncGenera
       await advance();
       continue;
     }
-    yield { name: part.name, filename: part.filename, pieces: piecesOf(part) };
+    const likelyBytes = (): number | undefined =>
+      bodyBytes && lengthAsLast(contentType, Buffer.concat(head), part.index, bodyBytes);
+    yield { name: part.name, filename: part.filename, pieces: piecesOf(part), likelyBytes };
     for await (const _unread of piecesOf(part));
   }
 }

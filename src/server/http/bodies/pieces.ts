@@ -12,9 +12,12 @@ async function* received(request: Request, declaredBytes: number | undefined): P
   }
 }
 
+export const declaredLength = (request: Request): number | undefined =>
+  Number(request.headers.get('Content-Length')) || undefined;
+
 /** The body, refused by its Content-Length if it has one, and otherwise at the first byte too many. */
 export function bodyPieces(request: Request, limit: number, tooLarge: () => ProtocolError): Pieces {
-  const declaredBytes = Number(request.headers.get('Content-Length')) || undefined;
+  const declaredBytes = declaredLength(request);
   if (declaredBytes !== undefined && declaredBytes > limit) throw tooLarge();
   return atMost(received(request, declaredBytes), limit, tooLarge);
 }

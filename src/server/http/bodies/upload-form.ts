@@ -8,19 +8,19 @@ import {
   type PlainUploadFields,
   plainUploadFields,
 } from '../../../protocol/schemas/uploads.ts';
-import { atMost, type Pieces } from '../../streams.ts';
+import { atMost, type Incoming, type Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
 import { jsonTooLarge, validateJson } from './json.ts';
 import { parseJson } from './json-parser.ts';
 import { type Part, readParts } from './multipart.ts';
-import { binary, bodyPieces } from './pieces.ts';
+import { binary, bodyPieces, declaredLength } from './pieces.ts';
 import { decodeText } from './text.ts';
 
 /** A form read as far as its content, which is still to stream. */
 export type UploadForm =
-  | { kind: 'encrypted'; manifest: Manifest; content: Pieces }
-  | { kind: 'plain'; fields: PlainUploadFields; path: string; content: Pieces };
+  | { kind: 'encrypted'; manifest: Manifest; content: Incoming }
+  | { kind: 'plain'; fields: PlainUploadFields; path: string; content: Incoming };
 
 type Parts = AsyncGenerator<Part, undefined>;
 
@@ -46,12 +46,17 @@ async function nextKnown(parts: Parts): Promise<Part | undefined> {
 }
 
 /** Ends only once the form has, so that a body cut short after the content never commits. */
-async function* contentOf(part: Part, rest: Parts): Pieces {
+async function* piecesOf(part: Part, rest: Parts): Pieces {
   yield* atMost(part.pieces, LIMITS.uploadBytes, uploadTooLarge);
   const late = await nextKnown(rest);
   if (late)
     throw new ProtocolError('invalid_manifest', `${late.name}: comes after ${part.name}, which must be last`);
 }
+
+const contentOf = (part: Part, rest: Parts): Incoming => ({
+  pieces: piecesOf(part, rest),
+  likelyBytes: part.likelyBytes(),
+});
 
 async function readEncrypted(first: Part, rest: Parts): Promise<UploadForm> {
   const parsed = validateJson(manifest, await parseJson(fieldPieces(first), 'manifest'), 'manifest');
@@ -95,7 +100,7 @@ export const uploadForm: Body<UploadForm> = {
   errors: ['invalid_manifest', 'missing_field', 'payload_too_large'],
   async read(request) {
     const body = bodyPieces(request, LIMITS.uploadBytes + FORM_OVERHEAD_BYTES, uploadTooLarge);
-    const parts = readParts(request.headers.get('Content-Type') ?? '', body);
+    const parts = readParts(request.headers.get('Content-Type') ?? '', body, declaredLength(request));
     const first = await nextKnown(parts);
     if (first?.name === 'manifest') return readEncrypted(first, parts);
     if (first && first.name in plainUploadFields.shape) return readPlain(first, parts);

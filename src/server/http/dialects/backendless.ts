@@ -88,6 +88,7 @@ export const backendlessRename: Route = route({
   method: 'PUT',
   path: '/{application_id}/{rest_api_key}/files/rename',
   summary: 'Backendless: rename a file or a directory',
+  grows: true,
   dialect: backendless,
   guard: application,
   params: z.object({

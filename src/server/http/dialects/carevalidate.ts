@@ -63,6 +63,7 @@ export const careValidateRename: Route = route({
   method: 'PATCH',
   path: '/api/v1/users/me/files/{id}/metadata',
   summary: "CareValidate: change the display name of the caller's own upload",
+  grows: true,
   dialect: careValidate,
   guard: patient,
   params: z.object({ id: z.guid('expected a UUID').toLowerCase() }),

@@ -63,6 +63,7 @@ export const kooDriveRename: Route = route({
   method: 'POST',
   path: '/koodrive/ose/v1/files/rename/{fileId}',
   summary: 'KooDrive: rename a file',
+  grows: true,
   dialect: kooDrive,
   guard: user,
   params: z.object({ fileId: z.string().toLowerCase().describe("The file's id.") }),

@@ -10,6 +10,7 @@ export const attributesRoute: Route = route({
   method: 'POST',
   path: '/set_attributes',
   summary: 'Replace the sealed times and permission bits of files, without touching their content',
+  grows: true,
   guard: tokenThatMay('write'),
   body: jsonBatch(setAttributesRequest, 'entries', BATCH_LIMITS.attributes),
   reply: success(setAttributesResponse),

@@ -68,7 +68,7 @@ export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
     summary: "Stream a file's blob, or a range of it",
     guard: tokenThatMay('read'),
     reply: blob,
-    errors: ['not_found', 'range_not_satisfiable', 'storage_inconsistency'],
+    errors: ['not_found', 'range_not_satisfiable', 'storage_inconsistency', 'storage_unavailable'],
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder({ folder_hash: NO_FOLDER, ...params });
       return {

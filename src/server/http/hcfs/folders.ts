@@ -13,6 +13,7 @@ export const folderRoutes: Route[] = [
     method: 'POST',
     path: '/register_folder',
     summary: 'Register a folder, adopting any files already uploaded to it',
+    grows: true,
     guard: tokenThatMay('write'),
     body: json(schemas.registerFolderRequest),
     reply: success(statusResponse('registered')),

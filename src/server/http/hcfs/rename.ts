@@ -58,6 +58,7 @@ export const renameRoute: Route = route({
   method: 'POST',
   path: '/rename_files',
   summary: 'Rename a signed batch of files without touching their content',
+  grows: true,
   guard: tokenThatMay('write'),
   body: jsonBatch(renameRequest, 'renames', BATCH_LIMITS.rename),
   reply: success(renameResponse),

@@ -55,6 +55,7 @@ export const sessionRoutes: Route[] = [
     method: 'POST',
     path: '/upload/session',
     summary: 'Open a session, to upload a large file in chunks',
+    grows: true,
     guard: tokenThatMay('write'),
     body: json(schemas.openSessionRequest),
     reply: success(schemas.openSessionResponse),
@@ -73,7 +74,7 @@ export const sessionRoutes: Route[] = [
     params: schemas.chunkParams,
     body: chunkBytes,
     reply: success(schemas.chunkResponse),
-    errors: ['not_found', 'conflict', 'storage_inconsistency'],
+    errors: ['not_found', 'conflict', 'storage_unavailable'],
     async handle({ caller, params, body, stores }) {
       const { session } = await reachToChange(caller, params.session_id, findSession);
       await receiveChunk(stores, session, params.index, body);

@@ -18,7 +18,7 @@ export const COMMIT_ERRORS: ErrorCode[] = [
   'quota_exceeded',
   'not_found',
   'conflict',
-  'storage_inconsistency',
+  'storage_unavailable',
 ];
 
 export const checkManifestSignature = (manifest: Manifest): Promise<void> =>
@@ -37,6 +37,7 @@ export const uploadRoute: Route = route({
   method: 'POST',
   path: '/upload',
   summary: 'Upload an encrypted file with its manifest, or a plain one',
+  grows: true,
   guard: tokenThatMay('write'),
   body: uploadForm,
   reply: success(z.union([uploadResponse, plainUploadResponse])),

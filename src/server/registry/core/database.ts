@@ -1,7 +1,10 @@
-import type { SQL, SQLWrapper } from 'drizzle-orm';
+import type { Query, SQL, SQLWrapper } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/sqlite-proxy';
 import { ProtocolError } from '../../../protocol/errors.ts';
+import { MiB } from '../../../protocol/limits.ts';
+import { DatabaseFault } from './faults.ts';
 import { render } from './render.ts';
+import { serializedBytes } from './sql.ts';
 
 /**
  * Builds statements and never runs them: Drizzle's own batch cannot take raw SQL with parameters,
@@ -17,25 +20,23 @@ type RowsOf<Statement> = Statement extends { _: { result: infer Rows } }
     ? Rows
     : never;
 
-const TRANSIENT =
-  /Network connection lost|caused object to be reset|reset because its code was updated|transient issue on remote node|client disconnected/i;
-const OVERLOADED =
-  /overloaded|exceeded timeout|exceeded its (memory|CPU time) limit|too many (API |sub)?requests/i;
+/** D1 takes 32 MiB a call. The rest is room for what its binding puts around the values. */
+const CALL_BYTES = 31 * MiB;
 
-/** D1 threw. A write may have committed all the same. */
-export class DatabaseFault extends ProtocolError {
-  /** Whether trying again at once is sensible. Overload calls for less load instead. */
-  readonly transient: boolean;
-
-  constructor(cause: unknown) {
-    const text = cause instanceof Error ? `${cause.message} ${cause.cause ?? ''}` : String(cause);
-    const overloaded = OVERLOADED.test(text);
-    const state = overloaded ? 'is overloaded' : 'failed';
-    const message = `The database ${state}. Read the current state, then try again.`;
-    super(overloaded ? 'overloaded' : 'database_error', message, { cause });
-    this.transient = !overloaded && TRANSIENT.test(text);
-  }
+/** No request is larger than half of that, but a name is sent in several forms. */
+function checkCallSize(queries: Query[]): void {
+  const texts = queries.flatMap(({ params }) => params).filter((value) => typeof value === 'string');
+  if (texts.reduce((sum, text) => sum + serializedBytes(text), 0) <= CALL_BYTES) return;
+  throw new ProtocolError(
+    'batch_too_large',
+    'The names in this batch are more than the database takes in one call. Send smaller batches.',
+  );
 }
+
+/** Every answer of D1 tells its size, so knowing it costs no round trip. */
+const sizes = new WeakMap<D1Database, number>();
+
+export const lastSizeOf = (db: D1Database): number | undefined => sizes.get(db);
 
 /** One round trip and one transaction. Gives the rows of each statement. */
 export async function batch<const Statements extends readonly SQLWrapper[]>(
@@ -43,8 +44,11 @@ export async function batch<const Statements extends readonly SQLWrapper[]>(
   statements: Statements,
 ): Promise<{ [Index in keyof Statements]: RowsOf<Statements[Index]> }> {
   const queries = statements.map(render);
+  checkCallSize(queries);
   try {
     const results = await db.batch(queries.map(({ sql, params }) => db.prepare(sql).bind(...params)));
+    const size = results.at(-1)?.meta.size_after;
+    if (size !== undefined) sizes.set(db, size);
     return results.map(({ results: rows }) => rows) as never;
   } catch (cause) {
     throw new DatabaseFault(cause);

@@ -43,7 +43,7 @@ export const isReservationLost = (key: string): SQL =>
 
 export const reservationLost = (): ProtocolError =>
   new ProtocolError(
-    'storage_inconsistency',
+    'storage_unavailable',
     'The upload took more than a day and was discarded. Send it again.',
   );
 

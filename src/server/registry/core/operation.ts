@@ -1,7 +1,8 @@
 import { eq, lt, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { nowSeconds } from '../../clock.ts';
-import { batch, DatabaseFault, only, orm, query, retrying } from './database.ts';
+import { batch, only, orm, query, retrying } from './database.ts';
+import { DatabaseFault } from './faults.ts';
 import { operations } from './schema.ts';
 import { type Fields, jsonObject } from './sql.ts';
 
@@ -89,7 +90,8 @@ async function attempt(
     const recorded = await fence(db, id);
     if (recorded !== null) return recorded;
     // A request held up this long may have had its outcome pruned, so finding none proves nothing.
-    if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code === 'overloaded') throw withoutRetry(fault);
+    if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code !== 'database_error')
+      throw withoutRetry(fault);
     const notApplied = new NotApplied(fault.cause);
     const anotherFits = (tries + 1) * (statements.length + 1) <= STATEMENTS_A_WRITE;
     throw anotherFits ? notApplied : withoutRetry(notApplied);

@@ -56,6 +56,21 @@ export function within(column: SQLiteColumn, directory: string): SQL {
 /** D1 takes at most 2,000,000 bytes a value. */
 const SLICE_BYTES = 1_900_000;
 
+const BEYOND_LATIN_1 = /[\u0100-\uffff]/g;
+
+/** On its way to D1, a string with one character beyond Latin-1 takes two bytes for each of them. */
+export const serializedBytes = (text: string): number =>
+  text.length * (text.search(BEYOND_LATIN_1) < 0 ? 1 : 2);
+
+/** Escapes those characters, unless they are so many that this takes more. */
+function narrowed(json: string): string {
+  const escaped = json.replace(
+    BEYOND_LATIN_1,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return escaped.length <= 2 * json.length ? escaped : json;
+}
+
 type Scalar = string | number | boolean | null;
 
 /** In one join: brackets added afterwards would cost a second copy of it all. */
@@ -81,7 +96,7 @@ export function jsonTable<Item, Name extends string>(
   let bytes = 0;
   for (const [index, item] of items.entries()) {
     const values = rowOf(item, index);
-    const row = JSON.stringify(names.map((name) => values[name]));
+    const row = narrowed(JSON.stringify(names.map((name) => values[name])));
     const rowBytes = Buffer.byteLength(row) + 1;
     if (bytes + rowBytes > SLICE_BYTES) {
       slices.push(arrayOf(rows));

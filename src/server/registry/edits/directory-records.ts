@@ -1,4 +1,4 @@
-import { and, eq, isNotNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { and, eq, gt, isNotNull, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { foldCase } from '../../../protocol/text.ts';
 import { orm, query } from '../core/database.ts';
@@ -6,7 +6,8 @@ import { asDirectory } from '../core/names.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { directories, folders } from '../core/schema.ts';
 import { ensureFolder, type FolderScope, folderId, isAnothers, isFolder } from '../core/scope.ts';
-import { firstThatHolds, insertSelect, type JsonTable, jsonTable, within } from '../core/sql.ts';
+import { byteLength, firstThatHolds, insertSelect, type JsonTable, jsonTable, within } from '../core/sql.ts';
+import { selectPage, toPage } from '../listings/page.ts';
 import { dropUnusedDirectories } from './ledger.ts';
 
 // A record keeps a directory in being while it holds no file.
@@ -68,16 +69,22 @@ export async function forgetDirectories(scope: FolderScope, paths: string[]): Pr
   }
 }
 
+const RECORDS_A_CALL = { offset: 0, limit: 50_000 };
+
+/** The route has no pages, but D1 caps what one call may answer. */
 export async function listRecordedDirectories(scope: FolderScope): Promise<string[]> {
-  const rows = await query(
-    scope.db,
-    orm
-      .select({ path: directories.path })
-      .from(directories)
-      .where(isRecordOf(scope))
-      .orderBy(directories.path),
-  );
-  return rows.map(({ path }) => path.slice(0, -1));
+  const paths: string[] = [];
+  for (let after = ''; ; after = `${paths.at(-1)}/`) {
+    const statement = selectPage<{ path: string }>({
+      columns: { path: directories.path },
+      bytes: sql`60 + ${byteLength(directories.path)}`,
+      rest: sql`from ${directories} where ${and(isRecordOf(scope), gt(directories.path, after))} order by ${directories.path}`,
+      ...RECORDS_A_CALL,
+    });
+    const { items, has_more } = toPage(await query(scope.db, statement), RECORDS_A_CALL);
+    for (const { path } of items) paths.push(path.slice(0, -1));
+    if (!has_more) return paths;
+  }
 }
 
 /** Part of a directory move: carries the records at and below `source` over to `target`. */

@@ -1,5 +1,5 @@
 import { and, gt, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
-import type { AdminStatus } from '../../../protocol/schemas/admin.ts';
+import type { Backlog } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
 import { only, query } from '../core/database.ts';
 import { isDue } from '../core/garbage.ts';
@@ -31,16 +31,16 @@ export async function findDueWork(db: D1Database): Promise<DueWork> {
   return only(await query(db, sql<DueWork[]>`select ${aliased(columns)}`));
 }
 
-export async function measureBacklog(db: D1Database): Promise<AdminStatus> {
+export async function measureBacklog(db: D1Database): Promise<Backlog> {
   const now = nowSeconds();
   const blobs: SQL = sql`from ${garbage} where ${isDue(now)}`;
   const purges: SQL = sql`from ${folders} where ${isNotNull(folders.detached_at)}`;
-  const columns: Record<keyof AdminStatus, Expression> = {
+  const columns: Record<keyof Backlog, Expression> = {
     pending_blob_deletions: sql`(select count(*) ${blobs})`,
     pending_folder_purges: sql`(select count(*) ${purges})`,
     oldest_pending_at: sql`(select min(since) from
       (select min(${garbage.due_at}) as since ${blobs} union all select min(${folders.detached_at}) ${purges}))`,
     open_sessions: sql`(select count(*) from ${sessions} where ${and(gt(sessions.expires_at, now), isNull(sessions.receipt))})`,
   };
-  return only(await query(db, sql<AdminStatus[]>`select ${aliased(columns)}`));
+  return only(await query(db, sql<Backlog[]>`select ${aliased(columns)}`));
 }

@@ -113,11 +113,11 @@ describe('GET /download', () => {
     expectError(await other.download('damaged'), 500, 'storage_inconsistency', 'missing or damaged');
   });
 
-  it('is 500 storage_inconsistency if R2 fails', async () => {
+  it('is 503 storage_unavailable if R2 fails', async () => {
     expectError(
       await folder.download('digits.txt', { intercept: [on(isGet, failBefore('down'))] }),
-      500,
-      'storage_inconsistency',
+      503,
+      'storage_unavailable',
     );
   });
 

@@ -225,8 +225,8 @@ describe('every object has an owner', () => {
     const folder = await newFolder();
     expectError(
       await folder.upload('a', 'content', {}, { intercept: [on(isPut, fault)] }),
-      500,
-      'storage_inconsistency',
+      503,
+      'storage_unavailable',
     );
     expect(await folder.files()).toEqual([]);
     advanceClock(DAY + 1);
@@ -251,8 +251,8 @@ describe('every object has an owner', () => {
     });
     expectError(
       await folder.upload('a', 'content', {}, { intercept: [on(step, aDayPasses)] }),
-      500,
-      'storage_inconsistency',
+      503,
+      'storage_unavailable',
       'Send it again',
     );
     expect(await folder.files()).toEqual([]);
