@@ -11,9 +11,6 @@ export class Failure extends Error {
   }
 }
 
-export const noSuchFolder = (label: string): Failure =>
-  new Failure(`there is no folder "${label}"; see \`hcfs-edge folder list\``, 'not_found');
-
 const ADVICE = new Map([
   ['unreachable', 'check that the server is running and that --server names it, then try again'],
   ['bad_answer', 'check that --server names an hcfs-edge server'],

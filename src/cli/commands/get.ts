@@ -6,7 +6,8 @@ import { leafOf } from '../../client/tree/paths.ts';
 import { isEmpty } from '../../client/tree/tree.ts';
 import { writable } from '../../disk/target.ts';
 import { folderOf } from '../connect.ts';
-import { Failure, noSuchFolder } from '../failure.ts';
+import { Failure } from '../failure.ts';
+import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { readSubtree } from '../remote/tree.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
@@ -28,9 +29,9 @@ function getFile(folder: Folder, file: RemoteFile, local: string): Promise<Tally
 async function get(typed: string, local: string, _flags: unknown, command: Command): Promise<void> {
   const top = remotePath(typed);
   const folder = await folderOf(command);
-  const tree = await readSubtree(folder, top);
+  const tree = await readSubtree(folder, top).catch(blamingFolder(command));
   // To a script, a mistyped label must not look like a folder that was fetched.
-  if (isEmpty(tree) && !(await folder.info())) throw noSuchFolder(folder.label);
+  if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
   const file = tree.files.find(({ path }) => path === top);
   if (local === STANDARD_STREAM || local === '/dev/stdout') {
     if (file) return writeToOutput(folder.download(file));

@@ -44,7 +44,7 @@ async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<voi
   // As after `init` without --restore on a second machine. No other machine could read what this one adds.
   if (!plain && info?.file_count !== 0 && (await folder.isOfAnotherPhrase())) {
     throw new Failure(
-      `no file in folder "${folder.label}" opens with this recovery phrase; run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
+      `no file in folder "${folder.label}" opens with this recovery phrase; move key.json aside and run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
       'wrong_folder',
     );
   }
