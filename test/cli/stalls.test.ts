@@ -1,4 +1,5 @@
 import { createServer } from 'node:net';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { nodeFetch } from '../../src/cli/network/fetch.ts';
@@ -98,6 +99,17 @@ describe.each([
     );
     expect(retries).toEqual([]);
   });
+});
+
+test('a large body gets through a proxy that takes it whole and passes it on slowly', async () => {
+  const server = await serve(async (incoming, outgoing) => {
+    await buffer(incoming);
+    if (incoming.method === 'PUT') await sleep(4 * ROOMY);
+    outgoing.writeHead(409).end(DONE);
+  });
+  const options = { server, account: 'a', token: 't', stallMs: ROOMY, retry: { delayMs: 0 } };
+  const client = createClient({ ...options, fetch: nodeFetch(server, {}) });
+  await expect(client.putChunk('s', 0, new Uint8Array(8 * MiB))).rejects.toThrow('all of it arrived');
 });
 
 test('a fetch that ignores its signal is given up all the same', async () => {

@@ -1,4 +1,5 @@
 import { printable } from './output.ts';
+import { widgets } from './prompts.ts';
 
 /** Moves the bar on by `amount`, and may change the text beside it. */
 export type Advance = (amount: number, text?: string) => void;
@@ -12,7 +13,7 @@ export async function withProgress<Result>(
   work: (advance: Advance) => Promise<Result>,
 ): Promise<Result> {
   if (!process.stderr.isTTY || !process.stdout.isTTY) return work(() => {});
-  const { progress } = await import('@clack/prompts');
+  const { progress } = await widgets();
   const bar = progress({ max: total, size: 30, output: process.stderr, withGuide: false });
   // The bar takes Ctrl-C for itself and exits with 0, which a script would read as success.
   const markInterrupted = (): void => {

@@ -1,4 +1,5 @@
 import type * as z from 'zod';
+import { MiB } from '../../protocol/limits.ts';
 import { noteArrival, parseAnswer, refusalOf } from './answers.ts';
 import type { Connection } from './connection.ts';
 import { connectionFailure } from './faults.ts';
@@ -116,12 +117,24 @@ export async function withRetries<Result>(
   }
 }
 
+/** Some proxies take a whole body at once and pass it on slowly. For them, the last try waits ten times as long. */
+function withPatience({ stallMs = STALL_MS }: Connection, call: Call): Call {
+  return sizeOf(call.body) > MiB / 2 ? { ...call, holdMs: holdOf(call) + 9 * stallMs } : call;
+}
+
 export function request<Answer>(
   connection: Connection,
   schema: z.ZodType<Answer>,
   call: Call,
 ): Promise<Answer> {
-  return withRetries(connection, call.repeatable ?? true, async () =>
-    parseAnswer(await send(connection, call), schema, call.flat),
-  );
+  let stalls = 0;
+  return withRetries(connection, call.repeatable ?? true, async () => {
+    try {
+      const response = await send(connection, stalls < 2 ? call : withPatience(connection, call));
+      return await parseAnswer(response, schema, call.flat);
+    } catch (error) {
+      if (error instanceof Stall) stalls++;
+      throw error;
+    }
+  });
 }
