@@ -13,10 +13,10 @@ const STEP_BYTES = 64 * KiB;
 const scratch = new Uint8Array(STEP_BYTES + 3);
 
 /**
- * BLAKE3 of a stream. noble is up to twice as fast on blocks that lie on 4-byte borders in memory, which
+ * noble is up to twice as fast on blocks that lie on 4-byte borders in memory, which
  * the pieces of a multipart body or of a salted file seldom do. So each is first copied to where they will.
  */
-export function hasher(): Hasher {
+export function nobleHasher(): Hasher {
   const state = blake3.create();
   let shift = 0;
   return {
@@ -31,6 +31,16 @@ export function hasher(): Hasher {
     hex: () => bytesToHex(state.digest()),
   };
 }
+
+let newHasher = nobleHasher;
+
+/** For a client that can run faster code. The server cannot: a Worker compiles no WebAssembly at run time. */
+export function replaceHasher(faster: () => Hasher): void {
+  newHasher = faster;
+}
+
+/** BLAKE3 of a stream. */
+export const hasher = (): Hasher => newHasher();
 
 /** Computes a `salted_hash`, by which a listing names a file's plaintext. */
 export function saltedHasher(account: string): Hasher {

@@ -1,20 +1,30 @@
-import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
 import { KiB } from '../../protocol/limits.ts';
 import type { ByteReader } from '../byte-reader.ts';
 import { HcfsError } from '../errors.ts';
+import { NONCE_BYTES, TAG_BYTES, xchacha } from './xchacha.ts';
 
 // A blob is a header (nonce, frame count) and then its frames (length, ciphertext, tag). Numbers are
 // 32-bit little-endian. An empty plaintext is one empty frame.
 
-export const NONCE_BYTES = 24;
+export { NONCE_BYTES };
+
 const NUMBER_BYTES = 4;
-const TAG_BYTES = 16;
 export const HEADER_BYTES = NONCE_BYTES + NUMBER_BYTES;
 export const FRAME_BYTES = 256 * KiB;
 export const SEALED_FRAME_BYTES = NUMBER_BYTES + FRAME_BYTES + TAG_BYTES;
 
-export const randomNonce = (): Uint8Array => randomBytes(NONCE_BYTES);
+/** Asking the system costs about the same for this many as for one. */
+const NONCES_A_DRAW = 128;
+let unusedRandom: Uint8Array = new Uint8Array();
+
+export function randomNonce(): Uint8Array {
+  if (unusedRandom.length === 0) unusedRandom = randomBytes(NONCES_A_DRAW * NONCE_BYTES);
+  const nonce = unusedRandom.slice(0, NONCE_BYTES);
+  unusedRandom = unusedRandom.subarray(NONCE_BYTES);
+  return nonce;
+}
+
 export const frameCount = (size: number): number => Math.max(1, Math.ceil(size / FRAME_BYTES));
 export const blobSize = (size: number): number =>
   HEADER_BYTES + size + frameCount(size) * (NUMBER_BYTES + TAG_BYTES);
@@ -30,6 +40,7 @@ const damaged = (problem: string): HcfsError => new HcfsError('integrity', `the 
 const readNumber = (bytes: Uint8Array, offset = 0): number => createView(bytes).getUint32(offset, true);
 
 function frameNonce(nonce: Uint8Array, index: number): Uint8Array {
+  if (index === 0) return nonce;
   const result = new Uint8Array(nonce);
   const view = createView(result);
   view.setBigUint64(0, view.getBigUint64(0, true) ^ BigInt(index), true);
@@ -52,13 +63,13 @@ export function sealFrame(
 ): Uint8Array {
   const frame = new Uint8Array(NUMBER_BYTES + plaintext.length + TAG_BYTES);
   createView(frame).setUint32(0, plaintext.length + TAG_BYTES, true);
-  xchacha20poly1305(key, frameNonce(nonce, index)).encrypt(plaintext, frame.subarray(NUMBER_BYTES));
+  xchacha(key, frameNonce(nonce, index)).encrypt(plaintext, frame.subarray(NUMBER_BYTES));
   return frame;
 }
 
 function openFrame(key: Uint8Array, nonce: Uint8Array, index: number, sealed: Uint8Array): Uint8Array {
   try {
-    return xchacha20poly1305(key, frameNonce(nonce, index)).decrypt(sealed);
+    return xchacha(key, frameNonce(nonce, index)).decrypt(sealed);
   } catch {
     throw damaged('does not open with this key: it was altered, or made with another recovery phrase');
   }

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { utf8 } from '../../protocol/bytes.ts';
 import { HcfsError } from '../errors.ts';
 import { parseRecoveryPhrase } from './phrase.ts';
+import { warmUp } from './webassembly.ts';
 
 const ITERATIONS = 600_000;
 /** What HCFS clients used before they recorded the count. */
@@ -54,7 +55,11 @@ function parseKeyFile(text: string): z.output<typeof keyFile> {
 /** The recovery phrase in the text of a key file. */
 export async function openKeyFile(text: string, password: string): Promise<string> {
   const { salt, iv, data, iterations } = parseKeyFile(text);
-  const key = await wrappingKey(password, salt, iterations ?? UNRECORDED_ITERATIONS);
+  // The rounds run on another thread, so this one has time to spare.
+  const [key] = await Promise.all([
+    wrappingKey(password, salt, iterations ?? UNRECORDED_ITERATIONS),
+    warmUp(),
+  ]);
   const plaintext = await crypto.subtle.decrypt({ name: 'AES-GCM', iv }, key, data).catch(() => {
     throw new HcfsError('wrong_password', 'the password is wrong, or the key file is damaged');
   });

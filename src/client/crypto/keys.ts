@@ -1,15 +1,17 @@
-import { getPublicKeyAsync, signAsync } from '@noble/ed25519';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes } from '@noble/hashes/utils.js';
 import { entropyToMnemonic, mnemonicToSeedWebcrypto } from '@scure/bip39';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
 import { bytesToHex, utf8 } from '../../protocol/bytes.ts';
 import { parseRecoveryPhrase } from './phrase.ts';
+import { type Signer, signerOf } from './signer.ts';
+import { warmUp } from './webassembly.ts';
 
 export interface FolderKeys {
   /** HCFS uses the same 32 bytes as the cipher's key and as the Ed25519 seed. */
   secret: Uint8Array;
-  /** Computed when first needed: it takes tens of milliseconds, and reading a folder needs none. */
+  /** Made when first needed: it can take tens of milliseconds, and reading a folder needs none. */
+  signer(): Promise<Signer>;
   publicKey(): Promise<string>;
 }
 
@@ -30,12 +32,14 @@ export async function folderPhraseOf(recoveryPhrase: string, label: string): Pro
 }
 
 export async function deriveFolderKeys(recoveryPhrase: string, label: string): Promise<FolderKeys> {
-  const secret = await seedOf(await folderPhraseOf(recoveryPhrase, label));
-  let publicKey: Promise<string> | undefined;
-  return { secret, publicKey: () => (publicKey ??= getPublicKeyAsync(secret).then(bytesToHex)) };
+  // A hasher keeps the code that it began with, so the faster one must be there before the first file.
+  const [secret] = await Promise.all([folderPhraseOf(recoveryPhrase, label).then(seedOf), warmUp()]);
+  let made: Promise<Signer> | undefined;
+  const signer = (): Promise<Signer> => (made ??= signerOf(secret));
+  return { secret, signer, publicKey: async () => (await signer()).publicKey };
 }
 
 export async function sign(keys: FolderKeys, text: string): Promise<Signed> {
-  const signature = bytesToHex(await signAsync(utf8(text), keys.secret));
-  return { signature, signing_key: await keys.publicKey() };
+  const signer = await keys.signer();
+  return { signature: bytesToHex(await signer.sign(utf8(text))), signing_key: signer.publicKey };
 }
