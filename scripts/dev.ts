@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
 import { holdDataDirectory } from '../src/cli/runtime/data-directory.ts';
+import { retentionProblem } from '../src/protocol/retention.ts';
 import { root, wranglerCli } from './wrangler.ts';
 
 const DEFAULT_PORT = '8787';
@@ -21,6 +22,9 @@ const port = process.env.PORT || DEFAULT_PORT;
 if (!/^[1-9]\d*$/.test(port) || Number(port) > 65535)
   fail(`PORT must be from 1 to 65535, not ${JSON.stringify(port)}.`);
 const url = `http://127.0.0.1:${port}`;
+
+const badRetention = retentionProblem(process.env.RETENTION_DAYS);
+if (badRetention) fail(`${badRetention}.`);
 
 // npm runs scripts in the project's root, but a relative path means where the user typed it.
 const dataDirectory = process.env.HCFS_DATA_DIR
@@ -79,7 +83,8 @@ writeFileSync(
   setting('DEVELOPMENT_MODE', 'on') +
     setting('ADMIN_TOKEN', adminToken) +
     setting('DATABASE_LIMIT_MB', process.env.DATABASE_LIMIT_MB ?? '') +
-    setting('REPEAT_REGISTRATION', process.env.REPEAT_REGISTRATION ?? ''),
+    setting('REPEAT_REGISTRATION', process.env.REPEAT_REGISTRATION ?? '') +
+    setting('RETENTION_DAYS', process.env.RETENTION_DAYS ?? ''),
 );
 
 await wrangler(['d1', 'migrations', 'apply', 'DB', '--local'], () => {});

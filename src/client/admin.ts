@@ -6,12 +6,21 @@ import {
   createTokenResponse,
   listTokensResponse,
 } from '../protocol/schemas/admin.ts';
-import { statusResponse } from '../protocol/schemas/envelope.ts';
+import { healthResponse, statusResponse } from '../protocol/schemas/envelope.ts';
+import { HcfsError } from './errors.ts';
 import { type Connection, checkConnection } from './http/connection.ts';
 import { request } from './http/request.ts';
 import { writeOrLook } from './http/retry.ts';
 
 const TOKENS = ['admin', 'tokens'];
+
+/** The first release ignores the field, and would give a token that can destroy. */
+async function requireRecoverableTokens(connection: Connection): Promise<void> {
+  const { capabilities } = await request(connection, healthResponse, { path: ['health'], flat: true });
+  if (!capabilities.includes('past')) {
+    throw new HcfsError('unsupported', 'this server has no recoverable tokens; upgrade it');
+  }
+}
 
 /** The operator's routes. The connection's token is the server's ADMIN_TOKEN. */
 export function createAdminClient(connection: Connection) {
@@ -19,13 +28,15 @@ export function createAdminClient(connection: Connection) {
   const listTokens = (account?: string) =>
     request(connection, listTokensResponse, { path: TOKENS, query: { ss58_address: account } });
   return {
-    createToken: (grant: CreateTokenRequest) =>
-      request(connection, createTokenResponse, {
+    async createToken(grant: CreateTokenRequest) {
+      if (grant.recoverable) await requireRecoverableTokens(connection);
+      return request(connection, createTokenResponse, {
         method: 'POST',
         path: TOKENS,
         json: grant,
         repeatable: false,
-      }),
+      });
+    },
     listTokens,
     revokeToken: (tokenId: string) =>
       writeOrLook(

@@ -6,6 +6,7 @@ import { request } from './http/request.ts';
 import { fileRoutes } from './routes/files.ts';
 import { folderRoutes } from './routes/folders.ts';
 import { listingRoutes } from './routes/listings.ts';
+import { pastRoutes } from './routes/past.ts';
 import { sessionRoutes } from './routes/sessions.ts';
 
 export interface ClientOptions extends Connection {
@@ -25,6 +26,7 @@ export function createClient(options: ClientOptions) {
     ...fileRoutes(options, account),
     ...sessionRoutes(options, account),
     ...listingRoutes(options, account),
+    ...pastRoutes(options, account),
   };
 }
 

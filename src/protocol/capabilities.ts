@@ -12,6 +12,7 @@ export const CAPABILITIES = [
   'carevalidate_rename',
   'attributes',
   'whoami',
+  'past',
 ] as const;
 
 export type Capability = (typeof CAPABILITIES)[number];

@@ -18,6 +18,7 @@ export const ERROR_STATUS = {
   method_not_allowed: 405,
   conflict: 409,
   cursor_expired: 410,
+  not_kept: 410,
   payload_too_large: 413,
   range_not_satisfiable: 416,
   too_many_sessions: 429,

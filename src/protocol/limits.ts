@@ -24,6 +24,8 @@ export const LIMITS = {
   registeredFolders: 10_000,
   pageBytes: 8 * MiB,
   changeRetentionSeconds: 90 * DAY_SECONDS,
+  /** Of a file's earlier contents. Beyond these, only the last of each day stays. */
+  keptContents: 100,
   longPollSeconds: 25,
 } as const;
 
@@ -36,6 +38,8 @@ export const BATCH_LIMITS = {
   rename: { entries: 10_000, bytes: 16 * MiB },
   delete: { entries: 1000, bytes: 256 * KiB },
   attributes: { entries: 1000, bytes: 2 * MiB },
+  restore: { entries: 10_000, bytes: 4 * MiB },
+  purge: { entries: 1000, bytes: 256 * KiB },
   paths: { entries: 500, bytes: 4 * MiB },
   directoryMove: { entries: 10_000, bytes: 4 * MiB },
 } as const satisfies Record<string, BatchLimit>;

@@ -1,4 +1,6 @@
-// The wording of both texts is fixed by HCFS, to the letter.
+import type { RestoreEntry } from './schemas/past.ts';
+
+// The wording of the upload's and the rename's text is fixed by HCFS, to the letter.
 
 export const uploadText = (ciphertextHash: string): string =>
   `I here by declare that the file with hash ${ciphertextHash} that i am uploading is in par with the ToS of the provider`;
@@ -18,3 +20,10 @@ export function renameText(pairs: readonly HashPair[]): string {
   const list = inSigningOrder(pairs).map((pair) => `${pair.old_path_hash}:${pair.new_path_hash}`);
   return `I hereby declare that I am renaming the following files on HCFS with the understanding that I have read and agree to the Terms of Service: ${list.join(',')}`;
 }
+
+export const restoreText = (folderHash: string, entries: readonly RestoreEntry[]): string =>
+  `I am restoring these files of the folder ${folderHash}: ${entries
+    .map(
+      ({ id, base_revision_id, deleted, version }) => `${id}:${base_revision_id}:${deleted}:${version ?? ''}`,
+    )
+    .join(',')}`;

@@ -1,4 +1,5 @@
 import { ProtocolError } from '../protocol/errors.ts';
+import { MOST_RETENTION_DAYS, parseRetentionDays } from '../protocol/retention.ts';
 
 /** The bindings of wrangler.toml, and the variables that an operator may set. */
 export interface Env {
@@ -11,6 +12,8 @@ export interface Env {
   REPEAT_REGISTRATION?: string;
   /** Cloudflare's cap on the size of a database, which depends on the plan. */
   DATABASE_LIMIT_MB?: string | number;
+  /** How long replaced and deleted files are kept. A number, if wrangler.toml leaves out the quotes. */
+  RETENTION_DAYS?: string | number;
   /** "on" only under the local launchers. See http/auth/tokens.ts. */
   DEVELOPMENT_MODE?: string;
 }
@@ -25,3 +28,7 @@ export function databaseLimitOf({ DATABASE_LIMIT_MB }: Env): number {
     'The variable DATABASE_LIMIT_MB must be a number of megabytes, such as 500.',
   );
 }
+
+/** A setting that cannot be read must cost nobody a file, so it keeps the most. `/readyz` reports it. */
+export const retentionDaysOf = (env: Env): number =>
+  parseRetentionDays(env.RETENTION_DAYS) ?? MOST_RETENTION_DAYS;

@@ -8,6 +8,7 @@ import {
   multipart,
   signedContent,
   signedRenames,
+  signedRestore,
 } from './wire.ts';
 
 export const FOLDER = 'abc1234567890def';
@@ -124,6 +125,19 @@ export class Folder {
       encrypted_attributes,
     };
     return this.post('/set_attributes', { entries: [entry] }, options);
+  }
+  /** Each entry names a file as `seen` gives it, and may add a `version`. */
+  async restore(entries: object[], options?: Options) {
+    return this.post('/restore_files', { entries, ...(await signedRestore(this.hash, entries)) }, options);
+  }
+  purge(entries: object[], options?: Options) {
+    return this.post('/purge_files', { entries }, options);
+  }
+  async versions(file) {
+    return (await this.send('GET', `/file_versions/${this.url}/${file.id}`)).ok.changes;
+  }
+  downloadVersion(version: number, options?: Options) {
+    return this.send('GET', `/download_version/${this.url}/${version}`, options);
   }
   download(path: string, options?: Options) {
     return this.send('GET', `/download/${this.url}/${fileIdOf(path)}`, options);

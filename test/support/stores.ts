@@ -29,6 +29,7 @@ const USER_TABLES = [
   'directories',
   'totals',
   'changes',
+  'versions',
   'sessions',
   'chunks',
   'edits',
@@ -71,7 +72,12 @@ export async function expectCountersExact() {
     add(`folder ${id} stored`, file.blob_bytes);
     add(`account ${account} stored`, file.blob_bytes);
   }
+  for (const version of stored.versions) {
+    if (live.has(version.folder_id)) add(`folder ${version.folder_id} kept`, version.blob_bytes);
+    add(`account ${version.account} kept`, version.blob_bytes);
+  }
   for (const folder of live.values()) {
+    add(`folder ${folder.id} kept`, -folder.kept_bytes);
     count(`folder ${folder.id}`, -folder.file_count, -folder.total_bytes);
     add(`folder ${folder.id} stored`, -folder.stored_bytes);
     add(`account ${folder.account} folders`, Number(folder.registered_at_ms !== null));
@@ -88,6 +94,7 @@ export async function expectCountersExact() {
     if (row.file_count === 0 && row.recorded_by === null) add(`unused directory ${row.path}`, 1);
   }
   for (const account of stored.accounts) {
+    add(`account ${account.address} kept`, -account.kept_bytes);
     add(`account ${account.address} stored`, -account.stored_bytes);
     add(`account ${account.address} folders`, -account.registered_folders);
   }
@@ -96,16 +103,26 @@ export async function expectCountersExact() {
   expect(stored.edits).toEqual([]);
 }
 
-/** After a sweep: R2 holds the blobs of files and chunks, and nothing else. */
-export async function expectOnlyLiveBlobs() {
-  const owned = await rows('select blob_key from files union all select blob_key from chunks order by 1');
+async function expectBlobsOf(tables: string[]) {
+  const owned = await rows(
+    `${tables.map((table) => `select blob_key from ${table}`).join(' union all ')} order by 1`,
+  );
   expect(await objectKeys()).toEqual(owned.map((row) => row.blob_key));
 }
+
+/** After a sweep: R2 holds the blobs of files and chunks, and nothing else. */
+export const expectOnlyLiveBlobs = () => expectBlobsOf(['files', 'chunks']);
+
+/** The same, and those of kept versions. */
+export const expectOnlyOwnedBlobs = () => expectBlobsOf(['files', 'chunks', 'versions']);
 
 /** Moves the Worker's clock forward and stops it there. It is set right after each test. */
 export function advanceClock(seconds: number) {
   vi.setSystemTime(Date.now() + seconds * 1000);
 }
+
+/** For a request, or a clean-up, on a server that keeps nothing. */
+export const NO_PAST = { env: { RETENTION_DAYS: '0' } };
 
 export const DAY = 24 * 60 * 60;
 

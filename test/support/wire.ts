@@ -59,3 +59,17 @@ export function multipart(parts: FormPart[]) {
     body: new Uint8Array(Buffer.concat([...pieces, `--${BOUNDARY}--\r\n`].map(bytesOf))),
   };
 }
+
+/** A listed file, as a restore or a purge names it. */
+export const seen = (file: { id: string; revision_id: number[] }, deleted = false) => ({
+  id: file.id,
+  base_revision_id: hex(file.revision_id),
+  deleted,
+});
+
+export function signedRestore(folderHash: string, entries) {
+  const list = entries.map((entry) =>
+    [entry.id, entry.base_revision_id, entry.deleted, entry.version].join(':'),
+  );
+  return signed(`I am restoring these files of the folder ${folderHash}: ${list.join(',')}`);
+}

@@ -48,14 +48,14 @@ export const runCron = (options: Invocation = {}) =>
   invoke(options, (bindings) => worker.scheduled(createScheduledController(), bindings));
 
 /** Runs the cron until it no longer asks the queue to go on, and gives the number of invocations. */
-export async function sweep(): Promise<number> {
+export async function sweep(options: Invocation = {}): Promise<number> {
   for (let runs = 1; runs <= 1000; runs++) {
     let more = false;
     const notice: Interceptor = (call, proceed) => {
       more ||= call.service === 'queue';
       return proceed();
     };
-    await runCron({ intercept: [notice] });
+    await runCron({ ...options, intercept: [notice] });
     if (!more) return runs;
   }
   throw new Error('The clean-up never finished');

@@ -2,6 +2,8 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
+import { retentionProblem } from '../../protocol/retention.ts';
+import { Failure } from '../failure.ts';
 import { optionalSetting } from '../settings/settings.ts';
 import { report, warn } from '../terminal/output.ts';
 
@@ -24,16 +26,16 @@ function dataDirectoryOf({ data }: ServeFlags): string {
 }
 
 async function serve(flags: ServeFlags, command: Command): Promise<void> {
+  const { DATABASE_LIMIT_MB = '', REPEAT_REGISTRATION = '', RETENTION_DAYS = '' } = process.env;
+  const problem = retentionProblem(RETENTION_DAYS);
+  if (problem) throw new Failure(problem);
   // Miniflare is slow to load, and no other command needs it.
   const { startLocalServer } = await import('../runtime/local-server.ts');
   const given = await optionalSetting(command, 'adminToken');
   const adminToken = given ?? randomHex(24);
   const dataDirectory = dataDirectoryOf(flags);
   const { port, dev = false } = flags;
-  const variables = {
-    REPEAT_REGISTRATION: process.env.REPEAT_REGISTRATION ?? '',
-    DATABASE_LIMIT_MB: process.env.DATABASE_LIMIT_MB ?? '',
-  };
+  const variables = { DATABASE_LIMIT_MB, REPEAT_REGISTRATION, RETENTION_DAYS };
   const { url } = await startLocalServer({ port, dev, adminToken, dataDirectory, variables, onLog: warn });
   report(command, { url, dev, data_directory: dataDirectory, admin_token: given ? null : adminToken }, [
     `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,

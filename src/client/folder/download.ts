@@ -24,7 +24,9 @@ async function* storedBytes(context: FolderContext, file: FileVersion): AsyncGen
     // Starts a byte early, so that the range is valid even if the break came after the last byte.
     const start = Math.max(offset - 1, 0);
     const range = start > 0 ? `bytes=${start}-` : undefined;
-    const response = await context.client.download(context.hash, file.pathHash, range);
+    const response = await (file.version === undefined
+      ? context.client.download(context.hash, file.pathHash, range)
+      : context.client.downloadVersion(context.hash, file.version, range));
     const problem = responseProblem(response, file, start);
     if (problem) {
       await response.body?.cancel();

@@ -20,6 +20,8 @@ export interface FileVersion {
   encrypted: boolean;
   /** The server does not know the path. Replacing or moving the file keeps it so. */
   namesHidden: boolean;
+  /** Set on a state of the past, which `download` then fetches from what is kept. */
+  version?: number;
 }
 
 export interface RemoteFile extends FileVersion {

@@ -4,6 +4,7 @@ import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { ClientOptions } from '../client.ts';
 import { largestPlaintext } from '../crypto/cipher.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
+import { type Past, pastOf } from '../past/past.ts';
 import type { RemoteTree } from '../tree/tree.ts';
 import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
 import { type Changes, changesSince, type FileChange, historyOf } from './changes.ts';
@@ -35,6 +36,8 @@ export interface Folder {
   readonly label: string;
   readonly hash: string;
   readonly hideNames: boolean;
+  /** Versions, the trash, and the way back to them. */
+  readonly past: Past;
   /** The same folder, with every call made through it ended by `signal`. */
   withSignal(signal: AbortSignal): Folder;
 
@@ -93,6 +96,7 @@ function folderOf(context: FolderContext): Folder {
     label,
     hash,
     hideNames,
+    past: pastOf(context),
     withSignal: (signal) => folderOf({ ...context, ...placeOf({ ...connection, signal }, label) }),
     supports: (capability) => supports(context, capability),
     info: () => folderInfo(context),

@@ -29,13 +29,18 @@ export const fitsOneBatch = (moves: readonly Move[]): boolean =>
   pack(moves.map((move) => [move])).length <= 1;
 
 /** Each move comes after the one that frees its target. A cycle has no such order, so it is one group. */
-function* inSafeOrder(moves: readonly Move[]): Generator<Move[]> {
-  const leaving = new Map(moves.map((move) => [move.file.pathHash, move]));
-  const seen = new Set<Move>();
+export function* inSafeOrder<Step>(
+  moves: readonly Step[],
+  sourceOf: (move: Step) => string | undefined,
+  targetOf: (move: Step) => string | undefined,
+): Generator<Step[]> {
+  const leaving = new Map(moves.map((move) => [sourceOf(move), move]));
+  leaving.delete(undefined);
+  const seen = new Set<Step>();
   for (const first of moves) {
-    const chain: Move[] = [];
-    let next: Move | undefined = first;
-    for (; next && !seen.has(next); next = leaving.get(pathHash(next.to))) {
+    const chain: Step[] = [];
+    let next: Step | undefined = first;
+    for (; next && !seen.has(next); next = leaving.get(targetOf(next))) {
       seen.add(next);
       chain.push(next);
     }
@@ -45,4 +50,11 @@ function* inSafeOrder(moves: readonly Move[]): Generator<Move[]> {
 }
 
 /** Divides moves into batches that each fit the limits, and that succeed when sent in order. */
-export const splitMoves = (moves: readonly Move[]): Move[][] => pack(inSafeOrder(moves));
+export const splitMoves = (moves: readonly Move[]): Move[][] =>
+  pack(
+    inSafeOrder(
+      moves,
+      (move) => move.file.pathHash,
+      (move) => pathHash(move.to),
+    ),
+  );

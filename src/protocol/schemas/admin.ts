@@ -1,6 +1,15 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
-import { accountBody, addressInUrl, count, folderHash, label, text, unixSeconds } from './fields.ts';
+import {
+  accountBody,
+  addressInUrl,
+  count,
+  folderHash,
+  keptBytes,
+  label,
+  text,
+  unixSeconds,
+} from './fields.ts';
 
 export const ACCESS_LEVELS = ['write', 'own', 'read', 'none'] as const;
 export type Access = (typeof ACCESS_LEVELS)[number];
@@ -12,6 +21,7 @@ export const createTokenRequest = accountBody({
   access: z.enum(ACCESS_LEVELS).nullish(),
   folder_hash: folderHash.nullish(),
   expires_at: unixSeconds.nonnegative().nullish(),
+  recoverable: z.boolean().nullish().describe('The token may neither purge nor unregister.'),
 });
 export type CreateTokenRequest = z.output<typeof createTokenRequest>;
 
@@ -25,6 +35,7 @@ export const tokenInfo = z.object({
   last_name: z.string().nullable(),
   access: z.enum(ACCESS_LEVELS),
   folder_hash: z.string().nullable(),
+  recoverable: z.boolean().default(false),
   expires_at: unixSeconds.nullable(),
   created_at: unixSeconds,
 });
@@ -53,6 +64,7 @@ const backlog = z.object({
   pending_folder_purges: count,
   oldest_pending_at: unixSeconds.nullable(),
   open_sessions: count,
+  kept_bytes: keptBytes,
 });
 export type Backlog = z.output<typeof backlog>;
 
@@ -72,7 +84,7 @@ export const auditResponse = z.object({
       blob_key: z.string(),
       ss58_address: z.string(),
       folder_hash: z.string(),
-      file_id: z.string().nullable().describe('Null for a chunk of an open session.'),
+      file_id: z.string().nullable().describe('Null for a chunk of an open session, and for kept content.'),
     }),
   ),
   orphan_blobs: z.array(z.object({ blob_key: z.string(), size: count })),

@@ -109,6 +109,8 @@ export function text(maxCharacters: number, tooLong?: ErrorCode): z.ZodString {
 export const label = text(LIMITS.labelCharacters);
 export const count = z.int().nonnegative();
 export const unixSeconds = z.int();
+/** The first release keeps nothing, and does not say so. */
+export const keptBytes = count.default(0).describe('Size of the kept blobs, which no total or quota counts.');
 
 /** A request body that names an account, as `ss58_address` or by its alias `user_id`. */
 export function accountBody<Shape extends z.ZodRawShape>(shape: Shape) {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { accountBody, count, folderHash, label, unixSeconds } from './fields.ts';
+import { accountBody, count, folderHash, keptBytes, label, unixSeconds } from './fields.ts';
 
 export const registerFolderRequest = accountBody({
   folder_hash: folderHash,
@@ -12,6 +12,7 @@ export const folderInfo = z.object({
   folder_hash: folderHash,
   file_count: count,
   total_bytes: count,
+  kept_bytes: keptBytes,
   created_at: unixSeconds,
   updated_at: unixSeconds,
   device_name: z.string(),

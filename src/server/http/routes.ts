@@ -9,7 +9,9 @@ import { downloadRoutes } from './hcfs/download.ts';
 import { entryRoutes } from './hcfs/entries.ts';
 import { folderRoutes } from './hcfs/folders.ts';
 import { listingRoutes } from './hcfs/listings.ts';
+import { pastRoutes } from './hcfs/past.ts';
 import { renameRoute } from './hcfs/rename.ts';
+import { restoreRoutes } from './hcfs/restore.ts';
 import { sessionRoutes } from './hcfs/sessions.ts';
 import { summaryRoutes } from './hcfs/summaries.ts';
 import { uploadRoute } from './hcfs/upload.ts';
@@ -30,6 +32,8 @@ export const routes: Route[] = [
   ...entryRoutes,
   ...summaryRoutes,
   ...changeRoutes,
+  ...pastRoutes,
+  ...restoreRoutes,
   backendlessRename,
   kooDriveRename,
   careValidateRename,

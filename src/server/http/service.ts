@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import manifest from '../../../package.json' with { type: 'json' };
 import { CAPABILITIES } from '../../protocol/capabilities.ts';
+import { ProtocolError } from '../../protocol/errors.ts';
+import { retentionProblem } from '../../protocol/retention.ts';
 import { healthResponse, statusResponse } from '../../protocol/schemas/envelope.ts';
 import { checkReady } from '../registry/upkeep/readiness.ts';
 import { anyone } from './auth/guards.ts';
@@ -25,12 +27,14 @@ export const serviceRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/readyz',
-    summary: 'Tell whether the database is reachable and migrated',
+    summary: 'Tell whether the database is reachable and migrated, and the settings are valid',
     guard: anyone,
     reply: flat(statusResponse('ready')),
     errors: ['not_ready'],
-    async handle({ stores }) {
+    async handle({ stores, env }) {
       await checkReady(stores.db);
+      const problem = retentionProblem(env.RETENTION_DAYS);
+      if (problem) throw new ProtocolError('not_ready', `${problem}. Until it is, the most is kept.`);
       return { status: 'ready' as const };
     },
   }),

@@ -1,6 +1,7 @@
 import { deleteBlobs, KEYS_A_DELETE } from '../blobs/bucket.ts';
-import type { Env } from '../env.ts';
+import { type Env, retentionDaysOf } from '../env.ts';
 import { claimGarbage, forgetGarbage } from '../registry/core/garbage.ts';
+import { dropSurplus } from '../registry/past/bounds.ts';
 import { type DueWork, findDueWork } from '../registry/upkeep/backlog.ts';
 import { pruneChanges, pruneOperations } from '../registry/upkeep/prune.ts';
 import { dropPurgedRows, nextFilesToPurge } from '../registry/upkeep/purge.ts';
@@ -34,16 +35,19 @@ async function pass(env: Env, due: DueWork): Promise<void> {
   if (due.old_operations) await pruneOperations(env.DB, PAGE);
   if (due.stale_changes) await pruneChanges(env.DB, PAGE);
   if (due.expired_sessions) await dropExpiredSessions(env.DB);
-  if (due.garbage || due.expired_sessions) await collectGarbage(env);
+  if (due.garbage || due.expired_sessions || due.surplus_versions) await collectGarbage(env);
   if (due.detached_folder_id !== null) await purgeFolder(env, due.detached_folder_id);
 }
 
 /** Does a bounded share of all that is owed, and tells whether more is left. */
 export async function cleanUp(env: Env): Promise<boolean> {
+  const retentionDays = retentionDaysOf(env);
   for (let passes = 0; ; passes++) {
-    const due = await findDueWork(env.DB);
+    const due = await findDueWork(env.DB, retentionDays);
     if (!Object.values(due).some(Boolean)) return false;
     if (passes === PASSES) return true;
+    // Once only: a second time would not fit in the statements.
+    if (due.surplus_versions && passes === 0) await dropSurplus(env.DB, retentionDays, PAGE);
     await pass(env, due);
   }
 }

@@ -1,14 +1,13 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { type ByteRange, getBlob, headBlob } from '../blobs/bucket.ts';
-import { type FileRow, findFile } from '../registry/core/file-rows.ts';
-import type { FolderScope } from '../registry/core/scope.ts';
+import type { FileState } from '../registry/core/states.ts';
 import type { Stores } from './stores.ts';
 
 /** What a request wants of a file, once it has seen the row. */
 export type Wanted = { read: 'nothing' } | { read: 'presence' } | { read: 'bytes'; range?: ByteRange };
 
 export interface Download {
-  file: FileRow;
+  file: FileState;
   wanted: Wanted;
   body: ReadableStream | null;
 }
@@ -18,13 +17,12 @@ const ATTEMPTS = 5;
 /** A blob can be replaced and swept between the two reads. It is lost only if the row still names it. */
 export async function openDownload(
   { bucket }: Stores,
-  scope: FolderScope,
-  pathHash: string,
-  choose: (file: FileRow) => Wanted,
+  find: () => Promise<FileState>,
+  choose: (file: FileState) => Wanted,
 ): Promise<Download> {
   let missingKey: string | undefined;
   for (let tries = 0; tries < ATTEMPTS; tries++) {
-    const file = await findFile(scope, 'path_hash', pathHash);
+    const file = await find();
     if (file.blob_key === missingKey) {
       throw new ProtocolError(
         'storage_inconsistency',

@@ -7,6 +7,7 @@ import { meter } from '../../support/meter.ts';
 import {
   advanceClock,
   expectOnlyLiveBlobs,
+  NO_PAST,
   objectKeys,
   resetStores,
   rows,
@@ -20,6 +21,10 @@ const NOTHING_PENDING = {
   pending_folder_purges: 0,
   oldest_pending_at: null,
   open_sessions: 0,
+  kept_bytes: 0,
+  database_bytes: expect.any(Number),
+  database_full_at_bytes: expect.any(Number),
+  database_limit_bytes: expect.any(Number),
 };
 const status = async () => (await asAdmin('GET', '/admin/status')).ok;
 const isDelete = (call) => call.service === 'r2' && call.method === 'delete';
@@ -37,10 +42,10 @@ describe('the cron', () => {
   it('finds the work whose messages were lost, and /admin/status counts it until then', async () => {
     const [kept, removed] = [await folderWith('a', 'b', 'c'), await folderWith('x')];
     advanceClock(0);
-    await kept.delete('a');
+    await kept.delete('a', NO_PAST);
     const since = Math.floor(Date.now() / 1000);
     advanceClock(30);
-    await kept.replace('b', 'new');
+    await kept.replace('b', 'new', {}, NO_PAST);
     await removed.unregister();
     expect(await status()).toEqual({
       ...NOTHING_PENDING,
@@ -79,7 +84,7 @@ describe('the cron', () => {
     ['after', failAfter('R2 is down')],
   ])('still owes what R2 failed on, %s deleting it', async (_, fault) => {
     const [first, second] = [await folderWith('a'), await folderWith('b')];
-    for (const remove of [() => first.delete('a'), () => second.unregister()]) {
+    for (const remove of [() => first.delete('a', NO_PAST), () => second.unregister()]) {
       await remove();
       await expect(runCron({ intercept: [on(isDelete, fault)] })).rejects.toThrow('The blob store failed');
       expect(await status()).not.toEqual(NOTHING_PENDING);
@@ -110,7 +115,7 @@ describe('the cron', () => {
 it('answers a delete whose message cannot be sent', async () => {
   const folder = await folderWith('a');
   const intercept = [on((call) => call.service === 'queue', failBefore('the queue is down'))];
-  expect((await folder.delete('a', { intercept })).status).toBe(200);
+  expect((await folder.delete('a', { intercept, ...NO_PAST })).status).toBe(200);
   await sweep();
   expect(await objectKeys()).toEqual([]);
 });

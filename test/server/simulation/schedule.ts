@@ -43,7 +43,7 @@ async function play(world: World) {
 }
 
 async function expectSoundAfterDraining({ folder, history }: World) {
-  advanceClock(2 * DAY);
+  advanceClock(32 * DAY);
   await sweep();
 
   const served = {};

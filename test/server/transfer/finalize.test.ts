@@ -10,6 +10,7 @@ import {
   DAY,
   expectCountersExact,
   expectOnlyLiveBlobs,
+  NO_PAST,
   resetStores,
   rows,
 } from '../../support/stores.ts';
@@ -59,7 +60,7 @@ describe('a repeated finalize', () => {
     const session = await filledSession(folder);
     const first = (await session.finalize()).ok;
     advanceClock(DAY - 60);
-    (await folder.delete('large.bin')).ok;
+    (await folder.delete('large.bin', NO_PAST)).ok;
     await sweep();
     expect((await session.finalize()).ok).toEqual(first);
     await expectStored(null);
@@ -187,7 +188,7 @@ it('replaces a file, and an abort after that leaves it alone', async () => {
   const [old] = await folder.add('large.bin');
   const next = { base_revision_id: old.revision_id, revision_seq: 5 };
   const session = await filledSession(folder, 'large.bin', 'aaaabbbb', 4, next);
-  (await session.finalize()).ok;
+  (await session.finalize(NO_PAST)).ok;
   (await session.abort()).ok;
   expect(await folder.files()).toMatchObject([{ id: old.id, revision_seq: 5 }]);
   await expectStored('aaaabbbb');

@@ -1,7 +1,7 @@
 import { beforeEach, expect, it } from 'vitest';
 import { type Folder, newFolder } from '../../support/folder.ts';
 import { expectError } from '../../support/http.ts';
-import { expectOnlyLiveBlobs, resetStores, rows, snapshot } from '../../support/stores.ts';
+import { expectOnlyLiveBlobs, NO_PAST, resetStores, rows, snapshot } from '../../support/stores.ts';
 import { type FormPart, fileIdOf, hashOf, multipart } from '../../support/wire.ts';
 import { sweep } from '../../support/worker.ts';
 
@@ -75,7 +75,9 @@ it('replaces a file as a new revision, whether its name is typed in NFC or NFD, 
 });
 
 it('makes a revision of each of several uploads that race', async () => {
-  await Promise.all(['a', 'b', 'c'].map(async (content) => (await folder.uploadPlain('x', content)).ok));
+  await Promise.all(
+    ['a', 'b', 'c'].map(async (content) => (await folder.uploadPlain('x', content, {}, NO_PAST)).ok),
+  );
   const { text } = await folder.download('x');
   expect(await folder.files()).toMatchObject([{ revision_seq: 3, arion_hash: fileIdOf(text) }]);
   await sweep();

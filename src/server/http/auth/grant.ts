@@ -1,12 +1,14 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Access, Identity } from '../../../protocol/schemas/admin.ts';
+import { retentionDaysOf } from '../../env.ts';
 import type { AccountScope, FolderScope } from '../../registry/core/scope.ts';
+import type { Call } from '../route.ts';
 
-export type Right = 'read' | 'write' | 'unregister';
+export type Right = 'read' | 'write' | 'purge' | 'unregister';
 
 const RIGHTS: Record<Access, Right[]> = {
-  write: ['read', 'write', 'unregister'],
-  own: ['read', 'write'],
+  write: ['read', 'write', 'purge', 'unregister'],
+  own: ['read', 'write', 'purge'],
   read: ['read'],
   none: [],
 };
@@ -22,17 +24,21 @@ export interface Grant {
 
 const forbidden = (message: string): ProtocolError => new ProtocolError('forbidden', message);
 
-export function grantOf(db: D1Database, identity: Identity, needed: Right): Grant {
-  const may = (right: Right): boolean =>
-    RIGHTS[identity.access].includes(right) && (right !== 'unregister' || identity.folder_hash === null);
+/** What about the token denies it the right, if anything does. */
+function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): string | undefined {
+  if (!RIGHTS[access].includes(right)) return `has the access "${access}"`;
+  if (recoverable && (right === 'purge' || right === 'unregister')) return 'is recoverable';
+  return right === 'unregister' && folder_hash !== null ? 'is limited to one folder' : undefined;
+}
+
+export function grantOf({ stores: { db }, env }: Call, identity: Identity, needed: Right): Grant {
+  const may = (right: Right): boolean => limitOf(identity, right) === undefined;
+  const retentionDays = retentionDaysOf(env);
 
   const account: Grant['account'] = ({ ss58_address, folder_hash }) => {
     if (ss58_address !== identity.ss58_address) throw forbidden('The token belongs to another account.');
-    if (!may(needed)) {
-      const kind =
-        identity.access === 'write' ? 'is limited to one folder' : `has the access "${identity.access}"`;
-      throw forbidden(`The token ${kind}, and may not ${needed}.`);
-    }
+    const limit = limitOf(identity, needed);
+    if (limit) throw forbidden(`The token ${limit}, and may not ${needed}.`);
     if (folder_hash !== undefined && identity.folder_hash !== null && folder_hash !== identity.folder_hash) {
       throw forbidden('The token is limited to another folder.');
     }
@@ -49,6 +55,8 @@ export function grantOf(db: D1Database, identity: Identity, needed: Right): Gran
       folderHash: target.folder_hash,
       actor: identity.actor,
       ownOnly: identity.access === 'own',
+      retentionDays,
+      mayEndContent: retentionDays > 0 || !identity.recoverable,
     }),
   };
 }

@@ -16,7 +16,7 @@ export const anyone: Guard<void> = { schemes: [], errors: [], identify: async ()
 export const tokenThatMay = (right: Right): Guard<Grant> => ({
   schemes: ['token'],
   errors: ['unauthorized', 'forbidden', ...DATABASE_ERRORS],
-  identify: async (call) => grantOf(call.stores.db, await identify(call, bearerSecret(call.request)), right),
+  identify: async (call) => grantOf(call, await identify(call, bearerSecret(call.request)), right),
 });
 
 const MIN_ADMIN_TOKEN_LENGTH = 16;

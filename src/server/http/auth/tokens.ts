@@ -38,6 +38,7 @@ export async function identify(call: Call, secret: string): Promise<Identity> {
       last_name: null,
       access: 'write',
       folder_hash: null,
+      recoverable: false,
     };
   }
   throw new ProtocolError('unauthorized', 'The token is unknown, expired or revoked.');

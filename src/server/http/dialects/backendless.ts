@@ -61,7 +61,7 @@ const application: Guard<FolderScope> = {
     const userToken = call.request.headers.get('user-token');
     const user = userToken ? await identify(call, userToken) : key;
     const target = { ss58_address: key.ss58_address, folder_hash: application_id.toLowerCase() };
-    return grantOf(call.stores.db, user, 'write').folder(target);
+    return grantOf(call, user, 'write').folder(target);
   },
 };
 

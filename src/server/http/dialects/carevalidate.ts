@@ -33,7 +33,7 @@ const patient: Guard<Grant & { organisation: string }> = {
     if (!key) throw new ProtocolError('missing_field', 'The header cv-api-key is required');
     const { ss58_address: organisation } = await identify(call, key);
     const identity = await identify(call, bearerSecret(call.request));
-    return { ...grantOf(call.stores.db, identity, 'write'), organisation };
+    return { ...grantOf(call, identity, 'write'), organisation };
   },
 };
 

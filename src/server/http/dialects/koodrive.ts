@@ -50,7 +50,7 @@ const user: Guard<Grant & { shareFolder: string | undefined }> = {
     checkHeader(sent, 'X-User-Id', (id) => (id === identity.actor ? undefined : "is not the token's actor"));
     checkHeader(sent, 'X-Date', dateProblem);
     return {
-      ...grantOf(call.stores.db, identity, 'write'),
+      ...grantOf(call, identity, 'write'),
       shareFolder: sent.get('x-hw-share-folder-id')?.toLowerCase() || undefined,
     };
   },

@@ -1,12 +1,12 @@
 import type { ByteRange } from '../../blobs/bucket.ts';
-import type { FileRow } from '../../registry/core/file-rows.ts';
+import type { FileState } from '../../registry/core/states.ts';
 import type { Wanted } from '../../transfer/download.ts';
 import { ErrorWithHeaders } from '../serve.ts';
 
 // Conditional and range requests, by RFC 9110 sections 13 and 14.
 
 /** The content's hash, so that a rename neither spoils a cache nor restarts a download. */
-export const etagOf = (file: FileRow): string => `"${file.blob_hash}"`;
+export const etagOf = (file: FileState): string => `"${file.blob_hash}"`;
 
 const isCurrent = (ifNoneMatch: string, etag: string): boolean =>
   ifNoneMatch.split(',').some((tag) => ['*', etag].includes(tag.trim().replace(/^W\//, '')));
@@ -25,7 +25,7 @@ function rangeOf(header: string, size: number): ByteRange | undefined {
   });
 }
 
-export function wantedOf({ method, headers }: Request, file: FileRow): Wanted {
+export function wantedOf({ method, headers }: Request, file: FileState): Wanted {
   const etag = etagOf(file);
   if (isCurrent(headers.get('If-None-Match') ?? '', etag)) return { read: 'nothing' };
   if (method === 'HEAD') return { read: 'presence' };

@@ -1,5 +1,6 @@
 import { create as contentDisposition } from 'content-disposition';
 import { fileParams, NO_FOLDER } from '../../../protocol/schemas/fields.ts';
+import { type FileRow, findFile } from '../../registry/core/file-rows.ts';
 import type { FolderScope } from '../../registry/core/scope.ts';
 import { type Download, openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -49,7 +50,7 @@ function render({ file, wanted, body, folder }: Download & { folder: FolderScope
   return new Response(body, { status: range ? 206 : 200, headers });
 }
 
-const blob: Reply<Parameters<typeof render>[0]> = {
+export const blob: Reply<Parameters<typeof render>[0]> = {
   content: { 'application/octet-stream': binary },
   alsoAnswers: { 206: 'The range asked for', 304: 'If-None-Match names the current content' },
   render,
@@ -71,10 +72,8 @@ export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
     errors: ['not_found', 'range_not_satisfiable', 'storage_inconsistency', 'storage_unavailable'],
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder({ folder_hash: NO_FOLDER, ...params });
-      return {
-        folder,
-        ...(await openDownload(stores, folder, params.file_id, (file) => wantedOf(request, file))),
-      };
+      const find = (): Promise<FileRow> => findFile(folder, 'path_hash', params.file_id);
+      return { folder, ...(await openDownload(stores, find, (file) => wantedOf(request, file))) };
     },
   }),
 );

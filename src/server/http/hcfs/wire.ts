@@ -2,9 +2,11 @@ import type * as z from 'zod';
 import { toByteArray } from '../../../protocol/bytes.ts';
 import type { change } from '../../../protocol/schemas/changes.ts';
 import type { fileEntry } from '../../../protocol/schemas/listings.ts';
+import type { pastChange } from '../../../protocol/schemas/past.ts';
 import type { ListedFile } from '../../registry/core/file-rows.ts';
 import type { LoggedChange } from '../../registry/listings/change-rows.ts';
 import type { CountedPage } from '../../registry/listings/page.ts';
+import type { LoggedPast } from '../../registry/past/past-rows.ts';
 
 // Field by field, so that no other column of a row ever reaches an answer.
 
@@ -37,6 +39,18 @@ export const wireChange = (logged: LoggedChange): z.input<typeof change> => ({
   actor: logged.actor,
   at: logged.at,
   file: logged.file && wireFile(logged.file),
+});
+
+export const wirePastChange = (logged: LoggedPast): z.input<typeof pastChange> => ({
+  ...wireChange(logged),
+  version: logged.version,
+  at_ms: logged.at_ms,
+  cursor: logged.cursor,
+  before: logged.before && wireFile(logged.before),
+  purged: logged.purged,
+  kept: logged.kept,
+  kept_until: logged.kept_until,
+  base_revision_id: logged.base_revision_id,
 });
 
 export const wirePage = ({

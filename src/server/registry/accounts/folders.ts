@@ -60,6 +60,7 @@ export function listFolders(scope: AccountScope): Promise<FolderInfo[]> {
       folder_hash: sql<string>`${folders.hash}`.as('folder_hash'),
       file_count: folders.file_count,
       total_bytes: folders.total_bytes,
+      kept_bytes: folders.kept_bytes,
       created_at: sql<number>`${folders.registered_at_ms} / 1000`.as('created_at'),
       updated_at: folders.updated_at,
       device_name: sql<string>`coalesce(${folders.device_name}, '')`.as('device_name'),

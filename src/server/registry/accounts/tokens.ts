@@ -9,6 +9,11 @@ import { firstThatHolds } from '../core/sql.ts';
 
 const { secret_hash: _, ...INFO_COLUMNS } = getTableColumns(tokens);
 
+const toInfo = (row: Omit<typeof tokens.$inferSelect, 'secret_hash'>): TokenInfo => ({
+  ...row,
+  recoverable: row.recoverable === 1,
+});
+
 export async function findLiveToken(db: D1Database, secretHash: string): Promise<TokenInfo | undefined> {
   const isLive = or(isNull(tokens.expires_at), gt(tokens.expires_at, nowSeconds()));
   const [token] = await query(
@@ -18,7 +23,7 @@ export async function findLiveToken(db: D1Database, secretHash: string): Promise
       .from(tokens)
       .where(and(eq(tokens.secret_hash, secretHash), isLive)),
   );
-  return token;
+  return token && toInfo(token);
 }
 
 /** Gives the token's id. */
@@ -36,6 +41,7 @@ export async function saveToken(
       secret_hash: secretHash,
       actor: request.actor ?? request.ss58_address,
       access: request.access ?? 'write',
+      recoverable: Number(request.recoverable ?? false),
       created_at: now,
     }),
   ]);
@@ -50,7 +56,7 @@ export const listTokens = (db: D1Database, account: string | undefined): Promise
       .from(tokens)
       .where(account === undefined ? undefined : eq(tokens.ss58_address, account))
       .orderBy(sql`rowid`),
-  );
+  ).then((rows) => rows.map(toInfo));
 
 export async function revokeToken(db: D1Database, tokenId: string): Promise<void> {
   const isToken = eq(tokens.token_id, tokenId);

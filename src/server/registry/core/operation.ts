@@ -15,6 +15,7 @@ import { type Fields, jsonObject } from './sql.ts';
 
 export interface Operation {
   now: number;
+  nowMs: number;
   /** Random, and different for every attempt. */
   stamp: string;
   /** The statement that records the outcome. A `refusal` that is not null refuses the operation. */
@@ -63,7 +64,8 @@ async function attempt(
   build: (operation: Operation) => SQLWrapper[],
   tries: number,
 ): Promise<string> {
-  const now = nowSeconds();
+  const nowMs = Date.now();
+  const now = Math.floor(nowMs / 1000);
   const stamp = randomHex(8);
   const id = `${idPrefix(now)}${stamp}${randomHex(4)}`;
   const outcome = (field: string): SQL =>
@@ -71,6 +73,7 @@ async function attempt(
   let decision: SQL | undefined;
   const statements = build({
     now,
+    nowMs,
     stamp,
     outcome,
     accepted: sql`(${outcome('refusal')} is null)`,

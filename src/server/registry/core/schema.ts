@@ -22,18 +22,25 @@ export const tokens = sqliteTable(
     folder_hash: text(),
     expires_at: integer(),
     created_at: integer().notNull(),
+    recoverable: integer().notNull().default(0),
   },
   (table) => [index('tokens_by_account').on(table.ss58_address)],
 );
 
-export const accounts = sqliteTable('accounts', {
-  address: text().primaryKey(),
-  quota_bytes: integer(),
-  stored_bytes: counter(),
-  registered_folders: counter(),
-  created_at: integer().notNull(),
-  updated_at: integer().notNull(),
-});
+export const accounts = sqliteTable(
+  'accounts',
+  {
+    address: text().primaryKey(),
+    quota_bytes: integer(),
+    stored_bytes: counter(),
+    registered_folders: counter(),
+    created_at: integer().notNull(),
+    updated_at: integer().notNull(),
+    /** Of its `versions`, also those of an unregistered folder until they are drained. */
+    kept_bytes: counter(),
+  },
+  (table) => [index('accounts_keeping_too_much').on(table.address).where(sql`kept_bytes > quota_bytes`)],
+);
 
 /** One life of a folder. Unregistering clears `hash`, which hides all that hangs from `id`. */
 export const folders = sqliteTable(
@@ -59,6 +66,9 @@ export const folders = sqliteTable(
     pruned_stamp: text().notNull(),
     /** Replaced whenever the empty-directory records change. */
     records_stamp: text().notNull().default(''),
+    /** The `at_ms` of the newest change. */
+    changed_at_ms: counter(),
+    kept_bytes: counter(),
   },
   (table) => [
     uniqueIndex('folders_by_hash').on(table.account, table.hash),
@@ -102,6 +112,9 @@ export const files = sqliteTable(
     encrypted_path: text().notNull(),
     /** The client's sealed time and permission bits, or empty. */
     encrypted_attributes: text().notNull().default(''),
+    /** When the content was uploaded, and the `seq` of the newest change. Null stands for the file's creation. */
+    stored_at: integer(),
+    last_change: integer(),
   },
   (table) => [
     uniqueIndex('files_by_hash').on(table.folder_id, table.path_hash),
@@ -164,10 +177,48 @@ export const changes = sqliteTable(
     revision_seq: integer().notNull(),
     actor: text().notNull(),
     at: integer().notNull(),
+    /** The first release leaves all that follows null. */
+    at_ms: integer(),
+    /** The `seq` of the file's change before this one, or 0. See listings/history.ts. */
+    previous: integer(),
+    /** The state of the file that this change ended, unless it was not kept or has been purged. See states.ts. */
+    before: text(),
+    purged: integer(),
+    /** Set on a deletion until its file is restored or purged. */
+    in_trash: integer(),
   },
   (table) => [
     uniqueIndex('changes_in_order').on(table.folder_id, table.seq),
-    index('changes_by_file').on(table.folder_id, table.file_number, table.seq),
+    index('changes_unlinked').on(table.folder_id, table.file_number, table.seq).where(sql`previous is null`),
+    uniqueIndex('changes_in_trash').on(table.folder_id, table.file_id).where(sql`in_trash is not null`),
+  ],
+);
+
+/** Content that a file no longer has, oldest first. The row owns the blob. See past/versions.ts. */
+export const versions = sqliteTable(
+  'versions',
+  {
+    row: integer().primaryKey(),
+    blob_key: text().notNull().unique(),
+    blob_bytes: integer().notNull(),
+    account: text().notNull(),
+    folder_id: integer().notNull(),
+    file_number: integer().notNull(),
+    /** Rises within a file. */
+    ordinal: integer().notNull(),
+    ended_at: integer().notNull(),
+    /** Whether the content outlived the day, in UTC, on which it was uploaded. */
+    last_of_day: integer().notNull(),
+    /** Set until the clean-up has looked whether the file keeps too many. */
+    crowded: integer(),
+    /** Set only within the batch that drops the row. */
+    dropped: integer(),
+  },
+  (table) => [
+    index('versions_by_file').on(table.folder_id, table.file_number, table.ordinal),
+    index('versions_by_account').on(table.account),
+    index('versions_crowded').on(table.crowded).where(sql`crowded is not null`),
+    index('versions_dropped').on(table.dropped).where(sql`dropped is not null`),
   ],
 );
 
@@ -206,7 +257,7 @@ export const chunks = sqliteTable(
   (table) => [primaryKey({ columns: [table.session_id, table.position] })],
 );
 
-/** R2 keys that no file or chunk owns. See garbage.ts. */
+/** R2 keys that no file, version or chunk owns. See garbage.ts. */
 export const garbage = sqliteTable(
   'garbage',
   { blob_key: text().primaryKey(), due_at: integer().notNull(), claim: text() },
@@ -248,4 +299,12 @@ export const edits = sqliteTable('edits', {
   extension: text(),
   encrypted_path: text(),
   encrypted_attributes: text(),
+  blob_key: text(),
+  /** The `seq`, `previous` and `before` of the change that it will log. */
+  last_change: integer(),
+  previous: integer(),
+  before: text(),
+  /** The state that a restore brings back, and the file that has its path now. */
+  restored: text(),
+  occupant_row: integer(),
 });

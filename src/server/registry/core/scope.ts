@@ -1,4 +1,5 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Operation } from './operation.ts';
 import { folders } from './schema.ts';
 import { insertSelect } from './sql.ts';
@@ -19,7 +20,17 @@ export interface FolderScope {
   actor: string;
   /** Whether the actor may change only what it added. */
   ownOnly: boolean;
+  /** How long the past is kept. With 0, a write keeps nothing. */
+  retentionDays: number;
+  /** False where ending a file's content would be for good, and the actor may do nothing for good. */
+  mayEndContent: boolean;
 }
+
+export const wouldBeForGood = (): ProtocolError =>
+  new ProtocolError(
+    'forbidden',
+    'The token is recoverable and this server keeps no past (RETENTION_DAYS is 0), so it may not replace or delete files.',
+  );
 
 export const isFolder = ({ account, folderHash }: Pick<FolderScope, 'account' | 'folderHash'>): SQL =>
   sql`(${eq(folders.account, account)} and ${eq(folders.hash, folderHash)})`;

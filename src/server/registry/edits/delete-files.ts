@@ -2,10 +2,9 @@ import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
 import { orm } from '../core/database.ts';
 import { noSuchFile } from '../core/file-rows.ts';
-import { discardBlobs } from '../core/garbage.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { edits, files } from '../core/schema.ts';
-import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { type FolderScope, isAnothers, wouldBeForGood } from '../core/scope.ts';
 import { firstThatHolds, jsonObject, jsonTable } from '../core/sql.ts';
 import { settle } from './ledger.ts';
 import { decideEdits, dropRefused, joinFile, refuseRepeats, stage, type Verdicts } from './stage.ts';
@@ -19,12 +18,14 @@ export interface Deletion {
 type Reason = 'not_found' | 'forbidden' | 'revision_mismatch';
 
 function stageDeletions(scope: FolderScope, deletions: Deletion[]): SQL {
+  if (!scope.mayEndContent) throw wouldBeForGood();
   const { from, columns: input } = jsonTable(
     deletions,
     ['position', 'path_hash', 'base_revision_id'],
     (deletion, position) => ({ ...deletion, position }),
   );
   return stage(
+    scope,
     {
       position: input.position,
       verdict: firstThatHolds<Reason>(
@@ -41,7 +42,6 @@ function stageDeletions(scope: FolderScope, deletions: Deletion[]): SQL {
 }
 
 const applyDeletions = (scope: FolderScope, operation: Operation): SQLWrapper[] => [
-  discardBlobs(edits.old_blob_key, sql`from ${edits} where true`, operation.now),
   orm.delete(files).where(sql`${files.row} in (select ${edits.file_row} from ${edits})`),
   ...settle(scope, operation, 'deleted'),
 ];

@@ -39,6 +39,7 @@ export async function setDisplayName(scope: FolderScope, id: string, fileName: s
       sql`from (select 1) left join ${files} on ${isTheFile}`,
     ),
     stage(
+      scope,
       { ...UNCHANGED, ...nameColumns(fileName), position: 0, file_name: fileName },
       sql`${files} where ${isTheFile} and ${files.file_name} is not ${fileName}`,
     ),

@@ -45,6 +45,7 @@ function stagePaths(scope: FolderScope, entries: PathEntry[]): SQL {
   const named = (column: 'name_key' | 'extension' | 'category'): SQL =>
     sql`iif(${files.file_name} is null, ${input[column]}, ${files[column]})`;
   return stage(
+    scope,
     {
       ...UNCHANGED,
       position: input.position,

@@ -5,8 +5,9 @@ import type { Operation } from '../core/operation.ts';
 import { accounts, changes, directories, edits, folders, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import { type FolderScope, folderId, folderValue, isFolder } from '../core/scope.ts';
 import { addExcluded, insertSelect } from '../core/sql.ts';
+import { changesContent, keepEndedContent, restoresContent } from '../past/versions.ts';
 
-// The one place where counters and the change log follow the files. Each edit takes the old file out
+// The one place where counters, the change log and the past follow the files. Each edit takes the old file out
 // and puts the new one in. A size that is null stands for no file: before a creation, after a deletion.
 
 function countDirectories(scope: FolderScope): SQL {
@@ -63,22 +64,41 @@ function countTotals(scope: FolderScope): SQL {
 export const nextSeq = (scope: FolderScope, position: SQLWrapper | number): SQL =>
   sql`(${folderValue(scope, folders.change_seq)} + ${position} + 1)`;
 
-function logChanges(scope: FolderScope, { now, stamp }: Operation, kind: Change['kind']): SQL {
+/** A restore logs each edit as the kind that it amounts to. */
+type Kind = Change['kind'] | 'restored';
+
+const RESTORED_KIND = sql`case when ${edits.size_bytes} is null then 'deleted'
+  when ${edits.path_hash} <> ${edits.old_path_hash} then 'renamed' else 'updated' end`;
+
+/** Far more than a batch waits for its turn. A clock that was wrong by more does not hold the log's time up. */
+const OVERTAKEN_MS = 60_000;
+
+/** Batches may commit out of their clocks' order, and the log's time must not go back with them. */
+const logTime = (latest: SQLWrapper, { nowMs }: Operation): SQL =>
+  sql`iif(${latest} - ${nowMs} between 0 and ${OVERTAKEN_MS}, ${latest}, ${nowMs})`;
+
+function logChanges(scope: FolderScope, operation: Operation, kind: Kind): SQL {
+  const logged = sql`iif(${edits.file_row} is null, 'created', ${kind === 'restored' ? RESTORED_KIND : kind})`;
+  const keeps = scope.retentionDays > 0;
   return insertSelect(
     changes,
     {
       folder_id: folderId(scope),
-      seq: nextSeq(scope, edits.position),
-      stamp,
-      kind: sql`iif(${edits.file_row} is null, 'created', ${kind})`,
+      seq: edits.last_change,
+      stamp: operation.stamp,
+      kind: logged,
       file_number: edits.file_number,
       file_id: edits.file_id,
       path_hash: edits.path_hash,
-      old_path_hash: kind === 'renamed' ? edits.old_path_hash : null,
+      old_path_hash: sql`iif(${logged} = 'renamed', ${edits.old_path_hash}, null)`,
       revision_id: edits.revision_id,
       revision_seq: edits.revision_seq,
       actor: scope.actor,
-      at: now,
+      at: operation.now,
+      at_ms: folderValue(scope, logTime(folders.changed_at_ms, operation)),
+      previous: edits.previous,
+      before: keeps ? edits.before : null,
+      in_trash: keeps ? sql`iif(${edits.size_bytes} is null, 1, null)` : null,
     },
     sql`from ${edits}`,
   );
@@ -87,37 +107,51 @@ function logChanges(scope: FolderScope, { now, stamp }: Operation, kind: Change[
 const growth = (after: SQLWrapper, before: SQLWrapper): SQL =>
   sql`(coalesce(sum(${after}), 0) - coalesce(sum(${before}), 0))`;
 
+/** Over the edits. What they end is kept from now on, and what they restore is no longer. */
+function keptGrowth({ retentionDays }: FolderScope): SQL {
+  if (retentionDays === 0) return sql`0`;
+  const ended = sql`iif(${changesContent}, ${edits.old_blob_bytes}, 0)`;
+  return growth(ended, sql`iif(${restoresContent}, ${edits.blob_bytes}, 0)`);
+}
+
 const anyEdit = sql`exists (select 1 from ${edits})`;
 
-const countFolder = (scope: FolderScope, { now, stamp }: Operation): SQL => sql`
-  update ${folders} set (file_count, total_bytes, stored_bytes, change_seq, change_stamp, updated_at) = (
+const countFolder = (scope: FolderScope, operation: Operation): SQL => sql`
+  update ${folders}
+  set (file_count, total_bytes, stored_bytes, kept_bytes, change_seq, change_stamp, changed_at_ms, updated_at) = (
     select
       ${folders.file_count} + count(${edits.size_bytes}) - count(${edits.old_size_bytes}),
       ${folders.total_bytes} + ${growth(edits.size_bytes, edits.old_size_bytes)},
       ${folders.stored_bytes} + ${growth(edits.blob_bytes, edits.old_blob_bytes)},
-      ${folders.change_seq} + max(${edits.position}) + 1, ${stamp}, ${now}
+      ${folders.kept_bytes} + ${keptGrowth(scope)},
+      max(${edits.last_change}), ${operation.stamp}, ${logTime(folders.changed_at_ms, operation)}, ${operation.now}
     from ${edits})
   where ${isFolder(scope)} and ${anyEdit}`;
 
-const countAccount = (scope: FolderScope, { now }: Operation, kind: Change['kind']): SQL =>
+export const storedGrowth: SQL = growth(edits.blob_bytes, edits.old_blob_bytes);
+
+const countAccount = (scope: FolderScope, { now }: Operation, kind: Kind): SQL =>
   insertSelect(
     accounts,
     {
       address: scope.account,
-      // A rename stores nothing, which spares it a pass over the edits.
-      stored_bytes:
-        kind === 'renamed'
-          ? 0
-          : sql`(select ${growth(edits.blob_bytes, edits.old_blob_bytes)} from ${edits})`,
+      stored_bytes: sql`stored`,
+      kept_bytes: sql`kept`,
       created_at: now,
       updated_at: now,
     },
-    sql`where ${anyEdit}
-      on conflict do update set ${addExcluded(accounts.stored_bytes)}, updated_at = excluded.updated_at`,
+    // A rename stores nothing, which spares it a pass over the edits.
+    sql`from (select ${
+      kind === 'renamed'
+        ? sql`0 as stored, 0 as kept`
+        : sql`${storedGrowth} as stored, ${keptGrowth(scope)} as kept from ${edits}`
+    }) where ${anyEdit}
+      on conflict do update set ${addExcluded(accounts.stored_bytes, accounts.kept_bytes)}, updated_at = excluded.updated_at`,
   );
 
 /** The last statements of every batch that stages edits. An edit of no earlier file is logged as `created`. */
-export const settle = (scope: FolderScope, operation: Operation, kind: Change['kind']): SQLWrapper[] => [
+export const settle = (scope: FolderScope, operation: Operation, kind: Kind): SQLWrapper[] => [
+  ...(kind === 'renamed' ? [] : [keepEndedContent(scope, operation)]),
   countDirectories(scope),
   dropUnusedDirectories(scope),
   countTotals(scope),

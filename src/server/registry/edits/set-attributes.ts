@@ -16,6 +16,7 @@ function stageAttributes(scope: FolderScope, entries: AttributesEntry[]): SQL {
     (entry, position) => ({ ...entry, position }),
   );
   return stage(
+    scope,
     {
       ...UNCHANGED,
       position: input.position,

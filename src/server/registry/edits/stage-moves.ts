@@ -91,6 +91,7 @@ export function stageMoves(
   const leafKey = sql`coalesce(${input.leaf_key}, lower(${input.leaf}))`;
   const nameKey = sql`coalesce(${input.name_key}, lower(${input.file_name}), ${leafKey}, '')`;
   return stage(
+    scope,
     {
       ...UNCHANGED,
       position: input.position,

@@ -4,13 +4,15 @@ import type { Operation } from '../core/operation.ts';
 import { edits, files } from '../core/schema.ts';
 import { type FolderScope, folderId } from '../core/scope.ts';
 import { type ColumnsOf, insertSelect } from '../core/sql.ts';
+import { newestChange, stateOfFile } from '../core/states.ts';
+import { nextSeq } from './ledger.ts';
 
 // Every change to files takes the same steps within one batch:
 //
 //   1. stage   one row of `edits` for each entry: the file before, the file after, and a verdict
 //   2. decide  record the verdicts, and drop the refused entries
 //   3. apply   write what is left to `files`
-//   4. settle  move the counters and the change log by it (ledger.ts)
+//   4. settle  keep what it ended, and move the counters and the change log by it (ledger.ts)
 //
 // So all entries are judged against the folder as it was, and the steps after the second need no
 // guards of their own: a refused entry is no longer there to act on.
@@ -26,6 +28,8 @@ const BEFORE = {
   old_size_bytes: files.size_bytes,
   old_blob_bytes: files.blob_bytes,
   old_blob_key: files.blob_key,
+  previous: sql`coalesce(${newestChange}, 0)`,
+  before: sql`iif(${files.row} is null, null, ${stateOfFile})`,
 };
 
 const METADATA = [
@@ -42,6 +46,7 @@ const METADATA = [
   'category',
   'encrypted_path',
   'encrypted_attributes',
+  'last_change',
 ] as const;
 
 export const metadataOf = (table: typeof files | typeof edits): Record<string, SQL> =>
@@ -53,6 +58,7 @@ export const UNCHANGED: ColumnsOf<typeof edits> = {
   source: files.source,
   size_bytes: files.size_bytes,
   blob_bytes: files.blob_bytes,
+  blob_key: files.blob_key,
 };
 
 /** Joins the file at `pathHash`, if there is one. */
@@ -60,8 +66,16 @@ export const joinFile = (scope: FolderScope, pathHash: SQLWrapper | string): SQL
   sql`left join ${files} on ${files.folder_id} = ${folderId(scope)} and ${files.path_hash} = ${pathHash}`;
 
 /** `from` must join `files`. A null verdict accepts the entry. */
-export const stage = (after: ColumnsOf<typeof edits>, from: SQL): SQL =>
-  insertSelect(edits, { ...BEFORE, ...after }, sql`from ${from}`);
+export const stage = (
+  scope: FolderScope,
+  after: ColumnsOf<typeof edits> & { position: SQLWrapper | number },
+  from: SQL,
+): SQL =>
+  insertSelect(
+    edits,
+    { ...BEFORE, ...after, last_change: nextSeq(scope, after.position) },
+    sql`from ${from}`,
+  );
 
 /** Of the accepted entries that share a value of `column`, refuses all but the first. */
 export const refuseRepeats = (column: SQLWrapper, verdict: string): SQLWrapper =>

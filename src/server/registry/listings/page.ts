@@ -17,7 +17,7 @@ export interface Page<Item> extends PageRequest {
 
 export type CountedPage<Item> = Page<Item> & { total_count: number };
 
-type Weighed<Item> = Item & { bytes_so_far: number };
+export type Weighed<Item> = Item & { bytes_so_far: number };
 
 interface PageSource {
   columns: Fields;

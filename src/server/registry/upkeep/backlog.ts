@@ -6,6 +6,7 @@ import { isDue } from '../core/garbage.ts';
 import { isForgettable } from '../core/operation.ts';
 import { folders, garbage, operations, sessions } from '../core/schema.ts';
 import { aliased, type Expression } from '../core/sql.ts';
+import { anySurplus } from '../past/bounds.ts';
 import { isExpired } from '../uploads/sessions.ts';
 import { staleChanges } from './prune.ts';
 import { oldestDetachedFolder } from './purge.ts';
@@ -15,17 +16,19 @@ export interface DueWork {
   stale_changes: number;
   old_operations: number;
   garbage: number;
+  surplus_versions: number;
   detached_folder_id: number | null;
 }
 
 /** Which kinds of clean-up are owed, for a few rows read. */
-export async function findDueWork(db: D1Database): Promise<DueWork> {
+export async function findDueWork(db: D1Database, retentionDays: number): Promise<DueWork> {
   const now = nowSeconds();
   const columns: Record<keyof DueWork, Expression> = {
     expired_sessions: sql`exists (select 1 from ${sessions} where ${isExpired(now)})`,
     stale_changes: sql`exists (${staleChanges(now, 1)})`,
     old_operations: sql`exists (select 1 from ${operations} where ${isForgettable(now)})`,
     garbage: sql`exists (select 1 from ${garbage} where ${isDue(now)})`,
+    surplus_versions: anySurplus(now, retentionDays),
     detached_folder_id: oldestDetachedFolder,
   };
   return only(await query(db, sql<DueWork[]>`select ${aliased(columns)}`));
@@ -41,6 +44,7 @@ export async function measureBacklog(db: D1Database): Promise<Backlog> {
     oldest_pending_at: sql`(select min(since) from
       (select min(${garbage.due_at}) as since ${blobs} union all select min(${folders.detached_at}) ${purges}))`,
     open_sessions: sql`(select count(*) from ${sessions} where ${and(gt(sessions.expires_at, now), isNull(sessions.receipt))})`,
+    kept_bytes: sql`(select coalesce(sum(${folders.kept_bytes}), 0) from ${folders} where ${isNotNull(folders.hash)})`,
   };
   return only(await query(db, sql<Backlog[]>`select ${aliased(columns)}`));
 }

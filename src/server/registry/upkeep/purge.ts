@@ -1,9 +1,10 @@
 import { and, eq, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
 import { batch, orm, query } from '../core/database.ts';
-import { changes, directories, files, folders, totals } from '../core/schema.ts';
+import { changes, directories, files, folders, totals, versions } from '../core/schema.ts';
 
 // Nothing can write to a detached folder, so its rows are drained without claims: a file's row owns its
-// blob until the blob is gone, and two purges at once only repeat each other.
+// blob until the blob is gone, and two purges at once only repeat each other. Its kept versions go
+// the way of all others, through past/bounds.ts.
 
 export const oldestDetachedFolder = orm
   .select({ id: folders.id })
@@ -34,13 +35,13 @@ export async function dropPurgedRows(
   lastNumber: number,
   limit: number,
 ): Promise<void> {
-  type Table = typeof files | typeof changes | typeof directories;
+  type Table = typeof files | typeof changes | typeof directories | typeof versions;
   const rowsOf = (table: Table): SQL =>
     sql`select rowid from ${table} where ${eq(table.folder_id, folderId)}`;
   const isEmptyFolder = and(
     eq(folders.id, folderId),
     isNotNull(folders.detached_at),
-    ...[files, changes, directories].map((table) => sql`not exists (${rowsOf(table)})`),
+    ...[files, changes, directories, versions].map((table) => sql`not exists (${rowsOf(table)})`),
   );
   await batch(db, [
     orm.delete(files).where(and(eq(files.folder_id, folderId), lte(files.number, lastNumber))),

@@ -2,11 +2,11 @@ import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
 import { exceedsQuota, quotaExceeded } from '../accounts/quota.ts';
-import { discardBlobs, isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
+import { isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
 import { nameColumns, placeColumns } from '../core/names.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { edits, files } from '../core/schema.ts';
-import { ensureFolder, type FolderScope, folderId, isAnothers } from '../core/scope.ts';
+import { ensureFolder, type FolderScope, folderId, isAnothers, wouldBeForGood } from '../core/scope.ts';
 import { type Expression, type Fields, firstThatHolds, insertSelect, jsonObject, list } from '../core/sql.ts';
 import { nextSeq, settle } from '../edits/ledger.ts';
 import { joinFile, metadataOf, stage } from '../edits/stage.ts';
@@ -17,6 +17,7 @@ type Refusal =
   | 'session_closed'
   | 'reservation_lost'
   | 'forbidden'
+  | 'for_good'
   | 'encrypted'
   | 'not_found'
   | 'conflict'
@@ -41,6 +42,7 @@ function refusalOf(
     ['session_closed', sessionId ? isSessionClosed(sessionId, now) : undefined],
     ['reservation_lost', isReservationLost(blob.key)],
     ['forbidden', isAnothers(scope, files.uploaded_by)],
+    ['for_good', scope.mayEndContent ? undefined : sql`${files.row} is not null`],
     ['encrypted', revision ? undefined : files.encrypted],
     ['not_found', revision?.base_id ? sql`${files.row} is null` : undefined],
     ['conflict', revision ? sql`${files.revision_id} is not ${revision.base_id}` : undefined],
@@ -57,6 +59,8 @@ function errorFor(refusal: Refusal, current: Revision, blob: StoredBlob): Protoc
       return reservationLost();
     case 'forbidden':
       return new ProtocolError('forbidden', 'This token may replace only files that its actor uploaded.');
+    case 'for_good':
+      return wouldBeForGood();
     case 'encrypted':
       return new ProtocolError(
         'conflict',
@@ -88,6 +92,7 @@ function stageUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, ids: 
     : sql`${place.leaf ? files.file_name : files.row} is not null`;
   const named = (column: keyof typeof name): SQL => sql`iif(${keepsName}, ${files[column]}, ${name[column]})`;
   return stage(
+    scope,
     {
       position: 0,
       file_number: sql`coalesce(${files.number}, ${nextSeq(scope, 0)})`,
@@ -97,6 +102,7 @@ function stageUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, ids: 
       revision_seq: upload.revision?.seq ?? sql`coalesce(${files.revision_seq}, 0) + 1`,
       size_bytes: upload.size_bytes,
       blob_bytes: blob.bytes,
+      blob_key: blob.key,
       source: orStored(upload.source, files.source, 'other'),
       directory: place.directory ?? files.directory,
       directory_key: place.directory_key ?? files.directory_key,
@@ -128,6 +134,7 @@ function applyUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, { now
     is_phi: label(upload.is_phi, files.is_phi),
     is_restricted: label(upload.is_restricted, files.is_restricted),
     updated_at: now,
+    stored_at: now,
   };
   const forLife = {
     id: edits.file_id,
@@ -179,11 +186,6 @@ export async function commitUpload(
     stageUpload(scope, upload, blob, ids, operation.accepted),
     applyUpload(scope, upload, blob, operation),
     ...settleReservation(blob.key, operation),
-    discardBlobs(
-      edits.old_blob_key,
-      sql`from ${edits} where ${edits.old_blob_key} is not null`,
-      operation.now,
-    ),
     ...(sessionId ? finishSession(sessionId, operation) : []),
     ...settle(scope, operation, 'updated'),
   ]);

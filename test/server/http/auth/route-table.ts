@@ -2,18 +2,37 @@ import type { Folder } from '../../../support/folder.ts';
 import { asAdmin } from '../../../support/http.ts';
 import { changesCursor } from '../../../support/pages.ts';
 import { filledSession, tryToOpen } from '../../../support/session.ts';
-import { fileIdOf, moveTo } from '../../../support/wire.ts';
+import { fileIdOf, moveTo, seen } from '../../../support/wire.ts';
 
 // What each caller gets from each route. `own` has another actor than the one who made the route's target;
 // `here` is limited to the target's folder, and `elsewhere` to another.
 
-const CALLERS = ['nobody', 'admin', 'stranger', 'key', 'elsewhere', 'reader', 'own', 'here', 'writer'];
+const CALLERS = [
+  'nobody',
+  'admin',
+  'stranger',
+  'key',
+  'elsewhere',
+  'reader',
+  'own',
+  'here',
+  'recoverable',
+  'writer',
+];
 const everyone = (status: number) => Object.fromEntries(CALLERS.map((caller) => [caller, status]));
 
 /** A 200 in which the request's one entry is refused. */
 export const ENTRY_REFUSED = 'entry refused';
 
-const ADDS = { ...everyone(403), nobody: 401, admin: 401, own: 200, here: 200, writer: 200 };
+const ADDS = {
+  ...everyone(403),
+  nobody: 401,
+  admin: 401,
+  own: 200,
+  here: 200,
+  recoverable: 200,
+  writer: 200,
+};
 const READS = { ...ADDS, reader: 200 };
 const READS_ACCOUNT = { ...READS, elsewhere: 200 };
 const CHANGES = { ...ADDS, own: 403 };
@@ -45,6 +64,12 @@ const onSession = (method: string, rest: string, body?: string) =>
     (owner, name) => filledSession(owner, name, 'data'),
     (caller, { url }) => caller.send(method, url + rest, { body }),
   );
+const onDeleted = (request) =>
+  given(async (owner, name) => {
+    const [file] = await owner.add(name);
+    (await owner.delete(name)).ok;
+    return (await owner.versions(file))[0];
+  }, request);
 const ofFolder = (route: string) => direct((caller) => caller.get(route));
 const ofAccount = (route: string) => direct((caller) => caller.getOfAccount(route));
 const get = (path: string) => direct((caller) => caller.send('GET', path));
@@ -58,7 +83,10 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
     ),
   ],
   'GET /list_folders/{ss58_address}': [READS_ACCOUNT, ofAccount('list_folders')],
-  'DELETE /unregister_folder': [{ ...CHANGES, here: 403 }, direct((caller) => caller.unregister())],
+  'DELETE /unregister_folder': [
+    { ...CHANGES, here: 403, recoverable: 403 },
+    direct((caller) => caller.unregister()),
+  ],
   'POST /rename_files': [CHANGES_BATCH, onFile((caller, file) => caller.rename([moveTo(file, file.id)]))],
   'POST /set_attributes': [CHANGES_BATCH, onFile((caller, file) => caller.setAttributes(file, [1]))],
   'POST /upload': [ADDS, direct((caller, name) => caller.upload(name))],
@@ -93,6 +121,28 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
       (owner) => changesCursor(owner.sibling()),
       (caller, cursor) => caller.get('changes', { cursor }),
     ),
+  ],
+
+  'GET /changed_since/{ss58_address}/{folder_hash}': [
+    READS,
+    onDeleted((caller) => caller.get('changed_since', { version: 1 })),
+  ],
+  'GET /trash/{ss58_address}/{folder_hash}': [READS, onDeleted((caller) => caller.get('trash'))],
+  'GET /file_versions/{ss58_address}/{folder_hash}/{id}': [
+    READS,
+    onDeleted((caller, { id }) => caller.send('GET', `/file_versions/${caller.url}/${id}`)),
+  ],
+  'GET /download_version/{ss58_address}/{folder_hash}/{version}': [
+    READS,
+    onDeleted((caller, { version }) => caller.downloadVersion(version)),
+  ],
+  'POST /restore_files': [
+    CHANGES_BATCH,
+    onDeleted((caller, { before }) => caller.restore([seen(before, true)])),
+  ],
+  'POST /purge_files': [
+    { ...CHANGES_BATCH, recoverable: 403 },
+    onDeleted((caller, { before }) => caller.purge([seen(before, true)])),
   ],
 
   'POST /register_relative_paths/{ss58_address}/{folder_hash}': [
@@ -139,7 +189,7 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
     ),
   ],
   'PATCH /api/v1/users/me/files/{id}/metadata': [
-    { ...everyone(404), nobody: 401, admin: 401, here: 200, writer: 200 },
+    { ...everyone(404), nobody: 401, admin: 401, here: 200, recoverable: 200, writer: 200 },
     given(
       async (owner, name) => ({ key: owner.token, file: (await owner.add(name))[0] }),
       (caller, { key, file }) =>

@@ -32,6 +32,7 @@ beforeAll(async () => {
     reader: await issued({ access: 'read' }),
     own: await issued({ access: 'own', actor: 'patient' }),
     here: await issued({ folder_hash: FOLDER }),
+    recoverable: await issued({ recoverable: true }),
     writer: holding(owner.token),
   };
 });

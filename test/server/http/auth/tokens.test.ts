@@ -17,6 +17,7 @@ describe('a token', () => {
       access: 'own',
       folder_hash: FOLDER,
       expires_at: 4e9,
+      recoverable: true,
     };
     const { token, token_id } = await create({ user_id: 'shown', ...fields });
     await create({ ss58_address: 'another' });

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { type Folder, newFolder } from '../../../support/folder.ts';
 import { expectError } from '../../../support/http.ts';
 import { failBefore, on, precededBy } from '../../../support/intercept.ts';
-import { rows } from '../../../support/stores.ts';
+import { NO_PAST, rows } from '../../../support/stores.ts';
 import { fileIdOf, hashOf, hex, moveTo } from '../../../support/wire.ts';
 import { sweep } from '../../../support/worker.ts';
 
@@ -124,7 +124,7 @@ describe('GET /download', () => {
   it('serves the new revision if the file is replaced and swept between its two reads', async () => {
     const other = await newFolder();
     await other.add('a');
-    const race = precededBy(() => other.replace('a', 'newer').then(sweep));
+    const race = precededBy(() => other.replace('a', 'newer', {}, NO_PAST).then(() => sweep()));
     const answer = await other.download('a', { intercept: [on(isGet, race)] });
     expect([answer.text, answer.headers.get('X-Revision-Seq')]).toEqual(['newer', '2']);
   });

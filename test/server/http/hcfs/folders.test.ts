@@ -23,6 +23,7 @@ describe('POST /register_folder', () => {
           folder_hash: FOLDER,
           file_count: 0,
           total_bytes: 0,
+          kept_bytes: 0,
           created_at: now,
           updated_at: now,
           device_name: 'laptop-home',

@@ -91,7 +91,7 @@ describe('when the outcome cannot be learned', () => {
   it('an upload that did commit keeps its blob', async () => {
     const folder = await newFolder();
     expectError(await folder.upload('a', 'content', {}, unknowable()), 500, 'database_error');
-    advanceClock(2 * DAY);
+    advanceClock(31 * DAY);
     await sweep();
     expect((await folder.download('a')).text).toBe('content');
     await expectOnlyLiveBlobs();

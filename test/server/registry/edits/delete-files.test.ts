@@ -5,6 +5,7 @@ import { failAfter, isWrite, on, precededBy, TRANSIENT } from '../../../support/
 import {
   expectCountersExact,
   expectOnlyLiveBlobs,
+  NO_PAST,
   resetStores,
   seededFolder,
   snapshot,
@@ -39,7 +40,7 @@ it('deletes each named file once, in this folder alone, and frees its blob', asy
     files_deleted: 2,
   });
   expect([await folder.paths(), await folder.sibling().paths()]).toEqual([['kept'], ['d/a']]);
-  await sweep();
+  await sweep(NO_PAST);
   await expectOnlyLiveBlobs();
   await expectCountersExact();
 });

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { type Folder, newFolder } from '../../../support/folder.ts';
 import { allPages, changesSince } from '../../../support/pages.ts';
 import { filledSession } from '../../../support/session.ts';
-import { expectCountersExact, expectOnlyLiveBlobs, resetStores } from '../../../support/stores.ts';
+import { expectCountersExact, expectOnlyLiveBlobs, NO_PAST, resetStores } from '../../../support/stores.ts';
 import { fileIdOf, hashOf, moveTo } from '../../../support/wire.ts';
 import { sweep } from '../../../support/worker.ts';
 
@@ -87,7 +87,7 @@ const actions = {
     for (const { id, file } of changes) file ? follower.files.set(id, file) : follower.files.delete(id);
     follower.cursor = cursor;
   },
-  sweep,
+  sweep: () => sweep(),
 };
 
 const filesOf = (model) => [...model].map(([path, file]) => ({ ...file, path }));
@@ -151,7 +151,7 @@ it('after any mix of writes, every figure equals a recount, and a listing plus i
     for (const tracked of all) await expectFolderRecounts(tracked);
     await expectAccountRecounts(all);
     await expectCountersExact();
-    await sweep();
+    await sweep(NO_PAST);
     await expectOnlyLiveBlobs();
   };
   await fc.assert(fc.asyncProperty(fc.array(step, { maxLength: 50, size: 'max' }), run), {

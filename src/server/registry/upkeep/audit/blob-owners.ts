@@ -1,6 +1,6 @@
 import { eq, gt, sql } from 'drizzle-orm';
 import { batch } from '../../core/database.ts';
-import { chunks, files, folders, garbage, sessions } from '../../core/schema.ts';
+import { chunks, files, folders, garbage, sessions, versions } from '../../core/schema.ts';
 
 export interface BlobOwner {
   blob_key: string;
@@ -17,6 +17,10 @@ export async function listBlobOwners(db: D1Database, after: string, limit: numbe
       select ${files.blob_key}, ${folders.account} as ss58_address, ${folders.hash} as folder_hash, ${files.path_hash} as file_id
       from ${files} left join ${folders} on ${eq(folders.id, files.folder_id)}
       where ${gt(files.blob_key, after)} order by ${files.blob_key} limit ${limit}`,
+    sql<BlobOwner[]>`
+      select ${versions.blob_key}, ${versions.account} as ss58_address, ${folders.hash} as folder_hash, null as file_id
+      from ${versions} left join ${folders} on ${eq(folders.id, versions.folder_id)}
+      where ${gt(versions.blob_key, after)} order by ${versions.blob_key} limit ${limit}`,
     sql<BlobOwner[]>`
       select ${chunks.blob_key}, ${sessions.account} as ss58_address, ${folders.hash} as folder_hash, null as file_id
       from ${chunks} left join ${sessions} on ${eq(sessions.id, chunks.session_id)}

@@ -1,7 +1,7 @@
 import { and, eq, gt, isNotNull, lte, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { AuditPage } from '../../../../protocol/schemas/admin.ts';
 import { batch, orm, query } from '../../core/database.ts';
-import { accounts, directories, files, folders, totals, WHOLE_ACCOUNT } from '../../core/schema.ts';
+import { accounts, directories, files, folders, totals, versions, WHOLE_ACCOUNT } from '../../core/schema.ts';
 import { aliased, type Expression, type Fields } from '../../core/sql.ts';
 
 // Folders are compared with their files, and accounts with their folders. Each comparison is one
@@ -88,6 +88,14 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
       side('', { ...countersOf(folders), stored_bytes: folders.stored_bytes }),
       side('', { ...recount, stored_bytes: files.blob_bytes }, joinFiles),
     ),
+    compare(
+      side('', { kept_bytes: folders.kept_bytes }),
+      side(
+        '',
+        { kept_bytes: versions.blob_bytes },
+        sql`cross join ${versions} on ${eq(versions.folder_id, folders.id)}`,
+      ),
+    ),
     compare(side(bucket(totals), countersOf(totals), joinTotals), side(bucket(files), recount, joinFiles)),
     compare(
       side(
@@ -132,6 +140,14 @@ export async function auditAccounts(db: D1Database, afterAddress: string): Promi
         '',
         { stored_bytes: folders.stored_bytes, registered_folders: isNotNull(folders.registered_at_ms) },
         joinFolders,
+      ),
+    ),
+    compare(
+      side('', { kept_bytes: accounts.kept_bytes }),
+      side(
+        '',
+        { kept_bytes: versions.blob_bytes },
+        sql`cross join ${versions} on ${eq(versions.account, accounts.address)}`,
       ),
     ),
     compare(

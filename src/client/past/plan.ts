@@ -1,0 +1,180 @@
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import type { PastChange } from '../../protocol/schemas/past.ts';
+import { HcfsError } from '../errors.ts';
+import type { FolderContext } from '../folder/context.ts';
+import { listDirectories } from '../folder/directories.ts';
+import { readChanges } from '../folder/listing.ts';
+import { ancestorsOf, isWithin } from '../tree/paths.ts';
+import {
+  checkedTop,
+  findRevision,
+  isForgotten,
+  NOT_IN_THE_TRASH,
+  openBefore,
+  openNow,
+  readSince,
+  readTrash,
+  refusePurged,
+  type When,
+} from './read.ts';
+import {
+  obstacles,
+  type Place,
+  placeOfEntry,
+  problemOf,
+  type RestorePlan,
+  type RestoreProblem,
+  type RestoreStep,
+  sortOut,
+  stepOf,
+  toPlace,
+} from './steps.ts';
+import { countPurged } from './views.ts';
+
+// No plan here lists the folder. A file that has not changed since a state ended stood beside that state,
+// so only those that have can be in its way.
+
+const stepBack = (context: FolderContext, change: PastChange): RestoreStep =>
+  stepOf({
+    id: change.id,
+    from: change.file && placeOfEntry(context, change.file),
+    to: change.before && placeOfEntry(context, change.before),
+    baseRevisionId: change.base_revision_id ?? change.revision_id,
+    version: change.version,
+  });
+
+/** By the blob and not by `salted_hash`, which any holder of a token can claim for other bytes. */
+const ALIKE: (keyof FileEntry)[] = [
+  'path_hash',
+  'arion_hash',
+  'encrypted_attributes',
+  'file_name',
+  'relative_path',
+];
+
+function isAsItWas(context: FolderContext, change: PastChange): boolean {
+  const { before, file } = change;
+  if (!before || !file) return before === file;
+  if (ALIKE.some((field) => before[field] !== file[field])) return false;
+  if (before.salted_hash !== file.salted_hash || before.size_bytes !== file.size_bytes) return false;
+  // A path is sealed anew by every rename, so another seal matters only if it does not open.
+  return before.encrypted_path === file.encrypted_path || openNow(context, change) !== undefined;
+}
+
+/** Where the files are that have changed since. */
+async function arrivalsSince(context: FolderContext, { cursor }: PastChange): Promise<Map<string, Place>> {
+  const places = new Map<string, Place>();
+  for (const { id, file } of (await readChanges(context, cursor)).changes) {
+    if (file) places.set(id, placeOfEntry(context, file));
+    else places.delete(id);
+  }
+  return places;
+}
+
+/** An empty directory that stands where a file was has come since, and gives way. */
+async function withRecordsInTheWay(
+  context: FolderContext,
+  sorted: Pick<RestorePlan, 'steps' | 'problems'>,
+  purged: number,
+): Promise<RestorePlan> {
+  const targets = new Set(sorted.steps.flatMap(({ to }) => to?.path ?? []));
+  const records = targets.size > 0 ? await listDirectories(context) : [];
+  const remove = records.filter((record) =>
+    [record, ...ancestorsOf(record)].some((path) => targets.has(path)),
+  );
+  return { ...sorted, purged, directories: { add: [], remove } };
+}
+
+async function planRevision(context: FolderContext, path: string, revision: number): Promise<RestorePlan> {
+  const found = await findRevision(context, path, revision);
+  if ('live' in found || isAsItWas(context, found.ended)) {
+    return withRecordsInTheWay(context, { steps: [], problems: [] }, 0);
+  }
+  const step = stepBack(context, found.ended);
+  if (!found.ended.kept) {
+    return withRecordsInTheWay(context, { steps: [], problems: [problemOf(step.path, 'not_kept')] }, 0);
+  }
+  const others = step.action === 'revert' ? new Map() : await arrivalsSince(context, found.ended);
+  others.delete(step.id);
+  return withRecordsInTheWay(context, sortOut([step], obstacles(others.values(), []), []), 0);
+}
+
+/** Concerns every file that was within `path` then, or is now. */
+export async function planRewind(context: FolderContext, when: When, path: string): Promise<RestorePlan> {
+  const top = checkedTop(path);
+  if ('revision' in when) return planRevision(context, top, when.revision);
+  const { changes, folderCreatedAt } = await readSince(context, when);
+  if (when instanceof Date && folderCreatedAt !== null && when.getTime() < folderCreatedAt * 1000) {
+    const made = new Date(folderCreatedAt * 1000).toISOString();
+    throw new HcfsError('not_kept', `that time is before what is kept: the folder was made at ${made}`);
+  }
+  refusePurged(changes, top);
+
+  const wanted: RestoreStep[] = [];
+  const staying: Place[] = [];
+  const problems: RestoreProblem[] = [];
+  for (const change of changes) {
+    if (!isForgotten(change) && isAsItWas(context, change)) continue;
+    const step = stepBack(context, change);
+    const isConcerned = [step.from, step.to].some((place) => place && isWithin(place.path, top));
+    const lost = isForgotten(change) ? 'purged' : step.to && !change.kept && 'not_kept';
+    if (isConcerned && !lost) wanted.push(step);
+    else if (step.from) staying.push(step.from);
+    if (isConcerned && lost) problems.push(problemOf(step.path, lost));
+  }
+  const isFile = wanted.some(({ to }) => to?.path === top);
+  const purged = isFile
+    ? 0
+    : countPurged(
+        context,
+        changes.filter((change) => !change.file),
+        top,
+      );
+  return withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems), purged);
+}
+
+/** Of several that were deleted at one path, the last comes back. `ids` chooses among the files instead. */
+export async function planUndelete(
+  context: FolderContext,
+  which: string | readonly { id: string }[],
+): Promise<RestorePlan> {
+  const top = typeof which === 'string' ? checkedTop(which) : '';
+  const ids = typeof which === 'string' ? undefined : new Set(which.map((file) => file.id));
+  const seen = new Set<string>();
+  const deleted = (await readTrash(context)).flatMap((change) => {
+    const file = ids?.has(change.id) === false ? undefined : openBefore(context, change);
+    if (!file || !isWithin(file.path, top) || (!ids && seen.has(file.path))) return [];
+    seen.add(file.path);
+    return { change, file };
+  });
+  const oldest = deleted.at(-1);
+  if (!oldest || deleted.length < (ids?.size ?? 0)) {
+    const what = ids ? 'a file is no longer' : `nothing at or below ${top || '/'} is`;
+    throw new HcfsError('not_found', `${what} in the trash: ${NOT_IN_THE_TRASH}`);
+  }
+
+  const arrivals = await arrivalsSince(context, oldest.change);
+  const taken = obstacles(arrivals.values(), await listDirectories(context));
+  const wanted: RestoreStep[] = [];
+  const problems: RestoreProblem[] = [];
+  // What has expired is not in the trash as users know it, and is named only if nothing else is there.
+  const kept = deleted.filter(({ file }) => file.kept);
+  for (const { change, file } of ids || kept.length === 0 ? deleted : kept) {
+    const problem = file.kept ? taken.against(file) : problemOf(file.path, 'not_kept');
+    if (problem) {
+      problems.push(problem);
+    } else {
+      taken.add(file);
+      wanted.push(
+        stepOf({
+          id: file.id,
+          from: null,
+          to: toPlace(file),
+          baseRevisionId: file.revisionId,
+          version: change.version,
+        }),
+      );
+    }
+  }
+  return { ...sortOut(wanted, obstacles([], []), problems), purged: 0, directories: { add: [], remove: [] } };
+}

@@ -1,0 +1,100 @@
+import { BATCH_LIMITS } from '../../protocol/limits.ts';
+import { inBatches } from '../folder/batches.ts';
+import { type FolderContext, supports } from '../folder/context.ts';
+import type { RemoteFile } from '../folder/files.ts';
+import { listEntries } from '../folder/listing.ts';
+import { type RemoveResult, removeFiles } from '../folder/remove.ts';
+import { byPath, isWithin } from '../tree/paths.ts';
+import { checkedTop, readTrash, requirePast } from './read.ts';
+import { placeOfEntry, problemOf, type RestoreProblem } from './steps.ts';
+
+/** A `RemoteFile` is one, and loses only its earlier versions. So is a `DeletedFile`, which goes altogether. */
+export interface Purgeable {
+  id: string;
+  path: string;
+  revisionId: string;
+  deletedAt?: number;
+}
+
+export interface PurgeResult {
+  /** The earlier contents that are now gone, and their stored size. */
+  contents: number;
+  bytes: number;
+  /** Why it stopped. The batch that had them changed nothing. */
+  problems: RestoreProblem[];
+}
+
+/** An id, a revision in hex, and the names of the fields. */
+const ENTRY_BYTES = 160;
+
+/** Every file at or below `path`, deleted or not, also those that do not open. */
+export async function planPurge(context: FolderContext, path: string): Promise<Purgeable[]> {
+  const top = checkedTop(path);
+  const deleted = (await readTrash(context)).flatMap(({ before, at }) =>
+    before ? { entry: before, deletedAt: at } : [],
+  );
+  const live = (await listEntries(context)).entries.map((entry) => ({ entry }));
+  // One that was restored in between is in both, and counts as it is now.
+  const byId = new Map([...deleted, ...live].map((file) => [file.entry.id, file]));
+  return [...byId.values()]
+    .map(({ entry, ...rest }) => ({
+      id: entry.id,
+      path: placeOfEntry(context, entry).path,
+      revisionId: entry.revision_id,
+      ...rest,
+    }))
+    .filter((file) => isWithin(file.path, top))
+    .sort(byPath);
+}
+
+export async function purge(context: FolderContext, files: readonly Purgeable[]): Promise<PurgeResult> {
+  await requirePast(context);
+  const result: PurgeResult = { contents: 0, bytes: 0, problems: [] };
+  for (const batch of inBatches(files, BATCH_LIMITS.purge, () => ENTRY_BYTES)) {
+    const answer = await context.client.purgeFiles(
+      context.hash,
+      batch.map((file) => ({
+        id: file.id,
+        base_revision_id: file.revisionId,
+        deleted: file.deletedAt !== undefined,
+      })),
+    );
+    const paths = new Map(batch.map((file) => [file.id, file.path]));
+    result.contents += answer.purged_contents;
+    result.bytes += answer.purged_bytes;
+    result.problems = answer.failures.map(({ id, reason }) => problemOf(paths.get(id) ?? id, reason));
+    if (result.problems.length > 0) break;
+  }
+  return result;
+}
+
+export async function removeForGood(
+  context: FolderContext,
+  files: readonly RemoteFile[],
+): Promise<RemoveResult<RemoteFile>> {
+  if (!(await supports(context, 'past'))) return removeFiles(context, files);
+  // A token that may not purge is refused here, before anything is deleted.
+  await context.client.purgeFiles(context.hash, []);
+  const { removed, failures } = await removeFiles(context, files);
+  // "Removed" includes a file that had been moved away, or has come back since. It is spared, and named.
+  const spared = new Map<string, RemoteFile>();
+  for (const batch of inBatches(removed, BATCH_LIMITS.purge, () => ENTRY_BYTES)) {
+    let left = batch;
+    while (left.length > 0) {
+      const entries = left.map(({ id, revisionId }) => ({ id, base_revision_id: revisionId, deleted: true }));
+      const refused = new Set(
+        (await context.client.purgeFiles(context.hash, entries)).failures.map(({ id }) => id),
+      );
+      const stopped = left.filter((file) => refused.has(file.id));
+      for (const file of stopped) spared.set(file.id, file);
+      left = stopped.length > 0 ? left.filter((file) => !refused.has(file.id)) : [];
+    }
+  }
+  return {
+    removed: removed.filter((file) => !spared.has(file.id)),
+    failures: [
+      ...failures,
+      ...[...spared.values()].map((file) => ({ file, reason: 'revision_mismatch' as const })),
+    ],
+  };
+}

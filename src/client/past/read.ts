@@ -1,0 +1,129 @@
+import { PAGE_SIZES } from '../../protocol/limits.ts';
+import type { PastChange } from '../../protocol/schemas/past.ts';
+import { HcfsError } from '../errors.ts';
+import { checkedPath, type FolderContext, supports } from '../folder/context.ts';
+import { hashesOf, isReadable, openEntry, type RemoteFile } from '../folder/files.ts';
+import { cursorGuard, findFile } from '../folder/listing.ts';
+
+/** A time; the moment just after a change of `history`; or a `revisionSeq` of the one file that is named. */
+export type When = Date | { change: number } | { revision: number };
+export type Moment = Exclude<When, { revision: number }>;
+
+/** A file as it was. `download` takes it while it is `kept`. */
+export interface PastFile extends RemoteFile {
+  kept: boolean;
+  /** In Unix seconds. Null while the file has this content, and once it is gone. */
+  keptUntil: number | null;
+}
+
+export const asCurrent = (file: RemoteFile): PastFile => ({ ...file, kept: true, keptUntil: null });
+
+/** The state that a change ended, if there is one and it opens. */
+export function openBefore(context: FolderContext, change: PastChange): PastFile | undefined {
+  const file = change.before && openEntry(context, change.before);
+  if (!file || !isReadable(file)) return undefined;
+  return { ...file, version: change.version, kept: change.kept, keptUntil: change.kept_until };
+}
+
+export function openNow(context: FolderContext, change: PastChange): RemoteFile | undefined {
+  const file = change.file && openEntry(context, change.file);
+  return file && isReadable(file) ? file : undefined;
+}
+
+/** A file or a directory. The root is "". */
+export const checkedTop = (path: string): string => (path === '' ? '' : checkedPath(path));
+
+export async function requirePast(context: FolderContext): Promise<void> {
+  if (!(await supports(context, 'past'))) {
+    throw new HcfsError('unsupported', 'this server keeps no versions and no trash; upgrade it');
+  }
+}
+
+async function allPages<Page extends { next_cursor: string | null }>(
+  context: FolderContext,
+  read: (query: { cursor?: string; limit: number }) => Promise<Page>,
+): Promise<Page[]> {
+  await requirePast(context);
+  const limit = PAGE_SIZES.changes.cap;
+  const advance = cursorGuard();
+  const pages = [await read({ limit })];
+  for (let page = pages[0]; page?.next_cursor; page = pages.at(-1)) {
+    pages.push(await read({ limit, cursor: advance(page.next_cursor) }));
+  }
+  return pages;
+}
+
+const changesOf = (pages: { changes: PastChange[] }[]): PastChange[] => pages.flatMap((page) => page.changes);
+
+/** For each file that has changed since, the first change that did. */
+export async function readSince(
+  context: FolderContext,
+  moment: Moment,
+): Promise<{ changes: PastChange[]; folderCreatedAt: number | null }> {
+  if (moment instanceof Date && Number.isNaN(moment.getTime())) {
+    throw new HcfsError('invalid_argument', 'the time is not a valid date');
+  }
+  const named =
+    moment instanceof Date ? { at_ms: Math.max(moment.getTime(), 0) } : { version: moment.change };
+  const pages = await allPages(context, (page) =>
+    context.client.changedSince(context.hash, { ...named, ...page }),
+  );
+  return { changes: changesOf(pages), folderCreatedAt: pages[0]?.folder_created_at ?? null };
+}
+
+/** Newest first. */
+export async function readTrash(context: FolderContext): Promise<PastChange[]> {
+  const pages = await allPages(context, (page) => context.client.trash(context.hash, page));
+  return changesOf(pages).sort((a, b) => b.version - a.version);
+}
+
+export const readVersions = async (context: FolderContext, id: string): Promise<PastChange[]> =>
+  changesOf(await allPages(context, (page) => context.client.fileVersions(context.hash, id, page)));
+
+export const NOT_IN_THE_TRASH = 'it was never there, has been purged, or was deleted too long ago';
+
+/** The file at `path`, or else the one that was last deleted there. */
+export async function findLiveOrDeleted(
+  context: FolderContext,
+  path: string,
+): Promise<{ id: string; live?: RemoteFile }> {
+  if (path === '')
+    throw new HcfsError('invalid_argument', 'a revision belongs to one file, so name that file');
+  const live = await findFile(context, path);
+  if (live) return { id: live.id, live };
+  const hashes = hashesOf(path);
+  const deleted = (await readTrash(context)).find((change) => hashes.includes(change.path_hash));
+  if (deleted) return { id: deleted.id };
+  throw new HcfsError('not_found', `${path} is no file in the folder or its trash: ${NOT_IN_THE_TRASH}`);
+}
+
+/** The change that ended a revision of the file at `path`, or the file itself if it has that revision still. */
+export async function findRevision(
+  context: FolderContext,
+  path: string,
+  revision: number,
+): Promise<{ ended: PastChange } | { live: RemoteFile }> {
+  const { id, live } = await findLiveOrDeleted(context, path);
+  if (live?.revisionSeq === revision) return { live };
+  const changes = await readVersions(context, id);
+  const ended = changes.find((change) => change.before?.revision_seq === revision);
+  if (ended) return { ended };
+  const made = changes.findIndex((change) => change.revision_seq === revision);
+  if (made < 0) throw new HcfsError('not_found', `the history of ${path} has no revision ${revision}`);
+  const fate = changes[made - 1]?.purged ? 'has been purged' : 'was not kept';
+  throw new HcfsError('not_kept', `revision ${revision} of ${path} ${fate}`);
+}
+
+/** A purged state has no name left, but the feed still has the hash of its path. */
+export const formerHash = (change: PastChange): string => change.old_path_hash ?? change.path_hash;
+
+/** Whether the change ended a state of which nothing is known any more. */
+export const isForgotten = (change: PastChange): boolean =>
+  change.kind !== 'created' && change.before === null;
+
+export function refusePurged(changes: readonly PastChange[], path: string): void {
+  const hashes = path === '' ? [] : hashesOf(path);
+  if (changes.some((change) => isForgotten(change) && hashes.includes(formerHash(change)))) {
+    throw new HcfsError('not_kept', `the version of ${path} from that moment has been purged`);
+  }
+}

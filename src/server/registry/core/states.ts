@@ -1,0 +1,56 @@
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { FileRow } from './file-rows.ts';
+import { files } from './schema.ts';
+import { list } from './sql.ts';
+
+// A change keeps the state that it ended as one JSON array of the file's columns, so that keeping it
+// writes no row, and a purge forgets it by clearing one value.
+
+/** This order is stored: only append. SQLite's json_array() takes 32 at most. */
+export const STATE_COLUMNS = [
+  'path_hash',
+  'revision_id',
+  'revision_seq',
+  'directory',
+  'leaf',
+  'directory_key',
+  'leaf_key',
+  'file_name',
+  'name_key',
+  'extension',
+  'category',
+  'source',
+  'size_bytes',
+  'salted_hash',
+  'blob_key',
+  'blob_hash',
+  'blob_bytes',
+  'encrypted',
+  'is_phi',
+  'is_restricted',
+  'uploaded_by',
+  'created_at',
+  'updated_at',
+  'encrypted_path',
+  'encrypted_attributes',
+  'stored_at',
+] as const;
+
+type StateColumn = (typeof STATE_COLUMNS)[number];
+export type FileState = Pick<FileRow, StateColumn>;
+
+export const stateOfFile: SQL = sql`json_array(${list(STATE_COLUMNS.map((name) => files[name]))})`;
+
+export const stateValue = (state: SQLWrapper, name: StateColumn): SQL =>
+  sql`(${state} ->> ${sql.raw(`${STATE_COLUMNS.indexOf(name)}`)})`;
+
+export const stateValues = (state: SQLWrapper, names: readonly StateColumn[]): Record<string, SQL> =>
+  Object.fromEntries(names.map((name) => [name, stateValue(state, name)]));
+
+export function parseState(state: string): FileState {
+  const values: unknown[] = JSON.parse(state);
+  return Object.fromEntries(STATE_COLUMNS.map((name, index) => [name, values[index]])) as FileState;
+}
+
+/** A file's number is that of the change that created it. */
+export const newestChange: SQL = sql`coalesce(${files.last_change}, ${files.number})`;

@@ -1,0 +1,106 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { DAY_SECONDS } from '../../../protocol/limits.ts';
+import { batch, query } from '../core/database.ts';
+import { changes, folders } from '../core/schema.ts';
+import { type FolderScope, folderValue } from '../core/scope.ts';
+import { inFolderLog } from '../listings/change-rows.ts';
+import { selectLogHead } from '../listings/changes.ts';
+import { changeTimeMs, type PastPage, selectPast, toPastPage } from './past-rows.ts';
+
+// A moment is a place in the log between two batches. What a file was then is what its first change since
+// has kept, and a file without one is as it was. So only the changes since the moment are ever read.
+
+export interface MomentRequest {
+  at_ms?: number;
+  version?: number;
+  /** The moment's `seq`, and that of the last change given. */
+  cursor?: string;
+  limit: number;
+}
+
+/** A caller's "now" may be a little ahead of ours. */
+const SKEW_MS = 1000;
+
+const isoTime = (ms: number): string => new Date(ms).toISOString();
+
+const beforeWhatIsKept = (why: string, sinceMs: number): ProtocolError =>
+  new ProtocolError(
+    'not_kept',
+    `That moment is before what is kept: ${why}. The past begins at ${isoTime(sinceMs)}.`,
+  );
+
+/** The changes of one batch have one time. */
+const lastChangeBy = (scope: FolderScope, atMs: number): SQL => sql`
+  select coalesce(
+    (select ${changes.seq} from ${changes} where ${inFolderLog(scope)} and ${changeTimeMs} <= ${atMs}
+      order by ${changes.seq} desc limit 1),
+    ${folderValue(scope, folders.pruned_seq)}, 0) as seq, ${atMs} as at_ms`;
+
+/** The changes of one batch have one stamp. The moment lasted until the next batch, or lasts still. */
+const endOfBatch = (scope: FolderScope, version: number): SQL => sql`
+  select coalesce(${changes.seq} - 1, ${folderValue(scope, folders.change_seq)}) as seq, ${changeTimeMs} as at_ms
+  from (select ${changes.stamp} from ${changes} where ${inFolderLog(scope)} and ${changes.seq} = ${version}) as named
+  left join ${changes} on ${changes.row} = (select ${changes.row} from ${changes}
+    where ${inFolderLog(scope)} and ${changes.seq} > ${version} and ${changes.stamp} <> named.stamp
+    order by ${changes.seq} limit 1)`;
+
+interface Moment {
+  seq: number;
+  at_ms: number | null;
+  /** The time of the latest change since that kept nothing of what it ended. */
+  gap_ms: number | null;
+}
+
+/** Gives the `seq` that the moment follows, or says why the folder as it was then is not known. */
+async function findMoment(scope: FolderScope, { at_ms = 0, version }: MomentRequest): Promise<number> {
+  const nowMs = Date.now();
+  if (at_ms > nowMs + SKEW_MS) {
+    throw new ProtocolError(
+      'invalid_request',
+      `That time is in the future: the server's clock says ${isoTime(nowMs)}.`,
+    );
+  }
+  const [moment] = await query(
+    scope.db,
+    sql<Moment[]>`
+      with moment as materialized (${version === undefined ? lastChangeBy(scope, at_ms) : endOfBatch(scope, version)})
+      select seq, at_ms, (select max(${changeTimeMs}) from ${changes}
+        where ${inFolderLog(scope)} and ${changes.seq} > moment.seq
+          and ${changes.kind} <> 'created' and ${changes.before} is null and ${changes.purged} is null) as gap_ms
+      from moment`,
+  );
+  if (!moment) throw new ProtocolError('not_found', "The folder's log holds no change of that number.");
+  const earliestMs = nowMs - scope.retentionDays * DAY_SECONDS * 1000;
+  if ((moment.at_ms ?? nowMs) < earliestMs) {
+    throw beforeWhatIsKept(`this server keeps ${scope.retentionDays} days (RETENTION_DAYS)`, earliestMs);
+  }
+  if (moment.gap_ms !== null) {
+    throw beforeWhatIsKept('files were changed since while the server kept no past', moment.gap_ms);
+  }
+  return moment.seq;
+}
+
+/** For each file that has changed since the moment, the first change that did. */
+export async function listSince(
+  scope: FolderScope,
+  request: MomentRequest,
+): Promise<PastPage & { folder_created_at: number | null }> {
+  const [moment = await findMoment(scope, request), after = moment] =
+    request.cursor?.split('.').map(Number) ?? [];
+  const isFirst = sql`${changes.seq} > ${after} and coalesce(${changes.previous}, 0) <= ${moment} order by ${changes.seq}`;
+  const [[head], rows] = await batch(scope.db, [
+    selectLogHead(scope),
+    selectPast(scope, isFirst, request.limit),
+  ]);
+  if (head && head.pruned_seq > moment) {
+    throw new ProtocolError(
+      'not_kept',
+      'That moment is before what is kept: the change log no longer reaches it.',
+    );
+  }
+  return {
+    ...toPastPage(rows, request.limit, (last) => `${moment}.${last.seq}`),
+    folder_created_at: head?.created_at ?? null,
+  };
+}

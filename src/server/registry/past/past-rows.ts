@@ -1,0 +1,123 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import type { PastChange } from '../../../protocol/schemas/past.ts';
+import { nowSeconds } from '../../clock.ts';
+import { batch, only, query } from '../core/database.ts';
+import type { ListedFile } from '../core/file-rows.ts';
+import { changes, files } from '../core/schema.ts';
+import { type FolderScope, folderId } from '../core/scope.ts';
+import { byteLength } from '../core/sql.ts';
+import { type FileState, parseState } from '../core/states.ts';
+import { type ChangeRow, inFolderLog, selectChanges, toLoggedChange } from '../listings/change-rows.ts';
+import { changesOf } from '../listings/history.ts';
+import { toPage, type Weighed } from '../listings/page.ts';
+import { FOUND, fromTrash, joinById, trashed } from './trash.ts';
+import { isKept, keptUntil } from './versions.ts';
+
+export type LoggedPast = Omit<PastChange, 'file' | 'before'> & Record<'file' | 'before', ListedFile | null>;
+
+type PastRow = ChangeRow &
+  Pick<PastChange, 'at_ms' | 'kept_until' | 'base_revision_id'> & {
+    before: string | null;
+    purged: number | null;
+    kept: number;
+  };
+
+export interface PastPage {
+  changes: LoggedPast[];
+  next_cursor: string | null;
+}
+
+export const changeTimeMs: SQL = sql`coalesce(${changes.at_ms}, ${changes.at} * 1000)`;
+
+/** As `selectChanges`, each with the state that it ended. */
+export function selectPast(scope: FolderScope, filter: SQL, limit: number): SQL<Weighed<PastRow>[]> {
+  const now = nowSeconds();
+  const columns = {
+    at_ms: changeTimeMs,
+    before: changes.before,
+    purged: changes.purged,
+    kept: isKept(scope, changes.before, now),
+    kept_until: keptUntil(scope, changes.before, now),
+    base_revision_id: sql`coalesce(${files.revision_id},
+      (select ${trashed.revision_id} ${fromTrash(scope)} and ${trashed.file_id} = ${changes.file_id}))`,
+  };
+  const bytes = sql`1000 + 2 * coalesce(${byteLength(changes.before)}, 0)`;
+  return selectChanges<PastRow>(scope, filter, { offset: 0, limit }, { columns, bytes });
+}
+
+const listed = (id: string, state: FileState): ListedFile => ({
+  ...state,
+  id,
+  relative_path: state.leaf === null ? null : `${state.directory}${state.leaf}`,
+  arion_hash: state.blob_hash,
+});
+
+export function toPastPage(
+  rows: Weighed<PastRow>[],
+  limit: number,
+  cursorOf: (last: PastRow) => string,
+): PastPage {
+  const { items, has_more } = toPage(rows, { offset: 0, limit });
+  const last = items.at(-1);
+  return {
+    changes: items.map((row) => ({
+      ...row,
+      ...toLoggedChange(row),
+      version: row.seq,
+      cursor: `${row.seq}.${row.stamp}.`,
+      before: row.before === null ? null : listed(row.id, parseState(row.before)),
+      purged: row.purged === 1,
+      kept: row.kept === 1,
+    })),
+    next_cursor: last && has_more ? cursorOf(last) : null,
+  };
+}
+
+type Paging = { cursor?: string; limit: number };
+
+/** The deletion of each deleted file, by id. One whose content has expired stays until the log forgets it. */
+export async function listTrash(scope: FolderScope, { cursor = '', limit }: Paging): Promise<PastPage> {
+  const filter = sql`${changes.in_trash} is not null and ${changes.file_id} > ${cursor} order by ${changes.file_id}`;
+  return toPastPage(await query(scope.db, selectPast(scope, filter, limit)), limit, (last) => last.id);
+}
+
+/** The changes of a file, also a deleted one, newest first. */
+export async function listVersions(
+  scope: FolderScope,
+  id: string,
+  { cursor, limit }: Paging,
+): Promise<PastPage> {
+  const file = sql<{ head: number | null }[]>`
+    select ${folderId(scope)} as folder_id, ${FOUND.number} as file_number, ${FOUND.head} as head
+    from (select 1) ${joinById(scope, id)}`;
+  const isOlder = cursor ? sql`+${changes.seq} < ${Number(cursor)}` : sql`true`;
+  const [found, rows] = await batch(scope.db, [
+    file,
+    selectPast(
+      scope,
+      sql`${changes.seq} in (${changesOf(file)}) and ${isOlder} order by ${changes.seq} desc`,
+      limit,
+    ),
+  ]);
+  if (only(found).head === null) {
+    throw new ProtocolError('not_found', 'No file in this folder or its trash has that id.');
+  }
+  return toPastPage(rows, limit, (last) => `${last.seq}`);
+}
+
+/** The state that the change `version` ended, if its content is still there. */
+export async function findVersion(scope: FolderScope, version: number): Promise<FileState> {
+  const [row] = await query(
+    scope.db,
+    sql<Pick<PastRow, 'before' | 'purged' | 'kept'>[]>`
+      select ${changes.before}, ${changes.purged}, ${isKept(scope, changes.before, nowSeconds())} as kept
+      from ${changes}
+        left join ${files} on ${and(eq(files.folder_id, changes.folder_id), eq(files.number, changes.file_number))}
+      where ${inFolderLog(scope)} and ${eq(changes.seq, version)}`,
+  );
+  if (row?.purged) throw new ProtocolError('not_kept', 'That version has been purged.');
+  if (!row?.before) throw new ProtocolError('not_found', 'This folder has no such version.');
+  if (!row.kept) throw new ProtocolError('not_kept', 'The content of that version is no longer kept.');
+  return parseState(row.before);
+}

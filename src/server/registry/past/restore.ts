@@ -1,0 +1,157 @@
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/sqlite-core';
+import { randomHex } from '../../../protocol/bytes.ts';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import type { RestoreAnswer, RestoreEntry, RestoreFailureReason } from '../../../protocol/schemas/past.ts';
+import { exceedsQuota } from '../accounts/quota.ts';
+import { orm } from '../core/database.ts';
+import { type Operation, write } from '../core/operation.ts';
+import { changes, edits, files, versions } from '../core/schema.ts';
+import { type FolderScope, folderId } from '../core/scope.ts';
+import { firstThatHolds, insertSelect, jsonTable } from '../core/sql.ts';
+import { STATE_COLUMNS, stateValue, stateValues } from '../core/states.ts';
+import { settle, storedGrowth } from '../edits/ledger.ts';
+import { dropRefused, refuseRepeats, stage } from '../edits/stage.ts';
+import { FOUND, foundHasChanged, foundIsAnothers, joinById } from './trash.ts';
+import { isKept, restoresContent } from './versions.ts';
+
+// Each file becomes what it was before one of its changes; before a creation, that is deleted. It keeps
+// its id and number, also out of the trash, so those who follow the feed see the file that they knew.
+
+const target = alias(changes, 'target');
+const occupant = alias(files, 'occupant');
+
+/** What the ledger counts by. The rest goes straight from the kept state to the file. */
+const COUNTED = [
+  'directory',
+  'directory_key',
+  'category',
+  'source',
+  'size_bytes',
+  'blob_bytes',
+  'blob_key',
+] as const;
+
+function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number): SQL {
+  const { from, columns: input } = jsonTable(
+    entries,
+    ['position', 'id', 'base_revision_id', 'deleted', 'version', 'revision_id'],
+    (entry, position) => ({ ...entry, position, version: entry.version ?? null, revision_id: randomHex(32) }),
+  );
+  const deletes = sql`${target.before} is null`;
+  // A change that kept the revision, such as a new time, is one that the caller has not seen.
+  const wasTouched = sql`${input.version} is null and ${files.row} is not null
+    and (${target.revision_id} <> ${files.revision_id} or ${stateValue(target.before, 'revision_id')} = ${files.revision_id})`;
+  const canDelete = sql`${target.kind} is 'created' and ${files.row} is not null`;
+  return stage(
+    scope,
+    {
+      ...stateValues(target.before, COUNTED),
+      position: input.position,
+      verdict: firstThatHolds<RestoreFailureReason>(
+        ['forbidden', foundIsAnothers(scope)],
+        ['purged', target.purged],
+        ['changed', sql`${foundHasChanged(input)} or ${wasTouched}`],
+        [
+          'not_kept',
+          sql`${FOUND.number} is null or not iif(${deletes}, ${canDelete}, ${isKept(scope, target.before, now)})`,
+        ],
+      ),
+      file_number: FOUND.number,
+      file_id: input.id,
+      previous: FOUND.head,
+      restored: target.before,
+      path_hash: sql`coalesce(${stateValue(target.before, 'path_hash')}, ${FOUND.path_hash})`,
+      revision_id: sql`iif(${deletes}, ${FOUND.revision_id}, ${input.revision_id})`,
+      // Neither for the file nor for the path that it takes does the number go back.
+      revision_seq: sql`iif(${deletes}, ${FOUND.revision_seq}, max(${FOUND.revision_seq}, coalesce(${occupant.revision_seq}, 0)) + 1)`,
+      occupant_row: occupant.row,
+    },
+    sql`${from} ${joinById(scope, input.id)}
+      left join ${changes} as target indexed by changes_in_order on ${target.folder_id} = ${folderId(scope)}
+        and ${target.seq} = coalesce(${input.version}, ${FOUND.head}) and ${target.file_id} = ${input.id}
+      left join ${files} as occupant on ${occupant.folder_id} = ${folderId(scope)}
+        and ${occupant.path_hash} = ${stateValue(target.before, 'path_hash')}`,
+  );
+}
+
+const stagedRows = sql`(select ${edits.file_row} from ${edits} where ${edits.file_row} is not null)`;
+
+const refuseTakenPaths = [
+  orm
+    .update(edits)
+    .set({ verdict: 'target_exists' })
+    .where(
+      sql`${edits.verdict} is null and ${edits.occupant_row} not in ${stagedRows} and ${edits.occupant_row} is not null`,
+    ),
+  refuseRepeats(sql`iif(${edits.restored} is null, ${edits.position}, ${edits.path_hash})`, 'target_exists'),
+];
+
+/** All the rows go before any comes back, so that files can trade places. */
+const applyRestore = (scope: FolderScope, { now }: Operation): SQLWrapper[] => [
+  orm.delete(files).where(sql`${files.row} in ${stagedRows}`),
+  insertSelect(
+    files,
+    {
+      ...stateValues(edits.restored, STATE_COLUMNS),
+      id: edits.file_id,
+      folder_id: folderId(scope),
+      number: edits.file_number,
+      revision_id: edits.revision_id,
+      revision_seq: edits.revision_seq,
+      last_change: edits.last_change,
+      updated_at: now,
+    },
+    sql`from ${edits} where ${edits.restored} is not null`,
+  ),
+  orm
+    .delete(versions)
+    .where(sql`${versions.blob_key} in (select ${edits.blob_key} from ${edits} where ${restoresContent})`),
+  sql`update ${changes} set in_trash = null where ${changes.folder_id} = ${folderId(scope)}
+    and ${changes.seq} in (select ${edits.previous} from ${edits} where ${edits.file_row} is null)`,
+];
+
+interface Outcome {
+  refusal: 'aborted' | 'quota_exceeded' | null;
+  growth: number;
+  /** Arrays, so that the largest batch fits in one value. */
+  entries: [id: string, reason: RestoreFailureReason | null, revision_id: string, revision_seq: number][];
+}
+
+/** All or nothing, in one round trip. No blob is copied. */
+export async function restoreFiles(scope: FolderScope, entries: RestoreEntry[]): Promise<RestoreAnswer> {
+  if (scope.retentionDays === 0) {
+    throw new ProtocolError('not_kept', 'This server keeps no past: its RETENTION_DAYS is 0.');
+  }
+  const result = sql`json_array(${edits.file_id}, ${edits.verdict}, ${edits.revision_id}, ${edits.revision_seq})`;
+  const outcome = await write<Outcome>(scope.db, (operation) => [
+    stageRestore(scope, entries, operation.now),
+    ...refuseTakenPaths,
+    operation.decide(
+      {
+        refusal: firstThatHolds(
+          ['aborted', sql`refused`],
+          ['quota_exceeded', exceedsQuota(scope.account, sql`growth`, operation.now)],
+        ),
+        growth: sql`growth`,
+        entries: sql`json(results)`,
+      },
+      sql`from (select count(${edits.verdict}) as refused, ${storedGrowth} as growth, json_group_array(${result}) as results from ${edits})`,
+    ),
+    dropRefused(operation),
+    ...applyRestore(scope, operation),
+    ...settle(scope, operation, 'restored'),
+  ]);
+  if (outcome.refusal === 'quota_exceeded') {
+    throw new ProtocolError(
+      'quota_exceeded',
+      `Restoring ${outcome.growth} more bytes would pass the account's quota. Nothing was restored.`,
+    );
+  }
+  return {
+    restored: outcome.refusal
+      ? []
+      : outcome.entries.map(([id, , revision_id, revision_seq]) => ({ id, revision_id, revision_seq })),
+    failures: outcome.entries.flatMap(([id, reason]) => (reason ? { id, reason } : [])),
+  };
+}
