@@ -31,6 +31,10 @@ export interface Disk {
   removeDirectory(path: string): void;
   /** Returns once the names in a directory would survive a power cut. */
   flushDirectory(path: string): Promise<void>;
+  /** How many more bytes fit into a directory, or would once it is made. Infinite if the system does not say. */
+  room(directory: string): number;
+  /** The mount points that the system lists. Others show by their device. */
+  listedMounts(): string[];
   /** The time that a write would be stamped with now. It can differ from this machine's clock. */
   clock(): bigint;
   pause(milliseconds: number): Promise<void>;

@@ -1,3 +1,5 @@
+import { constants } from 'node:os';
+
 /** Fails one file. The rest of the work goes on. */
 export class FileProblem extends Error {}
 
@@ -25,6 +27,23 @@ export class Unscannable extends Error {
   }
 }
 
+/** There is no room for sync's own files, without which no step is safe. */
+export class DiskFull extends Error {
+  readonly code = 'disk_full';
+
+  constructor() {
+    super('The disk is full, or your quota on it is used up. Free some space, and sync again.');
+  }
+}
+
+/** Node has no name for a quota that is used up, only its number. */
+const isOverQuota = (error: unknown): boolean =>
+  error instanceof Error && 'errno' in error && error.errno === -constants.errno.EDQUOT;
+
+export function throwIfFull(error: unknown): void {
+  if (['ENOSPC', 'EDQUOT'].includes(systemCode(error) ?? '') || isOverQuota(error)) throw new DiskFull();
+}
+
 /** The `code` of a failed system call, such as ENOENT. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
@@ -33,6 +52,7 @@ export function systemCode(error: unknown): string | undefined {
 /** Why one file failed. Any other error is not about a single file, and is thrown on. */
 export function reasonOf(error: unknown): string {
   if (error instanceof FileProblem) return error.message;
+  if (isOverQuota(error)) return 'EDQUOT: your quota on the disk is used up';
   // Node follows the cause with the call and its absolute paths.
   if (error instanceof Error && systemCode(error)) return error.message.replace(/,.*/s, '');
   throw error;

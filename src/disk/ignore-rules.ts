@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import ignore, { type Ignore } from 'ignore';
 import { FileProblem } from './errors.ts';
+import { litterAlong } from './litter.ts';
 import { IGNORE_FILE, withoutConflictTag } from './paths.ts';
 import { decodeSavedText } from './text-encoding.ts';
 
@@ -21,7 +22,7 @@ export const ignoreFilesAmong = (names: string[]): string[] =>
     .reverse();
 
 /** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory comes back. */
-export function ignoreRules(foldsCase: boolean): IgnoreRules {
+export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterAlong): IgnoreRules {
   const matcher: Ignore = ignore({ ignorecase: foldsCase, allowRelativePaths: true });
   let isEmpty = true;
   return {
@@ -30,7 +31,11 @@ export function ignoreRules(foldsCase: boolean): IgnoreRules {
       matcher.add(directory ? lines.flatMap((line) => relocate(line, directory)) : lines);
       isEmpty = false;
     },
-    ignores: (path, isDirectory) => !isEmpty && matcher.ignores(isDirectory ? `${path}/` : path),
+    ignores(path, isDirectory) {
+      const marked = isDirectory ? `${path}/` : path;
+      if (!isEmpty && matcher.ignores(marked)) return true;
+      return ignoredByDefault(marked).some((litter) => isEmpty || !matcher.test(litter).unignored);
+    },
   };
 }
 
@@ -55,7 +60,7 @@ export function decodeIgnoreFile(bytes: Buffer): string {
 
 /** Just these lines, and nothing by default. */
 export function patternRules(foldsCase: boolean, lines: string[]): IgnoreRules {
-  const rules = ignoreRules(foldsCase);
+  const rules = ignoreRules(foldsCase, () => []);
   rules.add('', lines.join('\n'));
   return rules;
 }

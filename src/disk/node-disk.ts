@@ -3,10 +3,11 @@ import fs from 'node:fs';
 import { open, writeFile } from 'node:fs/promises';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Disk, OpenFile } from './disk.ts';
-import { Changed, systemCode } from './errors.ts';
+import { Changed, systemCode, throwIfFull } from './errors.ts';
 import { STATE_DIRECTORY } from './paths.ts';
 import { platformProblem } from './platform-names.ts';
 import type { Stat } from './tree.ts';
+import { listedMounts, roomAt } from './volumes.ts';
 
 // Without O_NONBLOCK, a file that has just been replaced by a pipe would hang the open.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.constants.O_NONBLOCK ?? 0);
@@ -83,10 +84,18 @@ export function nodeDisk(root: string): Disk {
         if (!CANNOT_FLUSH.includes(systemCode(error) ?? '')) throw error;
       }
     },
+    room: (directory) => roomAt(`${root}/${directory}`),
+    listedMounts: () =>
+      listedMounts().flatMap((path) => (path.startsWith(`${root}/`) ? path.slice(root.length + 1) : [])),
     clock() {
       const probe = at(`${STATE_DIRECTORY}/clock`);
       fs.rmSync(probe, { force: true });
-      fs.writeFileSync(probe, '', { flag: 'wx' });
+      try {
+        fs.writeFileSync(probe, '', { flag: 'wx' });
+      } catch (error) {
+        throwIfFull(error);
+        throw error;
+      }
       return fs.lstatSync(probe, { bigint: true }).mtimeNs;
     },
     pause: (milliseconds) => sleep(milliseconds),
@@ -102,6 +111,7 @@ function kindOf(mode: number): Stat['kind'] {
 
 const toStat = (found: fs.BigIntStats): Stat => ({
   kind: kindOf(Number(found.mode)),
+  device: found.dev,
   inode: found.ino,
   born: found.birthtimeNs,
   modified: found.mtimeNs,

@@ -3,6 +3,8 @@
 /** What `lstat` says. Times are in nanoseconds. */
 export interface Stat {
   kind: 'file' | 'directory' | 'symlink' | 'special';
+  /** Of the file system. It may change with any mount, so it is never stored. */
+  device: bigint;
   inode: bigint;
   born: bigint;
   modified: bigint;
@@ -33,6 +35,10 @@ export interface LocalTree {
   unknownIdentities: Set<string>;
   /** Places that could not be looked into. Any file that is missing may have been moved there. */
   closed: string[];
+  /** The directories that another file system is mounted on, with the identity of its top. */
+  mounts: Map<string, string>;
+  /** By directory, the ignored files that do not occupy it, and go when it goes. */
+  litter: Map<string, Omit<LocalFile, 'hash'>[]>;
 }
 
 /** Something that was left alone, and why. */

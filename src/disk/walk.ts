@@ -3,6 +3,7 @@ import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';
 import { Changed, reasonOf, systemCode, Unscannable } from './errors.ts';
 import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
+import { isDisposable } from './litter.ts';
 import { isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from './paths.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 import type { LocalTree, Notice, Stat } from './tree.ts';
@@ -48,6 +49,8 @@ export async function walkDisk(
     unknown: new Set(),
     unknownIdentities: new Set(),
     closed: [],
+    mounts: new Map(),
+    litter: new Map(),
     rules,
     ignored: [],
     skipped: [],
@@ -55,7 +58,9 @@ export async function walkDisk(
     leftovers: [],
   };
 
-  async function visitDirectory(directory: string, diskDirectory: string): Promise<void> {
+  const listedMounts = new Set(disk.listedMounts());
+
+  async function visitDirectory(directory: string, diskDirectory: string, device?: bigint): Promise<void> {
     const names = disk.list(diskDirectory).sort();
     for (const name of ignoreFilesAmong(names)) await loadRules(directory, diskDirectory, name);
     const twins = names.every(isPlain) ? undefined : twinsAmong(names);
@@ -64,7 +69,13 @@ export async function walkDisk(
       const path = join(directory, leaf);
       const diskPath = join(diskDirectory, name);
       try {
-        if (visitEntry(path, diskPath, name, twins?.has(leaf) ?? false)) await visitDirectory(path, diskPath);
+        const inner = visitEntry(path, diskPath, name, twins?.has(leaf) ?? false);
+        if (!inner) continue;
+        if (inner.device !== device || listedMounts.has(diskPath)) {
+          walk.mounts.set(path, identityOf(inner));
+          walk.occupied.add(path);
+        }
+        await visitDirectory(path, diskPath, inner.device);
       } catch (error) {
         walk.failed.push({ path, reason: reasonOf(error) });
         markUnknown(walk, path);
@@ -88,9 +99,9 @@ export async function walkDisk(
     }
   }
 
-  /** Says whether the entry is a directory to descend into. */
-  function visitEntry(path: string, diskPath: string, name: string, isTwin: boolean): boolean {
-    if (path === STATE_DIRECTORY) return false;
+  /** Gives the entry if it is a directory to descend into. */
+  function visitEntry(path: string, diskPath: string, name: string, isTwin: boolean): Stat | undefined {
+    if (path === STATE_DIRECTORY) return undefined;
     const stat = disk.stat(diskPath);
     if (!stat) throw new Changed();
     if (isTemporary(name)) {
@@ -98,23 +109,25 @@ export async function walkDisk(
       const sheltered = stat.kind === 'directory' ? disk.list(diskPath) : [];
       for (const each of sheltered) markUnknown(walk, join(parentOf(path), each.normalize('NFC')));
       noteIdentities(diskPath, stat);
-      return false;
+      return undefined;
     }
     if (walk.rules.ignores(path, stat.kind === 'directory')) {
       walk.ignored.push(path);
-      walk.occupied.add(parentOf(path));
-      return false;
+      const [file, parent] = [{ path, diskPath, stat, identity: identityOf(stat) }, parentOf(path)];
+      if (isDisposable(file)) walk.litter.get(parent)?.push(file) ?? walk.litter.set(parent, [file]);
+      else walk.occupied.add(parent);
+      return undefined;
     }
     const reason = skipReason(path, name, stat, isTwin);
     if (reason) {
       if (!walk.unknown.has(path)) walk.skipped.push({ path, reason });
       markUnknown(walk, path);
       noteIdentities(diskPath, stat);
-      return false;
+      return undefined;
     }
     if (stat.kind === 'directory') walk.directories.set(path, diskPath);
     else walk.found.push({ path, diskPath, stat, identity: identityOf(stat) });
-    return stat.kind === 'directory';
+    return stat.kind === 'directory' ? stat : undefined;
   }
 
   function noteIdentities(diskPath: string, stat: Stat | undefined): void {
@@ -125,7 +138,7 @@ export async function walkDisk(
     }
   }
 
-  await visitDirectory('', '').catch((error: unknown) => {
+  await visitDirectory('', '', disk.stat('')?.device).catch((error: unknown) => {
     throw new Unscannable(reasonOf(error));
   });
   return walk;

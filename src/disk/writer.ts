@@ -56,7 +56,7 @@ function freePlace(writer: Writer, path: string): string {
   return diskPath;
 }
 
-function assertNoLinkAbove(disk: Disk, diskPath: string): void {
+export function assertNoLinkAbove(disk: Disk, diskPath: string): void {
   for (let above = parentOf(diskPath); above !== ''; above = parentOf(above)) {
     if (disk.stat(above)?.kind !== 'directory') throw new Changed();
   }
@@ -129,7 +129,7 @@ export interface Incoming {
   content: AsyncIterable<Uint8Array>;
   replaces?: LocalFile;
   /** Without them, the file is dated now, and keeps the mode of the one it replaces. */
-  attributes?: Attributes;
+  attributes?: Partial<Attributes>;
 }
 
 /** A file appears under its name only when it is whole, verified and on the disk. */
@@ -166,47 +166,30 @@ export async function writeFile(writer: Writer, incoming: Incoming): Promise<Loc
 }
 
 /** Unless `isSettled`, an edit made at once could leave the stamp alone, so the next scan has to read the file. */
-function date(disk: Disk, diskPath: string, attributes?: Attributes): { stat: Stat; isSettled: boolean } {
+function date(
+  disk: Disk,
+  diskPath: string,
+  attributes?: Partial<Attributes>,
+): { stat: Stat; isSettled: boolean } {
   const written = disk.stat(diskPath);
   if (!written) throw new Changed();
-  if (attributes) applyAttributes(disk, diskPath, { modifiedMs: attributes.modifiedMs });
+  if (attributes?.modifiedMs !== undefined)
+    applyAttributes(disk, diskPath, { modifiedMs: attributes.modifiedMs });
   else disk.setModified(diskPath, oneTickBefore(written.modified));
   const stat = disk.stat(diskPath);
   if (!stat) throw new Changed();
   return { stat, isSettled: isInAnotherTick(stat.modified, written.modified) };
 }
 
-/** Renames a directory, and returns how to find a file that was in it. */
-export function moveDirectory(writer: Writer, from: string, to: string): (file: LocalFile) => LocalFile {
-  const { disk, directories } = writer;
-  const source = directories.get(from) ?? from;
-  const target = join(ensureDirectory(writer, parentOf(to)), leafOf(to));
-  assertNoLinkAbove(disk, join(source, 'any'));
-  // On a disk that folds case, a change of case finds the directory itself there.
-  const occupant = disk.stat(target);
-  if (occupant && occupant.inode !== disk.stat(source)?.inode) throw new InTheWay(to);
-  disk.rename(source, target);
-  writer.touched.add(parentOf(source)).add(parentOf(target));
-
-  for (const [path, diskPath] of [...directories]) {
-    if (path !== from && !path.startsWith(`${from}/`)) continue;
-    directories.delete(path);
-    directories.set(to + path.slice(from.length), target + diskPath.slice(source.length));
-  }
-  return (file) => ({
-    ...file,
-    path: to + file.path.slice(from.length),
-    diskPath: target + file.diskPath.slice(source.length),
-  });
-}
-
-/** Removes a directory if it is empty, and says whether it did. */
-export function removeDirectory(writer: Writer, path: string): boolean {
-  const diskPath = writer.directories.get(path);
-  if (diskPath === undefined || !writer.disk.stat(diskPath)) return false;
-  assertNoLinkAbove(writer.disk, diskPath);
-  if (!succeeds(() => writer.disk.removeDirectory(diskPath), 'ENOTEMPTY', 'EEXIST', 'ENOTDIR')) return false;
-  writer.directories.delete(path);
-  writer.touched.add(parentOf(diskPath));
-  return true;
+/** Gives a file another time or mode, and says what it has now. */
+export function changeAttributes(writer: Writer, file: LocalFile, attributes: Partial<Attributes>): Stat {
+  const { disk } = writer;
+  assertNoLinkAbove(disk, file.diskPath);
+  assertUntouched(disk, file);
+  applyAttributes(disk, file.diskPath, attributes);
+  const stat = disk.stat(file.diskPath);
+  if (stat?.inode !== file.stat.inode) throw new Changed();
+  // A new time would hide an edit made just now, so then the next scan has to read the file.
+  if (attributes.modifiedMs === undefined) arrived(writer, file.path, file.diskPath, file.stat, file.hash);
+  return stat;
 }

@@ -12,6 +12,8 @@ export interface SyncContext {
   /** How many requests `server` has sent so far. */
   requestsSent(): number;
   signal?: AbortSignal;
+  /** Called when a first pass has bound the directory to its folder, before any transfer. */
+  onBound?(): Promise<void>;
   /** Runs the transfers of a plan, and shows how many of `total` are done. */
   withProgress?(
     text: string,
@@ -26,4 +28,6 @@ export interface PassOptions {
   allowMassDelete?: boolean;
   /** Go on even if the folder is gone from the server: register it again, and upload what is here. */
   recreateFolder?: boolean;
+  /** Directories whose drive has gone or changed for good. What they hold now is merged with the server's. */
+  acceptMount?: string[];
 }

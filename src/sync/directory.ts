@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Disk } from '../disk/disk.ts';
-import { reasonOf, succeeds } from '../disk/errors.ts';
+import { reasonOf, succeeds, throwIfFull } from '../disk/errors.ts';
 import { nodeDisk } from '../disk/node-disk.ts';
 import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { SyncError } from './errors.ts';
@@ -35,6 +35,7 @@ export async function openDirectory(path: string, dryRun: boolean): Promise<Sync
     const lock = dryRun ? NO_LOCK : await acquireLock(stateDirectory);
     return { root, disk, ...lock };
   } catch (error) {
+    throwIfFull(error);
     throw new SyncError('bad_directory', `Cannot sync ${path}: ${reasonOf(error)}.`);
   }
 }

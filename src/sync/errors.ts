@@ -1,5 +1,12 @@
 export type SyncErrorCode =
-  'locked' | 'mass_delete' | 'folder_gone' | 'wrong_folder' | 'newer_state' | 'bad_directory';
+  | 'locked'
+  | 'mass_delete'
+  | 'folder_gone'
+  | 'wrong_folder'
+  | 'newer_state'
+  | 'bad_directory'
+  | 'directory_gone'
+  | 'folder_in_use';
 
 /** Ends a pass, and needs a person: trying again would change nothing. */
 export class SyncError extends Error {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Disk } from '../disk/disk.ts';
+import { DiskFull } from '../disk/errors.ts';
 import { findFile, stampOf } from '../disk/stamps.ts';
 import type { Notice } from '../disk/tree.ts';
 import { type Walk, walkDisk } from '../disk/walk.ts';
@@ -35,8 +36,9 @@ const settingOf = ({ server, fingerprint }: SyncContext): string =>
 
 function digestOf(disk: Disk, walk: Walk): string {
   const state = findFile(disk, STATE_FILE);
-  const places = [walk.directories.values(), walk.occupied, walk.unknown, walk.unknownIdentities];
-  const files = walk.found.map((file) => `${file.diskPath}\0${stampOf(file)}`);
+  const { directories, occupied, unknown, unknownIdentities, mounts, litter } = walk;
+  const places = [directories.values(), occupied, unknown, unknownIdentities, mounts, litter.keys()];
+  const files = walk.found.map((file) => `${file.diskPath}\0${stampOf(file)}\0${file.stat.mode}`);
   return createHash('sha256')
     .update(JSON.stringify([disk.foldsCase, state && stampOf(state), places.map((each) => [...each])]))
     .update(files.join('\0'))
@@ -50,6 +52,8 @@ export function noteCalm(context: SyncContext, walk: Walk, calm: Calm): Promise<
     ...calm,
     setting: settingOf(context),
     digest: digestOf(disk, walk),
+  }).catch((error: unknown) => {
+    if (!(error instanceof DiskFull)) throw error;
   });
 }
 

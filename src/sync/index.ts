@@ -2,7 +2,9 @@
 
 export { openDirectory } from './directory.ts';
 export { unchangedSinceCalm } from './idle.ts';
+export { recallDirectory, recordDirectory } from './known-directories.ts';
 export { assertNotNested } from './nesting.ts';
 export { runPass } from './pass.ts';
 export { loadSettings } from './settings.ts';
-export { watch } from './watch/watch.ts';
+export { outlastFullDisk } from './watch/full-disk.ts';
+export { PACE, watch } from './watch/watch.ts';

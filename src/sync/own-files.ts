@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Disk } from '../disk/disk.ts';
-import { succeeds } from '../disk/errors.ts';
-import { STATE_DIRECTORY } from '../disk/paths.ts';
+import { succeeds, throwIfFull } from '../disk/errors.ts';
+import { parentOf, STATE_DIRECTORY } from '../disk/paths.ts';
 import { findFile, readWhole } from '../disk/stamps.ts';
 import { SyncError } from './errors.ts';
 
@@ -9,11 +9,13 @@ import { SyncError } from './errors.ts';
 // of the second, because a state that is damaged but still parses could make a file look deleted.
 
 export interface Format {
+  /** The state directory, unless given. */
+  directory?: string;
   name: string;
   version: number;
 }
 
-export const pathOf = ({ name }: Format): string => `${STATE_DIRECTORY}/${name}`;
+export const pathOf = ({ directory = STATE_DIRECTORY, name }: Format): string => `${directory}/${name}`;
 
 const firstLine = ({ version }: Format, rest: Buffer): string =>
   `{"version":${version},"sha256":"${createHash('sha256').update(rest).digest('hex')}","data":\n`;
@@ -41,7 +43,14 @@ export async function saveOwnFile<Data>(disk: Disk, format: Format, data: Data):
   const rest = Buffer.from(JSON.stringify(data) + ENDING);
   const draft = `${pathOf(format)}.new`;
   succeeds(() => disk.unlink(draft), 'ENOENT');
-  await disk.create(draft, [Buffer.from(firstLine(format, rest)), rest], 0o600);
-  disk.rename(draft, pathOf(format));
-  await disk.flushDirectory(STATE_DIRECTORY);
+  try {
+    await disk.create(draft, [Buffer.from(firstLine(format, rest)), rest], 0o600);
+    disk.rename(draft, pathOf(format));
+    await disk.flushDirectory(parentOf(draft));
+  } catch (error) {
+    // Half a draft would hold the last of the room.
+    succeeds(() => disk.unlink(draft), 'ENOENT', 'EROFS');
+    throwIfFull(error);
+    throw error;
+  }
 }

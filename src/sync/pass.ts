@@ -20,7 +20,7 @@ export async function runPass(
   firstLook = unchangedSinceCalm(context.disk),
 ): Promise<PassResult> {
   const requestsBefore = context.requestsSent();
-  const report = emptyReport(options.dryRun ?? false);
+  const report = emptyReport(context.server.label, options.dryRun ?? false);
   const result = (cursor: string, walk: Walk): PassResult => {
     report.counts.requests = context.requestsSent() - requestsBefore;
     return { report, cursor, directories: [...walk.directories.values()] };
@@ -28,7 +28,7 @@ export async function runPass(
 
   const unchanged = await firstLook;
   let feed: Feed | undefined;
-  if (unchanged && isNoteFor(context, unchanged.note)) {
+  if (unchanged && isNoteFor(context, unchanged.note) && !options.acceptMount) {
     const { note, walk } = unchanged;
     feed = await readFeed(context.server, note.cursor);
     if (isQuiet(feed)) {

@@ -20,6 +20,7 @@ import { describePlan, type Report } from './report.ts';
 import { rememberSettings } from './settings.ts';
 import { loadState, sameState, saveState } from './state.ts';
 import { type Survey, survey } from './survey.ts';
+import { newRepositories } from './warnings.ts';
 
 /** A pass ends even while people keep working. */
 const MAX_PLANS = 6;
@@ -37,6 +38,7 @@ export async function reconcile(
   const { disk, server, fingerprint, signal, withProgress } = context;
   const stored = await loadState(disk);
   if (stored) assertSameFolder(context, stored);
+  report.firstPass = !stored;
   const conflictTag = tagOf(context.device, new Date());
   const failures = failureLog();
   const read = new Set<string>();
@@ -54,6 +56,7 @@ export async function reconcile(
     const { known, walk } = scan;
     report.relisted ||= seen.relisted;
     report.skipped = [...walk.skipped, ...seen.plan.skipped];
+    report.warnings = lastOfEach([...report.warnings, ...newRepositories(rulesFirst(seen.plan), remote)]);
 
     const question = options.allowMassDelete ? undefined : massDeletion(seen.plan);
     if (options.dryRun) {
@@ -62,6 +65,7 @@ export async function reconcile(
     }
     if (question) throw new SyncError('mass_delete', question);
     if (!run) await rememberSettings(disk, server);
+    if (!state) await context.onBound?.();
 
     const plan = run ? seen.plan : rulesFirst(seen.plan);
     const { synced } = plan;
@@ -96,10 +100,21 @@ export async function reconcile(
     const layout = { directories: walk.directories, hardLinks: hardLinksAmong(scan.tree.files.values()) };
     const writer = { disk, conflictTag, ...layout, hashes: known.hashes, touched: new Set<string>() };
     const progress = { revisions: [], created: new Map(), failures: [] };
-    run = { server, writer, synced, intents, report, onRead, signal, withProgress, ...progress };
+    run = {
+      server,
+      writer,
+      litter: walk.litter,
+      synced,
+      intents,
+      report,
+      onRead,
+      signal,
+      withProgress,
+      ...progress,
+    };
     // A download can get the inode, and within a tick the whole stamp, of a file that it follows. After a
     // crash, the stored hash of that file would be taken for its own.
-    if (plan.download.length > 0) await outlastTicks(disk, walk.found);
+    if (plan.download.length + plan.setLocal.length > 0) await outlastTicks(disk, walk.found);
     await executePlan(run, plan);
     state.intents = [...intents.values()].flat();
     failures.add(run.failures);

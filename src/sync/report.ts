@@ -3,6 +3,9 @@ import type { Move, Outcome, Plan } from './plan/types.ts';
 
 /** What a pass did, or in a dry run would do. `sync --json` prints it, so fields may only be added. */
 export interface Report {
+  folder: string;
+  /** The directory had no state, so the two sides were merged. */
+  firstPass: boolean;
   dryRun: boolean;
   /** The server's history was broken, so the folder was listed again and merged without deleting. */
   relisted: boolean;
@@ -14,10 +17,15 @@ export interface Report {
   movedRemotely: Move[];
   deletedLocally: string[];
   deletedRemotely: string[];
+  /** Files whose time or mode changed, and not their content. */
+  attributesSetLocally: string[];
+  attributesSetRemotely: string[];
   /** `copy` is where the version that lost `path` is kept. */
   conflicts: { path: string; copy: string }[];
   /** Made and removed on the disk; recorded and forgotten, as empty ones, on the server. */
   directories: { made: string[]; removed: string[]; recorded: string[]; forgotten: string[] };
+  /** Is synced, but had better not be. */
+  warnings: Notice[];
   /** Cannot be synced as it is. */
   skipped: Notice[];
   /** Should have been synced, and will be tried again by the next pass. */
@@ -26,7 +34,9 @@ export interface Report {
   counts: { requests: number; filesRead: number; bytesUp: number; bytesDown: number; renameBatches: number };
 }
 
-export const emptyReport = (dryRun: boolean): Report => ({
+export const emptyReport = (folder: string, dryRun: boolean): Report => ({
+  folder,
+  firstPass: false,
   dryRun,
   relisted: false,
   wouldStop: null,
@@ -36,8 +46,11 @@ export const emptyReport = (dryRun: boolean): Report => ({
   movedRemotely: [],
   deletedLocally: [],
   deletedRemotely: [],
+  attributesSetLocally: [],
+  attributesSetRemotely: [],
   conflicts: [],
   directories: { made: [], removed: [], recorded: [], forgotten: [] },
+  warnings: [],
   skipped: [],
   failed: [],
   counts: { requests: 0, filesRead: 0, bytesUp: 0, bytesDown: 0, renameBatches: 0 },
@@ -58,7 +71,7 @@ export function noteMove(
 export function sortReport(report: Report): void {
   const { uploaded, downloaded, deletedLocally, deletedRemotely, directories } = report;
   const lists = [uploaded, downloaded, deletedLocally, deletedRemotely, ...Object.values(directories)];
-  for (const paths of lists) paths.sort();
+  for (const paths of [...lists, report.attributesSetLocally, report.attributesSetRemotely]) paths.sort();
   for (const moves of [report.movedLocally, report.movedRemotely]) {
     moves.sort((one, other) => Number(one.from > other.from) - Number(one.from < other.from));
   }
@@ -71,6 +84,8 @@ export function describePlan(report: Report, plan: Plan): void {
   report.downloaded = paths(plan.download);
   report.deletedLocally = paths(plan.deleteLocal);
   report.deletedRemotely = paths(plan.deleteRemote);
+  report.attributesSetLocally = paths(plan.setLocal);
+  report.attributesSetRemotely = paths(plan.setRemote);
   for (const outcome of plan.moveLocal) noteMove(report, 'movedLocally', outcome.local.path, outcome);
   for (const outcome of plan.moveRemote) noteMove(report, 'movedRemotely', outcome.remote.path, outcome);
   const { make, remove, record, forget } = plan.directories;

@@ -6,6 +6,10 @@ import { decodeIgnoreFile } from '../disk/ignore-rules.ts';
 import { type FoundFile, outlastTicks, readWhole, stampOf, withContent } from '../disk/stamps.ts';
 import type { LocalFile, LocalTree } from '../disk/tree.ts';
 import { markUnknown, type Walk, walkDisk } from '../disk/walk.ts';
+import { MiB } from '../protocol/limits.ts';
+
+/** Every server takes this much. Asking only beyond it keeps an idle pass at one request. */
+const ALWAYS_FITS = 4000 * MiB;
 
 /** What has been read of files, by their stamps. */
 export interface Known {
@@ -17,6 +21,7 @@ export interface ScanOptions {
   disk: Disk;
   known: Known;
   hash(content: ContentSource): Promise<string>;
+  largestFile(): Promise<number>;
   conflictTag: string;
   /** Writes nothing. What it learns is then not fit to be stored. */
   dryRun: boolean;
@@ -65,7 +70,18 @@ export async function scanDisk(options: ScanOptions): Promise<Scan> {
     const { path, diskPath, identity, stat } = file;
     files.set(path, { path, diskPath, identity, stat, hash });
   };
+  const giveUp = (file: FoundFile, reason: string): void => {
+    walk.failed.push({ path: file.path, reason });
+    markUnknown(walk, file.path, file.stat);
+  };
+  const largest = walk.found.some(({ stat }) => stat.size > ALWAYS_FITS)
+    ? await options.largestFile()
+    : ALWAYS_FITS;
   const unread = walk.found.filter((file) => {
+    if (file.stat.size > largest) {
+      giveUp(file, `it is too large: this server takes files of up to ${largest} bytes`);
+      return false;
+    }
     const stamp = stampOf(file);
     const hash = options.known.hashes.get(stamp);
     if (hash) add(file, stamp, hash);
@@ -77,8 +93,7 @@ export async function scanDisk(options: ScanOptions): Promise<Scan> {
       options.onRead(file);
       add(file, stampOf(file), await withContent(disk, file, options.hash));
     } catch (error) {
-      walk.failed.push({ path: file.path, reason: reasonOf(error) });
-      markUnknown(walk, file.path, file.stat);
+      giveUp(file, reasonOf(error));
     }
   }
 

@@ -1,9 +1,10 @@
+import type { Attributes } from '../client/crypto/attributes.ts';
 import type { Disk } from '../disk/disk.ts';
 import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
 import type { Known } from './scan.ts';
-import type { FollowedEdit, RemoteFile, SyncedTree } from './trees.ts';
+import type { FollowedEdit, RemoteFile, SyncedFile, SyncedTree } from './trees.ts';
 
 /** All that one pass hands to the next. */
 export interface State {
@@ -19,6 +20,10 @@ export interface State {
 const FORMAT = { name: 'state.json', version: 1 };
 export const STATE_FILE = pathOf(FORMAT);
 
+// The first release neither writes nor reads what is optional here, and a pass is safe without it.
+
+type Packed = [modifiedMs: number, mode?: number];
+type SyncedRow = [id: string, path: string, hash: string, identity: string, local?: Packed, remote?: Packed];
 type RemoteRow = [
   id: string,
   path: string,
@@ -29,6 +34,7 @@ type RemoteRow = [
   sequence: number,
   namesHidden: boolean,
   problem: string | null,
+  attributes?: Packed,
 ];
 
 /** Rows and not objects, because a large tree's state takes a while to parse. */
@@ -38,13 +44,13 @@ interface StoredState {
   cursor: string;
   remoteFiles: RemoteRow[];
   remoteDirectories: string[];
-  syncedFiles: [id: string, path: string, hash: string, identity: string][];
+  syncedFiles: SyncedRow[];
   syncedDirectories: string[];
   intents: [step: Intent['step'], id: string, path: string, hash: string, sequence: number][];
   hashes: [stamp: string, hash: string][];
   ignoreTexts: [stamp: string, text: string][];
-  // The first release neither writes nor reads what follows. A pass is safe without it.
   followed?: [id: string, edit: FollowedEdit][];
+  mounts?: [path: string, identity: string][];
 }
 
 const toStored = ({ label, fingerprint, remote, synced, intents, known }: State): StoredState => ({
@@ -53,22 +59,47 @@ const toStored = ({ label, fingerprint, remote, synced, intents, known }: State)
   cursor: remote.cursor,
   remoteFiles: [...remote.files.values()].map(toRemoteRow),
   remoteDirectories: [...remote.directories],
-  syncedFiles: [...synced.files.values()].map(({ id, path, hash, identity }) => [id, path, hash, identity]),
+  syncedFiles: [...synced.files.values()].map(toSyncedRow),
   syncedDirectories: [...synced.directories],
   intents: intents.map(({ step, id, path, hash, sequence }) => [step, id, path, hash, sequence]),
   hashes: [...known.hashes],
   ignoreTexts: [...known.ignoreTexts],
   followed: synced.followed?.size ? [...synced.followed] : undefined,
+  mounts: synced.mounts && [...synced.mounts],
 });
 
+const pack = ({ modifiedMs, mode }: Attributes): Packed =>
+  mode === undefined ? [modifiedMs] : [modifiedMs, mode];
+const unpack = ([modifiedMs, mode]: Packed): Attributes => ({ modifiedMs, mode });
+
 function toRemoteRow(file: RemoteFile): RemoteRow {
-  const { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem } = file;
-  return [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem ?? null];
+  const { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem, attributes } = file;
+  const row: RemoteRow = [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem ?? null];
+  if (attributes) row[9] = pack(attributes);
+  return row;
 }
 
 function fromRemoteRow(row: RemoteRow): RemoteFile {
-  const [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem] = row;
-  return { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem: problem ?? undefined };
+  const [id, path, pathHash, hash, size, revision, sequence, namesHidden, reason, packed] = row;
+  const [problem, attributes] = [reason ?? undefined, packed && unpack(packed)];
+  return { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem, attributes };
+}
+
+function toSyncedRow({ id, path, hash, identity, seen }: SyncedFile): SyncedRow {
+  const row: SyncedRow = [id, path, hash, identity];
+  if (seen) row[4] = pack(seen.local);
+  if (seen?.remote) row[5] = pack(seen.remote);
+  return row;
+}
+
+function fromSyncedRow([id, path, hash, identity, local, remote]: SyncedRow): SyncedFile {
+  return {
+    id,
+    path,
+    hash,
+    identity,
+    seen: local && { local: unpack(local), remote: remote && unpack(remote) },
+  };
 }
 
 const fromStored = (stored: StoredState): State => ({
@@ -80,11 +111,10 @@ const fromStored = (stored: StoredState): State => ({
     directories: new Set(stored.remoteDirectories),
   },
   synced: {
-    files: new Map(
-      stored.syncedFiles.map(([id, path, hash, identity]) => [id, { id, path, hash, identity }]),
-    ),
+    files: new Map(stored.syncedFiles.map((row) => [row[0], fromSyncedRow(row)])),
     directories: new Set(stored.syncedDirectories),
     followed: new Map(stored.followed),
+    mounts: stored.mounts && new Map(stored.mounts),
   },
   intents: stored.intents.map(([step, id, path, hash, sequence]) => ({ step, id, path, hash, sequence })),
   known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },
@@ -112,5 +142,7 @@ export const sameState = (one: State, other: State): boolean =>
   sameEntries(one.synced.files, other.synced.files) &&
   one.synced.directories.size === other.synced.directories.size &&
   [...one.synced.directories].every((path) => other.synced.directories.has(path)) &&
+  one.synced.mounts !== undefined &&
+  sameEntries(one.synced.mounts, other.synced.mounts ?? new Map()) &&
   sameEntries(one.known.hashes, other.known.hashes) &&
   sameEntries(one.known.ignoreTexts, other.known.ignoreTexts);

@@ -1,7 +1,9 @@
+import { holdsModes } from '../disk/attributes.ts';
 import type { FoundFile } from '../disk/stamps.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import type { Run } from './execute/run.ts';
 import { ensureFolder } from './guards.ts';
+import { checkMounts } from './plan/mounts.ts';
 import { planSync } from './plan/plan.ts';
 import { resolveIntents, stillAgreed } from './plan/recover.ts';
 import type { Plan, Rules } from './plan/types.ts';
@@ -50,21 +52,28 @@ export async function survey(
   }
 
   async function look(known: Known, unconfirmed: (plan: Plan) => string[]): Promise<Survey> {
-    const hash = server.saltedHash;
-    const scan = await scanDisk({ disk, known, hash, conflictTag, dryRun, onRead });
+    const { saltedHash: hash, largestFile } = server;
+    const scan = await scanDisk({ disk, known, hash, largestFile, conflictTag, dryRun, onRead });
     const trees = { local: scan.tree, remote, synced: recorded };
     trees.synced = resolveIntents(state?.intents ?? [], trees);
     if (relisted) trees.synced = stillAgreed(trees);
     const rules: Rules = {
       conflictTag,
       foldsCase: disk.foldsCase,
+      holdsModes: holdsModes(disk, !dryRun),
+      storesAttributes: true,
       hidesNames: server.hideNames,
       ignores: scan.walk.rules.ignores,
       diskProblem: disk.problemWith,
     };
-    let plan = planSync(trees, rules, options.avoid);
+    const checked = checkMounts(trees, rules, options.acceptMount);
+    let plan = planSync(checked.trees, rules, options.avoid);
+    // Asking costs a request, so it waits until there is something to store.
+    if (plan.setRemote.length > 0) rules.storesAttributes = await server.supports('attributes');
     const postponed = unconfirmed(plan);
-    if (postponed.length > 0) plan = planSync(trees, rules, [...options.avoid, ...postponed]);
+    if (postponed.length > 0 || !rules.storesAttributes)
+      plan = planSync(checked.trees, rules, [...options.avoid, ...postponed]);
+    plan.skipped.unshift(...checked.skipped);
     return { remote, relisted, scan, plan, postponed };
   }
 

@@ -1,3 +1,4 @@
+import type { Attributes } from '../client/crypto/attributes.ts';
 import type { LocalTree } from '../disk/tree.ts';
 
 // The three trees that a pass compares. Paths are relative, POSIX-style and in NFC. A `hash` is the
@@ -12,6 +13,7 @@ export interface RemoteFile {
   revision: string;
   sequence: number;
   namesHidden: boolean;
+  attributes?: Attributes;
   /** Why this client cannot take the file. `path` is then only what the server claims. */
   problem?: string;
 }
@@ -23,12 +25,19 @@ export interface RemoteTree {
   directories: Set<string>;
 }
 
+/** The attributes that each side had. They need not be alike. */
+export interface Seen {
+  local: Attributes;
+  remote?: Attributes;
+}
+
 /** A file as it was when both sides last agreed on it. */
 export interface SyncedFile {
   id: string;
   path: string;
   hash: string;
   identity: string;
+  seen?: Seen;
 }
 
 /** Equals no content, so both sides count as edited and both versions are kept. */
@@ -46,6 +55,8 @@ export interface SyncedTree {
   directories: Set<string>;
   /** By id, for as long as the file has that content. */
   followed?: Map<string, FollowedEdit>;
+  /** As in the local tree. Absent until a pass has looked. */
+  mounts?: Map<string, string>;
 }
 
 export interface Trees {

@@ -78,7 +78,8 @@ test('the command prints what it does, stops at its guards, and goes on with the
   const { account, laptop } = await twoMachines({ a: 'A', b: 'B', c: 'C', 'bad\x1b[0m': '' });
   expect(await laptop.run('sync', 'tree', '--dry-run')).toEqual({
     code: 0,
-    stdout: 'upload           a\nupload           b\nupload           c\nDry run: 3 changes to make.\n',
+    stdout:
+      'First pass of this directory with the folder "default".\nupload           a\nupload           b\nupload           c\nDry run: 3 changes to make.\n',
     stderr: 'skipped bad\\u001b[0m: its path has a segment that contains a control character (U+001B)\n',
   });
   const folder = await laptop.folder();

@@ -57,8 +57,8 @@ const RULES: Record<string, [Work, Work, Tree]> = {
   ],
   "an editor's backup does not swallow the other edit": [
     write({ 'd/a.txt': 'first' }),
-    both(move('d/a.txt', 'd/a.txt~'), write({ 'd/a.txt': 'second' })),
-    { 'd/a.txt': 'first', 'd/a (conflict desktop).txt': 'second', 'd/a.txt~': 'A' },
+    both(move('d/a.txt', 'd/a.txt.bak'), write({ 'd/a.txt': 'second' })),
+    { 'd/a.txt': 'first', 'd/a (conflict desktop).txt': 'second', 'd/a.txt.bak': 'A' },
   ],
   'a directory keeps its name against a later file': [
     write({ 'n/in': 'inner' }),

@@ -19,6 +19,34 @@ test('a pass that would delete most files stops on either side, until it is told
   expect(desktop.tree()).toEqual({ x: 'X', y: 'Y' });
 });
 
+test('emptying most files counts as deleting them, on either side', async () => {
+  const { laptop, desktop, remote } = await syncedPair(FILES);
+  laptop.write({ 'd/a': '', 'd/b': '' });
+  laptop.remove('x');
+  await expect(laptop.sync()).rejects.toThrow('delete or empty 3 of 5 files (0 here, 3 on the server)');
+  expect(remote.files()).toEqual(FILES);
+  await laptop.sync({ allowMassDelete: true });
+  await expect(desktop.sync()).rejects.toThrow('delete or empty 3 of 5 files (3 here, 0 on the server)');
+  expect(desktop.tree()).toEqual(FILES);
+});
+
+test('new empty files, and one that is emptied, need no flag', async () => {
+  const { laptop } = await syncedPair({ a: 'A' });
+  laptop.write({ a: '', b: '', c: '' });
+  expect((await laptop.sync()).uploaded).toEqual(['a', 'b', 'c']);
+});
+
+test('the pass that first uploads a git repository warns of it, with the line that ignores it', async () => {
+  const { laptop, desktop } = await syncedPair({ '.gitignore': '', 'bare.git/HEAD': 'H' });
+  laptop.write({ '.git/HEAD': 'H', 'code/.git/refs/heads/main': '1', 'worktree/.git': 'gitdir' });
+  const warning = (path: string) => ({ path, reason: expect.stringContaining('".git/" in .hcfsignore') });
+  for (const dryRun of [true, false]) {
+    expect((await laptop.sync({ dryRun })).warnings).toEqual([warning('.git'), warning('code/.git')]);
+  }
+  laptop.write({ 'code/.git/refs/heads/other': '2' });
+  for (const device of [laptop, desktop]) expect((await device.sync()).warnings).toEqual([]);
+});
+
 test('deleting half of the files needs no flag', async () => {
   const { laptop } = await syncedPair({ ...FILES, z: 'Z' });
   laptop.remove('d');

@@ -47,8 +47,8 @@ test("a directory's own file rules below it, and overrides those above", () => {
 test('rules mind case where the disk does', () => {
   const verdicts = [false, true].map((foldsCase) => {
     const rules = ignoreRules(foldsCase);
-    rules.add('', 'thumbs.db');
-    return rules.ignores('Thumbs.db', false);
+    rules.add('', 'notes.db');
+    return rules.ignores('Notes.db', false);
   });
   expect(verdicts).toEqual([false, true]);
 });
@@ -72,11 +72,11 @@ test('ignored files are neither sent nor fetched, and ignoring a synced file del
 });
 
 test('a deleted directory stays for its ignored files, and does not come back to the others', async () => {
-  const { laptop, desktop } = await syncedPair({ '.hcfsignore': '.DS_Store', 'd/a': 'A' });
-  desktop.write({ 'd/.DS_Store': 'junk' });
+  const { laptop, desktop } = await syncedPair({ '.hcfsignore': '.cache', 'd/a': 'A' });
+  desktop.write({ 'd/.cache': 'junk' });
   laptop.remove('d');
   for (const device of [laptop, desktop, desktop, laptop]) await device.sync();
-  expect(Object.keys(desktop.tree())).toEqual(['.hcfsignore', 'd/.DS_Store']);
+  expect(Object.keys(desktop.tree())).toEqual(['.hcfsignore', 'd/.cache']);
   expect(Object.keys(laptop.tree())).toEqual(['.hcfsignore']);
 });
 

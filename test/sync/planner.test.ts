@@ -5,6 +5,8 @@ import type { Trees } from '../../src/sync/trees.ts';
 
 const RULES: Rules = {
   foldsCase: false,
+  holdsModes: true,
+  storesAttributes: true,
   conflictTag: 'tag',
   hidesNames: false,
   ignores: () => false,
@@ -15,10 +17,22 @@ const RULES: Rules = {
 function treesOf(synced: string[], local: string[], remote: string[]): Trees {
   const files = (rows: string[], key: 'id' | 'path') => {
     const parsed = rows.map((row) => row.split(' '));
-    const made = parsed.map(([id, path, hash]) => ({ id, identity: id, path, hash, stat: { size: 1 } }));
+    const made = parsed.map(([id, path, hash]) => ({
+      id,
+      identity: id,
+      path,
+      hash,
+      stat: { size: 1, modified: 0n },
+    }));
     return new Map(made.map((file) => [file[key], file as never]));
   };
-  const unknowns = { unknown: new Set<string>(), unknownIdentities: new Set<string>(), closed: [] };
+  const unknowns = {
+    unknown: new Set<string>(),
+    unknownIdentities: new Set<string>(),
+    closed: [],
+    mounts: new Map(),
+    litter: new Map(),
+  };
   return {
     synced: { files: files(synced, 'id'), directories: new Set() },
     remote: { files: files(remote, 'id'), directories: new Set() },
@@ -59,5 +73,5 @@ test('a chain of moves whose end is blocked waits as a whole, and says so', () =
   const trees = treesOf(['1 a A', '2 b B'], ['1 a A', '2 b B'], ['1 b A', '2 c B']);
   const plan = planSync(trees, RULES, ['c']);
   expect([pathsWithSteps(plan), plan.skipped.map(({ path }) => path)]).toEqual([[], ['b']]);
-  expect(plan.synced).toMatchObject(trees.synced);
+  expect(plan.synced.files).toEqual(trees.synced.files);
 });

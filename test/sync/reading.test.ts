@@ -65,7 +65,7 @@ test('a write that leaves the stamp alone between scan and upload does not uploa
 test('a file that is only touched is read once, and not uploaded', async () => {
   const { laptop } = await syncedPair({ a: 'A' });
   laptop.disk.setModified('a', laptop.disk.clock() + 10n ** 15n);
-  expect((await laptop.sync()).counts).toEqual({ ...IDLE, filesRead: 1 });
+  expect((await laptop.sync()).counts).toEqual({ ...IDLE, requests: 3, filesRead: 1 });
   expect((await laptop.sync()).counts).toEqual(IDLE);
 });
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { newDevice, syncedPair } from './support/device.ts';
+import { attributesOf } from '../../src/disk/attributes.ts';
+import { type Device, newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk } from './support/memory-disk.ts';
 import { memoryServer } from './support/memory-server.ts';
 import { people, seededRandom } from './support/people.ts';
@@ -12,7 +13,7 @@ function threeDevices() {
   const devices = [
     newDevice('one', memoryDisk(), server),
     newDevice('two', memoryDisk({ foldsCase: true }), server),
-    newDevice('three', memoryDisk({ tick: 2_000_000_000n }), server),
+    newDevice('three', memoryDisk({ tick: 2_000_000_000n, modes: false }), server),
   ];
   return { devices, backUp };
 }
@@ -31,6 +32,11 @@ test('no edit is lost to names that differ only in case', options, () =>
   ),
 );
 
+const withAttributes = (device: Device) =>
+  Object.entries(device.tree()).map(([path, text]) =>
+    path.endsWith('/') ? path : [path, text, attributesOf(device.disk.stat(path))],
+  );
+
 test('when people take turns, each device becomes exactly what the other left', options, () =>
   forSeeds(100, async (seed) => {
     const random = seededRandom(seed);
@@ -40,11 +46,11 @@ test('when people take turns, each device becomes exactly what the other left', 
       const [worker, follower] = random.chance(0.5) ? [laptop, desktop] : [desktop, laptop];
       do act(worker);
       while (random.chance(0.8));
-      const left = worker.tree();
+      const left = withAttributes(worker);
       await worker.sync({ allowMassDelete: true });
       await follower.sync({ allowMassDelete: true });
-      expect(worker.tree()).toEqual(left);
-      expect(follower.tree()).toEqual(left);
+      expect(withAttributes(worker)).toEqual(left);
+      expect(withAttributes(follower)).toEqual(left);
     }
   }),
 );

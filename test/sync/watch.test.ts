@@ -6,6 +6,7 @@ import { watch } from '../../src/sync/watch/watch.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { writeTree } from '../e2e/support/trees.ts';
 import { lostAnswer } from './support/device.ts';
+import { systemError } from './support/memory-disk.ts';
 import { memoryServer } from './support/memory-server.ts';
 
 afterAll(removeTemporaryDirectories);
@@ -18,13 +19,25 @@ async function watching(files: Record<string, string>, firstPass = {}) {
   const root = temporaryDirectory();
   writeTree(root, files);
   const remote = memoryServer();
-  const scene = { root, remote, isAway: false, troubles: [] as string[], passes: [] as Report[] };
+  const scene = {
+    root,
+    remote,
+    isAway: false,
+    refusals: 0,
+    troubles: [] as string[],
+    passes: [] as Report[],
+  };
   const changes = (cursor: string) =>
     scene.isAway ? Promise.reject(lostAnswer()) : remote.server.changes(cursor);
   const server = { ...remote.server, changes };
   const directory = await openDirectory(root, false);
   const stop = new AbortController();
-  const { disk } = directory;
+  const create = (...args) => {
+    if (scene.refusals === 0) return directory.disk.create(...args);
+    scene.refusals--;
+    return systemError('ENOSPC');
+  };
+  const disk = { ...directory.disk, create };
   const ended = watch({
     directory,
     context: { disk, server, fingerprint: '', device: 'here', requestsSent: () => 0, signal: stop.signal },
@@ -67,6 +80,14 @@ test('watching rides out a server that is away, and then sends what has piled up
   expect(scene.troubles[0]).toContain('The server is away');
   scene.isAway = false;
   await eventually(() => expect(scene.remote.files()).toEqual({ a: 'offline' }));
+});
+
+test('watching says once that the disk is full, and goes on when there is room', async () => {
+  const scene = await watching({ a: 'A' });
+  scene.refusals = 4;
+  scene.remote.put('news', 'N');
+  await eventually(() => expect(fs.readFileSync(`${scene.root}/news`, 'utf8')).toBe('N'));
+  expect(scene.troubles).toEqual([expect.stringContaining('The disk is full')]);
 });
 
 test('a flag answers only for the first pass of a watch', async () => {

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
+import { relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
-import type { Settings } from '../../sync/settings.ts';
+import type { SyncDirectory } from '../../sync/directory.ts';
 import { connectionOf, unlockWhile } from '../connect.ts';
-import { Failure } from '../failure.ts';
-import { flagsOf, labelOf } from '../settings/settings.ts';
+import { describeFailure, Failure } from '../failure.ts';
+import { configDirectoryOf, flagsOf, labelOf } from '../settings/settings.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
 import { withProgress } from '../terminal/progress.ts';
@@ -15,32 +16,54 @@ import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
 interface SyncFlags extends PassOptions {
   watch?: boolean;
   hideNames?: boolean;
+  recreateDirectory?: boolean;
 }
+
+/** The ways to read a path that the user gave for something in the directory: as a report has it, or as a shell does. */
+const readingsOf = (given: string, directory: string): string[] =>
+  [resolve(directory, given), resolve(given)].map((path) =>
+    relative(directory, path).replaceAll(sep, '/').normalize('NFC'),
+  );
 
 async function sync(path: string, flags: SyncFlags, command: Command): Promise<void> {
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
-  const labelWith = (remembered: Settings | undefined): string =>
-    remembered && flagsOf(command).folder === undefined ? remembered.label : labelOf(command);
+  const place = { configDirectory: configDirectoryOf(command), account: connection.account, path };
+  const named = flagsOf(command).folder === undefined ? undefined : labelOf(command);
   // No other command pays for loading the engine.
-  const [phrase, { engine, firstLook }] = await unlockWhile(command, async () => {
+  const [phrase, { engine, bound, settings, firstLook }] = await unlockWhile(command, async () => {
     const engine = await import('../../sync/index.ts');
     const { root, disk } = await engine.openDirectory(path, true);
-    await engine.assertNotNested(root, labelWith(await engine.loadSettings(disk)));
-    return { engine, firstLook: flags.watch ? undefined : await engine.unchangedSinceCalm(disk) };
+    const bound = await engine.loadSettings(disk);
+    const wishes = { ...flags, label: named, defaultLabel: labelOf(command) };
+    if (!bound) await engine.assertNotNested(root, labelOf(command));
+    const remembered = bound ?? (await engine.recallDirectory(place, disk, wishes));
+    const label = named ?? remembered?.label ?? labelOf(command);
+    await engine.assertNotNested(root, label);
+    const settings = { label, hideNames: flags.hideNames ?? remembered?.hideNames ?? false };
+    return {
+      engine,
+      bound,
+      settings,
+      firstLook: flags.watch ? undefined : await engine.unchangedSinceCalm(disk),
+    };
   });
-  const { openDirectory, loadSettings, runPass, watch } = engine;
-  const directory = await openDirectory(path, flags.dryRun ?? false);
+  const { runPass, watch, PACE: pace } = engine;
+  const stop = new AbortController();
+  const open = (): Promise<SyncDirectory> => engine.openDirectory(path, flags.dryRun ?? false);
+  const patience = { signal: stop.signal, onTrouble: warn, pace };
+  const directory = await (flags.watch ? engine.outlastFullDisk(patience, open) : open());
   process.once('exit', directory.release);
 
-  const remembered = await loadSettings(directory.disk);
-  const stop = new AbortController();
+  // The record only guards against later mistakes, so a config directory that cannot be written stops nothing.
+  const record = (): Promise<void> => engine.recordDirectory(place, settings);
+  if (bound?.label === settings.label && !flags.dryRun) await record().catch(() => {});
+
   let requests = 0;
   const server = await openFolder({
     ...connection,
     phrase,
-    label: labelWith(remembered),
-    hideNames: flags.hideNames ?? remembered?.hideNames,
+    ...settings,
     signal: stop.signal,
     fetch: (url, init) => {
       requests++;
@@ -54,6 +77,14 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
     device: hostname(),
     requestsSent: () => requests,
     signal: stop.signal,
+    onBound: () =>
+      record().catch((error) =>
+        warn(`This machine cannot note that it syncs ${path}: ${describeFailure(error)}`),
+      ),
+  };
+  const options = {
+    ...flags,
+    acceptMount: flags.acceptMount?.flatMap((given) => readingsOf(given, resolve(path))),
   };
 
   if (flags.watch) {
@@ -62,12 +93,12 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
       directory,
       context,
       serverWith: server.withSignal,
-      firstPass: flags,
+      firstPass: options,
       onPass: watchPrinter(command),
       onTrouble: warn,
     });
   } else {
-    const { report } = await runPass({ ...context, withProgress }, flags, Promise.resolve(firstLook));
+    const { report } = await runPass({ ...context, withProgress }, options, Promise.resolve(firstLook));
     reportPass(command, report);
   }
 }
@@ -81,7 +112,13 @@ export function addSyncCommand(program: Command): void {
     .option('--dry-run', 'show what would be done, and change nothing')
     .option('--hide-names', 'tell the server no names of the files that this machine adds or moves')
     .option('--no-hide-names', 'go back to telling it')
-    .option('--allow-mass-delete', 'go on even if most of the files would be deleted')
+    .option('--allow-mass-delete', 'go on even if most of the files would be deleted or emptied')
     .option('--recreate-folder', 'if the folder is gone from the server, upload everything again')
+    .option('--recreate-directory', 'if the directory is gone from this machine, download everything again')
+    .option(
+      '--accept-mount <path>',
+      'the drive at this path has gone or changed for good: merge what is there now',
+      (given: string, earlier: string[] = []) => [...earlier, given],
+    )
     .action(sync);
 }

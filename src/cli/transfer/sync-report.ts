@@ -22,9 +22,14 @@ function stepLines(pass: Report): string[] {
     lines('make here', pass.directories.made, '/'),
     lines('download', pass.downloaded),
     lines('upload', pass.uploaded),
+    lines('time, mode here', pass.attributesSetLocally),
+    lines('time, mode there', pass.attributesSetRemotely),
     lines('conflict', conflicts),
   ].flat();
 }
+
+const heading = ({ firstPass, folder }: Report): string[] =>
+  firstPass ? [`First pass of this directory with the folder "${folder}".`] : [];
 
 function summary({ dryRun, failed, counts }: Report, steps: number): string {
   if (dryRun) return `Dry run: ${counted(steps, 'change')} to make.`;
@@ -37,6 +42,7 @@ const problemsOf = (notices: Notice[]): Problem[] =>
 
 const remarksOn = (pass: Report): string[] => [
   ...(pass.relisted ? ["The server's history has a gap, so both sides were merged without deleting."] : []),
+  ...pass.warnings.map(({ path, reason }) => `warning: ${path}: ${reason}`),
   ...listProblems('skipped', problemsOf(pass.skipped)),
   ...(pass.wouldStop ? [pass.wouldStop] : []),
 ];
@@ -45,7 +51,7 @@ const remarksOn = (pass: Report): string[] => [
 export function reportPass(command: Command, pass: Report): void {
   const [steps, failed] = [stepLines(pass), problemsOf(pass.failed)];
   if (!wantsJson(command)) for (const remark of remarksOn(pass)) warn(remark);
-  report(command, pass, [...steps, ...listFailures(failed), summary(pass, steps.length)]);
+  report(command, pass, [...heading(pass), ...steps, ...listFailures(failed), summary(pass, steps.length)]);
   failOn(failed);
 }
 
@@ -58,7 +64,7 @@ export function watchPrinter(command: Command): (pass: Report) => void {
     const news = remarks.filter((remark) => !said?.has(remark));
     if (!wantsJson(command)) for (const remark of news) warn(remark);
     if (!said || steps.length + news.length > 0)
-      report(command, pass, [...steps, summary(pass, steps.length)]);
+      report(command, pass, [...heading(pass), ...steps, summary(pass, steps.length)]);
     said = new Set(remarks);
   };
 }

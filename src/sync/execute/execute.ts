@@ -1,6 +1,7 @@
 import { ensureDirectory } from '../../disk/writer.ts';
 import type { Plan } from '../plan/types.ts';
 import { isRefusal } from '../remote/server.ts';
+import { setLocalAttributes, setRemoteAttributes } from './attribute-steps.ts';
 import { deleteLocal, moveLocal } from './local-steps.ts';
 import { deleteRemote, moveRemote } from './remote-steps.ts';
 import { attempt, type Run } from './run.ts';
@@ -38,6 +39,8 @@ export async function executePlan(run: Run, plan: Plan): Promise<void> {
     });
   }
 
+  await setLocalAttributes(run, plan.setLocal);
+  await attemptAll(run, pathsOf(plan.setRemote), () => setRemoteAttributes(run, plan.setRemote));
   await downloadAll(run, plan.download);
   await uploadAll(run, plan.upload);
 }

@@ -1,7 +1,8 @@
+import { moveDirectory, removeDirectory } from '../../disk/directories.ts';
 import { InTheWay, reasonOf } from '../../disk/errors.ts';
 import { parentOf } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
-import { deleteFile, moveDirectory, moveFile, removeDirectory, waitingPlace } from '../../disk/writer.ts';
+import { deleteFile, moveFile, waitingPlace } from '../../disk/writer.ts';
 import type { Move, Plan, WithLocal } from '../plan/types.ts';
 import { noteMove } from '../report.ts';
 import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
@@ -51,6 +52,8 @@ export async function moveLocal(run: Run, plan: Plan): Promise<void> {
 }
 
 function arrive(run: Run, outcome: WithLocal, from: string, file: LocalFile): void {
+  // A copy on another file system has only the attributes that this holds.
+  if (file.stat.device !== outcome.local.stat.device) amendRecord(run, outcome, { seen: undefined });
   outcome.local = file;
   noteMove(run.report, 'movedLocally', from, outcome);
   amendRecord(run, outcome, { path: file.path, identity: file.identity });
@@ -82,7 +85,7 @@ function tryMoveDirectory(run: Run, { from, to }: Move): ((file: LocalFile) => L
 async function removeDirectories(run: Run, plan: Plan): Promise<void> {
   for (const path of plan.directories.remove) {
     await attempt(run, path, () => {
-      if (removeDirectory(run.writer, path)) run.report.directories.removed.push(path);
+      if (removeDirectory(run.writer, path, run.litter.get(path))) run.report.directories.removed.push(path);
     });
   }
 }

@@ -5,9 +5,7 @@ import { randomHex } from '../../protocol/bytes.ts';
 import type { WithRemote } from '../plan/types.ts';
 import { fromVersion, toVersion } from '../remote/server.ts';
 import { noteMove } from '../report.ts';
-import { amendRecord, type Run, stepTaken } from './run.ts';
-
-const refused = (reason: string): string => `the server refused it (${reason})`;
+import { amendRecord, type Run, refused, stepTaken } from './run.ts';
 
 /** Each delete names the revision that was seen, so it cannot hit an edit made since. */
 export async function deleteRemote(run: Run, outcomes: WithRemote[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { FileProblem, reasonOf } from '../../disk/errors.ts';
-import type { LocalFile, Notice } from '../../disk/tree.ts';
+import type { LocalFile, LocalTree, Notice } from '../../disk/tree.ts';
 import type { Writer } from '../../disk/writer.ts';
 import type { SyncContext } from '../context.ts';
 import type { Intent } from '../plan/recover.ts';
@@ -12,6 +12,7 @@ import type { SyncedFile, SyncedTree } from '../trees.ts';
 export interface Run {
   server: Server;
   writer: Writer;
+  litter: LocalTree['litter'];
   synced: SyncedTree;
   /** Those of steps that are not known to have been taken. */
   intents: Map<Outcome, Intent[]>;
@@ -35,6 +36,12 @@ export async function attempt(run: Run, path: string, step: () => void | Promise
     run.failures.push({ path, reason: reasonOf(isRefusal(error) ? new FileProblem(error.message) : error) });
   }
 }
+
+export const refused = (reason: string): string => `the server refused it (${reason})`;
+
+/** A file whose move has failed waits for the next plan. */
+export const isInPlace = ({ local, remote, path }: Outcome): boolean =>
+  (local?.path ?? path) === path && (remote?.path ?? path) === path;
 
 export function stepTaken(run: Run, outcome: Outcome, step: Intent['step']): void {
   const open = run.intents.get(outcome)?.filter((intent) => intent.step !== step) ?? [];

@@ -1,15 +1,13 @@
 import { type Lane, transferAll } from '../../client/transfer/schedule.ts';
+import { withRoom } from '../../disk/room.ts';
 import { stampOf } from '../../disk/stamps.ts';
 import { uploadFromDisk } from '../../disk/upload.ts';
 import { writeFile } from '../../disk/writer.ts';
+import { seenAfter } from '../plan/attributes.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
 import { checkpointsOn } from './resume.ts';
-import { amendRecord, attempt, type Run, stepTaken } from './run.ts';
-
-/** A file whose move has failed waits for the next plan. */
-const isInPlace = ({ local, remote, path }: Outcome): boolean =>
-  (local?.path ?? path) === path && (remote?.path ?? path) === path;
+import { amendRecord, attempt, isInPlace, type Run, stepTaken } from './run.ts';
 
 async function takeSteps<Each extends Outcome>(
   run: Run,
@@ -44,6 +42,7 @@ async function upload(run: Run, outcome: WithLocal, lane: Lane): Promise<void> {
   const version = await uploadFromDisk(lane, disk, local, path, {
     replaces: remote && toVersion(remote),
     hideName,
+    attributes: outcome.attributes?.send,
     checkpoints: checkpointsOn(disk),
   });
   run.revisions.push(version.revisionId);
@@ -52,17 +51,20 @@ async function upload(run: Run, outcome: WithLocal, lane: Lane): Promise<void> {
   const hash = version.saltedHash;
   // A write through a memory map can leave the stamp alone. What was just read is the truth.
   run.writer.hashes.set(stampOf(local), hash);
-  if (remote) amendRecord(run, outcome, { hash });
-  else run.created.set(version.revisionId, { path, hash, identity: local.identity });
+  const seen = seenAfter(outcome, local);
+  if (remote) amendRecord(run, outcome, { hash, seen });
+  else run.created.set(version.revisionId, { path, hash, identity: local.identity, seen });
   stepTaken(run, outcome, 'upload');
 }
 
 async function download(run: Run, outcome: WithRemote, lane: Lane): Promise<void> {
   const { local, remote, path } = outcome;
   const { id, hash } = remote;
-  const content = await lane.download(toVersion(remote));
-  const { identity } = await writeFile(run.writer, { path, hash, content, replaces: local });
-  run.synced.files.set(id, { id, path, hash, identity });
+  const incoming = { path, hash, replaces: local, attributes: outcome.attributes?.apply };
+  const file = await withRoom(run.writer.disk, path, remote.size, async () =>
+    writeFile(run.writer, { ...incoming, content: await lane.download(toVersion(remote)) }),
+  );
+  run.synced.files.set(id, { id, path, hash, identity: file.identity, seen: seenAfter(outcome, file) });
   run.report.downloaded.push(path);
   run.report.counts.bytesDown += remote.size;
   stepTaken(run, outcome, 'download');

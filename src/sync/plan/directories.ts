@@ -36,13 +36,21 @@ export function planDirectories(
   for (const paths of [local.files.keys(), local.directories.keys()]) {
     for (const path of paths) filled.add(parentOf(path));
   }
+  let stored: Set<string> | undefined;
+  /** Its litter was uploaded before it was ignored, so the server has the directory without a record. */
+  const isStored = (path: string): boolean => {
+    if (!local.litter.has(path)) return false;
+    stored ??= new Set([...remote.files.values()].map((file) => parentOf(file.path)));
+    return stored.has(path);
+  };
   for (const path of local.directories.keys()) {
     const agreed = synced.directories.has(path);
     if (covers(blocked, path)) addWithParents(needed, path);
     else if (!filled.has(path) && !agreed && !remote.directories.has(path) && !covers(files, path)) {
+      addWithParents(needed, path);
+      if (isStored(path)) continue;
       if (!rules.hidesNames) plan.record.push(path);
       else result.skipped.push({ path, reason: 'an empty directory cannot be stored with its name hidden' });
-      addWithParents(needed, path);
     }
   }
 

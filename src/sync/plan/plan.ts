@@ -1,5 +1,6 @@
 import type { Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
+import { attributeStep, seenBefore } from './attributes.ts';
 import { partEditsFromBackups } from './backups.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
@@ -15,7 +16,7 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
   const { outcomes, blocked, skipped } = placeFiles(matches, found.unseen, trees, rules, avoid);
   const directories = planDirectories(outcomes, trees, blocked, rules);
   const plan: Plan = {
-    synced: { files: new Map(), directories: directories.synced, followed },
+    synced: { files: new Map(), directories: directories.synced, followed, mounts: trees.synced.mounts },
     deleteRemote: [],
     moveRemote: [],
     deleteLocal: [],
@@ -23,12 +24,15 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
     moveDirectories: [],
     upload: [],
     download: [],
+    setLocal: [],
+    setRemote: [],
     directories: directories.plan,
     skipped: [...skipped, ...directories.skipped],
   };
 
   for (const outcome of outcomes) {
-    const record = agreement(outcome);
+    outcome.attributes = attributeStep(outcome, rules);
+    const record = agreement(outcome, rules);
     if (record) plan.synced.files.set(record.id, record);
     const { action, path } = outcome;
     if (action === 'hold') continue;
@@ -41,6 +45,10 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
       if (action === 'delete') plan.deleteRemote.push(outcome);
       if (outcome.remote.path !== path) plan.moveRemote.push(outcome);
       if (action === 'download') plan.download.push(outcome);
+    }
+    if (action === 'keep' && hasLocal(outcome) && hasRemote(outcome)) {
+      if (outcome.attributes?.apply) plan.setLocal.push(outcome);
+      if (outcome.attributes?.send) plan.setRemote.push(outcome);
     }
   }
   hideCopiesOfHidden(plan.upload, trees);
@@ -85,7 +93,8 @@ function placeFiles(
 }
 
 /** The file's record before its steps: for path and content, what the side that must follow has now. */
-function agreement({ synced, local, remote, path, action }: Outcome): SyncedFile | undefined {
+function agreement(outcome: Outcome, rules: Rules): SyncedFile | undefined {
+  const { synced, local, remote, path, action } = outcome;
   if (action === 'hold' || action === 'delete') return synced;
   if (!local || !remote) return undefined;
   const record: SyncedFile = {
@@ -93,12 +102,14 @@ function agreement({ synced, local, remote, path, action }: Outcome): SyncedFile
     path: local.path === path ? remote.path : local.path,
     hash: action === 'upload' ? remote.hash : local.hash,
     identity: local.identity,
+    seen: seenBefore(outcome, rules),
   };
   const same =
     synced?.id === record.id &&
     synced.path === record.path &&
     synced.hash === record.hash &&
-    synced.identity === record.identity;
+    synced.identity === record.identity &&
+    synced.seen === record.seen;
   // Keeping the same object lets a pass see cheaply that it has nothing to store.
   return same ? synced : record;
 }
@@ -106,6 +117,15 @@ function agreement({ synced, local, remote, path, action }: Outcome): SyncedFile
 /** Empty if there is nothing to do. */
 export function pathsWithSteps(plan: Plan): string[] {
   const { deleteRemote, moveRemote, deleteLocal, moveLocal, upload, download, directories } = plan;
-  const outcomes = [deleteRemote, moveRemote, deleteLocal, moveLocal, upload, download].flat();
+  const outcomes = [
+    deleteRemote,
+    moveRemote,
+    deleteLocal,
+    moveLocal,
+    upload,
+    download,
+    plan.setLocal,
+    plan.setRemote,
+  ].flat();
   return [...outcomes.map(({ path }) => path), ...Object.values(directories).flat()];
 }

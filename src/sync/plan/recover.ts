@@ -83,5 +83,6 @@ export function stillAgreed({ local, remote, synced }: Trees): SyncedTree {
       remote.files.get(id)?.hash === file.hash &&
       (local.files.get(file.path)?.hash === file.hash || localContent.has(contentKey(file))),
   );
-  return { ...synced, files: new Map(agreed), directories: new Set() };
+  const files = new Map(agreed.map(([id, file]) => [id, { ...file, seen: undefined }]));
+  return { ...synced, files, directories: new Set() };
 }

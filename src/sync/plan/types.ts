@@ -1,3 +1,4 @@
+import type { Attributes } from '../../client/crypto/attributes.ts';
 import type { LocalFile, Notice } from '../../disk/tree.ts';
 import type { RemoteFile, SyncedFile, SyncedTree } from '../trees.ts';
 
@@ -5,6 +6,9 @@ import type { RemoteFile, SyncedFile, SyncedTree } from '../trees.ts';
 export interface Rules {
   /** Whether the disk takes names that differ only in case for one name. */
   foldsCase: boolean;
+  holdsModes: boolean;
+  /** Whether the server does. The first release does not. */
+  storesAttributes: boolean;
   conflictTag: string;
   /** An empty directory's record would show its name to the server. */
   hidesNames: boolean;
@@ -30,6 +34,16 @@ export interface Outcome extends Match {
   displacedFrom?: string;
   /** It is a conflict copy, whose name would give away that of a hidden file. */
   hideName?: boolean;
+  attributes?: AttributeStep;
+}
+
+export interface AttributeStep {
+  /** For the server. */
+  send?: Attributes;
+  /** For the disk. */
+  apply?: Partial<Attributes>;
+  /** What counts as seen once the step is taken. The disk has the say on what `local` lacks. */
+  after: { local: Partial<Attributes>; remote?: Attributes };
 }
 
 export type WithLocal = Outcome & { local: LocalFile };
@@ -60,6 +74,9 @@ export interface Plan {
   moveDirectories: Move[];
   upload: WithLocal[];
   download: WithRemote[];
+  /** Attributes that change while the content stays. */
+  setLocal: WithLocal[];
+  setRemote: (WithLocal & WithRemote)[];
   directories: DirectoryPlan;
   skipped: Notice[];
 }

@@ -1,3 +1,4 @@
+import type { Attributes } from '../../client/crypto/attributes.ts';
 import { HcfsError } from '../../client/errors.ts';
 import type { FileVersion, UnreadableFile } from '../../client/folder/files.ts';
 import type { Folder } from '../../client/folder/folder.ts';
@@ -28,7 +29,9 @@ export type Server = Pick<
 
 /** The server cannot be reached, or cannot answer. It may be back later. */
 export function isOutage(error: unknown): error is HcfsError {
-  if (!(error instanceof HcfsError) || error.code === 'storage_inconsistency') return false;
+  // A full database still takes deletes, which are its cure.
+  if (!(error instanceof HcfsError) || ['storage_inconsistency', 'database_full'].includes(error.code))
+    return false;
   const { code, status = 0 } = error;
   if (code === 'unreachable' || code === 'bad_answer' || status >= 500 || status === 408) return true;
   return status === 429 && code !== 'too_many_sessions';
@@ -38,7 +41,7 @@ export function isOutage(error: unknown): error is HcfsError {
 export const isRefusal = (error: unknown): error is HcfsError =>
   error instanceof HcfsError && error.code !== 'unauthorized' && !isOutage(error);
 
-export const fromVersion = (id: string, version: FileVersion): RemoteFile => ({
+export const fromVersion = (id: string, version: FileVersion & { attributes?: Attributes }): RemoteFile => ({
   id,
   path: version.path,
   pathHash: version.pathHash,
@@ -47,6 +50,7 @@ export const fromVersion = (id: string, version: FileVersion): RemoteFile => ({
   revision: version.revisionId,
   sequence: version.revisionSeq,
   namesHidden: version.namesHidden,
+  attributes: version.attributes,
 });
 
 export const toVersion = (file: RemoteFile): FileVersion => ({

@@ -6,6 +6,7 @@ import { type PassResult, runPass } from '../pass.ts';
 import { isOutage, type Server } from '../remote/server.ts';
 import type { Report } from '../report.ts';
 import { diskEvents } from './disk-events.ts';
+import { outlastFullDisk } from './full-disk.ts';
 
 /** In milliseconds. */
 export const PACE = {
@@ -49,11 +50,15 @@ export async function watch(options: WatchOptions): Promise<void> {
 
   async function passUnlessAway(): Promise<PassResult | undefined> {
     try {
-      directory.assertHeld();
-      return await runPass(context, passOptions);
+      return await outlastFullDisk({ signal, onTrouble, pace }, () => {
+        directory.assertHeld();
+        return runPass(context, passOptions);
+      });
     } catch (error) {
       if (signal.aborted || !isOutage(error)) throw error;
-      const pause = nextPause();
+      // A daily limit names hours, but an upgraded plan lifts it at once.
+      const asked = Math.min((error.retryAfterSeconds ?? 0) * 1000, pace.rescan);
+      const pause = error.code === 'daily_limit_reached' ? Math.max(nextPause(), asked) : nextPause();
       onTrouble(`The server is away: ${error.message}. Trying again in ${Math.ceil(pause / 1000)} s.`);
       await sleep(pause, undefined, { signal });
       return undefined;

@@ -18,6 +18,7 @@ export interface Volume {
 
 export function realVolume(root: string): Volume {
   fs.mkdirSync(`${root}/.hcfs`, { recursive: true });
+  fs.chmodSync(`${root}/.hcfs`, 0o700);
   return {
     disk: nodeDisk(root),
     put: (path, text) => fs.writeFileSync(`${root}/${path}`, text),
@@ -37,9 +38,10 @@ export interface Faults {
   beforeRequest?(name: string): Promise<void>;
 }
 
-const DISK_CALLS = 'list stat open create setModified rename link unlink makeDirectory removeDirectory';
+const DISK_CALLS =
+  'list stat open create setModified setMode rename link unlink makeDirectory removeDirectory';
 const REQUESTS =
-  'info register list changes upload move remove listDirectories addDirectories removeDirectories';
+  'info register list changes upload setAttributes move remove listDirectories addDirectories removeDirectories';
 
 function instrument(disk: Disk, server: Server, faults: Faults, steps: string[]) {
   let crash: Crash | undefined;

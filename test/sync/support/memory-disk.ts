@@ -17,6 +17,8 @@ export interface MemoryOptions {
   /** Of the timestamps, in nanoseconds. */
   tick?: bigint;
   hardLinks?: boolean;
+  /** False for a disk that shows one mode for all files, as FAT does. */
+  modes?: boolean;
 }
 
 export function systemError(code: string): never {
@@ -28,16 +30,33 @@ export function systemError(code: string): never {
  * unkind on purpose: its clock stands still until someone waits, and it reuses inode numbers at once.
  */
 export function memoryDisk(options: MemoryOptions = {}) {
-  const { foldsCase = false, platform = 'linux', tick = 4_000_000n, hardLinks = true } = options;
+  const {
+    foldsCase = false,
+    platform = 'linux',
+    tick = 4_000_000n,
+    hardLinks = true,
+    modes = true,
+  } = options;
   let time = 1_800_000_000_000_000_000n;
   const now = () => time - (time % tick) + (tick < 1_000_000_000n ? 1n : 0n);
   const freed: bigint[] = [];
   let lastInode = 0n;
+  /** Bytes of content that fit. */
+  const limits = { capacity: Number.POSITIVE_INFINITY };
 
   function newInode(kind: Stat['kind'], mode = 0o644): Inode {
     const times = { born: now(), modified: now(), changed: now() };
     const inode = freed.pop() ?? ++lastInode;
-    return { kind, inode, mode, ...times, bytes: Buffer.alloc(0), entries: new Map(), links: 0 };
+    return {
+      kind,
+      device: 0n,
+      inode,
+      mode: modes ? mode : 0o777,
+      ...times,
+      bytes: Buffer.alloc(0),
+      entries: new Map(),
+      links: 0,
+    };
   }
   const root = newInode('directory');
 
@@ -59,7 +78,9 @@ export function memoryDisk(options: MemoryOptions = {}) {
 
   function attach(path: string, node: Inode): Inode {
     if (find(path)) systemError('EEXIST');
-    directoryAt(parentOf(path)).entries.set(leafOf(path), node);
+    const directory = directoryAt(parentOf(path));
+    directory.entries.set(leafOf(path), node);
+    node.device ||= directory.device;
     node.links++;
     node.changed = now();
     return node;
@@ -73,7 +94,12 @@ export function memoryDisk(options: MemoryOptions = {}) {
     if (--node.links === 0) freed.push(node.inode);
   }
 
+  const used = (node: Inode): number =>
+    [...node.entries.values()].reduce((sum, each) => sum + used(each), node.bytes.length);
+  const room = () => (Number.isFinite(limits.capacity) ? limits.capacity - used(root) : limits.capacity);
+
   function fill(node: Inode, bytes: Buffer): void {
+    if (bytes.length - node.bytes.length > room()) systemError('ENOSPC');
     Object.assign(node, { bytes, modified: now(), changed: now() });
   }
 
@@ -85,8 +111,8 @@ export function memoryDisk(options: MemoryOptions = {}) {
       try {
         const node = find(path);
         if (!node) return undefined;
-        const { kind, inode, born, modified, changed, mode } = node;
-        return { kind, inode, born, modified, changed, mode, size: node.bytes.length };
+        const { kind, device, inode, born, modified, changed, mode } = node;
+        return { kind, device, inode, born, modified, changed, mode, size: node.bytes.length };
       } catch (error) {
         if (error.code === 'EACCES') throw error;
         return undefined;
@@ -102,10 +128,12 @@ export function memoryDisk(options: MemoryOptions = {}) {
       const node = attach(path, newInode('file', mode));
       for await (const piece of content) fill(node, Buffer.concat([node.bytes, piece]));
     },
-    setModified(path, modified) {
+    setModified(path, wanted) {
+      const modified = tick < 1_000_000_000n ? wanted : wanted - (wanted % tick);
       Object.assign(find(path) ?? systemError('ENOENT'), { modified, changed: now() });
     },
     setMode(path, mode) {
+      if (!modes) systemError('EPERM');
       Object.assign(find(path) ?? systemError('ENOENT'), { mode, changed: now() });
     },
     rename(from, to) {
@@ -131,15 +159,26 @@ export function memoryDisk(options: MemoryOptions = {}) {
     makeDirectory: (path) => void attach(path, newInode('directory')),
     removeDirectory: (path) => (directoryAt(path).entries.size > 0 ? systemError('ENOTEMPTY') : detach(path)),
     async flushDirectory() {},
+    room,
+    listedMounts: () => [],
     clock: now,
     async pause(milliseconds) {
       time += BigInt(milliseconds) * 1_000_000n;
     },
   };
-  disk.makeDirectory('.hcfs');
+  attach('.hcfs', newInode('directory', 0o700));
 
   return {
     disk,
+    limits,
+    newDrive: (): Inode => ({ ...newInode('directory'), device: ++lastInode }),
+    /** Hides what is at `path`, and gives the function that unmounts. */
+    mount(path: string, drive: Inode): () => void {
+      const { entries } = directoryAt(parentOf(path));
+      const hidden = entries.get(leafOf(path));
+      entries.set(leafOf(path), drive);
+      return () => void (hidden ? entries.set(leafOf(path), hidden) : entries.delete(leafOf(path)));
+    },
     /** Writes in place, as most programs do. */
     put(path: string, text: string): void {
       const node = find(path) ?? attach(path, newInode('file'));

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Attributes } from '../../../src/client/crypto/attributes.ts';
 import { HcfsError } from '../../../src/client/errors.ts';
 import type { ContentSource } from '../../../src/client/folder/content.ts';
 import type { RemoteFile } from '../../../src/client/folder/files.ts';
@@ -7,7 +8,10 @@ import { pathHash } from '../../../src/protocol/paths.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
 
 type Stored = RemoteFile & { text: string };
+/** `mark` tells apart the changes that keep a revision. */
+type Logged = { id: string; revisionId: string; mark?: string };
 
+const markOf = ({ mark, revisionId }: Logged) => mark ?? revisionId;
 const hashOf = (text: string) => createHash('md5').update(text).digest('hex');
 const textOf = async (content: ContentSource) => Buffer.from(await content.read(0, content.size)).toString();
 
@@ -16,22 +20,23 @@ const textOf = async (content: ContentSource) => Buffer.from(await content.read(
  * exactly. It checks no path, so it can also play a server that lies. The end-to-end tests use the real one.
  */
 export function memoryServer() {
+  const offers = { attributes: true };
   let data = {
     registered: false,
     byPath: new Map<string, Stored>(),
     directories: new Set<string>(),
     directoriesStamp: 0,
-    log: [{ id: '', revisionId: 'start' }],
+    log: [{ id: '', revisionId: 'start' }] as Logged[],
   };
   let serial = 0;
-  const cursor = () => `${data.log.at(-1)?.revisionId}.${data.directoriesStamp}`;
+  const cursor = () => `${markOf(data.log.at(-1))}.${data.directoriesStamp}`;
 
-  function store(path: string, text: string, previous?: Stored): Stored {
+  function store(path: string, text: string, previous?: Stored, attributes?: Attributes): Stored {
     const id = previous?.id ?? `file${++serial}`;
     const revision = { revisionId: `r${++serial}`, revisionSeq: (previous?.revisionSeq ?? 0) + 1 };
     const content = { text, size: Buffer.byteLength(text), saltedHash: hashOf(text) };
     const rest = { encrypted: true, namesHidden: false, createdAt: 0, updatedAt: 0, uploadedBy: '' };
-    const file = { id, path, pathHash: pathHash(path), ...revision, ...content, ...rest };
+    const file = { id, path, pathHash: pathHash(path), ...revision, ...content, ...rest, attributes };
     data.byPath.set(path, file);
     data.log.push({ id, revisionId: file.revisionId });
     return file;
@@ -45,6 +50,8 @@ export function memoryServer() {
   const server: Server = {
     label: 'default',
     hideNames: false,
+    supports: async (capability) => offers[capability] ?? false,
+    largestFile: async () => 2 ** 32,
     info: async () => (data.registered ? ({} as never) : undefined),
     async register() {
       data.registered = true;
@@ -53,7 +60,7 @@ export function memoryServer() {
     list: async () => ({ files: [...data.byPath.values()], unreadable: [], cursor: cursor() }),
     async changes(since) {
       const [revision, stamp] = since.split('.');
-      const index = data.log.findLastIndex(({ revisionId }) => revisionId === revision);
+      const index = data.log.findLastIndex((each) => markOf(each) === revision);
       if (index < 0) throw new HcfsError('cursor_expired', 'list again', { status: 410 });
       const byId = new Map([...data.byPath.values()].map((file) => [file.id, file]));
       const changes = data.log.slice(index + 1).map((each) => ({ ...each, file: byId.get(each.id) ?? null }));
@@ -67,7 +74,19 @@ export function memoryServer() {
       if (current?.revisionId !== options?.replaces?.revisionId) {
         throw new HcfsError('conflict', 'the file has another revision', { status: 409 });
       }
-      return store(path, text, current);
+      return store(path, text, current, offers.attributes ? options?.attributes : undefined);
+    },
+    async setAttributes(changes) {
+      const failures = [];
+      for (const { file, attributes } of changes) {
+        const current = data.byPath.get(file.path);
+        if (current?.revisionId !== file.revisionId) failures.push({ file, reason: 'revision_mismatch' });
+        else {
+          data.byPath.set(file.path, { ...current, attributes });
+          data.log.push({ id: current.id, revisionId: current.revisionId, mark: `a${++serial}` });
+        }
+      }
+      return { failures };
     },
     async *download(file) {
       const current = data.byPath.get(file.path);
@@ -88,7 +107,7 @@ export function memoryServer() {
       const before = new Map(data.byPath);
       for (const path of leaving) data.byPath.delete(path);
       const moved = moves.map(({ file, to }) =>
-        store(to, before.get(file.path)?.text, before.get(file.path)),
+        store(to, before.get(file.path)?.text, before.get(file.path), before.get(file.path)?.attributes),
       );
       return { moved, failures: [] };
     },
@@ -113,7 +132,10 @@ export function memoryServer() {
 
   return {
     server,
-    put: (path: string, text: string): void => void store(path, text, data.byPath.get(path)),
+    offers,
+    put: (path: string, text: string, attributes?: Attributes): void =>
+      void store(path, text, data.byPath.get(path), attributes),
+    attributesOf: (path: string) => data.byPath.get(path)?.attributes,
     files: () => Object.fromEntries([...data.byPath].map(([path, { text }]) => [path, text])),
     /** Gives a function that restores the backup. */
     backUp(): () => void {

@@ -19,13 +19,10 @@ export function seededRandom(seed: number) {
 }
 type Random = ReturnType<typeof seededRandom>;
 
-/** Ignored files would make the trees differ. */
-const saves = Object.keys(SAVES).flatMap((how) => (how.includes('ignored') ? [] : SAVES[how]));
-
 export interface Habits {
   /** Few, so that devices keep running into each other. */
   names?: string[];
-  /** They only save the files that `names` lists, each in one way, as with a favourite editor. */
+  /** They only save the files that `names` lists, each mostly in one way, as with a favourite editor. */
   onlySave?: boolean;
 }
 
@@ -40,7 +37,9 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
   let edits = 0;
   const anyPath = (): string => (random.chance(0.45) ? `${random.pick(names)}/` : '') + randomTail();
   const randomTail = () => (random.chance(0.2) ? `${random.pick(names)}/` : '') + random.pick(names);
-  const anySave = () => random.pick(saves);
+  // Ignored files keep directories, which would make the trees differ.
+  const ways = Object.keys(SAVES).filter((how) => onlySave || !how.includes('ignored'));
+  const anySave = () => SAVES[random.pick(ways)];
   const favourites = new Map(onlySave ? names.map((name) => [name, anySave()]) : []);
   const unfinished = new Map<Device, (() => void)[]>();
   const newText = () => `edit ${String(++edits).padStart(5, '0')}`;
@@ -67,6 +66,8 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
       () => device.move(entry(), anyPath()),
       () => device.swap(entry(), entry()),
       () => device.remove(entry()),
+      () => device.disk.setMode(file, random.pick([0o600, 0o644, 0o755])),
+      () => device.disk.setModified(file, BigInt(1_400_000_000_123 + ++edits * 7001) * 1_000_000n),
       () => {
         device.remove(file);
         write(`${file}/${random.pick(names)}`);

@@ -12,6 +12,8 @@ export interface World extends Habits {
   treesMustMatch?: boolean;
 }
 
+const syncedPart = (device: Device) => Object.entries(device.tree()).filter(([path]) => !path.endsWith('~'));
+
 /** Random work on every device, with passes that overlap, crash and lose answers; then a calm, and the checks. */
 export async function simulate(seed: number, turns: number, world: World): Promise<void> {
   const { devices, treesMustMatch = true } = world;
@@ -62,13 +64,13 @@ export async function simulate(seed: number, turns: number, world: World): Promi
   for (const device of devices) {
     // Without its note, a pass has to plan, and so shows that the note hid no work.
     if (device.disk.stat('.hcfs/idle.json')) device.remove('.hcfs/idle.json');
-    const { counts, failed, skipped } = await device.sync();
+    const { counts, failed, skipped, attributesSetLocally } = await device.sync();
     // An edit to a file that a device has to skip stays on that device, which says so.
     if (skipped.length + failed.length > 0) kept.push(...Object.values(device.tree()));
     if (!treesMustMatch) continue;
-    expect({ failed, skipped }).toEqual({ failed: [], skipped: [] });
+    expect([failed, skipped, attributesSetLocally]).toEqual([[], [], []]);
     expect(counts).toEqual({ requests: 1, filesRead: 0, bytesUp: 0, bytesDown: 0, renameBatches: 0 });
-    expect(device.tree()).toEqual(devices[0].tree());
+    expect(syncedPart(device)).toEqual(syncedPart(devices[0]));
   }
   expect(
     [...owed].filter((text) => !kept.includes(text)),

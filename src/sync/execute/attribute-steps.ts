@@ -1,0 +1,42 @@
+import { hasCode } from '../../client/errors.ts';
+import { attributesOf } from '../../disk/attributes.ts';
+import { changeAttributes } from '../../disk/writer.ts';
+import { seenAfter } from '../plan/attributes.ts';
+import type { WithLocal, WithRemote } from '../plan/types.ts';
+import { toVersion } from '../remote/server.ts';
+import { amendRecord, attempt, isInPlace, type Run, refused } from './run.ts';
+
+// These steps need no intents: after a crash the server's attributes look new, and setting them twice is harmless.
+
+export async function setLocalAttributes(run: Run, outcomes: WithLocal[]): Promise<void> {
+  for (const outcome of outcomes.filter(isInPlace)) {
+    await attempt(run, outcome.path, () => {
+      const stat = changeAttributes(run.writer, outcome.local, outcome.attributes?.apply ?? {});
+      amendRecord(run, outcome, { seen: seenAfter(outcome, { stat }) });
+      run.report.attributesSetLocally.push(outcome.path);
+    });
+  }
+}
+
+export async function setRemoteAttributes(run: Run, outcomes: (WithLocal & WithRemote)[]): Promise<void> {
+  const changes = outcomes.filter(isInPlace).flatMap((outcome) => {
+    const attributes = outcome.attributes?.send;
+    return attributes ? { file: toVersion(outcome.remote), attributes, outcome } : [];
+  });
+  const { failures } = await run.server.setAttributes(changes).catch((error: unknown) => {
+    if (!hasCode(error, 'forbidden')) throw error;
+    return { failures: changes.map(({ file }) => ({ file, reason: 'forbidden' })) };
+  });
+  const reasons = new Map(failures.map(({ file, reason }) => [file.pathHash, reason]));
+  for (const { file, outcome } of changes) {
+    const reason = reasons.get(file.pathHash);
+    if (reason === undefined) {
+      amendRecord(run, outcome, { seen: seenAfter(outcome, outcome.local) });
+      run.report.attributesSetRemotely.push(outcome.path);
+    } else if (reason === 'forbidden') {
+      // A `touch` must not fail every pass of a machine that may only read.
+      const local = attributesOf(outcome.local.stat);
+      amendRecord(run, outcome, { seen: { local, remote: outcome.synced?.seen?.remote } });
+    } else run.failures.push({ path: outcome.path, reason: refused(reason) });
+  }
+}
