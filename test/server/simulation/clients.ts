@@ -1,6 +1,7 @@
 import { fileIdOf, hex, moveTo, unhex } from '../../support/wire.ts';
 import { request, write } from './judge.ts';
 import * as model from './model.ts';
+import { purge, restore } from './restorers.ts';
 import type { World } from './world.ts';
 
 // Few names, so that clients collide. Each acts on the folder as it is when it starts, which others
@@ -186,6 +187,8 @@ const ACTIONS = [
 
 export function act(world: World): Promise<unknown> {
   const isEmpty = model.pathsOf(seen(world)).length === 0;
+  if (world.past.states.size > 0 && world.random.chance(0.45))
+    return world.random.pick([restore, restore, purge])(world);
   return world.random.pick(isEmpty ? [upload, upload, upload, session] : ACTIONS)(world);
 }
 
@@ -199,6 +202,8 @@ export const CLIENT_EVENTS = [
     'directory move',
     'delete',
     'batch delete',
+    'restore',
+    'purge',
     'register',
     'unregister',
   ].flatMap((kind) => [`${kind} acknowledged`, `${kind} refused`]),

@@ -113,7 +113,8 @@ async function runJob(world: World, name: string, run: (intercept: Interceptor[]
   }
 }
 
-export const cron = (world: World) => runJob(world, 'cron', (intercept) => runCron({ intercept }));
+export const cron = (world: World) =>
+  runJob(world, 'cron', (intercept) => runCron({ env: world.settings.env, intercept }));
 
 async function consume(world: World) {
   const limits = platformLimits();
@@ -121,7 +122,10 @@ async function consume(world: World) {
     { id: 'message', timestamp: new Date(), attempts: 1, body: { look: true } },
   ]);
   await runJob(world, 'consumer', (intercept) =>
-    worker.queue(messages, intercepted(env, [limits.interceptor, ...intercept])),
+    worker.queue(
+      messages,
+      intercepted({ ...env, ...world.settings.env }, [limits.interceptor, ...intercept]),
+    ),
   );
   limits.assertKept();
 }

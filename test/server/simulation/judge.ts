@@ -1,7 +1,7 @@
 import type { Answer, Options } from '../../support/http.ts';
 import { unreliably } from './faults.ts';
 import { type Intent, matches, observe, type State } from './model.ts';
-import { SETTINGS, type World } from './world.ts';
+import type { World } from './world.ts';
 
 // The scheduler knows the moment at which each batch commits, also one whose answer is lost or that
 // comes late. So the folder is compared with the model after every commit, and no outcome is unknown
@@ -13,7 +13,7 @@ type Send = (options: Options) => Promise<Answer>;
 export async function request(world: World, name: string, send: Send, onCommit?: () => Promise<void>) {
   const startDay = world.daysPassed;
   const { fate, intercept } = unreliably(world, name, onCommit);
-  const answer = await send({ ...SETTINGS, intercept });
+  const answer = await send({ ...world.settings, intercept });
   world.trace.push(`${name} answers ${fate.dead ? 'nothing' : answer.status}`);
   if (fate.dead) return undefined;
   const outlived = answer.text.includes('took more than a day');
@@ -44,11 +44,13 @@ export async function write(world: World, { kind, detail = '', intent, send, ...
   let commit: { before: State; after: State; expected: State | number } | undefined;
   let applied = false;
   let denied = false;
+  const startDay = world.daysPassed;
 
   const answer = await request(world, name, send, async () => {
     const before = world.history.at(-1);
     const after = await observe();
-    const expected = intent(before);
+    const expected = intent(before, after);
+    world.past.follow(before, after, { first: startDay, last: world.daysPassed });
     world.history.push(after);
     if (!applied) commit = { before, after, expected };
     if (matches(before, after)) return;

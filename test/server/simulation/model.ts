@@ -9,6 +9,7 @@ export interface File {
   seq: number;
   /** The server makes these up, so a model leaves out that of a file it has changed. */
   revision?: string;
+  id?: string;
 }
 
 export interface State {
@@ -18,8 +19,8 @@ export interface State {
   files: Record<string, File>;
 }
 
-/** Gives the folder after a write, or the status that refuses it. */
-export type Intent = (state: State) => State | number;
+/** Gives the folder after a write, or the status that refuses it. `observed` settles a race with the clock. */
+export type Intent = (state: State, observed?: State) => State | number;
 
 export const EMPTY: State = { registered: false, files: {} };
 
@@ -28,11 +29,15 @@ export const contentHash = (content: string | Uint8Array) => hex(hashOf(content)
 /** The folder as D1 holds it at this moment. */
 export async function observe(): Promise<State> {
   const found = await rows(`
-    select folders.id, registered_at_ms, directory || leaf as path, blob_hash, revision_seq, revision_id
+    select folders.id, registered_at_ms, directory || leaf as path, blob_hash, revision_seq, revision_id,
+      files.id as file_id
     from folders left join files on folder_id = folders.id where hash is not null`);
   const files = found
     .filter((row) => row.path !== null)
-    .map((row) => [row.path, { content: row.blob_hash, seq: row.revision_seq, revision: row.revision_id }]);
+    .map((row) => [
+      row.path,
+      { content: row.blob_hash, seq: row.revision_seq, revision: row.revision_id, id: row.file_id },
+    ]);
   return {
     life: found[0]?.id,
     registered: Boolean(found[0]?.registered_at_ms),

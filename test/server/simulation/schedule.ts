@@ -6,18 +6,19 @@ import {
   expectCountersExact,
   expectOnlyLiveBlobs,
   resetStores,
+  rows,
 } from '../../support/stores.ts';
 import { hex } from '../../support/wire.ts';
 import { sweep } from '../../support/worker.ts';
 import { act, register } from './clients.ts';
 import { cron } from './faults.ts';
 import { contentHash } from './model.ts';
-import { createWorld, SETTINGS, type World } from './world.ts';
+import { createWorld, type World } from './world.ts';
 
 const CLIENTS = 3;
-const ACTIONS_A_CLIENT = 3;
+const ACTIONS_A_CLIENT = 4;
 /** About as long as the clients take. */
-const TICKS = 20;
+const TICKS = 26;
 
 /** Requests under way are held up for the whole day. A call that has thrown is not: D1 gives a batch 30 seconds. */
 async function letADayPass(world: World) {
@@ -42,14 +43,40 @@ async function play(world: World) {
   expect(world.violations).toEqual([]);
 }
 
-async function expectSoundAfterDraining({ folder, history }: World) {
-  advanceClock(32 * DAY);
-  await sweep();
+/** Every version that can be downloaded, against what the model says must be, and may be. */
+async function expectKept({ folder, history, settings, past, daysPassed }: World) {
+  const live = Object.values(history.at(-1).files).map((file) => file.content);
+  const served: string[] = [];
+  const ended = await rows(
+    'select seq from changes where before is not null and folder_id = ?',
+    history.at(-1).life ?? 0,
+  );
+  for (const { seq } of ended) {
+    const { status, bytes } = await folder.downloadVersion(seq, settings);
+    if (status !== 410) served.push(contentHash(bytes));
+  }
+  expect(served).toEqual(expect.arrayContaining(past.owed(daysPassed)));
+  expect([...live, ...past.allowed(daysPassed)]).toEqual(expect.arrayContaining(served));
+}
 
+async function expectSoundAfterDraining(world: World) {
+  const { folder, history, settings } = world;
+  await sweep(settings);
+  await expectKept(world);
+  await expectCountersExact();
+  for (let cursor = ''; cursor !== null; ) {
+    const page = (await asAdmin('GET', `/admin/audit?cursor=${cursor}`, settings)).ok;
+    expect(page).toMatchObject({ missing_blobs: [], orphan_blobs: [], wrong_counters: [] });
+    cursor = page.next_cursor;
+  }
+
+  advanceClock((2 + world.retentionDays) * DAY);
+  await sweep(settings);
   const served = {};
-  for (const file of (await folder.get('get_state', {}, SETTINGS)).ok.files) {
-    const { bytes } = await folder.download(file.relative_path, SETTINGS);
+  for (const file of (await folder.get('get_state', {}, settings)).ok.files) {
+    const { bytes } = await folder.download(file.relative_path, settings);
     served[file.relative_path] = {
+      id: file.id,
       content: contentHash(bytes),
       seq: file.revision_seq,
       revision: hex(file.revision_id),
@@ -58,11 +85,6 @@ async function expectSoundAfterDraining({ folder, history }: World) {
   expect(served).toEqual(history.at(-1).files);
   await expectCountersExact();
   await expectOnlyLiveBlobs();
-  for (let cursor = ''; cursor !== null; ) {
-    const page = (await asAdmin('GET', `/admin/audit?cursor=${cursor}`, SETTINGS)).ok;
-    expect(page).toMatchObject({ missing_blobs: [], orphan_blobs: [], wrong_counters: [] });
-    cursor = page.next_cursor;
-  }
 }
 
 /** Plays one seed on empty stores, and throws with its trace if anything is wrong. */

@@ -1,9 +1,10 @@
 import { FOLDER, Folder } from '../../support/folder.ts';
+import { createPast } from './kept.ts';
 import { EMPTY, type State } from './model.ts';
 import { createScheduler, seededRandom } from './scheduler.ts';
 
 /** Development mode spares each request the token's look-up, a read that no fault can turn into damage. */
-export const SETTINGS = {
+const SETTINGS = {
   origin: 'http://localhost',
   env: { DEVELOPMENT_MODE: 'on', RATE_LIMIT: undefined },
   // Faults pile up here until one request has run more than the Free plan's statements.
@@ -16,8 +17,13 @@ export function createWorld(seed: number) {
   const trace: string[] = [];
   const events = new Set<string>();
   const violations: string[] = [];
+  // With one day, what was kept expires while the clients are at work.
+  const retentionDays = random.pick([0, 1, 1, 1, 30]);
   return {
     random,
+    retentionDays,
+    settings: { ...SETTINGS, env: { ...SETTINGS.env, RETENTION_DAYS: retentionDays } },
+    past: createPast(retentionDays),
     scheduler: createScheduler(random),
     folder: new Folder('5Simulated', '5Simulated', FOLDER),
     faultRate: random.pick([0.03, 0.1, 0.25]),
