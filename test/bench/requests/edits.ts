@@ -78,6 +78,20 @@ export const edits: Example[] = [
     },
     verify: ({ updated }) => assert.equal(updated, 1),
   },
+  {
+    route: 'POST /set_attributes',
+    detail: '1 file',
+    async prepare({ folder, uploaded }) {
+      const { fileId, revision_id } = await uploaded();
+      const entry = {
+        path_hash: fileId,
+        base_revision_id: hex(revision_id),
+        encrypted_attributes: [...randomBytes(51)],
+      };
+      return folder.json('POST', '/set_attributes', { entries: [entry] });
+    },
+    verify: ({ updated }) => assert.equal(updated, 1),
+  },
   records('register'),
   records('unregister'),
   {

@@ -20,6 +20,7 @@ const statePage = (limit: number, repeats: number): Example => ({
 });
 
 export const reads: Example[] = [
+  { route: 'GET /whoami', prepare: ({ folder }) => folder.request('GET', '/whoami') },
   statePage(100, 30),
   statePage(1000, 10),
   {
