@@ -133,9 +133,12 @@ export async function historyOf(
   context: FolderContext,
   file: string | { id: string },
 ): Promise<HistoryEntry[]> {
-  const { id } = typeof file === 'string' ? await findLiveOrDeleted(context, checkedTop(file)) : file;
+  const { id, live } =
+    typeof file === 'string'
+      ? await findLiveOrDeleted(context, checkedTop(file))
+      : { id: file.id, live: undefined };
   const changes = await readVersions(context, id);
-  const now = changes[0] && openNow(context, changes[0]);
+  const now = changes[0] ? openNow(context, changes[0]) : live;
   const current = now && asCurrent(now);
   const ended = changes.map((change) => openBefore(context, change));
   const paths = new Map([current, ...ended].map((state) => [state?.pathHash, state?.path]));
@@ -155,7 +158,7 @@ export async function historyOf(
       file: state ?? null,
     };
   });
-  const oldest = ended.at(-1);
+  const oldest = changes.length > 0 ? ended.at(-1) : current;
   if (!oldest) return entries;
   const { revisionId, revisionSeq, path } = oldest;
   const content = contentOf(oldest, undefined);

@@ -66,6 +66,7 @@ it('shows each earlier name and size, and whether the content is kept, also of a
 
   advanceClock(91 * DAY);
   await sweep();
+  expect(await lines()).toEqual(['earlier 3 b 6 current']);
   await remove(folder, 'b');
   expect(await lines()).toEqual(['deleted 3 b 6 kept', 'earlier 3 b 6 kept']);
 });
