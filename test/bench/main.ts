@@ -2,19 +2,35 @@ import { createRequire } from 'node:module';
 import { availableParallelism, cpus, loadavg, machine, totalmem, type } from 'node:os';
 import { endSection } from './support/cleanup.ts';
 import { chosenSections, flags } from './support/options.ts';
-import { rcloneVersion } from './support/rclone.ts';
+import { HOW_TO_GET_RCLONE, rcloneProblem, rcloneVersion } from './support/rclone.ts';
 import { duration, type Findings, render, TARGET_COLUMNS } from './support/report.ts';
 
 // Progress goes to standard error, and the tables of docs/performance.md to standard output.
 
-const SECTIONS = ['rename', 'unregister', 'uploads', 'throughput', 'listing', 'heap', 'sync', 'costs', 'cpu'];
+/** What a user waits for, and the memory that it takes. */
+const MAIN = ['sync', 'latency', 'growth', 'large', 'paths', 'batches', 'rename', 'heap'];
+const OTHERS = [
+  'scale',
+  'unregister',
+  'uploads',
+  'throughput',
+  'pieces',
+  'listing',
+  'limits',
+  'costs',
+  'cpu',
+];
+const SECTIONS = [...MAIN, ...OTHERS];
+const WITH_RCLONE = ['sync', 'latency', 'large', 'rename'];
 
-const USAGE = `Usage: npm run bench -- [section...] [--quick] [--profile] [--patient]
+const USAGE = `Usage: npm run bench -- [section...] [--quick] [--profile]
 
-  sections   ${SECTIONS.join(', ')} (default: all)
-  --quick    a tenth of the sizes and fewer runs, to try the benchmark itself
+  sections   ${MAIN.join(', ')} (together: main),
+             ${OTHERS.join(', ')} (default: all)
+  --quick    a tenth of the sizes and one run, to try the benchmark itself
   --profile  one more run of each timing under the profiler, written to .wrangler/profiles/
-  --patient  wait for rclone sync however long it takes`;
+
+rclone is the program that BENCH_RCLONE names, or else the one on the PATH.`;
 
 function describeMachine(): string {
   const { version } = createRequire(import.meta.url)('miniflare/package.json');
@@ -27,17 +43,25 @@ function describeMachine(): string {
   ].join(' ');
 }
 
-const unknown = chosenSections.find((name) => !SECTIONS.includes(name));
+const named = chosenSections.flatMap((name) => (name === 'main' ? MAIN : name));
+const sections = named.length > 0 ? named : SECTIONS;
+const unknown = sections.find((name) => !SECTIONS.includes(name));
 if (unknown !== undefined) console.error(`There is no section "${unknown}".\n`);
 if (unknown !== undefined || flags.help) {
   console.error(USAGE);
   process.exit(flags.help ? 0 : 2);
 }
+if (sections.some((name) => WITH_RCLONE.includes(name))) {
+  const problem = rcloneProblem();
+  if (problem || !rcloneVersion)
+    console.error(`${problem ?? 'rclone is not installed.'} ${HOW_TO_GET_RCLONE}`);
+  if (problem) process.exit(2);
+}
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130));
 
 const hardware = describeMachine();
 const found: Findings[] = [];
-for (const name of chosenSections.length > 0 ? chosenSections : SECTIONS) {
+for (const name of sections) {
   console.error(name);
   const started = performance.now();
   try {

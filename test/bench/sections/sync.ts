@@ -1,45 +1,20 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { neutralEnvironment } from '../../../scripts/checks/run.ts';
-import { sealKeyFile } from '../../../src/client/crypto/key-file.ts';
+import { randomBytes } from 'node:crypto';
+import { normalize } from 'node:path';
 import type { Report } from '../../../src/sync/report.ts';
-import vectors from '../../vectors.json' with { type: 'json' };
-import { scratchDirectory } from '../support/cleanup.ts';
-import { command } from '../support/command.ts';
-import { newFolder } from '../support/folder.ts';
-import { type Contender, race, timed } from '../support/race.ts';
+import { startBareR2 } from '../support/bare-r2.ts';
+import { ourFirstSync, rcloneFirstSync } from '../support/first-sync.ts';
+import { type Contender, race } from '../support/race.ts';
 import { rcloneVersion } from '../support/rclone.ts';
-import { rcloneSync } from '../support/rclone-sync.ts';
-import { type Findings, faster, type Peer, type Row, verdict, whole } from '../support/report.ts';
-import { type Runtime, startRuntime } from '../support/runtime.ts';
-import { FILE_BYTES, filesUnder, newTree, TREE_FILES } from '../support/tree.ts';
+import { counted, type Findings, faster, type Row, whole, within } from '../support/report.ts';
+import { startRuntime } from '../support/runtime.ts';
+import { FILE_BYTES, filesUnder, TREE_FILES } from '../support/tree.ts';
+import { raceUpAndDown } from '../support/up-and-down.ts';
 
-const root = resolve(import.meta.dirname, '../../..');
-const PASSWORD = 'a password for the benchmark';
-const LEAST_PATIENCE_MS = 20_000;
-
-/** The built command, as a user runs it: each pass starts Node and opens a real key file. */
-async function syncCommand(runtime: Runtime): Promise<(directory: string) => Promise<Report>> {
-  await command(process.execPath, [join(root, 'scripts/build.ts')]);
-  const { account, token } = await newFolder(runtime);
-  const config = scratchDirectory();
-  writeFileSync(
-    join(config, 'config.json'),
-    JSON.stringify({ version: 1, server: runtime.url, account, token }),
-  );
-  writeFileSync(join(config, 'key.json'), await sealKeyFile(vectors.recovery_phrase, PASSWORD));
-  const env = { ...neutralEnvironment(), HCFS_CONFIG_DIR: config, HCFS_PASSWORD: PASSWORD };
-  const main = join(root, 'dist/cli/main.js');
-  return async (directory) =>
-    JSON.parse(await command(process.execPath, [main, 'sync', directory, '--json'], { env }));
-}
-
-function assertAlike(one: string, other: string): void {
-  assert.deepEqual(filesUnder(other), filesUnder(one));
-  for (const path of filesUnder(one))
-    assert(readFileSync(join(one, path)).equals(readFileSync(join(other, path))));
-}
+const TREE = `${whole(TREE_FILES)} × 4 KiB`;
+const NOTHING_TRANSFERRED = 9;
+/** Crypt has no hashes, so only names, sizes and times can give a rename away. */
+const TRACK_RENAMES = ['--track-renames', '--track-renames-strategy', 'modtime,leaf'];
 
 /** The most that any of the passes counted. */
 const most = (passes: Report[], count: keyof Report['counts']): number =>
@@ -49,22 +24,14 @@ function countRows(idle: Report[], renamed: Report[], followed: Report): Row[] {
   const [requests, read] = [most(idle, 'requests'), most(idle, 'filesRead')];
   const batches = most(renamed, 'renameBatches');
   const bytes = most([...renamed, followed], 'bytesUp') + most([...renamed, followed], 'bytesDown');
-  const row = (work: string, ours: string, target: string, met: boolean): Row => [
-    work,
-    ours,
-    '',
-    '',
-    target,
-    verdict(met),
-  ];
   return [
-    row(
+    counted(
       'Sync, idle: requests; files read',
       `${requests}; ${read}`,
       'at most 2; 0',
       requests <= 2 && read === 0,
     ),
-    row(
+    counted(
       'Sync, renamed: batches; bytes, both machines',
       `${batches}; ${whole(bytes)}`,
       '1; 0',
@@ -73,27 +40,39 @@ function countRows(idle: Report[], renamed: Report[], followed: Report): Row[] {
   ];
 }
 
-export async function measure(): Promise<Findings> {
-  const runtime = await startRuntime();
-  const sync = await syncCommand(runtime);
-  const [tree, secondMachine] = [newTree(), scratchDirectory()];
-  const peer = rcloneVersion ? await rcloneSync() : undefined;
-  const absent: Peer = ['rclone sync', undefined];
+function rclonePasses({ tree, rclone }: Awaited<ReturnType<typeof rcloneFirstSync>>) {
+  // Its exit code is the check.
+  const run = () => rclone(['sync', tree.root, 'sealed:', '--error-on-no-transfer'], NOTHING_TRANSFERRED);
+  const idle: Contender = { name: 'rclone, idle', prepare: () => ({ run, verify() {} }) };
+  const renamed: Contender = {
+    name: 'rclone, renamed',
+    prepare() {
+      tree.renameTop();
+      return {
+        // With any upload this fails, so each file must have been moved.
+        run: () => rclone(['sync', tree.root, 'sealed:', ...TRACK_RENAMES, '--max-transfer', '1B']),
+        async verify() {
+          const listed = await rclone(['lsf', '--recursive', '--files-only', 'sealed:']);
+          assert.deepEqual(listed.trim().split('\n').map(normalize).sort(), filesUnder(tree.root));
+        },
+      };
+    },
+  };
+  return { idle, renamed };
+}
 
-  const uploadMs = await timed({
-    run: () => sync(tree.root),
-    verify: ({ counts }: Report) => assert.equal(counts.bytesUp, TREE_FILES * FILE_BYTES),
-  });
-  const peerUpload = (await peer?.firstUpload(Math.max(LEAST_PATIENCE_MS, 1.5 * uploadMs))) ?? absent;
-  await sync(secondMachine);
-
+async function laterPasses(
+  { tree, up, down }: Awaited<ReturnType<typeof ourFirstSync>>,
+  theirs,
+): Promise<Row[]> {
+  const peer = theirs && rclonePasses(theirs);
   const [idle, renamed]: Report[][] = [[], []];
   const passes = (name: string, reports: Report[], moves: number, change = () => {}): Contender => ({
     name,
     prepare() {
       change();
       return {
-        run: () => sync(tree.root),
+        run: up.run,
         verify(report: Report) {
           assert.equal(report.movedRemotely.length, moves);
           reports.push(report);
@@ -101,21 +80,43 @@ export async function measure(): Promise<Findings> {
       };
     },
   });
-  const [idleMs, peerIdleMs] = await race([passes('idle pass', idle, 0), peer?.idle], { runs: 7 });
-  const [renameMs] = await race([passes('renamed pass', renamed, TREE_FILES, tree.renameTop)], { runs: 3 });
-  const peerRename = (await peer?.rename(Math.max(LEAST_PATIENCE_MS, 6 * renameMs))) ?? absent;
-
-  const followed = await sync(secondMachine);
+  const [idleMs, peerIdleMs] = await race([passes('idle', idle, 0), peer?.idle], { runs: 5 });
+  const [renameMs, peerRenameMs] = await race(
+    [passes('renamed', renamed, TREE_FILES, tree.renameTop), peer?.renamed],
+    { runs: 3, warmUps: 0 },
+  );
+  const followed = await down.run();
   assert.equal(followed.movedLocally.length, TREE_FILES);
-  assertAlike(tree.root, secondMachine);
+  down.verify();
+  return [
+    faster(`Idle sync of ${TREE}`, idleMs, ['rclone', peerIdleMs], 5),
+    faster(`Sync of ${TREE}, top directory renamed`, renameMs, ['rclone', peerRenameMs], 2),
+    ...countRows(idle, renamed, followed),
+  ];
+}
 
-  const work = (what: string): string => `Sync of ${whole(TREE_FILES)} files, ${what}`;
+export async function measure(): Promise<Findings> {
+  const [runtime, r2] = [await startRuntime(), await startBareR2()];
+  const content = randomBytes(TREE_FILES * FILE_BYTES);
+  const { up, down, transfers } = await raceUpAndDown(
+    [
+      { name: 'first sync', runtime, prepare: () => ourFirstSync(runtime) },
+      rcloneVersion ? { name: 'rclone', prepare: () => rcloneFirstSync() } : undefined,
+      { name: 'bare R2 in batches', prepare: () => r2.inBatches(content, FILE_BYTES) },
+      { name: 'bare R2, a request a file', once: true, prepare: () => r2.singly(content, FILE_BYTES) },
+    ],
+    3,
+  );
+  const rows = (work: string, [ms, rcloneMs, batchesMs, singlyMs]: number[]): Row[] => [
+    within(work, ms, ['bare R2 in batches', batchesMs], 2),
+    faster(work, ms, ['bare R2, a request a file', singlyMs]),
+    faster(work, ms, ['rclone', rcloneMs]),
+  ];
   return {
     rows: [
-      faster(work('first upload'), uploadMs, peerUpload),
-      faster(work('idle'), idleMs, ['rclone sync', peerIdleMs], 5),
-      faster(work('top directory renamed'), renameMs, peerRename, 5),
-      ...countRows(idle, renamed, followed),
+      ...rows(`First sync of ${TREE}`, up),
+      ...rows(`A second machine's first sync`, down),
+      ...(await laterPasses(transfers[0][0], transfers[1][0])),
     ],
   };
 }

@@ -1,20 +1,11 @@
 import assert from 'node:assert/strict';
-import { randomBytes } from 'node:crypto';
-import { KiB } from '../../../src/protocol/limits.ts';
 import { fileIdOf } from '../../support/wire.ts';
-import { startExplorer } from '../support/explorer.ts';
 import { newFolder } from '../support/folder.ts';
 import { type Answer, AT_ONCE, jsonOf, sendAll } from '../support/http.ts';
-import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
 import { type Findings, faster, whole, within } from '../support/report.ts';
 import { startRuntime } from '../support/runtime.ts';
-
-const SIZE = 64 * KiB;
-const FILES = Array.from({ length: scaled(1000) }, (_, index) => ({
-  path: `d${index % 10}/file-${index}.txt`,
-  content: randomBytes(SIZE),
-}));
+import { explorerUploads, FILES, SIZE } from '../support/small-files.ts';
 
 async function ours(): Promise<Contender> {
   const runtime = await startRuntime();
@@ -33,20 +24,6 @@ async function ours(): Promise<Contender> {
           const blobs = await sendAll(sample.map(({ path }) => folder.get('download', `/${fileIdOf(path)}`)));
           assert(sample.every(({ content }, index) => content.equals(Buffer.concat(blobs[index]))));
         },
-      };
-    },
-  };
-}
-
-async function explorer(): Promise<Contender> {
-  const peer = await startExplorer();
-  return {
-    name: 'R2-Explorer',
-    prepare(round) {
-      const requests = FILES.map(({ path, content }) => peer.upload(`${round}/${path}`, content));
-      return {
-        run: () => sendAll(requests),
-        verify: async () => assert.deepEqual(await peer.sizes(`${round}/`), Array(FILES.length).fill(SIZE)),
       };
     },
   };
@@ -71,7 +48,9 @@ async function floor(): Promise<Contender> {
 }
 
 export async function measure(): Promise<Findings> {
-  const [ms, explorerMs, floorMs] = await race([await ours(), await explorer(), await floor()], { runs: 5 });
+  const [ms, explorerMs, floorMs] = await race([await ours(), await explorerUploads(), await floor()], {
+    runs: 5,
+  });
   const work = `${whole(FILES.length)} uploads of 64 KiB, ${AT_ONCE} at a time`;
   return { rows: [within(work, ms, ['R2-Explorer', explorerMs], 2), faster(work, ms, ['floor', floorMs])] };
 }

@@ -1,14 +1,20 @@
 import { randomBytes } from 'node:crypto';
 import { blobSize } from '../../../src/client/crypto/cipher.ts';
+import { folderHashOf } from '../../../src/client/crypto/keys.ts';
+import { openFolder } from '../../../src/client/index.ts';
 import { MiB } from '../../../src/protocol/limits.ts';
-import { type Seed, seedFolder } from '../../support/seed.ts';
+import type { Seed } from '../../support/seed.ts';
 import { hashOf, hex, moveTo, multipart, signedContent, signedRenames } from '../../support/wire.ts';
+import vectors from '../../vectors.json' with { type: 'json' };
 import { ask, jsonBody, type Prepared } from './http.ts';
 import { ADMIN, type Runtime } from './runtime.ts';
 
 /** Stands for an encrypted path, which the server cannot tell from noise of the same length. */
 const sealed = (path: string): number[] => [...randomBytes(blobSize(path.length))];
 const leafOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+
+export const PHRASE = vectors.recovery_phrase;
+export const LABEL = 'default';
 
 export const CHUNK_BYTES = 8 * MiB;
 
@@ -29,10 +35,14 @@ export const asAdmin = ({ url }: Runtime, method: string, path: string, json?: o
 export type Folder = Awaited<ReturnType<typeof newFolder>>;
 
 /** Registers a folder of a new account, with a real token, and builds its requests without sending them. */
-export async function newFolder(runtime: Runtime, seed?: Partial<Seed> & { files: number }) {
+export async function newFolder(
+  runtime: Runtime,
+  seed?: Partial<Seed> & { files: number },
+  label = 'Documents',
+) {
   // As long as an SS58 address, as every row holds one.
   const account = randomBytes(24).toString('hex');
-  const hash = randomBytes(8).toString('hex');
+  const hash = folderHashOf(label);
   const ids = { ss58_address: account, folder_hash: hash };
   const { token } = await ask(asAdmin(runtime, 'POST', '/admin/tokens', { ss58_address: account }));
 
@@ -92,7 +102,15 @@ export async function newFolder(runtime: Runtime, seed?: Partial<Seed> & { files
     return files;
   }
 
-  await ask(json('POST', '/register_folder', { label: 'Documents' }));
-  if (seed) await seedFolder(runtime.db, { account, folderHash: hash, sealedBytes: SEALED_BYTES, ...seed });
+  await ask(json('POST', '/register_folder', { label }));
+  if (seed)
+    await runtime.seedFolder(runtime.db, { account, folderHash: hash, sealedBytes: SEALED_BYTES, ...seed });
   return { runtime, account, hash, token, request, json, get, upload, openSession, rename, list };
 }
+
+/** The folder that the command line and the library use unless told otherwise. */
+export const newDefaultFolder = (runtime: Runtime, seed?: Parameters<typeof newFolder>[1]): Promise<Folder> =>
+  newFolder(runtime, seed, LABEL);
+
+export const libraryFolder = ({ runtime, account, token }: Folder) =>
+  openFolder({ server: runtime.url, account, token, phrase: PHRASE });

@@ -39,9 +39,9 @@ export function send({ method, url, headers, body }: Prepared): Promise<Answer> 
   });
 }
 
-export async function sendAll(requests: Prepared[]): Promise<Answer[]> {
+export async function sendAll(requests: Prepared[], width = AT_ONCE): Promise<Answer[]> {
   const answers: Answer[] = [];
-  await inParallel([...requests.entries()], AT_ONCE, async ([index, prepared]) => {
+  await inParallel([...requests.entries()], width, async ([index, prepared]) => {
     answers[index] = await send(prepared);
   });
   return answers;

@@ -4,7 +4,7 @@ const flag = { type: 'boolean', default: false } as const;
 
 export const { values: flags, positionals: chosenSections } = parseArgs({
   allowPositionals: true,
-  options: { quick: flag, profile: flag, patient: flag, help: flag },
+  options: { quick: flag, profile: flag, help: flag },
 });
 
 /** A count of files or bytes: a tenth of it under --quick. */

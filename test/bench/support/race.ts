@@ -13,6 +13,8 @@ export interface Contender {
   name: string;
   /** What --profile looks into. */
   runtime?: Runtime;
+  /** For one so slow that it takes part only in the first round that counts. */
+  once?: boolean;
   /** Is given 0, 1, 2 and so on. */
   prepare(round: number): Trial | Promise<Trial>;
 }
@@ -37,10 +39,11 @@ export async function race(
 ): Promise<(number | undefined)[]> {
   const present = contenders.filter((contender) => contender !== undefined);
   const times = new Map(present.map((contender) => [contender, [] as number[]]));
-  const rounds = warmUps + (flags.quick ? Math.min(runs, 3) : runs);
+  const rounds = warmUps + (flags.quick ? 1 : runs);
   for (let round = 0; round < rounds; round++) {
     for (const turn of present.keys()) {
       const contender = present[(round + turn) % present.length];
+      if (contender.once && round !== warmUps) continue;
       const ms = await timed(await contender.prepare(round));
       if (round >= warmUps) times.get(contender).push(ms);
     }

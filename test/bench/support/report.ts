@@ -18,24 +18,55 @@ export const figure = (value: number): string => (value >= 100 ? whole(value) : 
 export const duration = (ms: number): string => (ms >= 1000 ? `${figure(ms / 1000)} s` : `${figure(ms)} ms`);
 export const verdict = (met: boolean): string => (met ? 'met' : 'missed');
 
-/** A peer's time is undefined if it is not installed, and `stopped` if it was not waited for. */
-export type Peer = [name: string, ms: number | undefined, stopped?: boolean];
+/** A peer's time is undefined if it is not installed. */
+export type Peer = [name: string, ms: number | undefined];
 
-export function faster(work: string, ms: number, [name, peerMs, stopped]: Peer, times?: number): Row {
-  const target = times ? `${times}× faster` : 'none';
+function speedRow(
+  work: string,
+  ms: number,
+  [name, peerMs]: Peer,
+  target: string,
+  least: number | undefined,
+  describe,
+): Row {
   if (peerMs === undefined) return [work, duration(ms), `${name}: not installed`, '', target, 'skipped'];
-  const ratio = peerMs / ms;
-  const over = stopped ? 'over ' : '';
-  const result = !times ? '' : stopped && ratio < times ? 'unknown' : verdict(ratio >= times);
-  const speed = ratio >= 1 || stopped ? `${over}${figure(ratio)}× faster` : `${figure(1 / ratio)}× as long`;
-  return [work, duration(ms), `${name}: ${over}${duration(peerMs)}`, speed, target, result];
+  const speed = peerMs / ms;
+  return [
+    work,
+    duration(ms),
+    `${name}: ${duration(peerMs)}`,
+    describe(speed),
+    target,
+    least ? verdict(speed >= least) : '',
+  ];
 }
+
+export const faster = (work: string, ms: number, peer: Peer, times?: number): Row =>
+  speedRow(work, ms, peer, times ? `${times}× faster` : 'none', times, (speed: number) =>
+    speed >= 1 ? `${figure(speed)}× faster` : `${figure(1 / speed)}× as long`,
+  );
+
+/** For a target below the peer's speed. */
+export const share = (work: string, ms: number, peer: Peer, least: number): Row =>
+  speedRow(work, ms, peer, `${least}× the rate`, least, (speed: number) => `${figure(speed)}× the rate`);
 
 export function within(work: string, ms: number, [name, peerMs]: Peer, times: number): Row {
   const ratio = ms / peerMs;
   const peer = `${name}: ${duration(peerMs)}`;
   return [work, duration(ms), peer, `${figure(ratio)}× as long`, `within ${times}×`, verdict(ratio <= times)];
 }
+
+export const counted = (work: string, value: string, target: string, met: boolean): Row => [
+  work,
+  value,
+  '',
+  '',
+  target,
+  verdict(met),
+];
+
+export const under = (work: string, value: number, limit: number, unit: string): Row =>
+  counted(work, `${figure(value)} ${unit}`, `under ${limit} ${unit}`, value < limit);
 
 export const reported = (work: string, value: string): Row => [work, value, '', '', 'none', ''];
 

@@ -4,6 +4,7 @@ import { build } from 'esbuild';
 import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptionsShape } from 'miniflare';
 import { migrate } from '../../../src/cli/runtime/migrate.ts';
 import { loadWorkerBuild } from '../../../src/cli/runtime/worker-build.ts';
+import { seedFolder } from '../../support/seed.ts';
 import { afterSection, scratchDirectory } from './cleanup.ts';
 import { flags } from './options.ts';
 
@@ -17,11 +18,14 @@ export interface Runtime {
   url: string;
   miniflare: Miniflare;
   db: D1Database;
+  seedFolder: typeof seedFolder;
 }
 
 interface Settings extends Partial<V4WorkerOptionsShape> {
   /** A file of workers/, to run in place of the deployment's bundle. */
   worker?: string;
+  /** In place of this checkout's. */
+  deployment?: typeof workerBuild;
   inspect?: boolean;
   v8Flags?: string;
 }
@@ -41,9 +45,9 @@ async function bundle(worker: string): Promise<string> {
 }
 
 export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
-  const { worker, inspect = flags.profile, v8Flags = '', ...overrides } = settings;
+  const { worker, deployment = workerBuild, inspect = flags.profile, v8Flags = '', ...overrides } = settings;
   process.env.MINIFLARE_WORKERD_V8_FLAGS = v8Flags;
-  const { script, options, migrations } = workerBuild;
+  const { script, options, migrations } = deployment;
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
       ...options,
@@ -67,5 +71,10 @@ export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
   );
   afterSection(() => miniflare.dispose());
   await migrate(miniflare, migrations);
-  return { url: (await miniflare.ready).origin, miniflare, db: await miniflare.getD1Database('DB') };
+  return {
+    url: (await miniflare.ready).origin,
+    miniflare,
+    db: await miniflare.getD1Database('DB'),
+    seedFolder,
+  };
 }

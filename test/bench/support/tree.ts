@@ -1,12 +1,14 @@
+import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { KiB } from '../../../src/protocol/limits.ts';
 import { scratchDirectory } from './cleanup.ts';
 import { scaled } from './options.ts';
 
-export const TREE_FILES = scaled(10_000);
-export const FILE_BYTES = 4096;
-const FILES_A_DIRECTORY = 100;
+export const TREE_FILES = scaled(5000);
+export const FILE_BYTES = 4 * KiB;
+const FILES_A_DIRECTORY = 50;
 
 /** The paths of the files under `root`, sorted, without sync's own. */
 export const filesUnder = (root: string): string[] =>
@@ -16,15 +18,22 @@ export const filesUnder = (root: string): string[] =>
     .filter((path) => !path.startsWith('.hcfs'))
     .sort();
 
-/** Files of random content in directories of a hundred, all under one top directory. */
-export function newTree() {
+export function assertAlike(one: string, other: string): void {
+  const paths = filesUnder(one);
+  assert.deepEqual(filesUnder(other), paths);
+  for (const path of paths)
+    assert(readFileSync(join(one, path)).equals(readFileSync(join(other, path))), `${path} differs`);
+}
+
+/** Files of random content in directories of fifty, all under one top directory. */
+export function newTree(files = TREE_FILES, fileBytes = FILE_BYTES) {
   const root = scratchDirectory();
   let renames = 0;
   const top = (): string => join(root, `top-${renames}`);
-  for (let index = 0; index < TREE_FILES; index++) {
+  for (let index = 0; index < files; index++) {
     const path = join(top(), `d${Math.floor(index / FILES_A_DIRECTORY)}`, `file-${index}.txt`);
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, randomBytes(FILE_BYTES));
+    writeFileSync(path, randomBytes(fileBytes));
   }
   function renameTop(): void {
     const from = top();
