@@ -112,6 +112,14 @@ test('an edit that followed a real move is edited and deleted like any file', as
   expect(desktop.tree()).toEqual({ final: 'polished' });
 });
 
+test('a backup that is restored is not replaced by the next backup from another machine', async () => {
+  const { laptop, desktop } = await syncedPair({ doc: 'new', 'doc.bak': 'old' });
+  laptop.move('doc.bak', 'restored');
+  desktop.write({ 'doc.bak': 'newer' });
+  await syncAll(laptop, desktop, laptop);
+  expect(laptop.tree()).toEqual({ doc: 'new', 'doc.bak': 'newer', restored: 'old' });
+});
+
 test('a file that is moved and then saved has its conflict at the new path', async () => {
   const { laptop, desktop } = await syncedPair({ 'd/doc': 'old' });
   laptop.move('d', 'e');

@@ -44,7 +44,7 @@ export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rule
       mover === 'remote' && !incomingProblem(moved.path, rules) && rules.ignores(moved.path, false);
     if (!isEdited && !isUnwanted) return undefined;
 
-    const successor = successorOf(synced.path, untagged(moved.path), view);
+    const successor = successorOf(synced.path, untagged(moved.path), other.path, view);
     if (successor === undefined) {
       if (isEdited && !view.isFilled(synced.path)) {
         followed.set(synced.id, { from: other.path, hash: other.hash });
@@ -88,11 +88,19 @@ const part = ({ local, remote }: Match, edited: Side, belongsAt: string): Match[
 
 /**
  * Where the file lives on, if its move only made a backup. The name counts too, because the new file comes
- * later than the move: a scan can fall between the two, and so can another machine's pass.
+ * later than the move: a scan can fall between the two, and so can another machine's pass. The other side
+ * has the file `at`.
  */
-function successorOf(from: string, to: string, { isFilled, isInCycle }: View): string | undefined {
+function successorOf(
+  from: string,
+  to: string,
+  at: string,
+  { isFilled, isInCycle }: View,
+): string | undefined {
   if (isFilled(from) && !isInCycle(from)) return from;
-  if (leafOf(from) === leafOf(to)) return undefined;
+  if (leafOf(at) === leafOf(to)) return undefined;
+  // What a program writes to its backup must not replace what has been taken out of it.
+  if (BACKUP_ENDING.test(at)) return from;
   const isBackup = BACKUP_ENDING.test(to);
   const original = to.replace(isBackup ? BACKUP_ENDING : ROTATION_ENDING, '');
   // It may have been moved for real, and then saved.

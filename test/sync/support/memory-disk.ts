@@ -37,7 +37,7 @@ export function memoryDisk(options: MemoryOptions = {}) {
     hardLinks = true,
     modes = true,
   } = options;
-  let time = 1_800_000_000_000_000_000n;
+  let time = 1_800_000_000_100_000_000n;
   const now = () => time - (time % tick) + (tick < 1_000_000_000n ? 1n : 0n);
   const freed: bigint[] = [];
   let lastInode = 0n;
