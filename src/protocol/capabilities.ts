@@ -12,6 +12,9 @@ export const CAPABILITIES = [
   'carevalidate_rename',
   'attributes',
   'whoami',
+  'batch_transfers',
+  'stream_uploads',
+  'partial_listings',
   'past',
 ] as const;
 

@@ -19,6 +19,16 @@ export const LIMITS = {
   sessionChunks: 900,
   /** Finalizing is one R2 put, which takes just under 5 GiB. */
   sessionBytes: 4096 * MiB,
+  /** A download reads each piece once, and the Paid plan allows a request 10,000 calls. */
+  streamChunks: 8192,
+  /** The Worker holds six of a batch's blobs at a time. */
+  batchedBlobBytes: MiB,
+  /** The blobs of one batch upload together. */
+  batchedBytes: 64 * MiB,
+  /** So many fit in a URL. */
+  filesToFind: 100,
+  /** A directory with more is listed through its files. */
+  listedSubdirectories: 2000,
   sessionIdleSeconds: DAY_SECONDS,
   openSessions: 100,
   registeredFolders: 10_000,
@@ -37,6 +47,8 @@ export interface BatchLimit {
 export const BATCH_LIMITS = {
   rename: { entries: 10_000, bytes: 16 * MiB },
   delete: { entries: 1000, bytes: 256 * KiB },
+  /** A call to R2 for each, of the Free plan's 1,000. The bytes are those of the JSON. */
+  transfer: { entries: 500, bytes: 2 * MiB },
   attributes: { entries: 1000, bytes: 2 * MiB },
   restore: { entries: 10_000, bytes: 4 * MiB },
   purge: { entries: 1000, bytes: 256 * KiB },

@@ -5,6 +5,10 @@ import type { RestoreEntry } from './schemas/past.ts';
 export const uploadText = (ciphertextHash: string): string =>
   `I here by declare that the file with hash ${ciphertextHash} that i am uploading is in par with the ToS of the provider`;
 
+/** Ours. The hashes are in the order of the blobs. */
+export const batchUploadText = (ciphertextHashes: readonly string[]): string =>
+  `I hereby declare that the files that I am uploading keep to the provider's terms of service. Their hashes are: ${ciphertextHashes.join(',')}`;
+
 export interface HashPair {
   old_path_hash: string;
   new_path_hash: string;

@@ -1,6 +1,6 @@
 import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
+import type { ByteReader } from '../../protocol/byte-reader.ts';
 import { KiB } from '../../protocol/limits.ts';
-import type { ByteReader } from '../byte-reader.ts';
 import { HcfsError } from '../errors.ts';
 import { NONCE_BYTES, TAG_BYTES, xchacha } from './xchacha.ts';
 

@@ -1,5 +1,5 @@
+import { byteReader } from '../../protocol/byte-reader.ts';
 import { saltedHasher } from '../../protocol/hashers.ts';
-import { byteReader } from '../byte-reader.ts';
 import { openBlob } from '../crypto/cipher.ts';
 import { HcfsError } from '../errors.ts';
 import { piecesOf } from '../http/answers.ts';

@@ -70,6 +70,15 @@ function hex(digits: number, code?: ErrorCode): z.ZodString {
     .meta({ pattern: pattern.source });
 }
 
+/** Our own routes spell bytes in hex, which takes half the room and no work. */
+export const hexBytes = (most: number): z.ZodString =>
+  z
+    .string()
+    .max(2 * most)
+    .regex(/^([0-9a-fA-F]{2})*$/, 'expected pairs of hex digits')
+    .toLowerCase();
+
+export const hex128 = hex(128);
 export const hex64 = hex(64);
 export const fileId = hex(64, 'invalid_file_id');
 export const folderHash = hex(16);

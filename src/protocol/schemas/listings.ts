@@ -13,6 +13,7 @@ import {
   hex64,
   numberInUrl,
   pageFields,
+  pageLimit,
   pageQuery,
   rule,
   text,
@@ -116,6 +117,38 @@ export const browseResponse = z.object({
   folders: z.array(subfolder),
   files: z.array(fileEntry),
   ...pageFields,
+});
+
+export const findFilesQuery = z.object({
+  path_hashes: z
+    .string()
+    .transform((list) => list.split(','))
+    .pipe(z.array(hex64).max(LIMITS.filesToFind))
+    .describe('In hex, with commas between them.'),
+});
+export const findFilesResponse = z.object({ files: z.array(fileEntry) });
+
+export const directoryQuery = z.object({
+  path: directoryPath.default(''),
+  recursive: z.stringbool().default(false),
+  cursor: z.string().optional(),
+  limit: pageLimit(PAGE_SIZES.state),
+});
+export type DirectoryQuery = z.output<typeof directoryQuery>;
+
+export const directoryResponse = z.object({
+  files: z.array(fileEntry),
+  folders: z
+    .array(
+      subfolder.extend({
+        sample: fileEntry.nullable().describe('One of its files, whose sealed path proves its name.'),
+      }),
+    )
+    .nullable()
+    .describe('Null if recursive, after the first page, and where there are too many.'),
+  has_hidden_names: z.boolean().describe('The folder has files without a path, and they could lie anywhere.'),
+  next_cursor: z.string().nullable(),
+  changes_cursor: changesCursor,
 });
 
 export const searchQuery = z.object({

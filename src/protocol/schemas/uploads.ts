@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LIMITS } from '../limits.ts';
+import { KiB, LIMITS } from '../limits.ts';
 import {
   accountBody,
   address,
@@ -19,20 +19,23 @@ import {
 } from './fields.ts';
 
 // Far above any real value, and low enough that sums and increments stay exact in a double.
-const MAX_DECLARED_SIZE = 2 ** 40;
-const MAX_REVISION_SEQ = 2 ** 52;
+export const declaredSize = count.max(2 ** 40);
+export const revisionSeq = z
+  .int()
+  .min(1)
+  .max(2 ** 52);
 
 export const manifest = accountBody({
   folder_hash: folderHash,
   // The signed text holds the hash as the client spelled it, so its case is kept.
   ciphertext_hash: z.string().regex(/^[0-9a-fA-F]{64}$/, 'expected 64 hex digits'),
-  size_bytes: count.max(MAX_DECLARED_SIZE),
+  size_bytes: declaredSize,
   timestamp: unixSeconds,
   signature: bytes64,
   signing_key: bytes32,
   path_hash: bytes32,
   salted_hash: bytes32,
-  revision_seq: z.int().min(1).max(MAX_REVISION_SEQ),
+  revision_seq: revisionSeq,
   base_revision_id: bytes32.nullish(),
   encrypted_path: encryptedPath.nullish(),
   encrypted_attributes: encryptedAttributes.nullish(),
@@ -82,6 +85,39 @@ export const openSessionRequest = sessionShape.extend({ manifest }).check(
   }),
 );
 
+/** BLAKE3 hashes pieces of such a size apart, and joins their values to the hash of the whole. */
+export const isStreamChunkSize = (bytes: number): boolean =>
+  bytes >= KiB && bytes <= LIMITS.chunkBytes && Number.isInteger(Math.log2(bytes));
+
+export const openStreamRequest = accountBody({
+  folder_hash: folderHash,
+  path_hash: hex64,
+  base_revision_id: hex64.nullish().describe('The revision to be replaced, whose room counts as free.'),
+  chunk_size: z
+    .int()
+    .check(
+      rule((bytes) =>
+        isStreamChunkSize(bytes) ? undefined : 'must be a power of two, from 1 KiB to 16 MiB',
+      ),
+    ),
+  ciphertext_size: z.int().nullish().describe('Left out where the length is not known yet.'),
+}).check(
+  rule(({ chunk_size, ciphertext_size: size }) =>
+    size == null || (size > chunk_size && size <= chunk_size * LIMITS.streamChunks)
+      ? undefined
+      : `ciphertext_size must take from 2 to ${LIMITS.streamChunks} chunks of chunk_size`,
+  ),
+);
+export type OpenStream = Omit<z.output<typeof openStreamRequest>, 'ss58_address'>;
+
+/** Those of a stream's chunk. */
+export const chunkHeaders = z.object({
+  'X-Chunk-Hash': hex64.describe("BLAKE3's chaining value of the chunk, at its place in the blob."),
+  'X-Chunk-Bytes': numberInUrl,
+});
+
+export const finalizeStreamRequest = z.object({ manifest });
+
 export const openSessionResponse = z.object({ session_id: z.string(), expires_at: unixSeconds });
 
 export const sessionParams = z.object({ session_id: z.string() });
@@ -91,10 +127,10 @@ export const chunkResponse = z.object({ chunk_index: count });
 export const sessionStatusResponse = z.object({
   session_id: z.string(),
   state: z.enum(['receiving', 'finalized']),
-  total_chunks: count,
+  total_chunks: count.describe('0 while the length of a stream is not known.'),
   chunks_received: z.array(count),
   expires_at: unixSeconds,
-  ciphertext_hash: hex64,
+  ciphertext_hash: hex64.describe('Zeros for a stream, whose hash comes at its end.'),
 });
 
 export const abortSessionResponse = z.object({ deleted: z.literal(true) });

@@ -22,6 +22,15 @@ export interface ByteRange {
 export const getBlob = (bucket: R2Bucket, key: string, range?: ByteRange): Promise<R2ObjectBody | null> =>
   r2(() => bucket.get(key, { range }));
 
+export const putBytes = (bucket: R2Bucket, key: string, bytes: Uint8Array): Promise<unknown> =>
+  r2(() => bucket.put(key, bytes));
+
+export const getBytes = (bucket: R2Bucket, key: string): Promise<Uint8Array | undefined> =>
+  r2(async () => (await bucket.get(key))?.bytes());
+
+/** How many calls of one request Cloudflare lets wait at once. */
+export const CALLS_AT_ONCE = 6;
+
 export const headBlob = (bucket: R2Bucket, key: string): Promise<R2Object | null> =>
   r2(() => bucket.head(key));
 

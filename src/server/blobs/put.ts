@@ -1,6 +1,6 @@
 import { MiB } from '../../protocol/limits.ts';
 import type { Pieces } from '../streams.ts';
-import { r2 } from './bucket.ts';
+import { putBytes, r2 } from './bucket.ts';
 
 // In both, an error from `pieces` comes out unchanged, and only after R2 has finished with the key.
 
@@ -62,7 +62,7 @@ export async function putUnsized(bucket: R2Bucket, key: string, pieces: Pieces):
   try {
     for await (const part of inParts(pieces)) {
       const isLast = part.length < PART_BYTES;
-      if (isLast && !multipart) return void (await r2(() => bucket.put(key, part)));
+      if (isLast && !multipart) return void (await putBytes(bucket, key, part));
       const upload = multipart ?? (await r2(() => bucket.createMultipartUpload(key)));
       multipart = upload;
       if (part.length > 0) uploaded.push(await r2(() => upload.uploadPart(uploaded.length + 1, part)));

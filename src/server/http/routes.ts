@@ -3,16 +3,19 @@ import { backendlessRename } from './dialects/backendless.ts';
 import { careValidateRename } from './dialects/carevalidate.ts';
 import { kooDriveRename } from './dialects/koodrive.ts';
 import { attributesRoute } from './hcfs/attributes.ts';
+import { batchRoutes } from './hcfs/batches.ts';
 import { changeRoutes } from './hcfs/changes.ts';
 import { deleteRoutes } from './hcfs/delete.ts';
 import { downloadRoutes } from './hcfs/download.ts';
 import { entryRoutes } from './hcfs/entries.ts';
 import { folderRoutes } from './hcfs/folders.ts';
 import { listingRoutes } from './hcfs/listings.ts';
+import { partRoutes } from './hcfs/parts.ts';
 import { pastRoutes } from './hcfs/past.ts';
 import { renameRoute } from './hcfs/rename.ts';
 import { restoreRoutes } from './hcfs/restore.ts';
 import { sessionRoutes } from './hcfs/sessions.ts';
+import { streamRoutes } from './hcfs/streams.ts';
 import { summaryRoutes } from './hcfs/summaries.ts';
 import { uploadRoute } from './hcfs/upload.ts';
 import { openApiRoute } from './openapi.ts';
@@ -26,9 +29,12 @@ export const routes: Route[] = [
   attributesRoute,
   uploadRoute,
   ...sessionRoutes,
+  ...streamRoutes,
+  ...batchRoutes,
   ...downloadRoutes,
   ...deleteRoutes,
   ...listingRoutes,
+  ...partRoutes,
   ...entryRoutes,
   ...summaryRoutes,
   ...changeRoutes,

@@ -18,6 +18,7 @@ const PASSES = 2;
 async function collectGarbage({ DB, BLOBS }: Env): Promise<void> {
   const claim = await claimGarbage(DB, PAGE);
   await deleteBlobs(BLOBS, claim.keys);
+  await deleteBlobs(BLOBS, claim.pieceKeys);
   await forgetGarbage(DB, claim);
 }
 
@@ -27,7 +28,7 @@ async function purgeFolder({ DB, BLOBS }: Env, folderId: number): Promise<void> 
     BLOBS,
     files.map((file) => file.blob_key),
   );
-  await dropPurgedRows(DB, folderId, files.at(-1)?.number ?? 0, PAGE);
+  await dropPurgedRows(DB, folderId, files, PAGE);
 }
 
 /** A page of each kind. Those that need only D1 come first, so that trouble in R2 does not hold them up. */

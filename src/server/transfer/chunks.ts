@@ -1,16 +1,37 @@
 import { ProtocolError } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import { pieceHasher } from '../../protocol/tree-hash.ts';
 import { putExactly } from '../blobs/put.ts';
-import { commitChunk, type Session, sessionFinalized } from '../registry/uploads/sessions.ts';
+import { commitChunk } from '../registry/uploads/commit-chunk.ts';
+import { type Session, sessionFinalized } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
+import { digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
 
-const chunkLength = ({ chunk_size, ciphertext_size }: Session, index: number): number =>
-  Math.min(chunk_size, ciphertext_size - index * chunk_size);
+/** What the sender of a stream's chunk says of it. */
+export interface Declared {
+  hash: string;
+  bytes: number;
+}
+
+const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
+
+function chunkLength(
+  { chunk_size, chunk_count, ciphertext_size }: Session,
+  index: number,
+  declared?: Declared,
+): number {
+  const count = chunk_count || LIMITS.streamChunks;
+  if (index >= count) throw invalid(`index: the session has chunks 0 to ${count - 1}, got ${index}`);
+  if (chunk_count > 0) return Math.min(chunk_size, ciphertext_size - index * chunk_size);
+  if (declared && declared.bytes > 0 && declared.bytes <= chunk_size) return declared.bytes;
+  throw invalid(`X-Chunk-Bytes: expected from 1 to ${chunk_size}`);
+}
 
 async function* exactly(pieces: Pieces, length: number, index: number): Pieces {
   const wrongLength = (got: string): ProtocolError =>
-    new ProtocolError('invalid_manifest', `chunk ${index}: expected ${length} bytes, got ${got}`);
+    invalid(`chunk ${index}: expected ${length} bytes, got ${got}`);
   let bytes = 0;
   for await (const piece of pieces) {
     bytes += piece.length;
@@ -26,17 +47,21 @@ export async function receiveChunk(
   session: Session,
   index: number,
   body: Pieces,
+  declared?: Declared,
 ): Promise<void> {
   if (session.receipt) throw sessionFinalized();
-  if (index >= session.chunk_count) {
-    const message = `index: the session has chunks 0 to ${session.chunk_count - 1}, got ${index}`;
-    throw new ProtocolError('invalid_manifest', message);
+  const length = chunkLength(session, index, declared);
+  async function put(key: string): Promise<void> {
+    const store = (pieces: Pieces): Promise<void> => putExactly(stores.bucket, key, pieces, length);
+    const pieces = exactly(body, length, index);
+    if (!declared) return store(pieces);
+    const { hash } = await digestWhile(pieces, store, pieceHasher(index * session.chunk_size));
+    if (hash !== declared.hash)
+      throw invalid(`X-Chunk-Hash: does not match the ${length} bytes of chunk ${index}`);
   }
-  const length = chunkLength(session, index);
-  const replaced = await storeBlob(
-    stores,
-    (key) => putExactly(stores.bucket, key, exactly(body, length, index), length),
-    (key) => commitChunk(stores.db, session.id, index, key),
+  const chunk = { position: index, bytes: length, hash: declared?.hash ?? null };
+  const replaced = await storeBlob(stores, put, (blob_key) =>
+    commitChunk(stores.db, session, { ...chunk, blob_key }),
   );
   if (replaced) stores.hurryCleanup();
 }

@@ -11,8 +11,8 @@ export interface Digest {
 export async function digestWhile(
   pieces: Pieces,
   consume: (pieces: Pieces) => Promise<void>,
+  content = hasher(),
 ): Promise<Digest> {
-  const content = hasher();
   let bytes = 0;
   await consume(
     observed(pieces, (piece) => {

@@ -1,6 +1,7 @@
 import { ProtocolError } from '../../protocol/errors.ts';
-import { type ByteRange, getBlob, headBlob } from '../blobs/bucket.ts';
+import type { ByteRange } from '../blobs/bucket.ts';
 import type { FileState } from '../registry/core/states.ts';
+import { isBlobThere, readBlob } from './read-blob.ts';
 import type { Stores } from './stores.ts';
 
 /** What a request wants of a file, once it has seen the row. */
@@ -16,7 +17,7 @@ const ATTEMPTS = 5;
 
 /** A blob can be replaced and swept between the two reads. It is lost only if the row still names it. */
 export async function openDownload(
-  { bucket }: Stores,
+  stores: Stores,
   find: () => Promise<FileState>,
   choose: (file: FileState) => Wanted,
 ): Promise<Download> {
@@ -32,10 +33,9 @@ export async function openDownload(
     const wanted = choose(file);
     if (wanted.read === 'nothing') return { file, wanted, body: null };
 
-    const withBody = wanted.read === 'bytes' ? await getBlob(bucket, file.blob_key, wanted.range) : undefined;
-    const object = withBody === undefined ? await headBlob(bucket, file.blob_key) : withBody;
-    if (object?.size === file.blob_bytes) return { file, wanted, body: withBody?.body ?? null };
-    await withBody?.body.cancel();
+    const body = wanted.read === 'bytes' ? await readBlob(stores, file, wanted.range) : undefined;
+    if (body) return { file, wanted, body };
+    if (wanted.read === 'presence' && (await isBlobThere(stores, file))) return { file, wanted, body: null };
     missingKey = file.blob_key;
   }
   throw new ProtocolError('overloaded', 'The file kept being replaced while it was opened. Try again.');

@@ -1,6 +1,9 @@
 import { ProtocolError } from '../../protocol/errors.ts';
+import type { Manifest } from '../../protocol/schemas/uploads.ts';
+import { joinPieceHashes } from '../../protocol/tree-hash.ts';
 import { blobPieces, getBlob } from '../blobs/bucket.ts';
 import { putExactly } from '../blobs/put.ts';
+import { PIECED_PREFIX } from '../registry/core/pieces.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { commitUpload } from '../registry/uploads/commit-upload.ts';
 import { findSession, type SessionWithChunks } from '../registry/uploads/sessions.ts';
@@ -9,8 +12,10 @@ import type { Pieces } from '../streams.ts';
 import { checkDigest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
+import { uploadOf } from './upload.ts';
 
-function chunkKeys({ chunks, chunk_count }: SessionWithChunks): string[] {
+function chunkKeys({ chunks, chunk_count: declared }: SessionWithChunks): string[] {
+  const chunk_count = declared || Math.max((chunks.at(-1)?.position ?? 0) + 1, 2);
   if (chunks.length === chunk_count) return chunks.map((chunk) => chunk.blob_key);
   const gap = chunks.findIndex((chunk, index) => chunk.position !== index);
   const missing = chunk_count - chunks.length;
@@ -43,20 +48,70 @@ async function assemble(stores: Stores, scope: FolderScope, session: SessionWith
       return checkDigest(digest, session.ciphertext_hash);
     },
     (key, digest) =>
-      commitUpload({ ...scope, actor: session.actor }, session.upload, { key, ...digest }, session.id),
+      commitUpload(
+        { ...scope, actor: session.actor },
+        { upload: session.upload, blob: { key, ...digest } },
+        { id: session.id },
+      ),
   );
   stores.hurryCleanup();
   return receipt;
 }
 
+/** The chunks were verified as they came, and stay where they are. */
+async function adopt(
+  stores: Stores,
+  scope: FolderScope,
+  session: SessionWithChunks,
+  manifest: Manifest,
+): Promise<Receipt> {
+  const { id, chunks, chunk_size: chunkSize, upload: target } = session;
+  if (
+    manifest.path_hash !== target.path_hash ||
+    (manifest.base_revision_id ?? null) !== target.revision?.base_id
+  ) {
+    throw new ProtocolError(
+      'invalid_manifest',
+      'manifest: names another path_hash or base_revision_id than the stream was opened for',
+    );
+  }
+  const keys = chunkKeys(session);
+  const short = chunks.slice(0, -1).find((chunk) => chunk.bytes !== chunkSize);
+  if (short)
+    throw new ProtocolError('invalid_manifest', `chunk ${short.position} is short, and is not the last.`);
+  const bytes = chunks.reduce((sum, chunk) => sum + (chunk.bytes ?? 0), 0);
+  const digest = checkDigest(
+    { hash: joinPieceHashes(chunks.map((chunk) => chunk.hash ?? '')), bytes },
+    manifest.ciphertext_hash,
+  );
+  const commit = (key: string): Promise<Receipt> =>
+    commitUpload(
+      { ...scope, actor: session.actor },
+      { upload: uploadOf(manifest), blob: { key, ...digest } },
+      { id, keptChunks: { keys, chunkSize } },
+    );
+  const receipt = await storeBlob(stores, async () => {}, commit, PIECED_PREFIX);
+  if (receipt.replaced) stores.hurryCleanup();
+  return receipt;
+}
+
+/** A stream brings its manifest now, and any other session has it. */
 export async function finalizeSession(
   stores: Stores,
   scope: FolderScope,
   session: SessionWithChunks,
+  manifest?: Manifest,
 ): Promise<Receipt> {
+  if (Boolean(session.is_stream) !== Boolean(manifest)) {
+    const route = `/upload/${session.is_stream ? 'stream' : 'session'}`;
+    throw new ProtocolError(
+      'invalid_manifest',
+      `This session was opened at ${route}, and is finalized there.`,
+    );
+  }
   if (session.receipt) return session.receipt;
   try {
-    return await assemble(stores, scope, session);
+    return await (manifest ? adopt(stores, scope, session, manifest) : assemble(stores, scope, session));
   } catch (error) {
     // A finalize that ran alongside may have won, and freed the chunks under this one.
     const { receipt } = await findSession(stores.db, session.id);

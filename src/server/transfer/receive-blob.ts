@@ -1,7 +1,7 @@
 import { KiB } from '../../protocol/limits.ts';
 import { blobPieces, getBlob, storageFault } from '../blobs/bucket.ts';
 import { putExactly, putUnsized } from '../blobs/put.ts';
-import { releaseBlobKey } from '../registry/core/garbage.ts';
+import { releaseBlobKeys } from '../registry/core/garbage.ts';
 import type { Incoming, Pieces } from '../streams.ts';
 import { type Digest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
@@ -61,7 +61,7 @@ export function receiveBlob<Judged, Result>(
         (copy) => commit(copy, digest, judged),
       );
     } finally {
-      await releaseBlobKey(stores.db, key).then(stores.hurryCleanup, () => undefined);
+      await releaseBlobKeys(stores.db, [key]).then(stores.hurryCleanup, () => undefined);
     }
   });
 }

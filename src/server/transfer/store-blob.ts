@@ -1,5 +1,6 @@
 import { ProtocolError } from '../../protocol/errors.ts';
-import { releaseBlobKey, reserveBlobKey } from '../registry/core/garbage.ts';
+import { only } from '../registry/core/database.ts';
+import { releaseBlobKeys, reserveBlobKeys } from '../registry/core/garbage.ts';
 import type { Stores } from './stores.ts';
 
 const isRefusal = (error: unknown): boolean => error instanceof ProtocolError && error.status < 500;
@@ -13,11 +14,12 @@ export async function storeBlob<Stored, Result>(
   stores: Stores,
   put: (key: string) => Promise<Stored>,
   commit: (key: string, stored: Stored) => Promise<Result>,
+  keyPrefix?: string,
 ): Promise<Result> {
-  const key = await reserveBlobKey(stores.db);
+  const key = only(await reserveBlobKeys(stores.db, 1, keyPrefix));
   try {
     const stored = await put(key).catch(async (error: unknown) => {
-      if (isRefusal(error)) await releaseBlobKey(stores.db, key).catch(() => undefined);
+      if (isRefusal(error)) await releaseBlobKeys(stores.db, [key]).catch(() => undefined);
       throw error;
     });
     return await commit(key, stored);

@@ -10,7 +10,9 @@ import { checkDigest, type Digest } from './digest.ts';
 import { receiveBlob } from './receive-blob.ts';
 import type { Stores } from './stores.ts';
 
-export const uploadOf = (manifest: Manifest): Upload => ({
+type Described = Omit<Manifest, 'ss58_address' | 'folder_hash' | 'timestamp' | 'signature' | 'signing_key'>;
+
+export const uploadOf = (manifest: Described): Upload => ({
   path_hash: manifest.path_hash,
   salted_hash: manifest.salted_hash,
   size_bytes: manifest.size_bytes,
@@ -32,7 +34,7 @@ async function receive(
   describe: (digest: Digest) => Upload,
 ): Promise<Receipt> {
   const receipt = await receiveBlob(stores, content, describe, (key, digest, upload) =>
-    commitUpload(scope, upload, { key, ...digest }),
+    commitUpload(scope, { upload, blob: { key, ...digest } }),
   );
   if (receipt.replaced) stores.hurryCleanup();
   return receipt;

@@ -1,5 +1,5 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import { byteReader } from '../../../src/client/byte-reader.ts';
+import { byteReader } from '../../../src/protocol/byte-reader.ts';
 
 /** Byte i is i mod 251, as in the vectors. */
 export function pattern(size: number): Uint8Array<ArrayBuffer> {

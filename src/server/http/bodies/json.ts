@@ -1,10 +1,11 @@
 import type * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { type BatchLimit, KiB, LIMITS, MiB } from '../../../protocol/limits.ts';
+import type { Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
 import { parseJson } from './json-parser.ts';
-import { tooManyEntries } from './json-shape.ts';
+import { type CountedField, tooManyEntries } from './json-shape.ts';
 import { bodyPieces } from './pieces.ts';
 
 const size = (bytes: number): string => (bytes < MiB ? `${bytes / KiB} KiB` : `${bytes / MiB} MiB`);
@@ -31,6 +32,21 @@ export const json = <Value>(schema: z.ZodType<Value>): Body<Value> => ({
   read: async (request) => validateJson(schema, await readJson(request)),
 });
 
+export const batchTooLarge = (what: string, bytes: number): ProtocolError =>
+  new ProtocolError('batch_too_large', `${what} may be at most ${size(bytes)}. Send smaller batches.`);
+
+export async function parseBatch<Value>(
+  schema: z.ZodType<Value>,
+  field: CountedField,
+  pieces: Pieces,
+): Promise<Value> {
+  const body = await parseJson(pieces, 'The body', field);
+  // The watcher misses a key that is spelled with escapes.
+  const entries: unknown = Object(body)[field.name];
+  if (Array.isArray(entries) && entries.length > field.entries) throw tooManyEntries(field);
+  return validateJson(schema, body);
+}
+
 /** A JSON body whose array `name` is a batch, with limits of its own. */
 export const jsonBatch = <Value>(
   schema: z.ZodType<Value>,
@@ -39,17 +55,10 @@ export const jsonBatch = <Value>(
 ): Body<Value> => ({
   content: { 'application/json': schema },
   errors: ['invalid_manifest', 'batch_too_large'],
-  async read(request) {
-    const field = { name, entries: limit.entries };
-    const tooLarge = (): ProtocolError =>
-      new ProtocolError(
-        'batch_too_large',
-        `The body may be at most ${size(limit.bytes)}. Send smaller batches.`,
-      );
-    const body = await parseJson(bodyPieces(request, limit.bytes, tooLarge), 'The body', field);
-    // The watcher misses a key that is spelled with escapes.
-    const entries: unknown = Object(body)[name];
-    if (Array.isArray(entries) && entries.length > limit.entries) throw tooManyEntries(field);
-    return validateJson(schema, body);
-  },
+  read: async (request) =>
+    parseBatch(
+      schema,
+      { name, entries: limit.entries },
+      bodyPieces(request, limit.bytes, () => batchTooLarge('The body', limit.bytes)),
+    ),
 });

@@ -1,53 +1,26 @@
-import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import type { FolderScope } from '../../registry/core/scope.ts';
 import {
   abortSession,
   findSession,
   findSessionWithChunks,
   openSession,
-  type Session,
 } from '../../registry/uploads/sessions.ts';
-import { receiveChunk } from '../../transfer/chunks.ts';
+import { type Declared, receiveChunk } from '../../transfer/chunks.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { uploadOf } from '../../transfer/upload.ts';
-import type { Grant } from '../auth/grant.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { chunkBytes } from '../bodies/pieces.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
+import { validate } from '../validate.ts';
+import { reach, reachToChange } from './reach-session.ts';
 import { answerOf, COMMIT_ERRORS, checkManifestSignature } from './upload.ts';
 
-type Find<Found> = (db: D1Database, id: string) => Promise<Found>;
-
-interface Reached<Found> {
-  session: Found;
-  folder: FolderScope;
-}
-
-/** A session's URL names no account or folder, so the token is checked against those of the session. */
-async function reach<Found extends Session>(
-  caller: Grant,
-  id: string,
-  find: Find<Found>,
-): Promise<Reached<Found>> {
-  const { db } = caller.account({ ss58_address: caller.identity.ss58_address });
-  const session = await find(db, id);
-  const folder = caller.folder({ ss58_address: session.account, folder_hash: session.folder_hash });
-  return { session, folder };
-}
-
-async function reachToChange<Found extends Session>(
-  caller: Grant,
-  id: string,
-  find: Find<Found>,
-): Promise<Reached<Found>> {
-  const { session, folder } = await reach(caller, id, find);
-  if (folder.ownOnly && session.actor !== folder.actor) {
-    throw new ProtocolError('forbidden', 'This token may change only sessions that its actor opened.');
-  }
-  return { session, folder };
+function declaredIn({ headers }: Request): Declared {
+  const given = Object.keys(schemas.chunkHeaders.shape).map((name) => [name, headers.get(name) ?? undefined]);
+  const declared = validate(schemas.chunkHeaders, Object.fromEntries(given), 'invalid_manifest');
+  return { hash: declared['X-Chunk-Hash'], bytes: declared['X-Chunk-Bytes'] };
 }
 
 export const sessionRoutes: Route[] = [
@@ -63,7 +36,11 @@ export const sessionRoutes: Route[] = [
     async handle({ caller, body: { manifest, ...shape } }) {
       const folder = caller.folder(manifest);
       await checkManifestSignature(manifest);
-      return openSession(folder, uploadOf(manifest), manifest.ciphertext_hash.toLowerCase(), shape);
+      return openSession(
+        folder,
+        { upload: uploadOf(manifest), ciphertextHash: manifest.ciphertext_hash.toLowerCase() },
+        shape,
+      );
     },
   }),
   route({
@@ -72,12 +49,19 @@ export const sessionRoutes: Route[] = [
     summary: 'Send one chunk, in any order; the last write wins',
     guard: tokenThatMay('write'),
     params: schemas.chunkParams,
+    headers: schemas.chunkHeaders.partial(),
     body: chunkBytes,
     reply: success(schemas.chunkResponse),
-    errors: ['not_found', 'conflict', 'storage_unavailable'],
-    async handle({ caller, params, body, stores }) {
+    errors: ['not_found', 'conflict', 'quota_exceeded', 'storage_unavailable'],
+    async handle({ caller, params, body, stores, request }) {
       const { session } = await reachToChange(caller, params.session_id, findSession);
-      await receiveChunk(stores, session, params.index, body);
+      await receiveChunk(
+        stores,
+        session,
+        params.index,
+        body,
+        session.is_stream ? declaredIn(request) : undefined,
+      );
       return { chunk_index: params.index };
     },
   }),

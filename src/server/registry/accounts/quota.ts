@@ -17,6 +17,9 @@ function reservedBytes(account: string, now: number, exceptSession?: string): SQ
   return sql`(select coalesce(sum(${sessions.reserved_bytes}), 0) from ${sessions} where ${counts})`;
 }
 
+export const hasQuota = (account: string): SQL =>
+  sql`(select ${accounts.quota_bytes} is not null from ${accounts} where ${eq(accounts.address, account)})`;
+
 /** Whether storing `growth` more bytes would pass the quota. What frees space is always let through. */
 export const exceedsQuota = (
   account: string,

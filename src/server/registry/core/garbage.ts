@@ -3,9 +3,10 @@ import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { DAY_SECONDS } from '../../../protocol/limits.ts';
 import { nowSeconds } from '../../clock.ts';
-import { orm, query, retrying } from './database.ts';
+import { batch, orm, query, retrying } from './database.ts';
 import type { Operation } from './operation.ts';
-import { garbage } from './schema.ts';
+import { isPieced } from './pieces.ts';
+import { garbage, pieces } from './schema.ts';
 import { insertSelect, jsonSet } from './sql.ts';
 
 // Every object in R2 is owned by a file, a kept version, a chunk or a garbage row, so none is ever forgotten.
@@ -16,12 +17,13 @@ import { insertSelect, jsonSet } from './sql.ts';
 // refuses the commit. That refusal writes the row anew, without its claim, because the object may have
 // landed after the sweep deleted it; and the sweep removes only rows that still carry its own claim.
 
-/** Each attempt takes a new key: a late duplicate of this insert must not condemn a committed blob. */
-export function reserveBlobKey(db: D1Database): Promise<string> {
+/** Each attempt takes new keys: a late duplicate of this insert must not condemn a committed blob. */
+export function reserveBlobKeys(db: D1Database, count: number, prefix = ''): Promise<string[]> {
   return retrying(async () => {
-    const blob_key = randomHex(16);
-    await query(db, orm.insert(garbage).values({ blob_key, due_at: nowSeconds() + DAY_SECONDS }));
-    return blob_key;
+    const keys = Array.from({ length: count }, () => prefix + randomHex(16));
+    const row = { blob_key: sql`value`, due_at: nowSeconds() + DAY_SECONDS };
+    await query(db, insertSelect(garbage, row, sql`from ${jsonSet(keys)}`));
+    return keys;
   });
 }
 
@@ -33,12 +35,12 @@ export const discardBlobs = (key: SQLWrapper | string, rest: SQL, now: number): 
     sql`${rest} on conflict do update set due_at = excluded.due_at, claim = null`,
   );
 
-/** Only for a key whose commit was never tried: one that was tried may have succeeded unseen. */
-export async function releaseBlobKey(db: D1Database, key: string): Promise<void> {
-  await query(db, discardBlobs(key, sql`where true`, nowSeconds()));
+/** Only for keys whose commit was never tried: one that was tried may have succeeded unseen. */
+export async function releaseBlobKeys(db: D1Database, keys: string[]): Promise<void> {
+  await query(db, discardBlobs(sql`value`, sql`from ${jsonSet(keys)} where true`, nowSeconds()));
 }
 
-export const isReservationLost = (key: string): SQL =>
+export const isReservationLost = (key: SQLWrapper | string): SQL =>
   sql`not exists (select 1 from ${garbage} where ${and(eq(garbage.blob_key, key), isNull(garbage.claim))})`;
 
 export const reservationLost = (): ProtocolError =>
@@ -58,6 +60,8 @@ export const isDue = (now: number): SQL => lte(garbage.due_at, now);
 export interface Claim {
   claim: string;
   keys: string[];
+  /** A page of the pieces that these keys name. */
+  pieceKeys: string[];
 }
 
 /** Rows stay due while claimed, so the next sweep takes over from one that died. */
@@ -72,12 +76,27 @@ export async function claimGarbage(db: D1Database, limit: number): Promise<Claim
       .where(inArray(garbage.blob_key, due))
       .returning({ blob_key: garbage.blob_key }),
   );
-  return { claim, keys: rows.map((row) => row.blob_key) };
+  const keys = rows.map((row) => row.blob_key);
+  const pieced = keys.filter(isPieced);
+  const ofPieced = orm
+    .select({ piece_key: pieces.piece_key })
+    .from(pieces)
+    .where(sql`${pieces.blob_key} in ${jsonSet(pieced)}`)
+    .limit(limit);
+  const found = pieced.length > 0 ? await query(db, ofPieced) : [];
+  return { claim, keys, pieceKeys: found.map((row) => row.piece_key) };
 }
 
-export async function forgetGarbage(db: D1Database, { claim, keys }: Claim): Promise<void> {
-  await query(
-    db,
-    orm.delete(garbage).where(sql`${garbage.blob_key} in ${jsonSet(keys)} and ${eq(garbage.claim, claim)}`),
-  );
+/** A key stays owed until the last of its pieces has gone. */
+export async function forgetGarbage(db: D1Database, { claim, keys, pieceKeys }: Claim): Promise<void> {
+  const isClaimed = sql`${garbage.blob_key} in ${jsonSet(keys)} and ${eq(garbage.claim, claim)}`;
+  if (pieceKeys.length === 0) return void (await query(db, orm.delete(garbage).where(isClaimed)));
+  await batch(db, [
+    orm.delete(pieces).where(sql`${pieces.piece_key} in ${jsonSet(pieceKeys)}`),
+    orm
+      .delete(garbage)
+      .where(
+        sql`${isClaimed} and not exists (select 1 from ${pieces} where ${eq(pieces.blob_key, garbage.blob_key)})`,
+      ),
+  ]);
 }

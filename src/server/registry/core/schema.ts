@@ -119,7 +119,10 @@ export const files = sqliteTable(
   (table) => [
     uniqueIndex('files_by_hash').on(table.folder_id, table.path_hash),
     uniqueIndex('files_by_number').on(table.folder_id, table.number),
-    index('files_by_path').on(table.folder_id, table.directory, table.leaf),
+    // Nearly every file is named as its path ends, and is found by name. See `hasPath`.
+    index('files_named_apart')
+      .on(table.folder_id, table.directory, table.leaf)
+      .where(sql`name_key <> leaf_key`),
     index('files_by_name').on(table.folder_id, table.directory, table.name_key),
   ],
 );
@@ -240,6 +243,8 @@ export const sessions = sqliteTable(
     expires_at: integer().notNull(),
     /** A `Receipt` as JSON, once finalized. */
     receipt: text(),
+    /** Its chunks are verified one by one and kept as pieces. Its size and count are 0 until they are known. */
+    is_stream: integer().notNull().default(0),
   },
   (table) => [
     index('sessions_open').on(table.account, table.expires_at).where(sql`receipt is null`),
@@ -253,8 +258,23 @@ export const chunks = sqliteTable(
     session_id: text().notNull(),
     position: integer().notNull(),
     blob_key: text().notNull().unique(),
+    /** Null in a chunk that the first release stored; the hash also in any that is not a stream's. */
+    bytes: integer(),
+    hash: text(),
   },
   (table) => [primaryKey({ columns: [table.session_id, table.position] })],
+);
+
+/** The objects that make up a blob which is not one itself. They go where `blob_key` goes. See pieces.ts. */
+export const pieces = sqliteTable(
+  'pieces',
+  {
+    blob_key: text().notNull(),
+    start: integer().notNull(),
+    bytes: integer().notNull(),
+    piece_key: text().notNull().unique(),
+  },
+  (table) => [primaryKey({ columns: [table.blob_key, table.start] })],
 );
 
 /** R2 keys that no file, version or chunk owns. See garbage.ts. */
@@ -300,6 +320,12 @@ export const edits = sqliteTable('edits', {
   encrypted_path: text(),
   encrypted_attributes: text(),
   blob_key: text(),
+  /** These five only for an upload. */
+  blob_hash: text(),
+  salted_hash: text(),
+  encrypted: integer(),
+  is_phi: integer(),
+  is_restricted: integer(),
   /** The `seq`, `previous` and `before` of the change that it will log. */
   last_change: integer(),
   previous: integer(),

@@ -62,7 +62,7 @@ function countTotals(scope: FolderScope): SQL {
 
 /** The `seq` that an edit's change will have. Valid until the edits are settled. */
 export const nextSeq = (scope: FolderScope, position: SQLWrapper | number): SQL =>
-  sql`(${folderValue(scope, folders.change_seq)} + ${position} + 1)`;
+  sql`(coalesce(${folderValue(scope, folders.change_seq)}, 0) + ${position} + 1)`;
 
 /** A restore logs each edit as the kind that it amounts to. */
 type Kind = Change['kind'] | 'restored';

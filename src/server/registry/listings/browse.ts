@@ -10,7 +10,10 @@ import { within } from '../core/sql.ts';
 import { matchesFilters, orderFiles } from './file-filters.ts';
 import { type CountedPage, selectPage, toPage } from './page.ts';
 
-function segmentAfter(path: typeof directories.path | typeof directories.path_key, prefix: string): SQL {
+export function segmentAfter(
+  path: typeof directories.path | typeof directories.path_key,
+  prefix: string,
+): SQL {
   const rest = sql`substr(${path}, length(${prefix}) + 1)`;
   return sql`substr(${rest}, 1, instr(${rest}, '/') - 1)`;
 }

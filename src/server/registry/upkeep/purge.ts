@@ -1,6 +1,10 @@
 import { and, eq, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
+import { nowSeconds } from '../../clock.ts';
 import { batch, orm, query } from '../core/database.ts';
+import { discardBlobs } from '../core/garbage.ts';
+import { isPieced } from '../core/pieces.ts';
 import { changes, directories, files, folders, totals, versions } from '../core/schema.ts';
+import { jsonSet } from '../core/sql.ts';
 
 // Nothing can write to a detached folder, so its rows are drained without claims: a file's row owns its
 // blob until the blob is gone, and two purges at once only repeat each other. Its kept versions go
@@ -28,11 +32,11 @@ export const nextFilesToPurge = (
       .limit(limit),
   );
 
-/** Drops the files up to `lastNumber`, whose blobs are gone, a page of the other rows, and the folder once empty. */
+/** Drops these files, whose objects are gone, a page of the other rows, and the folder once empty. */
 export async function dropPurgedRows(
   db: D1Database,
   folderId: number,
-  lastNumber: number,
+  purged: { number: number; blob_key: string }[],
   limit: number,
 ): Promise<void> {
   type Table = typeof files | typeof changes | typeof directories | typeof versions;
@@ -43,8 +47,15 @@ export async function dropPurgedRows(
     isNotNull(folders.detached_at),
     ...[files, changes, directories, versions].map((table) => sql`not exists (${rowsOf(table)})`),
   );
+  const pieced = purged.map((file) => file.blob_key).filter(isPieced);
   await batch(db, [
-    orm.delete(files).where(and(eq(files.folder_id, folderId), lte(files.number, lastNumber))),
+    // Pieces can be thousands to a file, so they are left to the sweep.
+    ...(pieced.length > 0
+      ? [discardBlobs(sql`value`, sql`from ${jsonSet(pieced)} where true`, nowSeconds())]
+      : []),
+    orm
+      .delete(files)
+      .where(and(eq(files.folder_id, folderId), lte(files.number, purged.at(-1)?.number ?? 0))),
     orm.delete(changes).where(sql`rowid in (${rowsOf(changes)} limit ${limit})`),
     orm.delete(directories).where(sql`rowid in (${rowsOf(directories)} limit ${limit})`),
     orm

@@ -1,60 +1,30 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
-import { exceedsQuota, quotaExceeded } from '../accounts/quota.ts';
-import { isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
-import { nameColumns, placeColumns } from '../core/names.ts';
+import { exceedsQuota, hasQuota, quotaExceeded } from '../accounts/quota.ts';
+import { only, orm } from '../core/database.ts';
+import { discardBlobs, reservationLost } from '../core/garbage.ts';
 import { type Operation, write } from '../core/operation.ts';
-import { edits, files } from '../core/schema.ts';
-import { ensureFolder, type FolderScope, folderId, isAnothers, wouldBeForGood } from '../core/scope.ts';
-import { type Expression, type Fields, firstThatHolds, insertSelect, jsonObject, list } from '../core/sql.ts';
-import { nextSeq, settle } from '../edits/ledger.ts';
-import { joinFile, metadataOf, stage } from '../edits/stage.ts';
-import { finishSession, isSessionClosed, SessionClosed } from './sessions.ts';
-import type { Receipt, StoredBlob, Upload } from './upload.ts';
+import { edits, files, garbage } from '../core/schema.ts';
+import { ensureFolder, type FolderScope, folderId, wouldBeForGood } from '../core/scope.ts';
+import { type Expression, type Fields, insertSelect, jsonObject, list } from '../core/sql.ts';
+import { settle } from '../edits/ledger.ts';
+import { dropRefused, metadataOf } from '../edits/stage.ts';
+import { type Finalizing, finishSession, haveChunksChanged } from './finish-session.ts';
+import { isSessionClosed, SessionClosed } from './sessions.ts';
+import { stageUploads, type UploadRefusal } from './stage-uploads.ts';
+import type { Receipt, StoredBlob, StoredUpload } from './upload.ts';
 
-type Refusal =
-  | 'session_closed'
-  | 'reservation_lost'
-  | 'forbidden'
-  | 'for_good'
-  | 'encrypted'
-  | 'not_found'
-  | 'conflict'
-  | 'stale_sequence'
-  | 'quota_exceeded';
+type Verdict = { receipt: Receipt } | { refusal: UploadRefusal; current: Revision };
 
-interface Outcome {
-  refusal: Refusal | null;
-  current: Revision;
-  receipt: Receipt;
-}
-
-function refusalOf(
-  scope: FolderScope,
-  { revision }: Upload,
-  blob: StoredBlob,
-  now: number,
-  sessionId?: string,
-): SQL {
-  const growth = sql`(${blob.bytes} - coalesce(${files.blob_bytes}, 0))`;
-  return firstThatHolds<Refusal>(
-    ['session_closed', sessionId ? isSessionClosed(sessionId, now) : undefined],
-    ['reservation_lost', isReservationLost(blob.key)],
-    ['forbidden', isAnothers(scope, files.uploaded_by)],
-    ['for_good', scope.mayEndContent ? undefined : sql`${files.row} is not null`],
-    ['encrypted', revision ? undefined : files.encrypted],
-    ['not_found', revision?.base_id ? sql`${files.row} is null` : undefined],
-    ['conflict', revision ? sql`${files.revision_id} is not ${revision.base_id}` : undefined],
-    ['stale_sequence', revision ? sql`${files.revision_seq} >= ${revision.seq}` : undefined],
-    ['quota_exceeded', exceedsQuota(scope.account, growth, now, sessionId)],
-  );
-}
-
-function errorFor(refusal: Refusal, current: Revision, blob: StoredBlob): ProtocolError {
+function errorFor(refusal: UploadRefusal, current: Revision, blob: StoredBlob): ProtocolError {
   switch (refusal) {
     case 'session_closed':
       return new SessionClosed();
+    case 'chunks_changed':
+      return new ProtocolError(
+        'invalid_manifest',
+        'A chunk was replaced while the session was being finalized. Finalize again.',
+      );
     case 'reservation_lost':
       return reservationLost();
     case 'forbidden':
@@ -80,59 +50,55 @@ function errorFor(refusal: Refusal, current: Revision, blob: StoredBlob): Protoc
   }
 }
 
-const orStored = (given: Expression, stored: SQLWrapper, initial: Expression = null): SQL =>
-  sql`coalesce(${given}, ${stored}, ${initial})`;
+/** What frees space counts first and the largest last, so that as many fit as can. */
+function refuseOverQuota({ account }: FolderScope, now: number, sessionId?: string): SQLWrapper {
+  const growth = sql`(${edits.blob_bytes} - coalesce(${edits.old_blob_bytes}, 0))`;
+  const running = sql`select ${edits.position}, ${growth} as growth, sum(${growth}) over (order by ${growth}, ${edits.position}) as so_far
+    from ${edits} where ${edits.verdict} is null and ${hasQuota(account)}`;
+  return orm
+    .update(edits)
+    .set({ verdict: 'quota_exceeded' })
+    .where(sql`${edits.position} in (select position from (${running})
+      where growth > 0 and ${exceedsQuota(account, sql`so_far`, now, sessionId)})`);
+}
 
-function stageUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, ids: Ids, accepted: SQL): SQL {
-  const place = placeColumns(upload.relative_path);
-  const name = nameColumns(upload.file_name ?? place.leaf);
-  // Without a new name, the stored one decides; and where there is none, the path does, new or stored.
-  const keepsName = upload.file_name
-    ? sql`false`
-    : sql`${place.leaf ? files.file_name : files.row} is not null`;
-  const named = (column: keyof typeof name): SQL => sql`iif(${keepsName}, ${files[column]}, ${name[column]})`;
-  return stage(
-    scope,
+function decideUploads(operation: Operation): SQL {
+  const receipt = jsonObject({
+    id: edits.file_id,
+    upload_id: crypto.randomUUID(),
+    revision_id: edits.revision_id,
+    created_at: sql`coalesce(${files.created_at}, ${operation.now})`,
+    updated_at: operation.now,
+    bytes_accepted: edits.blob_bytes,
+    replaced: sql`json(iif(${files.row} is null, 'false', 'true'))`,
+  } satisfies Record<keyof Receipt, Expression>);
+  const current = jsonObject({ revision_id: files.revision_id, revision_seq: files.revision_seq });
+  const verdict = sql`iif(${edits.verdict} is null, ${jsonObject({ receipt })}, ${jsonObject({ refusal: edits.verdict, current })})`;
+  return operation.decide(
     {
-      position: 0,
-      file_number: sql`coalesce(${files.number}, ${nextSeq(scope, 0)})`,
-      file_id: sql`coalesce(${files.id}, ${ids.file})`,
-      path_hash: upload.path_hash,
-      revision_id: ids.revision,
-      revision_seq: upload.revision?.seq ?? sql`coalesce(${files.revision_seq}, 0) + 1`,
-      size_bytes: upload.size_bytes,
-      blob_bytes: blob.bytes,
-      blob_key: blob.key,
-      source: orStored(upload.source, files.source, 'other'),
-      directory: place.directory ?? files.directory,
-      directory_key: place.directory_key ?? files.directory_key,
-      leaf: place.leaf ?? files.leaf,
-      leaf_key: place.leaf_key ?? files.leaf_key,
-      file_name: upload.file_name ?? files.file_name,
-      name_key: named('name_key'),
-      extension: named('extension'),
-      category: named('category'),
-      encrypted_path: orStored(upload.encrypted_path, files.encrypted_path, ''),
-      encrypted_attributes: upload.encrypted_attributes ?? '',
+      refusal: sql`iif(count(${edits.verdict}) = count(*), 'all', null)`,
+      entries: sql`json_group_object(${edits.position}, json(${verdict}))`,
     },
-    sql`(select 1) ${joinFile(scope, upload.path_hash)} where ${accepted}`,
+    sql`from ${edits} left join ${files} on ${eq(files.row, edits.file_row)}`,
   );
 }
 
-function applyUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, { now }: Operation): SQL {
-  const label = (given: boolean | null, stored: SQLWrapper): SQL =>
-    orStored(given === null ? null : Number(given), stored, 0);
+const CONTENT = [
+  'source',
+  'size_bytes',
+  'salted_hash',
+  'blob_key',
+  'blob_hash',
+  'blob_bytes',
+  'encrypted',
+  'is_phi',
+  'is_restricted',
+] as const;
+
+function applyUploads(scope: FolderScope, { now }: Operation): SQL {
   const replaced: Fields = {
     ...metadataOf(edits),
-    source: edits.source,
-    size_bytes: edits.size_bytes,
-    salted_hash: upload.salted_hash,
-    blob_key: blob.key,
-    blob_hash: blob.hash,
-    blob_bytes: blob.bytes,
-    encrypted: Number(upload.revision !== null),
-    is_phi: label(upload.is_phi, files.is_phi),
-    is_restricted: label(upload.is_restricted, files.is_restricted),
+    ...Object.fromEntries(CONTENT.map((name) => [name, edits[name]])),
     updated_at: now,
     stored_at: now,
   };
@@ -147,48 +113,55 @@ function applyUpload(scope: FolderScope, upload: Upload, blob: StoredBlob, { now
   return insertSelect(
     files,
     { ...forLife, ...replaced },
-    sql`from ${edits} left join ${files} on ${eq(files.row, edits.file_row)} where true
-      on conflict (folder_id, path_hash) do update set ${assignments}`,
+    sql`from ${edits} where true on conflict (folder_id, path_hash) do update set ${assignments}`,
   );
 }
 
-interface Ids {
-  file: string;
-  revision: string;
-}
-
-/** Makes a stored blob the file's next revision. If that is refused, the blob is garbage from then on. */
-export async function commitUpload(
+/**
+ * Makes stored blobs their files' next revisions, in one round trip, and gives a receipt or a refusal for each.
+ * A refused blob is garbage from then on. No two may be of one file, and a session has only one.
+ */
+export async function commitUploads(
   scope: FolderScope,
-  upload: Upload,
-  blob: StoredBlob,
-  sessionId?: string,
-): Promise<Receipt> {
-  const ids: Ids = { file: crypto.randomUUID(), revision: randomHex(32) };
-  const { refusal, current, receipt } = await write<Outcome>(scope.db, (operation) => [
-    operation.decide(
-      {
-        refusal: refusalOf(scope, upload, blob, operation.now, sessionId),
-        current: jsonObject({ revision_id: files.revision_id, revision_seq: files.revision_seq }),
-        receipt: jsonObject({
-          id: sql`coalesce(${files.id}, ${ids.file})`,
-          upload_id: crypto.randomUUID(),
-          revision_id: ids.revision,
-          created_at: sql`coalesce(${files.created_at}, ${operation.now})`,
-          updated_at: operation.now,
-          bytes_accepted: blob.bytes,
-          replaced: sql`json(iif(${files.row} is null, 'false', 'true'))`,
-        } satisfies Record<keyof Receipt, Expression>),
-      },
-      sql`from (select 1) ${joinFile(scope, upload.path_hash)}`,
+  uploads: StoredUpload[],
+  session?: Finalizing,
+): Promise<(Receipt | ProtocolError)[]> {
+  const [first, ...more] = uploads;
+  if (!first) return [];
+  const staging = stageUploads(scope, [first, ...more]);
+  const { entries } = await write<{ entries: Record<number, Verdict> }>(scope.db, (operation) => [
+    staging(
+      session
+        ? [
+            ['session_closed', isSessionClosed(session.id, operation.now)],
+            ['chunks_changed', haveChunksChanged(session)],
+          ]
+        : [],
     ),
+    refuseOverQuota(scope, operation.now, session?.id),
+    decideUploads(operation),
+    discardBlobs(edits.blob_key, sql`from ${edits} where ${edits.verdict} is not null`, operation.now),
+    dropRefused(operation),
+    orm.delete(garbage).where(sql`${garbage.blob_key} in (select ${edits.blob_key} from ${edits})`),
     ensureFolder(scope, operation),
-    stageUpload(scope, upload, blob, ids, operation.accepted),
-    applyUpload(scope, upload, blob, operation),
-    ...settleReservation(blob.key, operation),
-    ...(sessionId ? finishSession(sessionId, operation) : []),
+    applyUploads(scope, operation),
+    ...(session
+      ? finishSession(session, first.blob.key, operation.outcome('$.entries.0.receipt'), operation)
+      : []),
     ...settle(scope, operation, 'updated'),
   ]);
-  if (refusal) throw errorFor(refusal, current, blob);
-  return receipt;
+  return uploads.map(({ blob }, position) => {
+    const verdict = only(entries[position] ? [entries[position]] : []);
+    return 'receipt' in verdict ? verdict.receipt : errorFor(verdict.refusal, verdict.current, blob);
+  });
+}
+
+export async function commitUpload(
+  scope: FolderScope,
+  stored: StoredUpload,
+  session?: Finalizing,
+): Promise<Receipt> {
+  const result = only(await commitUploads(scope, [stored], session));
+  if (result instanceof ProtocolError) throw result;
+  return result;
 }

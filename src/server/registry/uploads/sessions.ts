@@ -7,8 +7,8 @@ import { nowSeconds } from '../../clock.ts';
 import { exceedsQuota, isOpenSession, quotaExceeded } from '../accounts/quota.ts';
 import { batch, orm, query } from '../core/database.ts';
 import { inFolder } from '../core/file-rows.ts';
-import { discardBlobs, isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
-import { type Operation, write } from '../core/operation.ts';
+import { discardBlobs } from '../core/garbage.ts';
+import { write } from '../core/operation.ts';
 import { chunks, files, folders, sessions } from '../core/schema.ts';
 import { ensureFolder, type FolderScope, folderId } from '../core/scope.ts';
 import { firstThatHolds, insertSelect } from '../core/sql.ts';
@@ -16,6 +16,7 @@ import type { Receipt, Upload } from './upload.ts';
 
 export type Session = Omit<typeof sessions.$inferSelect, 'upload' | 'receipt'> & {
   folder_hash: string;
+  /** Of a stream, only the `Target`. */
   upload: Upload;
   receipt: Receipt | null;
 };
@@ -32,13 +33,22 @@ export class SessionClosed extends ProtocolError {
 export const sessionFinalized = (): ProtocolError =>
   new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
 
-const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
+export const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
+
+/** All that a stream says of its file at the start. */
+type Target = Pick<Upload, 'path_hash' | 'revision'>;
+
+type Opening =
+  | { upload: Upload; ciphertextHash: string; isStream?: false }
+  | { upload: Target; ciphertextHash?: undefined; isStream: true };
+
+const NO_HASH = '0'.repeat(64);
 
 /**
  * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
  * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
  */
-function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: number): SQL {
+function bytesToReserve(scope: FolderScope, upload: Target, size: number, now: number): SQL {
   const base = upload.revision?.base_id ?? null;
   const isCredited = sql`exists (select 1 from ${sessions}
     where ${isOpenSession(scope.account, now)} and ${sessions.upload} ->> '$.revision.base_id' = ${base})`;
@@ -49,8 +59,7 @@ function bytesToReserve(scope: FolderScope, upload: Upload, size: number, now: n
 
 export async function openSession(
   scope: FolderScope,
-  upload: Upload,
-  ciphertextHash: string,
+  { upload, ciphertextHash = NO_HASH, isStream = false }: Opening,
   { chunk_count, chunk_size, ciphertext_size }: SessionShape,
 ): Promise<{ session_id: string; expires_at: number }> {
   const id = randomHex(16);
@@ -81,6 +90,7 @@ export async function openSession(
             reserved_bytes,
             chunk_size,
             chunk_count,
+            is_stream: Number(isStream),
             expires_at: expiryFrom(operation.now),
           },
           sql`where ${operation.accepted}`,
@@ -117,7 +127,7 @@ export const findSession = async (db: D1Database, id: string): Promise<Session> 
   toSession(await query(db, selectSession(id)));
 
 export type SessionWithChunks = Session & {
-  chunks: Pick<typeof chunks.$inferSelect, 'position' | 'blob_key'>[];
+  chunks: Pick<typeof chunks.$inferSelect, 'position' | 'blob_key' | 'bytes' | 'hash'>[];
 };
 
 /** Read together: a finalize between two reads would show an open session that has lost its chunks. */
@@ -125,7 +135,12 @@ export async function findSessionWithChunks(db: D1Database, id: string): Promise
   const [rows, received] = await batch(db, [
     selectSession(id),
     orm
-      .select({ position: chunks.position, blob_key: chunks.blob_key })
+      .select({
+        position: chunks.position,
+        blob_key: chunks.blob_key,
+        bytes: chunks.bytes,
+        hash: chunks.hash,
+      })
       .from(chunks)
       .where(eq(chunks.session_id, id))
       .orderBy(chunks.position),
@@ -138,57 +153,9 @@ export const isSessionClosed = (id: string, now: number): SQL =>
   sql`not exists (select 1 from ${sessions}
     where ${and(eq(sessions.id, id), gt(sessions.expires_at, now), isNull(sessions.receipt))})`;
 
-const freeChunks = (which: SQL | undefined, now: number): SQLWrapper[] => [
+export const freeChunks = (which: SQL | undefined, now: number): SQLWrapper[] => [
   discardBlobs(chunks.blob_key, sql`from ${chunks} where ${which}`, now),
   orm.delete(chunks).where(which),
-];
-
-const CHUNK_REFUSALS = {
-  finalized: sessionFinalized,
-  closed: (): ProtocolError => new SessionClosed(),
-  lost: reservationLost,
-};
-
-/** Makes a stored object the session's chunk, and tells whether it replaced an earlier one. */
-export async function commitChunk(
-  db: D1Database,
-  id: string,
-  position: number,
-  key: string,
-): Promise<boolean> {
-  const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, position));
-  const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
-  const { refusal, replaced } = await write<{
-    refusal: keyof typeof CHUNK_REFUSALS | null;
-    replaced: number;
-  }>(db, (operation) => [
-    operation.decide({
-      refusal: firstThatHolds(
-        ['finalized', isFinalized],
-        ['closed', isSessionClosed(id, operation.now)],
-        ['lost', isReservationLost(key)],
-      ),
-      replaced: sql`exists (select 1 from ${chunks} where ${isChunk})`,
-    }),
-    ...freeChunks(and(isChunk, operation.accepted), operation.now),
-    insertSelect(chunks, { session_id: id, position, blob_key: key }, sql`where ${operation.accepted}`),
-    ...settleReservation(key, operation),
-    orm
-      .update(sessions)
-      .set({ expires_at: expiryFrom(operation.now) })
-      .where(and(eq(sessions.id, id), operation.accepted)),
-  ]);
-  if (refusal) throw CHUNK_REFUSALS[refusal]();
-  return replaced === 1;
-}
-
-/** Part of an upload's commit. The row stays for a day, to answer a repeated finalize. */
-export const finishSession = (id: string, { accepted, outcome, now }: Operation): SQLWrapper[] => [
-  ...freeChunks(and(eq(chunks.session_id, id), accepted), now),
-  orm
-    .update(sessions)
-    .set({ receipt: outcome('receipt'), expires_at: expiryFrom(now) })
-    .where(and(eq(sessions.id, id), accepted)),
 ];
 
 export async function abortSession(db: D1Database, id: string): Promise<void> {

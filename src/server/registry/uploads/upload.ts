@@ -24,6 +24,11 @@ export interface StoredBlob {
   bytes: number;
 }
 
+export interface StoredUpload {
+  upload: Upload;
+  blob: StoredBlob;
+}
+
 export interface Receipt {
   id: string;
   upload_id: string;

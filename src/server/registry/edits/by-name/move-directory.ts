@@ -2,9 +2,9 @@ import { and, eq, sql } from 'drizzle-orm';
 import { utf8 } from '../../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../../protocol/errors.ts';
 import { BATCH_LIMITS, LIMITS, MiB } from '../../../../protocol/limits.ts';
-import { pathHash, splitPath } from '../../../../protocol/paths.ts';
+import { pathHash } from '../../../../protocol/paths.ts';
 import { inFolder } from '../../core/file-rows.ts';
-import { asDirectory } from '../../core/names.ts';
+import { asDirectory, placeColumns } from '../../core/names.ts';
 import { files, folders } from '../../core/schema.ts';
 import { type FolderScope, folderValue } from '../../core/scope.ts';
 import { firstThatHolds } from '../../core/sql.ts';
@@ -67,14 +67,13 @@ export async function moveDirectory(
     throw new ProtocolError('invalid_path', `The new path is longer than ${LIMITS.pathBytes} bytes.`);
   }
 
-  const { directory, leaf } = splitPath(target);
   const hashIsTaken = sql`exists (select 1 from ${files} where ${and(inFolder(scope), eq(files.path_hash, pathHash(target)))})`;
   const { refusal, results } = await renameFiles<'stale' | 'taken'>(scope, moves, {
     atomic: true,
     refusal: firstThatHolds(
       ['stale', sql`${countFilesBelow(scope, asDirectory(source))} <> ${found.file_count}`],
       ['stale', sql`${folderValue(scope, folders.records_stamp)} is not ${found.records_stamp}`],
-      ['taken', sql`${isNameTaken(scope, directory, leaf)} or ${hashIsTaken}`],
+      ['taken', sql`${isNameTaken(scope, placeColumns(target))} or ${hashIsTaken}`],
     ),
     alongside: (operation) =>
       found.record_count > 0 ? moveRecords(scope, asDirectory(source), asDirectory(target), operation) : [],

@@ -2,6 +2,7 @@ import { sql } from 'drizzle-orm';
 import { splitPath } from '../../../../protocol/paths.ts';
 import { orm } from '../../core/database.ts';
 import { findFile } from '../../core/file-rows.ts';
+import { placeColumns } from '../../core/names.ts';
 import { edits, files } from '../../core/schema.ts';
 import type { FolderScope } from '../../core/scope.ts';
 import { firstThatHolds } from '../../core/sql.ts';
@@ -30,7 +31,8 @@ async function takeFirstFree(
   file: NamedFile,
   names: string[],
 ): Promise<string | undefined | typeof STALE> {
-  const { directory, leaf } = splitPath(file.relative_path);
+  const { directory } = splitPath(file.relative_path);
+  const isThere = hasPath(scope, placeColumns(file.relative_path));
   for (const name of names) checkNewPath(directory + name);
   const { refusal, results } = await renameFiles<'stale' | 'shared'>(
     scope,
@@ -41,15 +43,15 @@ async function takeFirstFree(
         orm
           .update(edits)
           .set({ verdict: 'target_exists' })
-          .where(sql`${edits.verdict} is null and ${isNameTaken(scope, edits.directory, edits.leaf)}`),
+          .where(sql`${edits.verdict} is null and ${isNameTaken(scope, edits)}`),
         refuseRepeats(edits.file_row, 'aborted'),
       ],
       refusal: firstThatHolds(
         [
           'stale',
-          sql`not exists (select 1 from ${files} where ${hasPath(scope, directory, leaf)} and ${files.revision_id} = ${file.revision_id})`,
+          sql`not exists (select 1 from ${files} where ${isThere} and ${files.revision_id} = ${file.revision_id})`,
         ],
-        ['shared', sql`(select count(*) from ${files} where ${hasPath(scope, directory, leaf)}) > 1`],
+        ['shared', sql`(select count(*) from ${files} where ${isThere}) > 1`],
       ),
     },
   );

@@ -1,7 +1,7 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../../protocol/errors.ts';
 import { pathHash, pathProblem } from '../../../../protocol/paths.ts';
-import { type FileRow, inFolder } from '../../core/file-rows.ts';
+import type { FileRow } from '../../core/file-rows.ts';
 import { directories, files } from '../../core/schema.ts';
 import { type FolderScope, folderId } from '../../core/scope.ts';
 import type { Expression } from '../../core/sql.ts';
@@ -16,17 +16,24 @@ export type NamedFile = Pick<FileRow, 'path_hash' | 'revision_id' | 'uploaded_by
   sealed: number;
 };
 
-export const hasPath = (scope: FolderScope, directory: Expression, leaf: Expression): SQL =>
-  sql`${and(inFolder(scope), sql`${files.directory} = ${directory}`, sql`${files.leaf} = ${leaf}`)}`;
+type Place = Record<'directory' | 'leaf' | 'leaf_key', Expression>;
+
+/** Its name finds a file that is named as its path ends, and a small index of their own finds the others. */
+export function hasPath(scope: FolderScope, { directory, leaf, leaf_key }: Place): SQL {
+  const here = sql`folder_id = ${folderId(scope)} and directory = ${directory} and leaf = ${leaf}`;
+  return sql`${files.row} in (
+    select "row" from ${files} indexed by files_by_name where ${here} and name_key = ${leaf_key}
+    union all select "row" from ${files} indexed by files_named_apart where ${here} and name_key <> leaf_key)`;
+}
 
 export const directoryExists = (scope: FolderScope, path: Expression): SQL =>
   sql`exists (select 1 from ${directories} where ${eq(directories.folder_id, folderId(scope))}
     and ${directories.path} >= ${path} || '/' and ${directories.path} < ${path} || '0')`;
 
 /** Whether a file or a directory has this name. The rename itself refuses a hash that a row has. */
-export const isNameTaken = (scope: FolderScope, directory: Expression, leaf: Expression): SQL =>
-  sql`(exists (select 1 from ${files} where ${hasPath(scope, directory, leaf)})
-    or ${directoryExists(scope, sql`${directory} || ${leaf}`)})`;
+export const isNameTaken = (scope: FolderScope, place: Place): SQL =>
+  sql`(exists (select 1 from ${files} where ${hasPath(scope, place)})
+    or ${directoryExists(scope, sql`${place.directory} || ${place.leaf}`)})`;
 
 export const notMovable = (why: string): ProtocolError => new ProtocolError('forbidden', why);
 

@@ -3,7 +3,7 @@ import { BATCH_LIMITS } from '../../../../protocol/limits.ts';
 import { splitPath } from '../../../../protocol/paths.ts';
 import { batch } from '../../core/database.ts';
 import { inFolder, relativePath } from '../../core/file-rows.ts';
-import { asDirectory } from '../../core/names.ts';
+import { asDirectory, placeColumns } from '../../core/names.ts';
 import { directories, files, folders } from '../../core/schema.ts';
 import { type FolderScope, folderId, isAnothers, isFolder } from '../../core/scope.ts';
 import { aliased, byteLength, type Expression, within } from '../../core/sql.ts';
@@ -42,7 +42,7 @@ export const countFilesBelow = (scope: FolderScope, directory: string): SQL =>
 
 /** What is at `path`, in one round trip. Undefined if there is no such folder. */
 export async function survey(scope: FolderScope, path: string): Promise<Survey | undefined> {
-  const { directory: parent, leaf } = splitPath(path);
+  const { directory: parent } = splitPath(path);
   const directory = asDirectory(path);
   const recordBytes = sql`${byteLength(directories.path)} - 1`;
   const records = aliased({
@@ -63,7 +63,9 @@ export async function survey(scope: FolderScope, path: string): Promise<Survey |
       from ${folders}, (select ${records} from ${directories}
         where ${and(isRecordOf(scope), within(directories.path, directory))}) as records
       where ${isFolder(scope)}`,
-    sql<NamedFile[]>`select ${NAMED_COLUMNS} from ${files} where ${hasPath(scope, parent, leaf)} limit 2`,
+    sql<
+      NamedFile[]
+    >`select ${NAMED_COLUMNS} from ${files} where ${hasPath(scope, placeColumns(path))} limit 2`,
     sql<Survey['filesBelow']>`
       select * from (
         select *, sum(${byteLength(sql`relative_path`)}) over (rows unbounded preceding) as bytes_so_far

@@ -1,0 +1,35 @@
+import { ProtocolError } from '../../../protocol/errors.ts';
+import type { FolderScope } from '../../registry/core/scope.ts';
+import type { Session } from '../../registry/uploads/sessions.ts';
+import type { Grant } from '../auth/grant.ts';
+
+type Find<Found> = (db: D1Database, id: string) => Promise<Found>;
+
+interface Reached<Found> {
+  session: Found;
+  folder: FolderScope;
+}
+
+/** A session's URL names no account or folder, so the token is checked against those of the session. */
+export async function reach<Found extends Session>(
+  caller: Grant,
+  id: string,
+  find: Find<Found>,
+): Promise<Reached<Found>> {
+  const { db } = caller.account({ ss58_address: caller.identity.ss58_address });
+  const session = await find(db, id);
+  const folder = caller.folder({ ss58_address: session.account, folder_hash: session.folder_hash });
+  return { session, folder };
+}
+
+export async function reachToChange<Found extends Session>(
+  caller: Grant,
+  id: string,
+  find: Find<Found>,
+): Promise<Reached<Found>> {
+  const { session, folder } = await reach(caller, id, find);
+  if (folder.ownOnly && session.actor !== folder.actor) {
+    throw new ProtocolError('forbidden', 'This token may change only sessions that its actor opened.');
+  }
+  return { session, folder };
+}

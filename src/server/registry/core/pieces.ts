@@ -1,0 +1,30 @@
+import { and, eq, gt, lt, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { LIMITS } from '../../../protocol/limits.ts';
+import { orm, query } from './database.ts';
+import { pieces } from './schema.ts';
+
+// A large blob stays in the chunks that it came in. Its key then names no object, but rows of `pieces`, which
+// never change. Whatever owns the key owns them: a file, a version or, in the end, a garbage row.
+
+/** No other key has a letter beyond f. */
+export const PIECED_PREFIX = 'p';
+
+export const isPieced = (key: string): boolean => key.startsWith(PIECED_PREFIX);
+export const isPiecedKey = (key: SQLWrapper): SQL => sql`(${key} >= ${PIECED_PREFIX})`;
+
+export type Piece = Omit<typeof pieces.$inferSelect, 'blob_key'>;
+
+/** The pieces that hold the bytes from `start` up to `end`, in order. */
+export async function findPieces(db: D1Database, key: string, start: number, end: number): Promise<Piece[]> {
+  const near = await query(
+    db,
+    orm
+      .select({ start: pieces.start, bytes: pieces.bytes, piece_key: pieces.piece_key })
+      .from(pieces)
+      .where(
+        and(eq(pieces.blob_key, key), gt(pieces.start, start - LIMITS.chunkBytes), lt(pieces.start, end)),
+      )
+      .orderBy(pieces.start),
+  );
+  return near.filter((piece) => piece.start + piece.bytes > start);
+}

@@ -1,0 +1,49 @@
+import { and, eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { orm } from '../core/database.ts';
+import type { Operation } from '../core/operation.ts';
+import { chunks, pieces, sessions } from '../core/schema.ts';
+import { insertSelect } from '../core/sql.ts';
+import { expiryFrom, freeChunks } from './sessions.ts';
+
+/** The session that a commit ends. */
+export interface Finalizing {
+  id: string;
+  /** Set if the chunks become the blob's pieces: their keys, as they were when the blob was judged. */
+  keptChunks?: { keys: string[]; chunkSize: number };
+}
+
+export function haveChunksChanged({ id, keptChunks }: Finalizing): SQL {
+  if (!keptChunks) return sql`false`;
+  const inOrder = sql`select ${chunks.blob_key} from ${chunks} where ${eq(chunks.session_id, id)} order by ${chunks.position}`;
+  return sql`(select group_concat(blob_key) from (${inOrder})) is not ${keptChunks.keys.join(',')}`;
+}
+
+/** Part of the commit of the blob `key`. The row stays for a day, to answer a repeated finalize with `receipt`. */
+export function finishSession(
+  { id, keptChunks }: Finalizing,
+  key: string,
+  receipt: SQL,
+  { accepted, now }: Operation,
+): SQLWrapper[] {
+  const own = and(eq(chunks.session_id, id), accepted);
+  const handOver = (chunkSize: number): SQLWrapper[] => [
+    insertSelect(
+      pieces,
+      {
+        blob_key: key,
+        start: sql`${chunks.position} * ${chunkSize}`,
+        bytes: chunks.bytes,
+        piece_key: chunks.blob_key,
+      },
+      sql`from ${chunks} where ${own}`,
+    ),
+    orm.delete(chunks).where(own),
+  ];
+  return [
+    ...(keptChunks ? handOver(keptChunks.chunkSize) : freeChunks(own, now)),
+    orm
+      .update(sessions)
+      .set({ receipt, expires_at: expiryFrom(now) })
+      .where(and(eq(sessions.id, id), accepted)),
+  ];
+}
