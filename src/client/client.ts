@@ -3,6 +3,7 @@ import { addressProblem } from '../protocol/schemas/fields.ts';
 import { HcfsError } from './errors.ts';
 import { type Connection, checkConnection } from './http/connection.ts';
 import { request } from './http/request.ts';
+import { batchRoutes } from './routes/batches.ts';
 import { fileRoutes } from './routes/files.ts';
 import { folderRoutes } from './routes/folders.ts';
 import { listingRoutes } from './routes/listings.ts';
@@ -24,6 +25,7 @@ export function createClient(options: ClientOptions) {
     health: () => request(options, healthResponse, { path: ['health'], flat: true }),
     ...folderRoutes(options, account),
     ...fileRoutes(options, account),
+    ...batchRoutes(options, account),
     ...sessionRoutes(options, account),
     ...listingRoutes(options, account),
     ...pastRoutes(options, account),

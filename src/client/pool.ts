@@ -3,16 +3,21 @@
  * once those under way have ended, so that no work outlives the call.
  */
 export async function inParallel<Item>(
-  items: readonly Item[],
+  items: readonly Item[] | AsyncGenerator<Item>,
   width: number,
   work: (item: Item) => Promise<void>,
 ): Promise<void> {
-  const remaining = items.values();
+  const remaining = 'length' in items ? items.values() : items;
   const failures: unknown[] = [];
   async function drain(): Promise<void> {
-    for (const item of remaining) {
-      await work(item).catch((error: unknown) => failures.push(error));
-      if (failures.length > 0) return;
+    try {
+      for await (const item of remaining) {
+        if (failures.length > 0) return;
+        await work(item).catch((error: unknown) => failures.push(error));
+        if (failures.length > 0) return;
+      }
+    } catch (error) {
+      failures.push(error);
     }
   }
   await Promise.all(Array.from({ length: width }, drain));

@@ -41,6 +41,7 @@ export async function uploadFromDisk(
 ): Promise<FileVersion> {
   if (file.stat.size <= CHUNK_BYTES) return upload(path, inOneGo(disk, file), options);
   const resumable = checkpoints && {
+    checkpointEachChunk: true,
     checkpoint: await checkpoints.load(path),
     onCheckpoint: (checkpoint: string) => checkpoints.save(path, checkpoint),
   };

@@ -1,6 +1,6 @@
 export interface ByteReader {
   /** The next `length` bytes, or fewer where the stream ends. */
-  read(length: number): Promise<Uint8Array>;
+  read(length: number): Promise<Uint8Array<ArrayBuffer>>;
 }
 
 /** Reads a stream in lengths of the caller's choosing, holding one piece of it at a time. */

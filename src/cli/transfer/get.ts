@@ -5,6 +5,7 @@ import { relativeTo } from '../../client/tree/paths.ts';
 import type { RemoteTree } from '../../client/tree/tree.ts';
 import { applyAttributes, hasAttributes } from '../../disk/attributes.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
+import { withRoom } from '../../disk/room.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
 import { type Writer, writeFile } from '../../disk/writer.ts';
 import { foldCase } from '../../protocol/text.ts';
@@ -58,14 +59,15 @@ export async function getFiles(
       if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
       return 'unchanged';
     }
-    const content = counting(await lane.download(file), onProgress);
-    const { stat } = await writeFile(writer, {
-      path,
-      hash,
-      content,
-      attributes,
-      replaces: existing && { ...existing, hash: '' },
-    });
+    const { stat } = await withRoom(disk, path, file.size, async () =>
+      writeFile(writer, {
+        path,
+        hash,
+        content: counting(await lane.download(file), onProgress),
+        attributes,
+        replaces: existing && { ...existing, hash: '' },
+      }),
+    );
     if (hasTwin(file)) twinsOnDisk.add(stat.inode);
     return existing ? 'replaced' : 'added';
   };

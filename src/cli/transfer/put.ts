@@ -1,6 +1,6 @@
 import { hasCode } from '../../client/errors.ts';
 import type { AttributeChange } from '../../client/folder/attributes.ts';
-import type { FileVersion, Folder, RemoteFile } from '../../client/index.ts';
+import type { ContentSource, FileVersion, Folder, RemoteFile } from '../../client/index.ts';
 import { clashOf, directoriesOf, type RemoteTree } from '../../client/tree/tree.ts';
 import { attributesOf, hasAttributes } from '../../disk/attributes.ts';
 import { withSpooled } from '../../disk/spool.ts';
@@ -102,9 +102,12 @@ export async function putStream(
   const tally: Tally = { added: [], replaced: [], unchanged: [], bytes: 0, failed: [] };
   tally[replaces ? 'replaced' : 'added'].push(path);
   if (dryRun) return tally;
-  const version = await withSpooled(stream, (content) =>
-    plain ? folder.uploadPlain(path, content) : folder.upload(path, content, { replaces }),
-  );
+  const uploadSpooled = (content: ContentSource): Promise<FileVersion> =>
+    plain ? folder.uploadPlain(path, content) : folder.upload(path, content, { replaces });
+  const streams = !plain && (await folder.supports('stream_uploads'));
+  const version = await (streams
+    ? folder.upload(path, stream, { replaces })
+    : withSpooled(stream, uploadSpooled));
   return { ...tally, bytes: (await hideNameOf(folder, version)).size };
 }
 

@@ -1,8 +1,8 @@
-import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { concatBytes, createView } from '@noble/hashes/utils.js';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { HcfsError } from '../errors.ts';
 import { NONCE_BYTES, randomNonce } from './cipher.ts';
+import { xchacha } from './xchacha.ts';
 
 // Sealed attributes are a format byte, a nonce, and the ciphertext of the time (64 bits, signed) and the
 // mode (16 bits), little-endian. The content's salted hash is associated data, so they open for no other content.
@@ -22,7 +22,7 @@ const NO_MODE = 0xffff;
 const LATEST_MS = 8.64e15;
 
 const cipherOf = (key: Uint8Array, nonce: Uint8Array, saltedHash: string) =>
-  xchacha20poly1305(key, nonce, utf8(`hcfs-edge attributes ${FORMAT} ${saltedHash}`));
+  xchacha(key, nonce, utf8(`hcfs-edge attributes ${FORMAT} ${saltedHash}`));
 
 export function sealAttributes(
   key: Uint8Array,

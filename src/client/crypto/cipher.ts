@@ -93,24 +93,41 @@ export function openShortBlob(key: Uint8Array, blob: Uint8Array): Uint8Array {
   return openFrame(key, blob.subarray(0, NONCE_BYTES), 0, sealed);
 }
 
-/**
- * Yields each frame once its tag has been checked. The frame count is not authenticated and nothing binds
- * a blob to a file, so the caller must still check the plaintext's size and hash.
- */
-export async function* openBlob(key: Uint8Array, blob: ByteReader): AsyncGenerator<Uint8Array> {
-  async function take(length: number): Promise<Uint8Array> {
-    const bytes = await blob.read(length);
-    if (bytes.length < length) throw damaged('is cut short');
-    return bytes;
-  }
-  const nonce = await take(NONCE_BYTES);
-  const count = readNumber(await take(NUMBER_BYTES));
+async function take(blob: ByteReader, length: number): Promise<Uint8Array> {
+  const bytes = await blob.read(length);
+  if (bytes.length < length) throw damaged('is cut short');
+  return bytes;
+}
+
+export async function readHeader(blob: ByteReader): Promise<{ nonce: Uint8Array; count: number }> {
+  const header = await take(blob, HEADER_BYTES);
+  const count = readNumber(header, NONCE_BYTES);
   if (count === 0) throw damaged('has no frame');
-  for (let index = 0; index < count; index++) {
-    const length = readNumber(await take(NUMBER_BYTES));
+  return { nonce: header.subarray(0, NONCE_BYTES), count };
+}
+
+/** Yields the frames from `first` up to `end`, each once its tag has been checked. `blob` stands at the first. */
+export async function* openFrames(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  blob: ByteReader,
+  first: number,
+  end: number,
+): AsyncGenerator<Uint8Array> {
+  for (let index = first; index < end; index++) {
+    const length = readNumber(await take(blob, NUMBER_BYTES));
     if (length < TAG_BYTES || length > FRAME_BYTES + TAG_BYTES)
       throw damaged(`has a frame of ${length} bytes`);
-    yield openFrame(key, nonce, index, await take(length));
+    yield openFrame(key, nonce, index, await take(blob, length));
   }
+}
+
+/**
+ * The frame count is not authenticated and nothing binds a blob to a file, so the caller must still check the
+ * plaintext's size and hash.
+ */
+export async function* openBlob(key: Uint8Array, blob: ByteReader): AsyncGenerator<Uint8Array> {
+  const { nonce, count } = await readHeader(blob);
+  yield* openFrames(key, nonce, blob, 0, count);
   if ((await blob.read(1)).length > 0) throw damaged('has bytes after its last frame');
 }

@@ -17,13 +17,18 @@ function responseProblem(response: Response, file: FileVersion, offset: number):
   return undefined;
 }
 
-/** The stored bytes of one revision. A broken connection is taken up where it broke. */
-async function* storedBytes(context: FolderContext, file: FileVersion): AsyncGenerator<Uint8Array> {
-  let offset = 0;
+/** The stored bytes of one revision, from `offset` up to `end`. A broken connection is taken up where it broke. */
+export async function* storedBytes(
+  context: FolderContext,
+  file: FileVersion,
+  from = 0,
+  end?: number,
+): AsyncGenerator<Uint8Array> {
+  let offset = from;
   for (let failures = 1; ; failures++) {
     // Starts a byte early, so that the range is valid even if the break came after the last byte.
-    const start = Math.max(offset - 1, 0);
-    const range = start > 0 ? `bytes=${start}-` : undefined;
+    const start = Math.max(offset - 1, from);
+    const range = start > 0 || end ? `bytes=${start}-${end ? end - 1 : ''}` : undefined;
     const response = await (file.version === undefined
       ? context.client.download(context.hash, file.pathHash, range)
       : context.client.downloadVersion(context.hash, file.version, range));
@@ -53,10 +58,13 @@ async function* storedBytes(context: FolderContext, file: FileVersion): AsyncGen
  * Yields the plaintext, and throws unless it is exactly the listed content. The last piece is held back
  * until that is known, so a reader never has all of a wrong file.
  */
-export async function* downloadFile(context: FolderContext, file: FileVersion): AsyncGenerator<Uint8Array> {
+export async function* downloadFile(
+  context: FolderContext,
+  file: FileVersion,
+  stored = storedBytes(context, file),
+): AsyncGenerator<Uint8Array> {
   if (!file.encrypted && !context.allowPlain)
     throw new HcfsError('plain_file', `${file.path} is not encrypted`);
-  const stored = storedBytes(context, file);
   const salted = saltedHasher(context.connection.account);
   let size = 0;
   let held: Uint8Array | undefined;

@@ -1,8 +1,6 @@
 import type { Capability } from '../../protocol/capabilities.ts';
-import { LIMITS } from '../../protocol/limits.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { ClientOptions } from '../client.ts';
-import { largestPlaintext } from '../crypto/cipher.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
 import { type Past, pastOf } from '../past/past.ts';
 import type { RemoteTree } from '../tree/tree.ts';
@@ -12,14 +10,18 @@ import { type Content, saltedHashOf } from './content.ts';
 import { type FolderContext, placeOf, supports } from './context.ts';
 import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
 import { downloadFile } from './download.ts';
+import { downloadMany } from './download-many.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
 import { type DirectoryListing, isDirectory, listDirectory, listTree } from './list-parts.ts';
 import { findFile, holdsAnotherPhrase, type Listing, listFiles } from './listing.ts';
 import { type MoveResult, moveFiles } from './move.ts';
 import { type Move, splitMoves } from './move-batches.ts';
+import { readRange } from './read-range.ts';
 import { folderInfo, registerFolder, unregisterFolder } from './registration.ts';
 import { type Removable, type RemoveResult, removeFiles } from './remove.ts';
-import { type UploadOptions, uploadFile, uploadPlainFile } from './upload.ts';
+import { largestFile, type UploadOptions, uploadFile } from './upload.ts';
+import { type Upload, uploadMany } from './upload-many.ts';
+import { uploadPlainFile } from './upload-plain.ts';
 
 export interface FolderOptions extends ClientOptions {
   phrase: string;
@@ -29,6 +31,11 @@ export interface FolderOptions extends ClientOptions {
   hideNames?: boolean;
   /** Accept files whose content or path is not encrypted, which the server could have made up. */
   allowPlain?: boolean;
+}
+
+export interface Batches {
+  upload(uploads: readonly Upload[]): Promise<PromiseSettledResult<FileVersion>[]>;
+  download(files: readonly FileVersion[]): AsyncIterable<AsyncIterable<Uint8Array>>;
 }
 
 /** A folder as its owner sees it: everything is encrypted on the way out and checked on the way in. */
@@ -69,11 +76,19 @@ export interface Folder {
   saltedHash(content: Content): Promise<string>;
   /** The most bytes that a file may have on this server. */
   largestFile(): Promise<number>;
-  upload(path: string, content: Content, options?: UploadOptions): Promise<FileVersion>;
+  upload(
+    path: string,
+    content: Content | AsyncIterable<Uint8Array>,
+    options?: UploadOptions,
+  ): Promise<FileVersion>;
   /** Stores content that the server can read. */
   uploadPlain(path: string, content: Content): Promise<FileVersion>;
   /** The content counts only if the iteration ends without an error. */
   download(file: FileVersion): AsyncIterable<Uint8Array>;
+  /** Up to `length` bytes from `offset`. It fetches only the frames that hold them. */
+  read(file: FileVersion, offset: number, length: number): AsyncIterable<Uint8Array>;
+  /** What `transferAll` sends small files by. It is no promise to programs. */
+  readonly batches?: Batches;
   /** Gives files another time and mode, and no new revision. A file that has changed since is spared. */
   setAttributes(changes: readonly AttributeChange[]): Promise<AttributeResult>;
 
@@ -104,17 +119,22 @@ function folderOf(context: FolderContext): Folder {
     unregister: () => unregisterFolder(context),
     list: () => listFiles(context),
     listDirectory: (path) => listDirectory(context, path),
-    listTree: () => listTree(context),
+    listTree: (paths) => listTree(context, paths),
     isDirectory: (path) => isDirectory(context, path),
     isOfAnotherPhrase: () => holdsAnotherPhrase(context),
     find: (path) => findFile(context, path),
     changes: (cursor, options) => changesSince(context, cursor, options?.wait),
     history: (file) => historyOf(context, file),
     saltedHash: (content) => saltedHashOf(connection.account, content, connection.signal),
-    largestFile: async () => largestPlaintext(LIMITS.sessionBytes),
+    largestFile: () => largestFile(context),
     upload: (path, content, options = {}) => uploadFile(context, path, content, options),
     uploadPlain: (path, content) => uploadPlainFile(context, path, content),
     download: (file) => downloadFile(context, file),
+    read: (file, offset, length) => readRange(context, file, offset, length),
+    batches: {
+      upload: (uploads) => uploadMany(context, uploads),
+      download: (files) => downloadMany(context, files),
+    },
     setAttributes: (changes) => setAttributes(context, changes),
     move: (moves) => moveFiles(context, moves),
     splitMoves,

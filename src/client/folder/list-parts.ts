@@ -1,19 +1,66 @@
-import { type Children, childrenOf } from '../tree/children.ts';
-import { byPath } from '../tree/paths.ts';
+import { PAGE_SIZES } from '../../protocol/limits.ts';
+import { nameProblem } from '../../protocol/paths.ts';
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import type { Client } from '../client.ts';
+import { type Children, childrenOf, type Subdirectory } from '../tree/children.ts';
+import { ancestorsOf, byPath, isWithin, joinPaths } from '../tree/paths.ts';
 import { isDirectoryAt, isEmpty, partOf, type RemoteTree } from '../tree/tree.ts';
-import type { FolderContext } from './context.ts';
+import { checkedPath, type FolderContext, supports } from './context.ts';
 import { listDirectories } from './directories.ts';
-import { listFiles } from './listing.ts';
+import { hashesOf, isReadable, openEntry } from './files.ts';
+import { catchUp, cursorGuard, findEntries, listFiles, openEntries } from './listing.ts';
+
+// The server finds a part of a folder by its visible paths, and the sealed paths then say what is really there.
+// Where a name is hidden, or the server is of the first release, only the whole listing can tell.
 
 export interface DirectoryListing extends Children {
-  /** False if the folder has nothing at that path. */
+  /** False if the folder has no such directory. */
   exists: boolean;
   /** Where `changes` takes up. */
   cursor: string;
 }
 
-/** The server may not know the paths, so only the whole listing can tell what a directory holds. */
-export async function listTree(context: FolderContext): Promise<RemoteTree & { cursor: string }> {
+type Page = Awaited<ReturnType<Client['listDirectory']>>;
+type DatedTree = RemoteTree & { cursor: string };
+
+const checked = (path: string): string => (path === '' ? '' : checkedPath(path));
+
+/** Undefined where the server cannot answer for a part. */
+async function firstPage(
+  context: FolderContext,
+  path: string,
+  recursive: boolean,
+  limit: number = PAGE_SIZES.state.cap,
+): Promise<Page | undefined> {
+  if (!(await supports(context, 'partial_listings'))) return undefined;
+  const page = await context.client.listDirectory(context.hash, { path, recursive, limit });
+  return page.has_hidden_names ? undefined : page;
+}
+
+/** By id. After several pages, it also holds the files that changed meanwhile, wherever they are. */
+async function allPages(
+  context: FolderContext,
+  first: Page,
+  path: string,
+  recursive: boolean,
+): Promise<Map<string, FileEntry>> {
+  const advance = cursorGuard();
+  const byId = new Map(first.files.map((entry) => [entry.id, entry]));
+  for (let page = first; page.next_cursor !== null; ) {
+    const cursor = advance(page.next_cursor);
+    page = await context.client.listDirectory(context.hash, {
+      path,
+      recursive,
+      cursor,
+      limit: PAGE_SIZES.state.cap,
+    });
+    for (const entry of page.files) byId.set(entry.id, entry);
+  }
+  if (first.next_cursor !== null) await catchUp(context, byId, first.changes_cursor);
+  return byId;
+}
+
+async function wholeTree(context: FolderContext): Promise<DatedTree> {
   const [{ files, unreadable, cursor }, records] = await Promise.all([
     listFiles(context),
     listDirectories(context),
@@ -21,12 +68,76 @@ export async function listTree(context: FolderContext): Promise<RemoteTree & { c
   return { files: files.sort(byPath), unreadable, records, cursor };
 }
 
-export async function listDirectory(context: FolderContext, path: string): Promise<DirectoryListing> {
-  const { cursor, ...tree } = await listTree(context);
-  const part = partOf(tree, path);
-  return { ...childrenOf(part, path), exists: path === '' || !isEmpty(part), cursor };
+/** More than this many paths are listed as the directory that holds them all. */
+const MOST_PARTS = 16;
+
+const commonDirectory = (paths: string[]): string =>
+  ancestorsOf(paths[0] ?? '').findLast((above) => paths.every((path) => isWithin(path, above))) ?? '';
+
+export async function listTree(context: FolderContext, wanted: readonly string[] = ['']): Promise<DatedTree> {
+  const paths = [...new Set(wanted.map(checked))];
+  const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
+  if (tops.length === 0 || tops.includes('') || !(await supports(context, 'partial_listings')))
+    return wholeTree(context);
+
+  const hashes = [...new Set(tops.flatMap((top) => [...ancestorsOf(top), top]))].flatMap(hashesOf);
+  const [firstPages, onTheWay, records] = await Promise.all([
+    Promise.all(tops.map((top) => firstPage(context, top, true))),
+    findEntries(context, hashes),
+    listDirectories(context),
+  ]);
+  const entries = new Map([...onTheWay.values()].map((entry) => [entry.id, entry]));
+  let cursor = '';
+  for (const [index, first] of firstPages.entries()) {
+    if (!first) return wholeTree(context);
+    for (const [id, entry] of await allPages(context, first, tops[index] ?? '', true)) entries.set(id, entry);
+    cursor ||= first.changes_cursor;
+  }
+  const { files, unreadable } = openEntries(context, entries.values());
+  return { files: files.sort(byPath), unreadable, records, cursor };
 }
 
-export async function isDirectory(context: FolderContext, path: string): Promise<boolean> {
-  return path === '' || isDirectoryAt(await listTree(context), path);
+/** Whether a file of this key lies within `path`, by its sealed path. */
+function proves(context: FolderContext, entry: FileEntry, path: string): boolean {
+  const file = openEntry(context, entry);
+  return isReadable(file) && file.path.startsWith(`${path}/`);
+}
+
+/** Undefined unless each that holds files is proven by one. The totals are the server's word. */
+function subdirectoriesIn(
+  context: FolderContext,
+  { folders }: Page,
+  top: string,
+): Subdirectory[] | undefined {
+  const found: Subdirectory[] = [];
+  for (const { name, file_count, total_bytes, sample } of folders ?? []) {
+    const path = joinPaths(top, name);
+    if (nameProblem(name) || (sample ? !proves(context, sample, path) : file_count > 0)) return undefined;
+    found.push({ path, fileCount: file_count, totalBytes: total_bytes });
+  }
+  return folders ? found.sort(byPath) : undefined;
+}
+
+export async function listDirectory(context: FolderContext, typed: string): Promise<DirectoryListing> {
+  const top = checked(typed);
+  const first = await firstPage(context, top, false);
+  const directories = first && subdirectoriesIn(context, first, top);
+  if (first && directories && directories.length + first.files.length > 0) {
+    const { files, unreadable } = openEntries(context, (await allPages(context, first, top, false)).values());
+    const part = partOf({ files: files.sort(byPath), unreadable, records: [] }, top);
+    return { ...childrenOf(part, top), directories, exists: true, cursor: first.changes_cursor };
+  }
+  const { cursor, ...tree } = await (first ? listTree(context, [top]) : wholeTree(context));
+  const part = partOf(tree, top);
+  return { ...childrenOf(part, top), exists: top === '' || !isEmpty(part), cursor };
+}
+
+export async function isDirectory(context: FolderContext, typed: string): Promise<boolean> {
+  const path = checked(typed);
+  if (path === '') return true;
+  const first = await firstPage(context, path, true, 1);
+  if (first?.files.some((entry) => proves(context, entry, path))) return true;
+  if (first?.files.length === 0)
+    return isDirectoryAt({ files: [], unreadable: [], records: await listDirectories(context) }, path);
+  return isDirectoryAt(await listTree(context, [path]), path);
 }

@@ -1,8 +1,9 @@
-import { PAGE_SIZES } from '../../protocol/limits.ts';
+import { LIMITS, PAGE_SIZES } from '../../protocol/limits.ts';
 import type { Change } from '../../protocol/schemas/changes.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { HcfsError, unlessNotFound } from '../errors.ts';
-import { checkedPath, type FolderContext } from './context.ts';
+import { inBatches } from './batches.ts';
+import { checkedPath, type FolderContext, supports } from './context.ts';
 import { hashesOf, isReadable, openEntry, type RemoteFile, type UnreadableFile } from './files.ts';
 
 export interface Listing {
@@ -55,18 +56,26 @@ export async function listEntries(context: FolderContext): Promise<{ entries: Fi
     page = await client.getState(hash, { limit, cursor: advance(page.next_cursor) });
     for (const entry of page.files) byId.set(entry.id, entry);
   }
-  // The pages were read at different moments, and could show half of an atomic move.
-  const { changes, cursor } = await readChanges(context, first.changes_cursor);
+  const cursor = await catchUp(context, byId, first.changes_cursor);
+  return { entries: [...byId.values()], cursor };
+}
+
+/** Pages are read at different moments, and could show half of an atomic move. Gives the cursor that they reach. */
+export async function catchUp(
+  context: FolderContext,
+  byId: Map<string, FileEntry>,
+  since: string,
+): Promise<string> {
+  const { changes, cursor } = await readChanges(context, since);
   for (const { id, file } of changes) {
     if (file) byId.set(id, file);
     else byId.delete(id);
   }
-  return { entries: [...byId.values()], cursor };
+  return cursor;
 }
 
-export async function listFiles(context: FolderContext): Promise<Listing> {
-  const { entries, cursor } = await listEntries(context);
-  const listing: Listing = { files: [], unreadable: [], cursor };
+export function openEntries(context: FolderContext, entries: Iterable<FileEntry>): Omit<Listing, 'cursor'> {
+  const listing: Omit<Listing, 'cursor'> = { files: [], unreadable: [] };
   for (const entry of entries) {
     const file = openEntry(context, entry);
     if (isReadable(file)) listing.files.push(file);
@@ -75,13 +84,38 @@ export async function listFiles(context: FolderContext): Promise<Listing> {
   return listing;
 }
 
-/** No route gives one entry, but a file's latest change carries it, for as long as changes are kept. */
+export async function listFiles(context: FolderContext): Promise<Listing> {
+  const { entries, cursor } = await listEntries(context);
+  return { ...openEntries(context, entries), cursor };
+}
+
+/** The entries of those that exist, by path hash. The first release can only list them all. */
+export async function findEntries(
+  context: FolderContext,
+  pathHashes: readonly string[],
+): Promise<Map<string, FileEntry>> {
+  const found: FileEntry[][] = [];
+  if (await supports(context, 'partial_listings')) {
+    const limit = { entries: LIMITS.filesToFind, bytes: Number.POSITIVE_INFINITY };
+    for (const batch of inBatches(pathHashes, limit, () => 0))
+      found.push((await context.client.findFiles(context.hash, batch)).files);
+  } else found.push((await listEntries(context)).entries);
+  const wanted = new Set(pathHashes);
+  return new Map(
+    found
+      .flat()
+      .filter((entry) => wanted.has(entry.path_hash))
+      .map((entry) => [entry.path_hash, entry]),
+  );
+}
+
+/** A file's latest change carries its entry, on any server, for as long as changes are kept. */
 export async function findEntry(context: FolderContext, pathHash: string): Promise<FileEntry | undefined> {
   const history = await unlessNotFound(context.client.fileHistory(context.hash, pathHash, { limit: 1 }));
   if (!history) return undefined;
   const latest = history.changes[0]?.file;
   if (latest?.path_hash === pathHash) return latest;
-  return (await listEntries(context)).entries.find((entry) => entry.path_hash === pathHash);
+  return (await findEntries(context, [pathHash])).get(pathHash);
 }
 
 export async function findFile(context: FolderContext, path: string): Promise<RemoteFile | undefined> {

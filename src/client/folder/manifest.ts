@@ -1,4 +1,6 @@
 import { pathHash } from '../../protocol/paths.ts';
+import type { BatchEntry } from '../../protocol/schemas/batches.ts';
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { uploadText } from '../../protocol/signed-texts.ts';
 import type { Client } from '../client.ts';
 import { type Attributes, sealAttributes } from '../crypto/attributes.ts';
@@ -35,20 +37,18 @@ export function destinationOf(context: FolderContext, path: string, replaces?: F
   };
 }
 
-export async function signedManifest(
+/** What a manifest and an entry of a batch both say. */
+export function describeUpload(
   context: FolderContext,
   destination: Destination,
   blob: BlobFacts,
-): Promise<UploadManifest> {
+): Omit<BatchEntry, 'ciphertext_size'> {
   const names = visibleNames(destination.path, destination.namesHidden || context.hideNames);
   const { attributes } = destination;
   return {
-    ...(await sign(context.keys, uploadText(blob.ciphertextHash))),
-    folder_hash: context.hash,
     ciphertext_hash: blob.ciphertextHash,
     size_bytes: blob.size,
     salted_hash: blob.saltedHash,
-    timestamp: Math.floor(Date.now() / 1000),
     path_hash: destination.pathHash,
     revision_seq: destination.revisionSeq,
     base_revision_id: destination.baseRevisionId,
@@ -59,21 +59,53 @@ export async function signedManifest(
   };
 }
 
-/** Runs the request that makes an upload a file. The nonce is random, so the blob's hash marks it as ours. */
-export function commitUpload(
+export async function signedManifest(
   context: FolderContext,
-  { path, pathHash, revisionSeq, namesHidden }: Destination,
-  { size, saltedHash, ciphertextHash }: BlobFacts,
-  commit: (client: Client) => Promise<{ revision_id: string }>,
-): Promise<FileVersion> {
-  const version = { path, pathHash, size, saltedHash, encrypted: true, namesHidden };
-  return settleWrite(
-    context,
-    async (client) => ({ ...version, revisionSeq, revisionId: (await commit(client)).revision_id }),
-    async () => {
-      const entry = await findEntry(context, pathHash);
-      if (entry?.arion_hash !== ciphertextHash) return undefined;
-      return { ...version, revisionSeq: entry.revision_seq, revisionId: entry.revision_id };
-    },
-  );
+  destination: Destination,
+  blob: BlobFacts,
+): Promise<UploadManifest> {
+  return {
+    ...(await sign(context.keys, uploadText(blob.ciphertextHash))),
+    ...describeUpload(context, destination, blob),
+    folder_hash: context.hash,
+    timestamp: Math.floor(Date.now() / 1000),
+  };
 }
+
+export const versionOf = (
+  { path, pathHash, revisionSeq, namesHidden }: Destination,
+  { size, saltedHash }: BlobFacts,
+  revisionId: string,
+): FileVersion => ({
+  path,
+  pathHash,
+  size,
+  saltedHash,
+  encrypted: true,
+  namesHidden,
+  revisionSeq,
+  revisionId,
+});
+
+/** The upload's version, if this entry is its work. The nonce is random, so the blob's hash marks it as ours. */
+export const recognise = (
+  destination: Destination,
+  blob: BlobFacts,
+  entry: FileEntry | undefined,
+): FileVersion | undefined =>
+  entry?.arion_hash === blob.ciphertextHash
+    ? { ...versionOf(destination, blob, entry.revision_id), revisionSeq: entry.revision_seq }
+    : undefined;
+
+/** Runs the request that makes an upload a file. */
+export const commitUpload = (
+  context: FolderContext,
+  destination: Destination,
+  blob: BlobFacts,
+  commit: (client: Client) => Promise<{ revision_id: string }>,
+): Promise<FileVersion> =>
+  settleWrite(
+    context,
+    async (client) => versionOf(destination, blob, (await commit(client)).revision_id),
+    async () => recognise(destination, blob, await findEntry(context, destination.pathHash)),
+  );

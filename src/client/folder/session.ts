@@ -3,6 +3,7 @@ import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { hasher } from '../../protocol/hashers.ts';
 import { LIMITS, MiB } from '../../protocol/limits.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
+import type { Client } from '../client.ts';
 import { blobSize } from '../crypto/cipher.ts';
 import { HcfsError, hasCode } from '../errors.ts';
 import { inParallel } from '../pool.ts';
@@ -21,6 +22,11 @@ export interface SessionOptions {
   checkpoint?: string;
   /** Called once a session is open. Keep the text to resume from; it holds no secret. */
   onCheckpoint?: (checkpoint: string) => void | Promise<void>;
+  /**
+   * Has `onCheckpoint` called before every chunk, which spares the reading that comes first otherwise. Each text
+   * must be safely stored when the call resolves, and only the latest may be used: a nonce depends on it.
+   */
+  checkpointEachChunk?: boolean;
   /** Default 8 MiB. It is raised where a file would need more chunks than a session has. */
   chunkBytes?: number;
   /** Called with the plaintext bytes that the server has so far. */
@@ -60,32 +66,50 @@ async function fingerprintOf(context: FolderContext, plan: Plan, blob: PinnedBlo
   return fingerprint.hex();
 }
 
-function parseCheckpoint(text: string | undefined): z.output<typeof checkpointSchema> | undefined {
+export function parseCheckpoint<Checkpoint>(
+  schema: z.ZodType<Checkpoint>,
+  text: string | undefined,
+): Checkpoint | undefined {
   try {
-    return checkpointSchema.parse(JSON.parse(text ?? ''));
+    return schema.parse(JSON.parse(text ?? ''));
   } catch {
     return undefined;
   }
 }
 
+export const isSessionCheckpoint = (text: string | undefined): boolean =>
+  parseCheckpoint(checkpointSchema, text) !== undefined;
+
 /** Frees the quota that a session holds. If that fails, the session expires by itself. */
-async function abandon({ client }: FolderContext, sessionId: string): Promise<void> {
+export async function abandon({ client }: FolderContext, sessionId: string): Promise<void> {
   await client.abortSession(sessionId).catch(() => {});
 }
+
+/** Undefined unless it is open. A finalized session would repeat its answer even if its file has been deleted since. */
+export async function openStatusOf(
+  { client }: FolderContext,
+  sessionId: string,
+): Promise<Awaited<ReturnType<Client['sessionStatus']>> | undefined> {
+  const status = await client.sessionStatus(sessionId).catch((error: unknown) => {
+    if (!hasCode(error, 'not_found', 'forbidden')) throw error;
+  });
+  return status?.state === 'receiving' ? status : undefined;
+}
+
+/** No later try could finish the session. */
+export const isHopeless = (error: unknown): boolean =>
+  hasCode(error, 'source_changed', 'conflict', 'not_found', 'invalid_manifest', 'payload_too_large');
 
 async function resume(
   context: FolderContext,
   plan: Plan,
   text: string | undefined,
 ): Promise<Session | undefined> {
-  const checkpoint = parseCheckpoint(text);
+  const checkpoint = parseCheckpoint(checkpointSchema, text);
   if (!checkpoint) return undefined;
   const { sessionId, ciphertextHash } = checkpoint;
-  const status = await context.client.sessionStatus(sessionId).catch((error: unknown) => {
-    if (!hasCode(error, 'not_found', 'forbidden')) throw error;
-  });
-  // A finalized session would repeat its answer even if its file has been deleted since.
-  if (status?.state !== 'receiving' || status.ciphertext_hash !== ciphertextHash) return undefined;
+  const status = await openStatusOf(context, sessionId);
+  if (status?.ciphertext_hash !== ciphertextHash) return undefined;
   const content = await pinContent(context, plan.source);
   const blob = { ...content, nonce: hexToBytes(checkpoint.nonce), ciphertextHash };
   if ((await fingerprintOf(context, plan, blob)) === checkpoint.fingerprint) {
@@ -119,7 +143,7 @@ function planOf(destination: Destination, source: ContentSource, wanted = CHUNK_
   if (size > LIMITS.sessionBytes) {
     throw new HcfsError(
       'payload_too_large',
-      'the file is larger than 4 GiB once encrypted, the limit for one file',
+      'the file is larger than 4 GiB once encrypted, the limit for one file on this server',
     );
   }
   if (!Number.isInteger(wanted) || wanted < 1 || wanted > LIMITS.chunkBytes) {
@@ -160,8 +184,7 @@ export async function uploadInSession(
     }
     return file;
   } catch (error) {
-    const hopeless = hasCode(error, 'source_changed', 'conflict', 'not_found', 'invalid_manifest');
-    if (hopeless || !options.onCheckpoint) await abandon(context, id);
+    if (isHopeless(error) || !options.onCheckpoint) await abandon(context, id);
     throw error;
   }
 }

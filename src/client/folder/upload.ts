@@ -1,15 +1,24 @@
+import { type ByteReader, byteReader } from '../../protocol/byte-reader.ts';
 import { hasher, saltedHasher } from '../../protocol/hashers.ts';
 import { LIMITS } from '../../protocol/limits.ts';
-import { pathHash, splitPath } from '../../protocol/paths.ts';
+import { isStreamChunkSize } from '../../protocol/schemas/uploads.ts';
 import type { Attributes } from '../crypto/attributes.ts';
-import { blobHeader, randomNonce, sealFrame } from '../crypto/cipher.ts';
+import {
+  blobHeader,
+  blobSize,
+  FRAME_BYTES,
+  largestPlaintext,
+  randomNonce,
+  sealFrame,
+} from '../crypto/cipher.ts';
 import { HcfsError } from '../errors.ts';
 import { type Content, type ContentSource, readFrames, sourceOf } from './content.ts';
-import { checkedPath, type FolderContext, settleWrite } from './context.ts';
-import { type FileVersion, isReadable, openEntry } from './files.ts';
-import { findEntry } from './listing.ts';
-import { commitUpload, type Destination, destinationOf, signedManifest } from './manifest.ts';
-import { CHUNK_BYTES, type SessionOptions, uploadInSession } from './session.ts';
+import { type FolderContext, supports } from './context.ts';
+import type { FileVersion } from './files.ts';
+import { type BlobFacts, commitUpload, type Destination, destinationOf, signedManifest } from './manifest.ts';
+import { CHUNK_BYTES, isSessionCheckpoint, type SessionOptions, uploadInSession } from './session.ts';
+import { streamUnsized } from './stream.ts';
+import { streamSource } from './stream-resume.ts';
 
 export interface UploadOptions extends SessionOptions {
   /** The revision to replace. Without it the path must be free; otherwise the error is `conflict`. */
@@ -20,11 +29,24 @@ export interface UploadOptions extends SessionOptions {
   attributes?: Attributes;
 }
 
-async function uploadAtOnce(
+/** Where an upload goes, and the context that it goes in. */
+export function aim(
+  folder: FolderContext,
+  path: string,
+  options: UploadOptions,
+): { context: FolderContext; destination: Destination } {
+  const context = options.hideName ? { ...folder, hideNames: true } : folder;
+  const destination = { ...destinationOf(context, path, options.replaces), attributes: options.attributes };
+  if (options.replaces && options.replaces.path !== destination.path) {
+    throw new HcfsError('invalid_argument', `an upload to ${path} cannot replace ${options.replaces.path}`);
+  }
+  return { context, destination };
+}
+
+export async function sealWhole(
   context: FolderContext,
-  destination: Destination,
   source: ContentSource,
-): Promise<FileVersion> {
+): Promise<{ facts: BlobFacts; pieces: Uint8Array[] }> {
   const nonce = randomNonce();
   const salted = saltedHasher(context.connection.account);
   const pieces = [blobHeader(nonce, source.size)];
@@ -34,65 +56,88 @@ async function uploadAtOnce(
   }
   const ciphertext = hasher();
   for (const piece of pieces) ciphertext.update(piece);
-  const facts = { size: source.size, saltedHash: salted.hex(), ciphertextHash: ciphertext.hex() };
+  return { facts: { size: source.size, saltedHash: salted.hex(), ciphertextHash: ciphertext.hex() }, pieces };
+}
+
+async function uploadAtOnce(
+  context: FolderContext,
+  destination: Destination,
+  source: ContentSource,
+): Promise<FileVersion> {
+  const { facts, pieces } = await sealWhole(context, source);
   const manifest = await signedManifest(context, destination, facts);
   const blob = new Blob(pieces as Uint8Array<ArrayBuffer>[]);
   return commitUpload(context, destination, facts, (client) => client.upload(manifest, blob));
 }
 
+export async function largestFile(context: FolderContext): Promise<number> {
+  const streams = await supports(context, 'stream_uploads');
+  return largestPlaintext(streams ? LIMITS.streamChunks * LIMITS.chunkBytes : LIMITS.sessionBytes);
+}
+
+async function uploadSized(
+  context: FolderContext,
+  destination: Destination,
+  source: ContentSource,
+  options: UploadOptions,
+): Promise<FileVersion> {
+  const { chunkBytes = CHUNK_BYTES, checkpoint } = options;
+  if (source.size <= chunkBytes) return uploadAtOnce(context, destination, source);
+  // Only HCFS's own sessions take chunks of any size, and can go on from a checkpoint of the first release.
+  const needsSession =
+    !isStreamChunkSize(chunkBytes) ||
+    (isSessionCheckpoint(checkpoint) && blobSize(source.size) <= LIMITS.sessionBytes);
+  const streams = !needsSession && (await supports(context, 'stream_uploads'));
+  return (streams ? streamSource : uploadInSession)(context, destination, source, options);
+}
+
+/** Content that ends within its first chunk has a size after all. */
+async function uploadUnsized(
+  context: FolderContext,
+  destination: Destination,
+  stream: AsyncIterable<Uint8Array>,
+  options: UploadOptions,
+): Promise<FileVersion> {
+  const { chunkBytes = LIMITS.chunkBytes, onProgress } = options;
+  if (!isStreamChunkSize(chunkBytes))
+    throw new HcfsError(
+      'invalid_argument',
+      'for a stream, chunkBytes must be a power of two from 1 KiB to 16 MiB',
+    );
+  const pieces = stream[Symbol.asyncIterator]();
+  const reader = byteReader(pieces);
+  try {
+    const head = await reader.read(Math.max(chunkBytes, FRAME_BYTES));
+    if (head.length < Math.max(chunkBytes, FRAME_BYTES))
+      return await uploadSized(context, destination, sourceOf(head), { onProgress });
+    if (!(await supports(context, 'stream_uploads'))) {
+      throw new HcfsError('unsupported', 'this server takes no large content of unknown length; upgrade it');
+    }
+    return await streamUnsized(context, destination, framesOf(head, reader), chunkBytes, onProgress);
+  } finally {
+    // Not awaited: a stream that is waiting for its producer would hold the error up.
+    pieces.return?.().catch(() => {});
+  }
+}
+
+async function* framesOf(head: Uint8Array, rest: ByteReader): AsyncGenerator<Uint8Array> {
+  for (let start = 0; start < head.length; start += FRAME_BYTES)
+    yield head.subarray(start, start + FRAME_BYTES);
+  for (let frame = await rest.read(FRAME_BYTES); frame.length > 0; frame = await rest.read(FRAME_BYTES))
+    yield frame;
+}
+
 export async function uploadFile(
   folder: FolderContext,
   path: string,
-  content: Content,
+  content: Content | AsyncIterable<Uint8Array>,
   options: UploadOptions,
 ): Promise<FileVersion> {
-  const context = options.hideName ? { ...folder, hideNames: true } : folder;
-  const destination = { ...destinationOf(context, path, options.replaces), attributes: options.attributes };
-  if (options.replaces && options.replaces.path !== destination.path) {
-    throw new HcfsError('invalid_argument', `an upload to ${path} cannot replace ${options.replaces.path}`);
-  }
-  const source = sourceOf(content);
+  const { context, destination } = aim(folder, path, options);
   const version =
-    source.size > (options.chunkBytes ?? CHUNK_BYTES)
-      ? await uploadInSession(context, destination, source, options)
-      : await uploadAtOnce(context, destination, source);
-  options.onProgress?.(source.size);
+    Symbol.asyncIterator in content
+      ? await uploadUnsized(context, destination, content, options)
+      : await uploadSized(context, destination, sourceOf(content), options);
+  options.onProgress?.(version.size);
   return version;
-}
-
-/** A plain upload is one request with no precondition, so it is held whole and the last writer wins. */
-export async function uploadPlainFile(
-  context: FolderContext,
-  path: string,
-  content: Content,
-): Promise<FileVersion> {
-  const relativePath = checkedPath(path);
-  const source = sourceOf(content);
-  if (context.hideNames) throw new HcfsError('invalid_argument', 'a plain file cannot have a hidden name');
-  if (source.size > LIMITS.uploadBytes) {
-    throw new HcfsError('payload_too_large', 'the file is larger than 100 MB, the limit for a plain file');
-  }
-  const salted = saltedHasher(context.connection.account);
-  const pieces: Blob[] = [];
-  for await (const [, frame] of readFrames(source, context.connection.signal)) {
-    salted.update(frame);
-    pieces.push(new Blob([frame]));
-  }
-  const saltedHash = salted.hex();
-
-  // The answer to a plain upload names no revision, so the file is looked up after a success too.
-  async function look(): Promise<FileVersion | undefined> {
-    const entry = await findEntry(context, pathHash(relativePath));
-    const file = entry && openEntry({ ...context, allowPlain: true }, entry);
-    return file && isReadable(file) && !file.encrypted && file.saltedHash === saltedHash ? file : undefined;
-  }
-  const upload = {
-    folder_hash: context.hash,
-    relative_path: relativePath,
-    file_name: splitPath(relativePath).leaf,
-    file: new Blob(pieces),
-  };
-  const stored = await settleWrite(context, (client) => client.uploadPlain(upload).then(look), look);
-  if (!stored) throw new HcfsError('conflict', `${path} was changed by someone else as it was stored`);
-  return stored;
 }

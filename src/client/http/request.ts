@@ -6,9 +6,6 @@ import { connectionFailure } from './faults.ts';
 import { backOff } from './retry.ts';
 import { type Link, type LinkedInit, type Sent, STALL_MS, Stall, watchForStall } from './stall.ts';
 
-/** A finalize copies and hashes up to 4 GiB before it answers. */
-const FINALIZE_MS = 600_000;
-
 export type Query = Record<string, string | number | undefined>;
 
 export interface Call {
@@ -35,9 +32,6 @@ function urlOf(server: string, { path, query = {} }: Call): URL {
   }
   return url;
 }
-
-const holdOf = ({ holdMs, path, query }: Call): number =>
-  holdMs ?? (path.at(-1) === 'finalize' ? FINALIZE_MS : Number(query?.wait ?? 0) * 1000);
 
 function sizeOf(body: unknown): number {
   if (typeof body === 'string') return body.length;
@@ -74,7 +68,7 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
     const response = await new Promise<Response>((resolve, reject) => {
       endWatch = watchForStall({
         stallMs,
-        holdMs: holdOf(call),
+        holdMs: call.holdMs ?? 0,
         sent: () => (link.sent ?? unseen)(),
         probe: async (until) =>
           fetch(urlOf(server, { path: ['health'] }).href, { redirect: 'manual', signal: until }),
@@ -119,7 +113,7 @@ export async function withRetries<Result>(
 
 /** Some proxies take a whole body at once and pass it on slowly. For them, the last try waits ten times as long. */
 function withPatience({ stallMs = STALL_MS }: Connection, call: Call): Call {
-  return sizeOf(call.body) > MiB / 2 ? { ...call, holdMs: holdOf(call) + 9 * stallMs } : call;
+  return sizeOf(call.body) > MiB / 2 ? { ...call, holdMs: (call.holdMs ?? 0) + 9 * stallMs } : call;
 }
 
 export function request<Answer>(

@@ -1,59 +1,56 @@
-import type { FileVersion } from '../folder/files.ts';
+import { MiB } from '../../protocol/limits.ts';
+import { inBatches } from '../folder/batches.ts';
 import type { Folder } from '../folder/folder.ts';
 import { CHUNK_BYTES } from '../folder/session.ts';
+import { BATCHED_BYTES } from '../folder/upload-many.ts';
 import { inParallel } from '../pool.ts';
+import type { Lane, Transfer } from './lane.ts';
+import { transferTogether } from './together.ts';
 
-/** How one file's content travels. A file makes at most one of these calls. */
-export interface Lane {
-  upload: Folder['upload'];
-  download(file: FileVersion): Promise<AsyncIterable<Uint8Array>>;
-}
-
-export type Carrier = Pick<Folder, 'upload' | 'download' | 'supports'>;
+export type { Lane };
 
 export interface Schedule<File> {
   sizeOf(file: File): number;
-  /** Does all that one file needs. If it throws, no further file starts. */
-  transfer(file: File, lane: Lane): Promise<void>;
+  transfer: Transfer<File>;
   /** Such a file is handled while no other is. */
   goesAlone?(file: File): boolean;
 }
 
-const SMALL_AT_ONCE = 16;
-const SMALL_BYTES = CHUNK_BYTES / 2;
-/** A large upload sends several chunks at a time itself, and holds each in memory. */
-const LARGE_AT_ONCE = 2;
+const GROUP = { entries: 250, bytes: 8 * MiB };
+const GROUPS_AT_ONCE = 4;
+/** So few are done in one round of requests anyway, and spare asking what the server offers. */
+const FEWEST_TO_GROUP = 9;
+
+/** By the size up to which they hold. Every file is in memory as it goes, and a larger one four chunks of it. */
+const AT_ONCE: [bytes: number, files: number][] = [
+  [MiB, 16],
+  [CHUNK_BYTES, 4],
+  [Number.POSITIVE_INFINITY, 1],
+];
 
 /** The one order and width of transfers, for every command and page. Memory is the same for any tree. */
 export async function transferAll<File>(
-  folder: Carrier,
+  folder: Pick<Folder, 'upload' | 'download' | 'supports' | 'batches'>,
   files: readonly File[],
-  { sizeOf, transfer, goesAlone }: Schedule<File>,
+  { sizeOf, transfer, goesAlone = () => false }: Schedule<File>,
 ): Promise<void> {
   const lane: Lane = { upload: folder.upload, download: async (file) => folder.download(file) };
-  const {
-    small = [],
-    large = [],
-    alone = [],
-  } = groupBy(files, (file) =>
-    goesAlone?.(file) ? 'alone' : sizeOf(file) < SMALL_BYTES ? 'small' : 'large',
-  );
   const run = (file: File): Promise<void> => transfer(file, lane);
-  await inParallel(small, SMALL_AT_ONCE, run);
-  await inParallel(large, LARGE_AT_ONCE, run);
-  await inParallel(alone, 1, run);
-}
+  let left = files.filter((file) => !goesAlone(file));
+  const upTo = (bytes: number): File[] => left.filter((file) => sizeOf(file) <= bytes);
+  const above = (bytes: number): File[] => left.filter((file) => sizeOf(file) > bytes);
 
-/** Node 20 has no `Object.groupBy`. */
-function groupBy<Item, Key extends string>(
-  items: readonly Item[],
-  keyOf: (item: Item) => Key,
-): Partial<Record<Key, Item[]>> {
-  const groups: Partial<Record<Key, Item[]>> = {};
-  for (const item of items) {
-    const key = keyOf(item);
-    groups[key] ??= [];
-    groups[key].push(item);
+  const { batches } = folder;
+  const small = upTo(BATCHED_BYTES);
+  if (batches && small.length >= FEWEST_TO_GROUP && (await folder.supports('batch_transfers'))) {
+    await inParallel(inBatches(small, GROUP, sizeOf), GROUPS_AT_ONCE, (group) =>
+      transferTogether(batches, lane, group, transfer),
+    );
+    left = above(BATCHED_BYTES);
   }
-  return groups;
+  for (const [bytes, width] of AT_ONCE) {
+    await inParallel(upTo(bytes), width, run);
+    left = above(bytes);
+  }
+  await inParallel(files.filter(goesAlone), 1, run);
 }

@@ -16,6 +16,7 @@ export type Server = Pick<
   | 'changes'
   | 'saltedHash'
   | 'largestFile'
+  | 'batches'
   | 'upload'
   | 'download'
   | 'setAttributes'

@@ -1,0 +1,12 @@
+import type { Content } from '../folder/content.ts';
+import type { FileVersion } from '../folder/files.ts';
+import type { UploadOptions } from '../folder/upload.ts';
+
+/** How one file's content travels. A file makes at most one of these calls. */
+export interface Lane {
+  upload(path: string, content: Content, options?: UploadOptions): Promise<FileVersion>;
+  download(file: FileVersion): Promise<AsyncIterable<Uint8Array>>;
+}
+
+/** Does all that one file needs. If it throws, no further file starts. */
+export type Transfer<File> = (file: File, lane: Lane) => Promise<void>;
