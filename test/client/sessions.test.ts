@@ -3,7 +3,7 @@ import { FRAME_BYTES } from '../../src/client/crypto/cipher.ts';
 import type { Content } from '../../src/client/index.ts';
 import { MiB } from '../../src/protocol/limits.ts';
 import { collect, pattern, sameBytes } from './support/bytes.ts';
-import { admin, type Fetch, newAccount, worker } from './support/folders.ts';
+import { admin, type Fetch, newAccount, offeringNothing, worker } from './support/folders.ts';
 
 // Four chunks whose borders fall inside frames.
 const SIZE = 3 * FRAME_BYTES + 1000;
@@ -41,7 +41,7 @@ async function watched() {
 test('a file of 8 MiB is one request, and one byte more takes a session', async () => {
   const refuse: Fetch = async (url) =>
     Response.json({ Error: { error: 'forbidden', message: new URL(url).pathname } }, { status: 403 });
-  const folder = await (await newAccount()).open({ fetch: refuse });
+  const folder = await (await newAccount()).open({ fetch: offeringNothing(refuse) });
   await expect(folder.upload('a', new Uint8Array(8 * MiB))).rejects.toThrow(/^\/upload$/);
   await expect(folder.upload('a', new Uint8Array(8 * MiB + 1))).rejects.toThrow(/^\/upload\/session$/);
 });
@@ -97,8 +97,8 @@ test('a checkpoint that is damaged, or whose upload has ended, costs only a fres
   expect((await folder.list()).files).toMatchObject([again]);
 });
 
-test('content that has shrunk, and content past 4 GiB, are refused', async () => {
-  const { folder } = await newAccount();
+test('content that has shrunk, and content past the 4 GiB of a session, are refused', async () => {
+  const folder = await (await newAccount()).open({ fetch: offeringNothing() });
   const read = async () => new Uint8Array(1);
   await expect(folder.upload('a', { size: 2, read })).rejects.toMatchObject({ code: 'source_changed' });
   await expect(folder.upload('a', { size: 4096 * MiB, read })).rejects.toMatchObject({

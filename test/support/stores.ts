@@ -32,6 +32,7 @@ const USER_TABLES = [
   'versions',
   'sessions',
   'chunks',
+  'pieces',
   'edits',
 ];
 
@@ -104,10 +105,12 @@ export async function expectCountersExact() {
 }
 
 async function expectBlobsOf(tables: string[]) {
+  const owners = tables.map((table) => `select blob_key from ${table}`).join(' union all ');
   const owned = await rows(
-    `${tables.map((table) => `select blob_key from ${table}`).join(' union all ')} order by 1`,
+    `select coalesce(piece_key, blob_key) as key from (${owners}) left join pieces using (blob_key) order by 1`,
   );
-  expect(await objectKeys()).toEqual(owned.map((row) => row.blob_key));
+  expect(await objectKeys()).toEqual(owned.map((row) => row.key));
+  expect(await rows(`select * from pieces where blob_key not in (${owners})`)).toEqual([]);
 }
 
 /** After a sweep: R2 holds the blobs of files and chunks, and nothing else. */

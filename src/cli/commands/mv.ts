@@ -11,14 +11,14 @@ import { report, warn } from '../terminal/output.ts';
 async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: Command): Promise<void> {
   const [from, destination] = [remotePath(typedFrom), remotePath(typedTo)];
   const folder = await folderOf(command);
+  const inside = joinPaths(destination, leafOf(from));
+  let tree = await folder.listTree([from, inside]);
   if (isEmpty(tree)) await assertFolderExists(command);
   // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
-  const into =
-    typedTo.endsWith('/') ||
-    ((await folder.isDirectory(destination)) && from !== '' && (await isFile(folder, from)));
-  const to = into ? joinPaths(destination, leafOf(from)) : destination;
+  const into = typedTo.endsWith('/') || (isFileAt(tree, from) && isDirectoryAt(tree, destination));
+  const to = into ? inside : destination;
+  if (!into && isDirectoryAt(tree, to)) tree = await folder.listTree([from, to]);
 
-  const tree = await folder.listTree([from, to]);
   const { batches, oldRecords, newRecords } = checkedMove(folder, tree, from, to);
   if (batches.length > 1) {
     warn(

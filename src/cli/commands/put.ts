@@ -1,4 +1,4 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
@@ -6,12 +6,10 @@ import { hasCode } from '../../client/errors.ts';
 import type { Folder } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { remotePath } from '../remote/paths.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
-import { parseLocalPath } from '../terminal/arguments.ts';
 import { checkpointsIn } from '../transfer/checkpoints.ts';
 import { directoriesToRecord, type PutOptions, putFiles, putStream } from '../transfer/put.ts';
-import { type Placement, placeAt, placeInto, STANDARD_STREAM } from '../transfer/put-arguments.ts';
+import { placingOf, STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import {
   directorySources,
   fileSource,
@@ -23,20 +21,6 @@ import { reportTransfer } from '../transfer/summary.ts';
 
 interface PutFlags extends Selection, Pick<PutOptions, 'plain' | 'dryRun'> {
   to?: string;
-}
-
-/** Refuses what it can before the password is asked for. */
-function placementsOf(paths: string[], { to }: PutFlags): (folder: Folder) => Promise<Placement[]> {
-  const [local = '', typed, ...more] = paths;
-  if (to !== undefined || typed === undefined) {
-    const placements = placeInto(remotePath(to ?? '/'), paths.map(parseLocalPath));
-    return async () => placements;
-  }
-  if (more.length > 0)
-    throw new Failure('to upload several files, name their directory with --to, such as --to /', 'usage');
-  if (parseLocalPath(local) !== STANDARD_STREAM) statSync(local);
-  remotePath(typed);
-  return async (folder) => [await placeAt(local, typed, folder.isDirectory)];
 }
 
 async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<void> {
@@ -56,16 +40,16 @@ async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<voi
 }
 
 async function put(paths: string[], flags: PutFlags, command: Command): Promise<void> {
-  const place = placementsOf(paths, flags);
+  const placing = placingOf(paths, flags.to);
   const folder = await folderOf(command);
-  const placements = await place(folder);
+  const remote = await folder.listTree(placing.paths);
+  const placements = await placing.place(remote);
   const found: Sources[] = [];
   for (const { local, kind, path } of placements) {
     if (kind === 'file') found.push(fileSource(local, path));
     if (kind === 'directory') found.push(await directorySources(local, path, flags));
   }
   await prepare(folder, flags);
-  const remote = await folder.listTree(placements.map(({ path }) => path));
   const { dryRun } = flags;
 
   const stream = placements.find(({ kind }) => kind === 'stream');

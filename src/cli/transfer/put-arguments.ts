@@ -1,8 +1,10 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { joinPaths } from '../../client/tree/paths.ts';
+import { isDirectoryAt, type RemoteTree } from '../../client/tree/tree.ts';
 import { Failure } from '../failure.ts';
 import { remotePath } from '../remote/paths.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
 import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
 
@@ -69,16 +71,35 @@ async function confirmTarget({ local, kind, path }: Placement, typed: string): P
   throw new Failure(`nothing was uploaded; ${cure}`, 'cancelled');
 }
 
-/** The form `put LOCAL REMOTE`. */
-export async function placeAt(
-  local: string,
-  typed: string,
-  isDirectory: (path: string) => Promise<boolean>,
-): Promise<Placement> {
-  const placement: Placement = { local, kind: kindOf(local), path: remotePath(typed) };
-  if (placement.kind !== 'directory' && (typed.endsWith('/') || (await isDirectory(placement.path)))) {
-    return into(placement.path, local);
-  }
-  await confirmTarget(placement, typed);
-  return placement;
+/** What to list in the folder, and how to place the arguments by that. */
+export interface Placing {
+  paths: string[];
+  place(remote: RemoteTree): Promise<Placement[]>;
+}
+
+const settled = (placements: Placement[]): Placing => ({
+  paths: placements.map(({ path }) => path),
+  place: async () => placements,
+});
+
+/** It refuses what it can before the password is asked for. */
+export function placingOf(typedPaths: string[], to: string | undefined): Placing {
+  const [local = '', typed, ...more] = typedPaths;
+  if (to !== undefined || typed === undefined)
+    return settled(placeInto(remotePath(to ?? '/'), typedPaths.map(parseLocalPath)));
+  if (more.length > 0)
+    throw new Failure('to upload several files, name their directory with --to, such as --to /', 'usage');
+
+  const placement: Placement = { local, kind: kindOf(parseLocalPath(local)), path: remotePath(typed) };
+  const { kind, path } = placement;
+  if (kind !== 'directory' && (typed.endsWith('/') || path === '')) return settled([into(path, local)]);
+  return {
+    // What is listed for a path within `path` also tells whether that is a file, a directory or nothing.
+    paths: [kind === 'directory' ? path : joinPaths(path, basename(local))],
+    async place(remote) {
+      if (kind !== 'directory' && isDirectoryAt(remote, path)) return [into(path, local)];
+      await confirmTarget(placement, typed);
+      return [placement];
+    },
+  };
 }

@@ -1,5 +1,5 @@
 import { PAGE_SIZES } from '../../protocol/limits.ts';
-import { nameProblem } from '../../protocol/paths.ts';
+import { nameProblem, pathProblem } from '../../protocol/paths.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { Client } from '../client.ts';
 import { type Children, childrenOf, type Subdirectory } from '../tree/children.ts';
@@ -22,8 +22,6 @@ export interface DirectoryListing extends Children {
 
 type Page = Awaited<ReturnType<Client['listDirectory']>>;
 type DatedTree = RemoteTree & { cursor: string };
-
-const checked = (path: string): string => (path === '' ? '' : checkedPath(path));
 
 /** Undefined where the server cannot answer for a part. */
 async function firstPage(
@@ -71,11 +69,15 @@ async function wholeTree(context: FolderContext): Promise<DatedTree> {
 /** More than this many paths are listed as the directory that holds them all. */
 const MOST_PARTS = 16;
 
+/** Nothing is at a path that cannot be, but something may be above it. */
+const nearestValid = (path: string): string =>
+  [...ancestorsOf(path), path].findLast((each) => !pathProblem(each))?.normalize('NFC') ?? '';
+
 const commonDirectory = (paths: string[]): string =>
   ancestorsOf(paths[0] ?? '').findLast((above) => paths.every((path) => isWithin(path, above))) ?? '';
 
 export async function listTree(context: FolderContext, wanted: readonly string[] = ['']): Promise<DatedTree> {
-  const paths = [...new Set(wanted.map(checked))];
+  const paths = [...new Set(wanted.map(nearestValid))];
   const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
   if (tops.length === 0 || tops.includes('') || !(await supports(context, 'partial_listings')))
     return wholeTree(context);
@@ -119,7 +121,7 @@ function subdirectoriesIn(
 }
 
 export async function listDirectory(context: FolderContext, typed: string): Promise<DirectoryListing> {
-  const top = checked(typed);
+  const top = typed === '' ? '' : checkedPath(typed);
   const first = await firstPage(context, top, false);
   const directories = first && subdirectoriesIn(context, first, top);
   if (first && directories && directories.length + first.files.length > 0) {
@@ -133,7 +135,7 @@ export async function listDirectory(context: FolderContext, typed: string): Prom
 }
 
 export async function isDirectory(context: FolderContext, typed: string): Promise<boolean> {
-  const path = checked(typed);
+  const path = typed === '' ? '' : checkedPath(typed);
   if (path === '') return true;
   const first = await firstPage(context, path, true, 1);
   if (first?.files.some((entry) => proves(context, entry, path))) return true;

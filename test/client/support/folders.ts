@@ -64,3 +64,21 @@ export const editAnswers = <Answer>(route: string, edit: (answer: Answer) => voi
     edit(body.Success ?? (body as Answer));
     return Response.json(body);
   });
+
+/** As a server of the first release looks to a client that asks before it uses anything new. */
+export const offeringNothing = (next = worker) =>
+  intercept(
+    '/health',
+    async () => Response.json({ status: 'healthy', version: '0.1.0', capabilities: [] }),
+    next,
+  );
+
+/** Notes the first segment of each request's path. */
+export function recording(next = worker) {
+  const routes: string[] = [];
+  const fetch: Fetch = (url, init) => {
+    routes.push(new URL(url).pathname.split('/')[1]);
+    return next(url, init);
+  };
+  return { routes, fetch };
+}

@@ -1,7 +1,9 @@
+import { downloadBatch, uploadBatch } from '../../../support/batch.ts';
 import type { Folder } from '../../../support/folder.ts';
 import { asAdmin } from '../../../support/http.ts';
 import { changesCursor } from '../../../support/pages.ts';
 import { filledSession, tryToOpen } from '../../../support/session.ts';
+import { openStream, streamRequest } from '../../../support/stream.ts';
 import { fileIdOf, moveTo, seen } from '../../../support/wire.ts';
 
 // What each caller gets from each route. `own` has another actor than the one who made the route's target;
@@ -90,6 +92,23 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
   'POST /rename_files': [CHANGES_BATCH, onFile((caller, file) => caller.rename([moveTo(file, file.id)]))],
   'POST /set_attributes': [CHANGES_BATCH, onFile((caller, file) => caller.setAttributes(file, [1]))],
   'POST /upload': [ADDS, direct((caller, name) => caller.upload(name))],
+
+  'POST /upload_batch': [ADDS, direct((caller, name) => uploadBatch(caller, [[name]]))],
+  'POST /download_batch': [READS, onFile((caller, file) => downloadBatch(caller, [file]))],
+  'POST /upload/stream': [ADDS, direct((caller, name) => caller.post('/upload/stream', streamRequest(name)))],
+  'POST /upload/stream/{session_id}/finalize': [
+    CHANGES,
+    given(
+      async (owner, name) => (await openStream(owner, name, new Uint8Array(1500))).putAll(),
+      (caller, { id, manifest }) =>
+        caller.send('POST', `/upload/stream/${id}/finalize`, { json: { manifest } }),
+    ),
+  ],
+  'GET /list_directory/{ss58_address}/{folder_hash}': [READS, ofFolder('list_directory')],
+  'GET /find_files/{ss58_address}/{folder_hash}': [
+    READS,
+    direct((caller) => caller.get('find_files', { path_hashes: fileIdOf('file') })),
+  ],
 
   'POST /upload/session': [ADDS, direct((caller, name) => tryToOpen(caller, name, 'data', 4))],
   'PUT /upload/session/{session_id}/chunk/{index}': [CHANGES, onSession('PUT', '/chunk/0', 'DATA')],

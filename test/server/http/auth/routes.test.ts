@@ -53,7 +53,7 @@ it('has an entry for every route in /openapi.json, and for no other', () => {
 it.each(Object.entries(ROUTE_TABLE))(
   '%s serves only those it should, and answers as /openapi.json says',
   async (route, [expected, prepare]) => {
-    const writes = !route.startsWith('GET') && route !== 'POST /can_upload';
+    const writes = !route.startsWith('GET') && !['POST /can_upload', 'POST /download_batch'].includes(route);
     // So that the listings have an entry, a subfolder and a change to show.
     await callers.writer.register();
     await callers.writer.upload('d/file');
