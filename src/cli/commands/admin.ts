@@ -36,6 +36,7 @@ async function status(_flags: unknown, command: Command): Promise<void> {
     ['Folders to purge', String(work.pending_folder_purges)],
     ['Oldest due since', work.oldest_pending_at === null ? '-' : formatTime(work.oldest_pending_at)],
     ['Open upload sessions', String(work.open_sessions)],
+    ['Kept versions and trash', formatBytes(work.kept_bytes)],
   ];
   const { database_bytes: size = 0, database_limit_bytes: limit, database_full_at_bytes: fullAt = 0 } = work;
   if (limit) rows.push(['Database', `${megabytes(size)} of ${megabytes(limit)}`]);
