@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { compileWorker } from '../src/cli/runtime/compile.ts';
+import { compilePages } from '../src/cli/runtime/compile-pages.ts';
 
 // Builds dist/, which only the package needs: a checkout runs its source. `prepare` is the one hook that
 // an install from git runs, but npm also runs it for `npm ci` and `npx`, which should not wait for a build.
@@ -28,14 +29,18 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node22',
   format: 'esm',
-  external: ['miniflare', '@clack/prompts', './compile.ts'],
+  external: ['miniflare', '@clack/prompts', './compile.ts', './compile-pages.ts'],
   metafile: true,
 });
 writeFileSync(join(cli, 'worker.json'), JSON.stringify(await compileWorker()));
+const pages = await compilePages();
+const stored = [...pages.files].map(([path, content]) => [path, Buffer.from(content).toString('base64')]);
+writeFileSync(join(cli, 'pages.json'), JSON.stringify(stored));
 
 const packageOf = (path: string): string[] =>
   /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.slice(0, 1) ?? [];
-const licences = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].sort().map((directory) => {
+const bundled = [...Object.keys(metafile.inputs), ...pages.inputs];
+const licences = [...new Set(bundled.flatMap(packageOf))].sort().map((directory) => {
   const file = readdirSync(join(root, directory)).find((name) => /^licen[cs]e/i.test(name));
   if (!file) throw new Error(`${directory} is bundled, and has no licence file to go with it`);
   return `${directory.replace(/.*node_modules\//, '')}\n\n${readFileSync(join(root, directory, file), 'utf8')}`;

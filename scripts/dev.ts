@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
 import { holdDataDirectory } from '../src/cli/runtime/data-directory.ts';
+import { DRIVE_PATH } from '../src/protocol/pages.ts';
 import { retentionProblem } from '../src/protocol/retention.ts';
 import { root, wranglerCli } from './wrangler.ts';
 
@@ -90,6 +91,7 @@ writeFileSync(
 await wrangler(['d1', 'migrations', 'apply', 'DB', '--local'], () => {});
 
 console.log(`hcfs-edge in development mode on ${url}, with its data in ${dataDirectory}`);
+console.log(`The drive is at ${url}${DRIVE_PATH}`);
 if (!process.env.ADMIN_TOKEN) console.log(`ADMIN_TOKEN=${adminToken}`);
 
 // wrangler dev fires no cron by itself. A sweep that fails is made up for by the next.

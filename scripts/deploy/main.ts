@@ -1,12 +1,25 @@
 import { type SpawnSyncOptions, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { unstable_readConfig as readConfig } from 'wrangler';
+import { DRIVE_PATH } from '../../src/protocol/pages.ts';
 import { root, wranglerCli } from '../wrangler.ts';
 import { deploy, type Wrangler } from './steps.ts';
 
+// Wrangler tells the Worker's address to programs only through this file.
+const scratch = mkdtempSync(join(tmpdir(), 'hcfs-edge-deploy-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const outputFile = join(scratch, 'output.jsonl');
+
+function deployedAddress(): string {
+  const output = readFileSync(outputFile, { encoding: 'utf8', flag: 'a+' });
+  return /"targets":\[[^\]]*?"(https:\/\/[^"/]+)/.exec(output)?.[1] ?? "<the Worker's address>";
+}
+
 function wrangler(args: string[], options: SpawnSyncOptions): string {
-  const env = { ...process.env, WRANGLER_HIDE_BANNER: 'true' };
+  const env = { ...process.env, WRANGLER_HIDE_BANNER: 'true', WRANGLER_OUTPUT_FILE_PATH: outputFile };
   const { status, stdout } = spawnSync(process.execPath, [wranglerCli, ...args], {
     cwd: root,
     env,
@@ -45,6 +58,7 @@ try {
     databaseName,
     adminToken: process.env.ADMIN_TOKEN || undefined,
   });
+  if (!dryRun) console.log(`\nThe drive is at ${deployedAddress()}${DRIVE_PATH}`);
   if (made && !dryRun) console.log(`\nKeep this safe. It is not shown again:\nADMIN_TOKEN=${made}`);
 } catch (error) {
   console.error(error instanceof Error ? error.message.trim() : error);

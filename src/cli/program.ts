@@ -13,6 +13,7 @@ import { addRmCommand } from './commands/rm.ts';
 import { addSearchCommand } from './commands/search.ts';
 import { addServeCommand } from './commands/serve.ts';
 import { addSyncCommand } from './commands/sync.ts';
+import { addWebCommand } from './commands/web.ts';
 import { addGlobalFlags } from './settings/settings.ts';
 import { describeMisuse } from './terminal/arguments.ts';
 import { reportFailure } from './terminal/output.ts';
@@ -39,6 +40,7 @@ export function createProgram(): Command {
   addMvCommand(program);
   addRenameCommand(program);
   addSyncCommand(program);
+  addWebCommand(program);
   addAdminCommand(program);
   return program;
 }

@@ -6,6 +6,7 @@ export interface Env {
   DB: D1Database;
   BLOBS: R2Bucket;
   CLEANUP: Queue;
+  PAGES: Fetcher;
   RATE_LIMIT?: RateLimit;
   ADMIN_TOKEN?: string;
   /** "accept" answers a repeated registration with 200 and not 409. */

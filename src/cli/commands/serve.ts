@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
+import { DRIVE_PATH } from '../../protocol/pages.ts';
 import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../failure.ts';
 import { optionalSetting } from '../settings/settings.ts';
@@ -13,7 +14,7 @@ interface ServeFlags {
   data?: string;
 }
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Give a number up to 65535.');
 }
@@ -39,6 +40,7 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const { url } = await startLocalServer({ port, dev, adminToken, dataDirectory, variables, onLog: warn });
   report(command, { url, dev, data_directory: dataDirectory, admin_token: given ? null : adminToken }, [
     `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,
+    `The drive is at ${url}${DRIVE_PATH}`,
     ...(given ? [] : [`ADMIN_TOKEN=${adminToken}`]),
   ]);
 }

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { glob, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { V4WorkerOptionsShape } from 'miniflare';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
@@ -46,10 +46,12 @@ async function bundle(): Promise<string> {
   const output = await mkdtemp(join(tmpdir(), 'hcfs-edge-build-'));
   const wrangler = join(root, 'node_modules/wrangler/bin/wrangler.js');
   const offline = { WRANGLER_SEND_METRICS: 'false', WRANGLER_HIDE_BANNER: 'true' };
+  // Wrangler starts the build of the pages with the PATH's Node, which may be too old.
+  const PATH = [dirname(process.execPath), process.env.PATH].join(delimiter);
   try {
     await promisify(execFile)(process.execPath, [wrangler, 'deploy', '--dry-run', '--outdir', output], {
       cwd: root,
-      env: { ...process.env, ...offline },
+      env: { ...process.env, ...offline, PATH, HCFS_WORKER_ONLY: 'on' },
     });
     const script = await readFile(join(output, 'index.js'), 'utf8');
     return script.replace(/^\/\/# sourceMappingURL=.*$/m, '');
@@ -62,7 +64,8 @@ export async function compileWorker(): Promise<WorkerBuild> {
   const [script, wrangler] = await Promise.all([bundle(), import('wrangler')]);
   const { workerOptions } = wrangler.unstable_getMiniflareWorkerOptions(join(root, 'wrangler.toml'));
   // The first is a path of the machine that builds. The second has no use once the Worker is one script.
-  const { rootPath: _rootPath, modulesRules: _modulesRules, ...options } = workerOptions;
+  // The third would put a router before every request, so the pages are bound in local-server.ts instead.
+  const { rootPath: _rootPath, modulesRules: _modulesRules, assets: _assets, ...options } = workerOptions;
   const migrations = (await readAll(MIGRATIONS)).map(({ path, text }) => ({
     name: basename(path),
     statements: wrangler.unstable_splitSqlQuery(text),

@@ -3,6 +3,7 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
 import { Failure } from '../failure.ts';
 import { holdDataDirectory } from './data-directory.ts';
 import { migrate } from './migrate.ts';
+import { pagesListener } from './pages.ts';
 import { loadWorkerBuild } from './worker-build.ts';
 
 export interface LocalServerOptions {
@@ -72,7 +73,10 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
   );
   async function start(): Promise<URL> {
     await migrate(miniflare, migrations);
-    await miniflare.setOptions(convertV4MiniflareOptions({ ...options, ...shared, port, bindings, script }));
+    const serviceBindings = { PAGES: { node: pagesListener() } };
+    await miniflare.setOptions(
+      convertV4MiniflareOptions({ ...options, ...shared, port, bindings, serviceBindings, script }),
+    );
     return miniflare.ready;
   }
   const url = await withDisposalOnFailure(miniflare, start()).catch((error: unknown) => {

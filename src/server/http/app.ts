@@ -3,10 +3,13 @@ import { cors } from 'hono/cors';
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { Env } from '../env.ts';
 import { DOWNLOAD_HEADERS } from './hcfs/download.ts';
+import { pages } from './pages.ts';
 import { routes } from './routes.ts';
 import { ErrorWithHeaders, serve } from './serve.ts';
 
 export const app = new Hono<{ Bindings: Env }>();
+
+app.route('/', pages);
 
 // Any origin may call: credentials are tokens that a page must hold, never cookies.
 const allowBrowsers = cors({

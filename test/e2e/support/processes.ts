@@ -34,7 +34,7 @@ function bundleCli(): string {
     platform: 'node',
     format: 'esm',
     // It has to find the checkout, to compile the Worker.
-    external: [join(root, 'src/cli/runtime/local-server.ts')],
+    external: ['local-server.ts', 'pages.ts'].map((name) => join(root, 'src/cli/runtime', name)),
     define: { 'import.meta.url': JSON.stringify(pathToFileURL(entry)) },
   });
   return outfile;

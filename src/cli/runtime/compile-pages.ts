@@ -1,0 +1,77 @@
+import { readFile } from 'node:fs/promises';
+import { join, relative, resolve, sep } from 'node:path';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { pageHeaders } from '../../protocol/pages.ts';
+
+// For a checkout only: the package holds what this produces, and has no esbuild.
+
+export interface PagesBuild {
+  /** By their paths in the URL. */
+  files: Map<string, Uint8Array>;
+  /** Every file that went into them. */
+  inputs: string[];
+}
+
+const root = resolve(import.meta.dirname, '../../..');
+const PDFJS = 'node_modules/pdfjs-dist';
+
+const COPIES = {
+  '/drive/index.html': 'public/drive/index.html',
+  '/share/index.html': 'public/share/index.html',
+  '/assets/icon.svg': 'src/web/icon.svg',
+  '/assets/pdf/worker.js': `${PDFJS}/legacy/build/pdf.worker.min.mjs`,
+  // The decoders of scanned pages, in the form that needs no WebAssembly.
+  '/assets/pdf/jbig2_nowasm_fallback.js': `${PDFJS}/wasm/jbig2_nowasm_fallback.js`,
+  '/assets/pdf/openjpeg_nowasm_fallback.js': `${PDFJS}/wasm/openjpeg_nowasm_fallback.js`,
+};
+
+/** React Aria brings its few words in 34 languages, and the pages speak one. */
+const englishOnly: Plugin = {
+  name: 'english-only',
+  setup(builder) {
+    builder.onResolve({ filter: /\/intl\/.*[a-z]{2}-[A-Z]{2}\.mjs$/ }, ({ path, resolveDir }) => ({
+      path: join(resolveDir, path.replace(/[a-z]{2}-[A-Z]{2}\.mjs$/, 'en-US.mjs')),
+    }));
+  },
+};
+
+const OPTIONS = {
+  absWorkingDir: root,
+  outdir: 'assets',
+  bundle: true,
+  minify: true,
+  write: false,
+  metafile: true,
+  target: ['chrome120', 'firefox124', 'safari17.4'],
+  logLevel: 'silent',
+} satisfies BuildOptions;
+
+export async function compilePages(): Promise<PagesBuild> {
+  const results = await Promise.all([
+    build({
+      ...OPTIONS,
+      entryPoints: { drive: 'src/web/drive/main.tsx', share: 'src/web/share/main.tsx' },
+      format: 'esm',
+      splitting: true,
+      jsx: 'automatic',
+      loader: { '.woff2': 'file' },
+      // Zod tries `new Function` as it loads, which the policy would report. Any chunk may load first.
+      banner: { js: 'globalThis.__zod_globalConfig??={jitless:true};' },
+      plugins: [englishOnly],
+    }),
+    // Not every browser runs a module as a service worker.
+    build({ ...OPTIONS, entryPoints: { 'download-worker': 'src/web/download/worker.ts' } }),
+  ]);
+  const files = new Map<string, Uint8Array>();
+  for (const { path, contents } of results.flatMap((result) => result.outputFiles)) {
+    files.set(`/${relative(root, path).replaceAll(sep, '/')}`, contents);
+  }
+  for (const [path, source] of Object.entries(COPIES)) files.set(path, await readFile(join(root, source)));
+  return { files, inputs: results.flatMap(({ metafile }) => Object.keys(metafile.inputs)) };
+}
+
+/** Cloudflare serves the files without running the Worker, and takes their headers from this text. */
+export const headersFile = (): string =>
+  `/*\n${Object.entries(pageHeaders())
+    .map(([name, value]) => `  ${name}: ${value}\n`)
+    .join('')}`;

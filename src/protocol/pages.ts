@@ -1,0 +1,32 @@
+export const DRIVE_PATH = '/drive/';
+
+/**
+ * What every page and script is served with. A page may call its own origin, and `server` if that is another.
+ * Styles set through the DOM are not inline styles, so nothing needs an exception.
+ */
+export function pageHeaders(server?: string): Record<string, string> {
+  const policy = [
+    "default-src 'none'",
+    "script-src 'self'",
+    "style-src 'self'",
+    "font-src 'self'",
+    "worker-src 'self'",
+    `connect-src 'self'${server ? ` ${new URL(server).origin}` : ''}`,
+    // Decrypted previews.
+    "img-src 'self' blob: data:",
+    'media-src blob:',
+    // A streamed download starts in a hidden frame, which the service worker answers.
+    "frame-src 'self'",
+    "frame-ancestors 'none'",
+    "base-uri 'none'",
+    "form-action 'none'",
+  ];
+  return {
+    'Content-Security-Policy': policy.join('; '),
+    'Cross-Origin-Opener-Policy': 'same-origin',
+    'Referrer-Policy': 'no-referrer',
+    'X-Content-Type-Options': 'nosniff',
+    // A proxy that adds a script of its own would only break the policy.
+    'Cache-Control': 'no-cache, no-transform',
+  };
+}

@@ -1,0 +1,22 @@
+import { type Context, Hono } from 'hono';
+import { DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
+import type { Env } from '../env.ts';
+
+// The pages are files, not routes: they have no guard, and nothing here logs, as a share's URL holds its token.
+// Cloudflare answers for /drive/ and /assets/ before the Worker runs; `serve` does not.
+export const pages = new Hono<{ Bindings: Env }>();
+
+async function file({ env, req }: Context<{ Bindings: Env }>, path: string): Promise<Response> {
+  const found = await env.PAGES.fetch(new Request(new URL(path, req.url), req.raw));
+  const response = new Response(found.body, found);
+  for (const [name, value] of Object.entries(pageHeaders())) response.headers.set(name, value);
+  return response;
+}
+
+pages.get('/', (context, next) =>
+  context.req.header('Accept')?.includes('text/html') ? context.redirect(DRIVE_PATH) : next(),
+);
+pages.get('/drive', (context) => context.redirect(DRIVE_PATH));
+pages.get(DRIVE_PATH, (context) => file(context, DRIVE_PATH));
+pages.get('/assets/*', (context) => file(context, context.req.path));
+pages.get('/share/*', (context) => file(context, '/share/'));

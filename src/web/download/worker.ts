@@ -1,0 +1,54 @@
+import type { FromPage, FromWorker, Offer } from './messages.ts';
+
+// A service worker that turns pieces from a page into a download. It holds no key and stores nothing.
+
+interface FetchEvent extends Event {
+  request: Request;
+  respondWith(response: Response): void;
+}
+
+const offers = new Map<string, Offer & { port: MessagePort }>();
+
+function bodyFrom(port: MessagePort): ReadableStream<Uint8Array> {
+  const tell = (message: FromWorker): void => port.postMessage(message);
+  return new ReadableStream({
+    start(controller) {
+      port.onmessage = ({ data }: MessageEvent<FromPage>) => {
+        if (data === 'end') controller.close();
+        // The browser then marks the download as failed, and deletes what it has written.
+        else if (data === 'failed') controller.error(new Error('the download failed'));
+        else controller.enqueue(data);
+      };
+    },
+    // Asking only as the disk takes the bytes is what keeps memory flat.
+    pull: () => tell('more'),
+    cancel: () => tell('cancelled'),
+  });
+}
+
+const escaped = (name: string): string =>
+  encodeURIComponent(name.toWellFormed()).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+
+addEventListener('install', () => (self as unknown as { skipWaiting(): void }).skipWaiting());
+
+// A message without a port only keeps the worker running.
+addEventListener('message', ({ data, ports: [port] }: MessageEvent<Offer>) => {
+  if (!port) return;
+  offers.set(data.url, { ...data, port });
+  port.postMessage('ready' satisfies FromWorker);
+});
+
+addEventListener('fetch', (anyEvent) => {
+  const event = anyEvent as FetchEvent;
+  const offer = offers.get(event.request.url);
+  if (!offer) return;
+  offers.delete(offer.url);
+  const headers = {
+    'Content-Type': 'application/octet-stream',
+    'Content-Disposition': `attachment; filename*=UTF-8''${escaped(offer.name)}`,
+    'Content-Length': String(offer.size),
+    'Content-Security-Policy': "default-src 'none'",
+    'X-Content-Type-Options': 'nosniff',
+  };
+  event.respondWith(new Response(bodyFrom(offer.port), { headers }));
+});

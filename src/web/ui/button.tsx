@@ -1,0 +1,35 @@
+import { LoaderCircle, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button as AriaButton, type ButtonProps as AriaProps } from 'react-aria-components';
+
+interface ButtonProps extends Omit<AriaProps, 'children' | 'className'> {
+  kind?: 'primary' | 'plain' | 'quiet' | 'danger';
+  icon?: LucideIcon;
+  /** On a narrow screen, only the icon shows. */
+  compact?: boolean;
+  children: ReactNode;
+}
+
+export function Button({ kind = 'plain', icon: Icon, compact, children, ...props }: ButtonProps): ReactNode {
+  return (
+    <AriaButton {...props} className={`button ${kind}${compact ? ' compact' : ''}`}>
+      {props.isPending ? <LoaderCircle className="spin" /> : Icon && <Icon />}
+      <span>{children}</span>
+    </AriaButton>
+  );
+}
+
+type IconButtonProps = Omit<AriaProps, 'children' | 'className'> & { icon: LucideIcon; label: string };
+
+export function IconButton({ icon: Icon, label, ...props }: IconButtonProps): ReactNode {
+  return (
+    <AriaButton
+      {...props}
+      aria-label={label}
+      className="button quiet icon"
+      render={(all) => <button {...all} title={label} />}
+    >
+      <Icon />
+    </AriaButton>
+  );
+}

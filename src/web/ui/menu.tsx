@@ -1,0 +1,79 @@
+import type { LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Menu, MenuItem, MenuTrigger, Popover } from 'react-aria-components';
+
+export interface Action {
+  label: string;
+  icon: LucideIcon;
+  /** The key that does the same, as `KeyboardEvent.key` names it. */
+  shortcut?: string;
+  dangerous?: boolean;
+  run(): unknown;
+}
+
+function Items({
+  actions,
+  label,
+  onClose,
+}: {
+  actions: Action[];
+  label?: string;
+  onClose?(): void;
+}): ReactNode {
+  return (
+    <Menu className="menu" aria-label={label} autoFocus onClose={onClose}>
+      {actions.map(({ label, icon: Icon, shortcut, dangerous, run }) => (
+        <MenuItem
+          key={label}
+          textValue={label}
+          className={dangerous ? 'item problem' : 'item'}
+          onAction={run}
+        >
+          <Icon />
+          {label}
+          {shortcut && (
+            <span className="shortcut" aria-hidden>
+              {shortcut}
+            </span>
+          )}
+        </MenuItem>
+      ))}
+    </Menu>
+  );
+}
+
+/** `children` is the button that opens it. */
+export function ButtonMenu({ actions, children }: { actions: Action[]; children: ReactNode }): ReactNode {
+  return (
+    <MenuTrigger>
+      {children}
+      <Popover className="popover" placement="bottom end">
+        <Items actions={actions} />
+      </Popover>
+    </MenuTrigger>
+  );
+}
+
+/** One menu for a whole list, opened at whichever element asked for it. */
+export function MenuAt({
+  anchor,
+  actions,
+  onClose,
+}: {
+  anchor: Element;
+  actions: Action[];
+  onClose(): void;
+}): ReactNode {
+  return (
+    <Popover
+      className="popover"
+      aria-label="Actions"
+      placement="bottom end"
+      isOpen
+      triggerRef={{ current: anchor }}
+      onOpenChange={onClose}
+    >
+      <Items actions={actions} label="Actions" onClose={onClose} />
+    </Popover>
+  );
+}

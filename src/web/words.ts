@@ -1,0 +1,41 @@
+import { HcfsError } from '../client/errors.ts';
+
+const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1) * 1.0005) / 3), UNITS.length - 1);
+  return `${Number((bytes / 1000 ** power).toPrecision(3)).toLocaleString()} ${UNITS[power]}`;
+}
+
+const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+/** A stored time may lie beyond what a `Date` holds. */
+export const formatMoment = (ms: number): string =>
+  Number.isNaN(new Date(ms).getTime()) ? 'Unknown' : dateAndTime.format(ms);
+
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${count.toLocaleString()} ${count === 1 ? one : many}`;
+
+export const sentence = (text: string): string =>
+  text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? '' : '.');
+
+const ADVICE: Record<string, string> = {
+  unauthorized: 'The server does not accept this token: it is wrong, expired or revoked.',
+  quota_exceeded: 'The account is full. Delete some files, or ask for more space.',
+  conflict: 'It was changed on another device meanwhile. Try again.',
+  integrity: 'The stored file is damaged or has been altered, so nothing was saved or shown.',
+  source_changed: 'The file changed while it was being read. Try again.',
+  rate_limited: 'The server is busy. Try again in a moment.',
+};
+
+/** Any failure, as a plain sentence. */
+export function explain(error: unknown): string {
+  if (error instanceof DOMException && /^Not(Readable|Found)Error$/.test(error.name)) {
+    return 'The file could not be read. It may have been changed or moved since it was chosen.';
+  }
+  if (!(error instanceof HcfsError)) return error instanceof Error ? error.message : String(error);
+  if (error.code === 'unreachable' && !error.message.includes('may or may not')) {
+    return 'The server cannot be reached. Check the connection, and try again.';
+  }
+  return ADVICE[error.code] ?? sentence(error.message);
+}
