@@ -1,5 +1,30 @@
 import '../styles/index.css';
+import './styles/index.css';
+import { type ComponentType, type ReactNode, useState } from 'react';
 import { mount } from '../mount.tsx';
-import { Card } from '../ui/card.tsx';
+import { Gate } from './gate/gate.tsx';
+import type { Session } from './gate/session.ts';
 
-mount(<Card title="There is no file at this link" lead="Ask the sender for a new one." />);
+interface Unlocked {
+  session: Session;
+  Shell: ComponentType<{ session: Session }>;
+}
+
+function Drive(): ReactNode {
+  const [unlocked, setUnlocked] = useState<Unlocked>();
+  async function enter(opening: Promise<Session>): Promise<void> {
+    // The first screen does not wait for the rest, which loads while the server is asked.
+    const [session, { Shell }] = await Promise.all([opening, import('./shell.tsx')]);
+    setUnlocked({ session, Shell });
+  }
+  return unlocked ? <unlocked.Shell session={unlocked.session} /> : <Gate enter={enter} />;
+}
+
+// A file dropped beside its target would otherwise replace the page.
+for (const type of ['dragover', 'drop']) {
+  addEventListener(type, (event) => {
+    if ((event as DragEvent).dataTransfer?.types.includes('Files')) event.preventDefault();
+  });
+}
+
+mount(<Drive />);

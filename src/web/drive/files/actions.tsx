@@ -1,0 +1,49 @@
+import { Download, FolderInput, PencilLine, Trash2 } from 'lucide-react';
+import { splitExtension } from '../../../protocol/paths.ts';
+import { ask } from '../../ui/dialog.tsx';
+import type { Action } from '../../ui/menu.tsx';
+import type { Entry } from '../list/entries.ts';
+import { askName } from '../questions.tsx';
+import { BulkRename } from '../rename/bulk-rename.tsx';
+import { renameOne } from '../rename/edits.ts';
+import { MoveDialog } from '../rename/move-dialog.tsx';
+import { attempt } from '../toasts.tsx';
+import { download } from '../transfers/download.ts';
+import type { Workspace } from '../workspace.ts';
+import { remove } from './remove.ts';
+
+function rename({ folder }: Workspace, entries: Entry[]): Promise<unknown> {
+  const [entry] = entries;
+  if (!entry || entries.length > 1)
+    return ask((close) => <BulkRename folder={folder} entries={entries} close={() => close()} />);
+  return askName({
+    title: 'Rename',
+    verb: 'Rename',
+    initial: entry.name,
+    selected: entry.isDirectory ? undefined : splitExtension(entry.name).stem.length,
+    submit: (name) => renameOne(folder, entry.path, name),
+  });
+}
+
+/** Only what this token may do to all of `entries`. */
+export function actionsFor(workspace: Workspace, entries: Entry[]): Action[] {
+  const { folder } = workspace;
+  const mayChange = entries.every(({ file }) => workspace.mayChange(file));
+  const actions: (Action | false | undefined)[] = [
+    { label: 'Download', icon: Download, run: () => download(folder, entries) },
+    mayChange && { label: 'Rename', icon: PencilLine, shortcut: 'F2', run: () => rename(workspace, entries) },
+    mayChange && {
+      label: 'Move',
+      icon: FolderInput,
+      run: () => ask((close) => <MoveDialog folder={folder} entries={entries} close={() => close()} />),
+    },
+    mayChange && {
+      label: 'Delete',
+      icon: Trash2,
+      shortcut: 'Delete',
+      dangerous: true,
+      run: () => attempt(() => remove(workspace, entries)),
+    },
+  ];
+  return actions.filter((action) => !!action);
+}

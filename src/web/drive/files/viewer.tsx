@@ -1,0 +1,76 @@
+import { ChevronLeft, ChevronRight, Download } from 'lucide-react';
+import { type ReactNode, useCallback, useEffect, useEffectEvent, useState } from 'react';
+import type { RemoteFile } from '../../../client/folder/files.ts';
+import type { Folder } from '../../../client/folder/folder.ts';
+import { Preview } from '../../preview/preview.tsx';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { Dialog } from '../../ui/dialog.tsx';
+import type { Entry } from '../list/entries.ts';
+import { go, type Place } from '../place.ts';
+import { download } from '../transfers/download.ts';
+
+/** Holds on to the file as it was opened, so that reading the list again does not restart a film. */
+function Revision({ folder, name, ...props }: { folder: Folder; name: string; file: RemoteFile }): ReactNode {
+  const [file] = useState(props.file);
+  const open = useCallback((signal: AbortSignal) => folder.withSignal(signal).download(file), [folder, file]);
+  return <Preview name={name} size={file.size} open={open} />;
+}
+
+/** The file that the place has open, with a way to its neighbours in `rows`. */
+export function Viewer({
+  folder,
+  place,
+  rows,
+}: {
+  folder: Folder;
+  place: Place;
+  rows: readonly Entry[];
+}): ReactNode {
+  const files = rows.filter(({ isDirectory }) => !isDirectory);
+  const index = files.findIndex(({ path }) => path === place.open);
+  const entry = files[index];
+  const show = (open: string | undefined): void => go({ ...place, open }, 'replace');
+  function step(by: number): void {
+    const next = entry && files[index + by];
+    if (next) show(next.path);
+  }
+  const onKey = useEffectEvent(({ key, altKey, target }: KeyboardEvent) => {
+    if (altKey || target instanceof HTMLMediaElement) return;
+    if (key === 'ArrowLeft' || key === 'ArrowRight') step(key === 'ArrowLeft' ? -1 : 1);
+  });
+  useEffect(() => {
+    addEventListener('keydown', onKey, true);
+    return () => removeEventListener('keydown', onKey, true);
+  }, []);
+
+  if (!entry?.file) return null;
+  const tools = (
+    <>
+      <IconButton
+        icon={ChevronLeft}
+        label="Previous file"
+        isDisabled={index === 0}
+        onPress={() => step(-1)}
+      />
+      <IconButton
+        icon={ChevronRight}
+        label="Next file"
+        isDisabled={index === files.length - 1}
+        onPress={() => step(1)}
+      />
+      <Button compact icon={Download} onPress={() => download(folder, [entry])}>
+        Download
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      size="full"
+      title={<div className="clip">{entry.name}</div>}
+      tools={tools}
+      onClose={() => show(undefined)}
+    >
+      <Revision key={entry.file.revisionId} folder={folder} name={entry.name} file={entry.file} />
+    </Dialog>
+  );
+}

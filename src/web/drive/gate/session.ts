@@ -1,0 +1,87 @@
+import { type Client, type ClientOptions, createClient } from '../../../client/client.ts';
+import { openShortBlob } from '../../../client/crypto/cipher.ts';
+import { deriveFolderKeys, folderHashOf } from '../../../client/crypto/keys.ts';
+import { parseRecoveryPhrase } from '../../../client/crypto/phrase.ts';
+import { HcfsError } from '../../../client/errors.ts';
+import { whoami } from '../../../client/whoami.ts';
+import { hexToBytes } from '../../../protocol/bytes.ts';
+import type { Identity } from '../../../protocol/schemas/admin.ts';
+import type { FolderInfo } from '../../../protocol/schemas/folders.ts';
+import { server } from '../../mount.tsx';
+
+export interface Secrets {
+  token: string;
+  phrase: string;
+}
+
+/** It lives in memory only. */
+export interface Session {
+  connection: ClientOptions;
+  client: Client;
+  phrase: string;
+  identity: Identity;
+  /** As they were at unlocking. */
+  folders: FolderInfo[];
+}
+
+/** What a folder's first few files tell about it. */
+export interface Sample {
+  /** Undefined if none of them is encrypted. */
+  opens: boolean | undefined;
+  hidesNames: boolean;
+  cursor: string;
+}
+
+const SAMPLE_FILES = 25;
+
+export async function sampleFolder(
+  { client, phrase }: Pick<Session, 'client' | 'phrase'>,
+  label: string,
+): Promise<Sample> {
+  const [{ files, changes_cursor: cursor }, { secret }] = await Promise.all([
+    client.getState(folderHashOf(label), { limit: SAMPLE_FILES }),
+    deriveFolderKeys(phrase, label),
+  ]);
+  function opens(sealedPath: string): boolean {
+    try {
+      openShortBlob(secret, hexToBytes(sealedPath));
+      return true;
+    } catch {
+      return false;
+    }
+  }
+  const sealed = files.map((file) => file.encrypted_path).filter(Boolean);
+  const hidesNames = files.some((file) => file.relative_path === null);
+  return { opens: sealed.length > 0 ? sealed.some(opens) : undefined, hidesNames, cursor };
+}
+
+/** The server keeps nothing of a phrase, so only files can tell. An account without any takes every phrase. */
+async function checkPhrase(session: Session): Promise<void> {
+  let isRefused = false;
+  for (const { label } of session.folders.filter((folder) => folder.file_count > 0)) {
+    const { opens } = await sampleFolder(session, label);
+    if (opens) return;
+    isRefused ||= opens === false;
+  }
+  if (!isRefused) return;
+  throw new HcfsError(
+    'invalid_phrase',
+    'this is the wrong recovery phrase: the files of this account were encrypted with another',
+  );
+}
+
+/** Throws `invalid_phrase` for any fault of the phrase, and `unauthorized` for any of the token. */
+export async function openSession(typed: Secrets): Promise<Session> {
+  const token = typed.token.trim();
+  if (!/^[ -~]+$/.test(token))
+    throw new HcfsError('unauthorized', 'the token has a character that no token has');
+  // Someone is waiting, and can press the button again.
+  const identity = await whoami({ server, token, retry: { attempts: 2 } });
+  if (identity.access === 'none') throw new Error('This token may not read files. Ask for one that may.');
+  const phrase = parseRecoveryPhrase(typed.phrase);
+  const connection = { server, token, account: identity.ss58_address };
+  const client = createClient(connection);
+  const session = { connection, client, phrase, identity, folders: (await client.listFolders()).folders };
+  await checkPhrase(session);
+  return session;
+}

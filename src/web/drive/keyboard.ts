@@ -1,0 +1,18 @@
+import { useEffect, useEffectEvent } from 'react';
+
+/** Keys that work anywhere on the page, but not while one types, or in a dialog or a menu. True takes the key. */
+export function useShortcuts(handle: (event: KeyboardEvent) => unknown): void {
+  const onKey = useEffectEvent((event: KeyboardEvent) => {
+    const isTyping = (event.target as Element).matches?.('input:not([type=checkbox]), textarea');
+    if (isTyping || event.altKey || event.defaultPrevented || document.querySelector('.backdrop, .popover'))
+      return;
+    if (handle(event) === true) event.preventDefault();
+  });
+  useEffect(() => {
+    addEventListener('keydown', onKey);
+    return () => removeEventListener('keydown', onKey);
+  }, []);
+}
+
+export const withCommand = (event: { ctrlKey: boolean; metaKey: boolean }): boolean =>
+  event.ctrlKey || event.metaKey;

@@ -1,0 +1,125 @@
+import { Ellipsis } from 'lucide-react';
+import type { DragEvent, MouseEvent, ReactNode } from 'react';
+import { FileIcon } from '../../ui/file-icon.tsx';
+import { counted, formatMoment, formatSize } from '../../words.ts';
+import { withCommand } from '../keyboard.ts';
+import type { AnyEntry } from './entries.ts';
+import type { Gesture } from './selection.ts';
+
+interface RowProps {
+  entry: AnyEntry;
+  index: number;
+  top: number;
+  isSelected: boolean;
+  isCursor: boolean;
+  href: string | undefined;
+  onPick(gesture: Gesture): void;
+  onOpen(): void;
+  onMenu(anchor: Element): void;
+  onDragStart: ((event: DragEvent) => void) | undefined;
+}
+
+const isControl = (event: MouseEvent): boolean => (event.target as Element).closest('label, button') !== null;
+
+export function Row({
+  entry,
+  index,
+  top,
+  isSelected,
+  isCursor,
+  href,
+  onPick,
+  onOpen,
+  onMenu,
+  onDragStart,
+}: RowProps): ReactNode {
+  const { name, note, size, modifiedMs, fileCount } = entry;
+  const when =
+    modifiedMs !== undefined
+      ? formatMoment(modifiedMs)
+      : fileCount !== undefined
+        ? counted(fileCount, 'file')
+        : '';
+  const amount = size === undefined || fileCount === 0 ? '' : formatSize(size);
+
+  function onClick(event: MouseEvent): void {
+    if (isControl(event)) return;
+    event.preventDefault();
+    const isTap = (event.nativeEvent as PointerEvent).pointerType === 'touch';
+    if (event.shiftKey) onPick('range');
+    else if (withCommand(event)) onPick('toggle');
+    else if (event.detail > 1) {
+      // The second click of a pair may land on a row of the directory that the first has opened.
+      if (isSelected) onOpen();
+    } else if (href && (isTap || (event.target as Element).closest('a'))) onOpen();
+    else onPick('only');
+  }
+  function onContextMenu(event: MouseEvent): void {
+    event.preventDefault();
+    onMenu(event.currentTarget.querySelector('button') ?? event.currentTarget);
+  }
+  return (
+    <div
+      role="row"
+      className="row"
+      style={{ top }}
+      tabIndex={isCursor ? 0 : -1}
+      aria-rowindex={index + 2}
+      aria-selected={isSelected}
+      data-directory={entry.isDirectory && onDragStart ? entry.path : undefined}
+      draggable={onDragStart !== undefined}
+      onDragStart={onDragStart}
+      onFocus={() => isCursor || onPick('focus')}
+      onClick={onClick}
+      onContextMenu={onContextMenu}
+    >
+      <div role="gridcell" className="pick">
+        <label>
+          <input
+            type="checkbox"
+            tabIndex={-1}
+            aria-label={`Select ${name}`}
+            checked={isSelected}
+            onChange={({ nativeEvent }) =>
+              onPick((nativeEvent as PointerEvent).shiftKey ? 'range' : 'toggle')
+            }
+          />
+        </label>
+      </div>
+      <div role="gridcell" className="name">
+        <FileIcon name={name} isDirectory={entry.isDirectory} />
+        <div>
+          <a className="clip" href={href} title={name} tabIndex={-1} draggable={false}>
+            {name}
+          </a>
+          {note && <span className="clip muted small">{note}</span>}
+          {!note && (
+            <span
+              className="clip muted small facts"
+              aria-hidden
+              data-text={[amount, when].filter(Boolean).join(' · ')}
+            />
+          )}
+        </div>
+      </div>
+      <div role="gridcell" className="when muted clip">
+        {when}
+      </div>
+      <div role="gridcell" className="size muted">
+        {amount}
+      </div>
+      <div role="gridcell">
+        <button
+          type="button"
+          className="button quiet icon"
+          tabIndex={isCursor ? 0 : -1}
+          aria-label={`Actions for ${name}`}
+          aria-haspopup="menu"
+          onClick={(event) => onMenu(event.currentTarget)}
+        >
+          <Ellipsis />
+        </button>
+      </div>
+    </div>
+  );
+}

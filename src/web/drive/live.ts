@@ -1,0 +1,98 @@
+import { useEffect, useState } from 'react';
+import { hasCode } from '../../client/errors.ts';
+import type { Changes } from '../../client/folder/changes.ts';
+import type { Folder } from '../../client/folder/folder.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import { createStore } from '../store.ts';
+import type { Loaded } from '../use-async.ts';
+import { explain } from '../words.ts';
+
+const changeCount = createStore(0);
+
+/** Has all that is on show read again. */
+export const refresh = (): void => changeCount.set(changeCount.get() + 1);
+
+export const connection = createStore<'online' | 'offline' | 'refused'>('online');
+addEventListener('offline', () => connection.set('offline'));
+addEventListener('online', refresh);
+
+export function noteOutcome(error?: unknown): void {
+  if (hasCode(error, 'unauthorized')) connection.set('refused');
+  else if (hasCode(error, 'unreachable')) connection.set('offline');
+  else if (error === undefined && connection.get() !== 'online') {
+    connection.set('online');
+    refresh();
+  }
+}
+
+/**
+ * Like `useLoaded`, but it loads again after each `refresh`, and keeps the old value meanwhile. A refresh
+ * never aborts a load, so a folder that changes all the time is still shown.
+ */
+export function useLive<Value>(load: (signal: AbortSignal) => Promise<Value>): Loaded<Value> {
+  const [result, setResult] = useState<Loaded<Value> & { load?: unknown }>({});
+  useEffect(() => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    let isLoading = false;
+    async function catchUp(): Promise<void> {
+      if (isLoading) return;
+      isLoading = true;
+      for (let seen = -1; seen !== changeCount.get() && !signal.aborted; ) {
+        seen = changeCount.get();
+        try {
+          const value = await load(signal);
+          if (!signal.aborted) setResult({ value, load });
+        } catch (error) {
+          if (signal.aborted) break;
+          noteOutcome(error);
+          setResult((old) => ({
+            value: old.load === load ? old.value : undefined,
+            error: explain(error),
+            load,
+          }));
+        }
+      }
+      isLoading = false;
+    }
+    void catchUp();
+    const unsubscribe = changeCount.subscribe(catchUp);
+    return () => {
+      unsubscribe();
+      controller.abort();
+    };
+  }, [load]);
+  return result.load === load ? result : {};
+}
+
+const BETWEEN_CHANGES_MS = 700;
+const AFTER_FAILURE_MS = 3000;
+
+const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Refreshes whenever the folder changes, from `cursor` on. `restart` gives a new cursor. */
+export async function watch(
+  folder: Folder,
+  cursor: string,
+  restart: () => Promise<string>,
+  signal: AbortSignal,
+): Promise<void> {
+  let since: string | undefined = cursor;
+  while (!signal.aborted && connection.get() !== 'refused') {
+    try {
+      const isRestart = since === undefined;
+      since ??= await restart();
+      const wait = isRestart || connection.get() === 'offline' ? 0 : LIMITS.longPollSeconds;
+      const found: Changes = await folder.withSignal(signal).changes(since, { wait });
+      since = found.cursor;
+      noteOutcome();
+      if (isRestart || found.changes.length > 0 || found.directoriesChanged) refresh();
+      await pause(BETWEEN_CHANGES_MS);
+    } catch (error) {
+      if (signal.aborted) return;
+      if (hasCode(error, 'cursor_expired')) since = undefined;
+      noteOutcome(error);
+      await pause(AFTER_FAILURE_MS);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
+import type { Folder } from '../../../client/folder/folder.ts';
+import { newNames, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
+import type { RemoteTree } from '../../../client/tree/tree.ts';
+import { Button } from '../../ui/button.tsx';
+import { Dialog } from '../../ui/dialog.tsx';
+import { Form } from '../../ui/fields.tsx';
+import { Alert, Notice } from '../../ui/states.tsx';
+import { useAttempt } from '../../use-async.ts';
+import { counted, explain } from '../../words.ts';
+import { commonDirectory, treeAround } from '../files/contents.ts';
+import type { Entry } from '../list/entries.ts';
+import { useLive } from '../live.ts';
+import { PlanTable } from '../plan-table.tsx';
+import { applyRenaming } from './edits.ts';
+import { BLANK, RuleFields, ruleOf, type Typed } from './rule-fields.tsx';
+
+interface Outlook {
+  names: string[];
+  renaming?: Renaming;
+  /** What is wrong with the rule itself. */
+  fault?: string;
+}
+
+function outlookOf(folder: Folder, tree: RemoteTree | undefined, entries: Entry[], typed: Typed): Outlook {
+  try {
+    const names = newNames(entries, ruleOf(typed));
+    const renames = entries.map(({ path }, index) => ({ path, name: names[index] ?? '' }));
+    return { names, renaming: tree && planRename(folder, tree, renames) };
+  } catch (error) {
+    return { names: entries.map(({ name }) => name), fault: explain(error) };
+  }
+}
+
+/** Marks the part that changes, so that the eye finds it in a long list. */
+function Changed({ from, to }: { from: string; to: string }): ReactNode {
+  if (from === to) return <span className="muted">{to}</span>;
+  const [old, next] = [[...from], [...to]];
+  const most = Math.min(old.length, next.length);
+  let [head, tail] = [0, 0];
+  while (head < most && old[head] === next[head]) head++;
+  while (tail < most - head && old.at(-1 - tail) === next.at(-1 - tail)) tail++;
+  const part = (start: number, end?: number): string => next.slice(start, end).join('');
+  return (
+    <>
+      {part(0, head)}
+      <mark>{part(head, next.length - tail)}</mark>
+      {part(next.length - tail)}
+    </>
+  );
+}
+
+export function BulkRename({
+  folder,
+  entries,
+  close,
+}: {
+  folder: Folder;
+  entries: Entry[];
+  close(): void;
+}): ReactNode {
+  const [typed, setTyped] = useState(BLANK);
+  const { value: tree, error: loadError } = useLive(
+    useCallback(
+      (signal: AbortSignal) =>
+        treeAround(folder.withSignal(signal), [commonDirectory(entries.map(({ path }) => path))]),
+      [folder, entries],
+    ),
+  );
+  const shown = useDeferredValue(typed);
+  const { names, renaming, fault } = useMemo(
+    () => outlookOf(folder, tree, entries, shown),
+    [folder, tree, entries, shown],
+  );
+  const { busy, error, run } = useAttempt();
+  const changing = entries.filter(({ name }, index) => name !== names[index]).length;
+  const collisions = renaming?.problems.size ?? 0;
+  const isReady = renaming !== undefined && changing > 0 && collisions === 0;
+  const batches = renaming?.plan.batches.length ?? 0;
+
+  async function apply(): Promise<void> {
+    // Only what the table shows is ever carried out.
+    if (!isReady || shown !== typed) return;
+    await applyRenaming(folder, renaming, `Renamed ${counted(changing, 'item')}.`);
+    close();
+  }
+  return (
+    <Dialog size="large" title={`Rename ${counted(entries.length, 'item')}`} onClose={close}>
+      <Form onSubmit={() => run(apply)}>
+        <RuleFields typed={typed} onChange={setTyped} />
+        <PlanTable
+          label="Before and after"
+          titles={['Before', 'After']}
+          rows={entries.map(({ key, path, name }, index) => ({
+            key,
+            cells: [name, <Changed key="after" from={name} to={names[index] ?? ''} />],
+            problem:
+              busy || !renaming?.problems.has(path) ? undefined : `Collision: ${renaming.problems.get(path)}`,
+          }))}
+        />
+        {batches > 1 && <Notice>This is too much for one atomic batch, so it goes in {batches}.</Notice>}
+        <Alert>{fault ?? error ?? loadError}</Alert>
+        <div className="dialog-foot">
+          <p role="status" className={collisions > 0 ? 'problem' : 'muted'}>
+            {collisions > 0
+              ? `${counted(collisions, 'name')} cannot be used.`
+              : `${counted(changing, 'name')} will change.`}
+          </p>
+          <Button onPress={close}>Cancel</Button>
+          <Button kind="primary" type="submit" isDisabled={!isReady} isPending={busy}>
+            Rename
+          </Button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,81 @@
+import { HardDrive, Lock, type LucideIcon, Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { folderHashOf } from '../../client/crypto/keys.ts';
+import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import { Button, IconButton } from '../ui/button.tsx';
+import { Brand } from '../ui/card.tsx';
+import { counted, formatSize } from '../words.ts';
+import type { Session } from './gate/session.ts';
+import { lock } from './gate/vault.ts';
+import { refresh } from './live.ts';
+import { go, hrefOf, type Place } from './place.ts';
+import { askName } from './questions.tsx';
+
+interface SidebarProps {
+  session: Session;
+  folders: FolderInfo[];
+  labels: string[];
+  place: Place;
+}
+
+const ACCESS: Record<string, string> = { read: 'Read-only', own: 'Changes only its own files' };
+
+function newFolder({ client, identity }: Session, folders: FolderInfo[]): Promise<unknown> {
+  return askName({
+    title: 'New folder',
+    hint: 'A folder has its own key, and is synced as a whole. Its name cannot be changed.',
+    verb: 'Create',
+    async submit(label) {
+      const hash = folderHashOf(label);
+      if (folders.some((folder) => folder.label === label))
+        throw new Error('A folder of this name already exists.');
+      if ((identity.folder_hash ?? hash) !== hash)
+        throw new Error('This token is for a folder of another name.');
+      await client.registerFolder(hash, label, 'Web drive');
+      refresh();
+      go({ view: 'files', label, path: '' });
+    },
+  });
+}
+
+export function Sidebar({ session, folders, labels, place }: SidebarProps): ReactNode {
+  const { access, folder_hash: scope, ss58_address: account } = session.identity;
+  const total = (field: 'file_count' | 'total_bytes'): number =>
+    folders.reduce((sum, folder) => sum + folder[field], 0);
+  const item = (view: Place['view'], label: string, Icon: LucideIcon, text: string): ReactNode => (
+    <a
+      key={`${view} ${label}`}
+      href={hrefOf({ view, label, path: '' })}
+      aria-current={place.view === view && place.label === label ? 'page' : undefined}
+    >
+      <Icon />
+      <span className="clip">{text}</span>
+    </a>
+  );
+  return (
+    <header className="sidebar">
+      <Brand />
+      <nav aria-label="Drive">
+        <div className="nav-title">
+          <span>Folders</span>
+          {access !== 'read' && (scope === null || labels.length === 0) && (
+            <IconButton icon={Plus} label="New folder" onPress={() => newFolder(session, folders)} />
+          )}
+        </div>
+        {labels.map((label) => item('files', label, HardDrive, label))}
+      </nav>
+      <div className="account small">
+        <strong className="clip" title={account}>
+          {account}
+        </strong>
+        <span className="muted">
+          {formatSize(total('total_bytes'))} in {counted(total('file_count'), 'file')}
+        </span>
+        {ACCESS[access] && <span className="badge">{ACCESS[access]}</span>}
+      </div>
+      <Button icon={Lock} onPress={lock}>
+        Lock
+      </Button>
+    </header>
+  );
+}

@@ -1,0 +1,64 @@
+import type { Problem } from '../../../client/tree/tree.ts';
+import { createStore } from '../../store.ts';
+import { explain } from '../../words.ts';
+
+/** One upload or download, of any number of files. */
+export interface Job {
+  id: string;
+  direction: 'up' | 'down';
+  title: string;
+  state: 'running' | 'done' | 'failed' | 'cancelled';
+  bytes: number;
+  totalBytes: number;
+  /** Why it stopped. */
+  error?: string;
+  /** Single files that it went on without. */
+  problems: Problem[];
+  cancel(): void;
+}
+
+export const jobs = createStore<Job[]>([]);
+
+const REDRAW_MS = 150;
+const DONE_SHOWN_MS = 6000;
+
+export const dismiss = (id: string): void => jobs.set(jobs.get().filter((job) => job.id !== id));
+
+// Transfers run in this page, and end with it.
+addEventListener('beforeunload', (event) => {
+  if (jobs.get().some(({ state }) => state === 'running')) event.preventDefault();
+});
+
+/** Shows `work` in the tray. It writes its progress into the job, which is drawn a few times a second. */
+export async function runJob(
+  direction: Job['direction'],
+  title: string,
+  work: (job: Job, signal: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const controller = new AbortController();
+  const job: Job = {
+    id: crypto.randomUUID(),
+    direction,
+    title,
+    state: 'running',
+    bytes: 0,
+    totalBytes: 0,
+    problems: [],
+    cancel: () => controller.abort(),
+  };
+  jobs.set([...jobs.get(), job]);
+  const redraw = (): void => jobs.set([...jobs.get()]);
+  const timer = setInterval(redraw, REDRAW_MS);
+  try {
+    await work(job, controller.signal);
+    job.state = job.problems.length > 0 ? 'failed' : 'done';
+  } catch (error) {
+    const isCancelled =
+      controller.signal.aborted || (error instanceof DOMException && error.name === 'AbortError');
+    job.state = isCancelled ? 'cancelled' : 'failed';
+    if (!isCancelled) job.error = explain(error);
+  }
+  clearInterval(timer);
+  redraw();
+  if (job.state !== 'failed') setTimeout(() => dismiss(job.id), DONE_SHOWN_MS);
+}

@@ -1,0 +1,89 @@
+import { useCallback, useEffect, useMemo, useState } from 'react';
+import { type Folder, openFolder } from '../../client/folder/folder.ts';
+import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import type { Loaded } from '../use-async.ts';
+import { type Sample, type Session, sampleFolder } from './gate/session.ts';
+import { noteOutcome, useLive, watch } from './live.ts';
+
+/** The open folder, and what this token and phrase may do in it. */
+export interface Workspace {
+  session: Session;
+  folder: Folder;
+  isOfAnotherPhrase: boolean;
+  canWrite: boolean;
+  /** Whose files a directory holds is not known here, so without a file it is the server that decides. */
+  mayChange(file: { uploadedBy: string } | undefined): boolean;
+  /** Comes before a write: an account's first folder is made only when there is something to put in it. */
+  register(): Promise<unknown>;
+  /** Whether new files hide their names. At first they do where the folder's files do. */
+  hidesNames: boolean;
+  chosenHiding: boolean | undefined;
+  setHidesNames(hide: boolean): void;
+  showPlainFiles(): void;
+}
+
+const FOLDER_POLL_MS = 10_000;
+/** There is no feed to wait on until the folder exists. */
+const MISSING_FOLDER_POLL_MS = 2000;
+
+/** The account's folders. No feed tells of new ones, so it asks now and then while the page is seen. */
+export function useFolders({ client, folders: atFirst }: Session): FolderInfo[] {
+  const [folders, setFolders] = useState(atFirst);
+  const load = useCallback(async () => {
+    setFolders((await client.listFolders()).folders);
+    noteOutcome();
+  }, [client]);
+  useLive(load);
+  const interval = folders.length > 0 ? FOLDER_POLL_MS : MISSING_FOLDER_POLL_MS;
+  useEffect(() => {
+    const timer = setInterval(() => document.hidden || load().catch(noteOutcome), interval);
+    return () => clearInterval(timer);
+  }, [load, interval]);
+  return folders;
+}
+
+/** For one folder: a component that calls it is keyed by the label. */
+export function useWorkspace(session: Session, label: string, isRegistered: boolean): Loaded<Workspace> {
+  const [allowPlain, setAllowPlain] = useState(false);
+  const [hidesNames, setHidesNames] = useState<boolean>();
+  const [opened, setOpened] = useState<Sample & { folder: Folder }>();
+
+  // Live, so that a failure is tried again. Once the folder is open, its watcher takes over.
+  const open = useMemo(() => {
+    let isOpen = false;
+    return async (signal: AbortSignal): Promise<void> => {
+      if (isOpen) return;
+      const { connection, phrase } = session;
+      const [folder, sample] = await Promise.all([
+        openFolder({ ...connection, phrase, label, allowPlain }),
+        sampleFolder(session, label),
+      ]);
+      signal.throwIfAborted();
+      isOpen = true;
+      setOpened({ ...sample, folder });
+      const restart = async (): Promise<string> => (await sampleFolder(session, label)).cursor;
+      if (isRegistered) void watch(folder, sample.cursor, restart, signal);
+    };
+  }, [session, label, allowPlain, isRegistered]);
+  const { error } = useLive(open);
+
+  const value = useMemo((): Workspace | undefined => {
+    if (!opened) return undefined;
+    const { folder, opens } = opened;
+    const { access, actor } = session.identity;
+    const canWrite = access !== 'read' && opens !== false;
+    return {
+      session,
+      folder,
+      isOfAnotherPhrase: opens === false,
+      canWrite,
+      mayChange: (file) => canWrite && (access !== 'own' || (file?.uploadedBy ?? actor) === actor),
+      register: async () => isRegistered || (await folder.info()) || folder.register('Web drive'),
+      hidesNames: hidesNames ?? opened.hidesNames,
+      chosenHiding: hidesNames,
+      setHidesNames,
+      showPlainFiles: () => setAllowPlain(true),
+    };
+  }, [session, opened, hidesNames, isRegistered]);
+  return { value, error };
+}

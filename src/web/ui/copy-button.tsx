@@ -1,0 +1,31 @@
+import { Check, Copy } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
+import { Button } from './button.tsx';
+
+const SHOWN_MS = 2500;
+
+export function CopyButton({
+  text,
+  kind,
+  children,
+}: {
+  text: string;
+  kind?: 'primary';
+  children: string;
+}): ReactNode {
+  const [outcome, setOutcome] = useState<'Copied' | 'Copying is blocked'>();
+  useEffect(() => {
+    const timer = outcome && setTimeout(() => setOutcome(undefined), SHOWN_MS);
+    return () => clearTimeout(timer);
+  }, [outcome]);
+  const copy = (): Promise<void> =>
+    navigator.clipboard.writeText(text).then(
+      () => setOutcome('Copied'),
+      () => setOutcome('Copying is blocked'),
+    );
+  return (
+    <Button kind={kind} icon={outcome === 'Copied' ? Check : Copy} onPress={copy}>
+      {outcome ?? children}
+    </Button>
+  );
+}
