@@ -84,6 +84,8 @@ cli('mv', 'notes', 'archive');
 cli('get', 'archive', 'copy');
 assert.equal(readFileSync(join(project, 'copy/hello.txt'), 'utf8'), 'Hello');
 assert.equal(JSON.parse(cli('folder', 'remove', '--yes', '--json')).files_deleted, 1);
+for (const path of ['/drive/', '/assets/drive.js'])
+  assert.equal((await fetch(server.url + path)).status, 200);
 checkLibrary(server.url, token);
 await server.stop();
 console.log('The package works');

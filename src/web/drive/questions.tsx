@@ -59,7 +59,7 @@ function NameDialog({
 export const askName = (question: NameQuestion): Promise<unknown> =>
   ask((close) => <NameDialog {...question} close={() => close()} />);
 
-/** For what cannot be taken back, so the focus starts on Cancel. */
+/** The focus starts on Cancel, so that a stray Enter loses nothing. */
 export async function confirmLoss(title: string, text: string, verb: string): Promise<boolean> {
   const answer = await ask<boolean>((close) => (
     <Dialog title={title} onClose={() => close()}>

@@ -7,6 +7,7 @@ import { Alert, Empty, Notice } from '../ui/states.tsx';
 import { FilesView } from './files/files-view.tsx';
 import type { Session } from './gate/session.ts';
 import { connection } from './live.ts';
+import { TrashView } from './past/trash-view.tsx';
 import { Pending } from './pending.tsx';
 import { currentPlace, type Place } from './place.ts';
 import { Sidebar } from './sidebar.tsx';
@@ -34,6 +35,7 @@ function FolderView({
       </Empty>
     );
   }
+  if (place.view === 'trash') return <TrashView workspace={workspace} />;
   return <FilesView workspace={workspace} place={place} />;
 }
 

@@ -1,4 +1,4 @@
-import { HardDrive, Lock, type LucideIcon, Plus } from 'lucide-react';
+import { HardDrive, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
@@ -63,6 +63,8 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
           )}
         </div>
         {labels.map((label) => item('files', label, HardDrive, label))}
+        <hr />
+        {item('trash', place.label, Trash2, 'Trash')}
       </nav>
       <div className="account small">
         <strong className="clip" title={account}>

@@ -6,7 +6,7 @@ import { IconButton } from './button.tsx';
 
 interface DialogProps {
   title: ReactNode;
-  size?: 'small' | 'large' | 'full';
+  size?: 'small' | 'medium' | 'large' | 'full';
   /** Controls beside the title. */
   tools?: ReactNode;
   onClose(): void;

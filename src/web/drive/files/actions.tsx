@@ -1,8 +1,10 @@
-import { Download, FolderInput, PencilLine, Trash2 } from 'lucide-react';
+import { Download, FolderInput, History, PencilLine, Trash2 } from 'lucide-react';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';
 import type { Entry } from '../list/entries.ts';
+import { Rewind } from '../past/rewind.tsx';
+import { Versions } from '../past/versions.tsx';
 import { askName } from '../questions.tsx';
 import { BulkRename } from '../rename/bulk-rename.tsx';
 import { renameOne } from '../rename/edits.ts';
@@ -25,10 +27,18 @@ function rename({ folder }: Workspace, entries: Entry[]): Promise<unknown> {
   });
 }
 
+export const rewindAction = ({ folder }: Workspace, path: string): Action => ({
+  label: 'Rewind',
+  icon: History,
+  run: () => ask((close) => <Rewind folder={folder} path={path} close={() => close()} />),
+});
+
 /** Only what this token may do to all of `entries`. */
 export function actionsFor(workspace: Workspace, entries: Entry[]): Action[] {
   const { folder } = workspace;
   const mayChange = entries.every(({ file }) => workspace.mayChange(file));
+  const only = entries.length === 1 ? entries[0] : undefined;
+  const file = only?.file;
   const actions: (Action | false | undefined)[] = [
     { label: 'Download', icon: Download, run: () => download(folder, entries) },
     mayChange && { label: 'Rename', icon: PencilLine, shortcut: 'F2', run: () => rename(workspace, entries) },
@@ -37,6 +47,12 @@ export function actionsFor(workspace: Workspace, entries: Entry[]): Action[] {
       icon: FolderInput,
       run: () => ask((close) => <MoveDialog folder={folder} entries={entries} close={() => close()} />),
     },
+    file && {
+      label: 'Versions',
+      icon: History,
+      run: () => ask((close) => <Versions workspace={workspace} file={file} close={() => close()} />),
+    },
+    mayChange && only?.isDirectory && rewindAction(workspace, only.path),
     mayChange && {
       label: 'Delete',
       icon: Trash2,

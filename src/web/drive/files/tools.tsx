@@ -14,6 +14,7 @@ import { download } from '../transfers/download.ts';
 import { chosenFiles } from '../transfers/sources.ts';
 import { upload } from '../transfers/upload.ts';
 import type { Workspace } from '../workspace.ts';
+import { rewindAction } from './actions.tsx';
 
 function newDirectory({ folder, hidesNames, register }: Workspace, parent: string): Promise<unknown> {
   return askName({
@@ -46,6 +47,7 @@ function directoryActions(workspace: Workspace, path: string): Action[] {
   }
   return [
     downloadAll,
+    rewindAction(workspace, path),
     {
       label: `${hidesNames ? 'Show' : 'Hide'} names of new files`,
       icon: hidesNames ? Eye : EyeOff,

@@ -52,7 +52,7 @@ function SignIn({ enter }: GateProps): ReactNode {
 
   if (isMaking) return <NewPhrase onConfirmed={adopt} onCancel={() => setMaking(false)} />;
   return (
-    <Card title="Open your drive" lead="Your files are decrypted here, and nowhere else.">
+    <Card title="Open your drive" lead="Your files are decrypted only here.">
       <Form onSubmit={() => run(() => unlock(phrase))}>
         <Field
           label="Token"

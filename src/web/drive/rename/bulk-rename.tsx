@@ -2,12 +2,13 @@ import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from
 import type { Folder } from '../../../client/folder/folder.ts';
 import { newNames, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
 import type { RemoteTree } from '../../../client/tree/tree.ts';
+import { nameProblem } from '../../../protocol/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Form } from '../../ui/fields.tsx';
 import { Alert, Notice } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
-import { counted, explain } from '../../words.ts';
+import { counted, explain, sentence } from '../../words.ts';
 import { commonDirectory, treeAround } from '../files/contents.ts';
 import type { Entry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
@@ -78,6 +79,10 @@ export function BulkRename({
   const isReady = renaming !== undefined && changing > 0 && collisions === 0;
   const batches = renaming?.plan.batches.length ?? 0;
 
+  function problemOf(path: string, name: string): string | undefined {
+    const problem = renaming?.problems.get(path);
+    return problem && (nameProblem(name) ? sentence(problem) : `Collision: ${problem}`);
+  }
   async function apply(): Promise<void> {
     // Only what the table shows is ever carried out.
     if (!isReady || shown !== typed) return;
@@ -94,8 +99,7 @@ export function BulkRename({
           rows={entries.map(({ key, path, name }, index) => ({
             key,
             cells: [name, <Changed key="after" from={name} to={names[index] ?? ''} />],
-            problem:
-              busy || !renaming?.problems.has(path) ? undefined : `Collision: ${renaming.problems.get(path)}`,
+            problem: busy ? undefined : problemOf(path, names[index] ?? ''),
           }))}
         />
         {batches > 1 && <Notice>This is too much for one atomic batch, so it goes in {batches}.</Notice>}

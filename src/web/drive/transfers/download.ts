@@ -1,5 +1,4 @@
 import { makeZip, predictLength } from 'client-zip';
-import type { FileVersion } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
 import { leafOf, relativeTo } from '../../../client/tree/paths.ts';
 import { type Download, save, withProgress } from '../../download/save.ts';
@@ -56,20 +55,12 @@ function downloadZip(folder: Folder, entries: Entry[]): Promise<void> {
   });
 }
 
-export function downloadFile(
-  file: FileVersion,
-  open: (signal: AbortSignal) => AsyncIterable<Uint8Array>,
-): Promise<void> {
-  const name = leafOf(file.path);
-  return runJob('down', name, (job, signal) =>
-    saveFor(job, { name, size: file.size, pieces: open(signal) }, signal),
-  );
-}
-
 /** One file comes as it is, and anything more as a zip. */
 export function download(folder: Folder, entries: Entry[]): Promise<void> {
   const file = entries.length === 1 ? entries[0]?.file : undefined;
-  return file
-    ? downloadFile(file, (signal) => folder.withSignal(signal).download(file))
-    : downloadZip(folder, entries);
+  if (!file) return downloadZip(folder, entries);
+  const name = leafOf(file.path);
+  return runJob('down', name, (job, signal) =>
+    saveFor(job, { name, size: file.size, pieces: folder.withSignal(signal).download(file) }, signal),
+  );
 }

@@ -1,0 +1,100 @@
+import { ArchiveRestore, Download, Trash2 } from 'lucide-react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
+import type { Folder } from '../../../client/folder/folder.ts';
+import type { DeletedFile } from '../../../client/past/views.ts';
+import { splitPath } from '../../../protocol/paths.ts';
+import { Button } from '../../ui/button.tsx';
+import type { Action } from '../../ui/menu.tsx';
+import { Empty } from '../../ui/states.tsx';
+import { counted, formatMoment } from '../../words.ts';
+import { describe, type Entry, fileEntry, type Order, sorted } from '../list/entries.ts';
+import { List } from '../list/list.tsx';
+import { useLive } from '../live.ts';
+import { Pending } from '../pending.tsx';
+import { confirmLoss } from '../questions.tsx';
+import { attempt, tell } from '../toasts.tsx';
+import { download } from '../transfers/download.ts';
+import type { Workspace } from '../workspace.ts';
+import { restore } from './restore.ts';
+
+type Deleted = Entry & { file: DeletedFile };
+
+function entryOf(label: string, file: DeletedFile): Deleted {
+  const from = `${label}/${splitPath(file.path).directory}`.slice(0, -1);
+  const until = file.keptUntil === null ? '' : ` · kept until ${formatMoment(file.keptUntil * 1000)}`;
+  return { ...fileEntry(file), file, modifiedMs: file.deletedAt * 1000, note: `From ${from}${until}` };
+}
+
+async function undelete(folder: Folder, entries: Deleted[]): Promise<void> {
+  const plan = await folder.past.planUndelete(entries.map(({ file }) => file));
+  await restore(folder, plan, `Restored ${describe(entries)}.`);
+}
+
+async function purge(folder: Folder, entries: Deleted[]): Promise<void> {
+  const loss = `${counted(entries.length, 'file')} will be gone, with every earlier version. This cannot be undone.`;
+  if (!(await confirmLoss(`Delete ${describe(entries)} for good?`, loss, 'Delete for good'))) return;
+  const [problem] = (await folder.past.purge(entries.map(({ file }) => file))).problems;
+  if (problem) throw new Error(`It stopped at ${problem.path}: ${problem.message}.`);
+  tell(`Deleted ${describe(entries)} for good.`);
+}
+
+export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
+  const { folder, session, mayChange } = workspace;
+  const { value: trash, error } = useLive(
+    useCallback((signal: AbortSignal) => folder.withSignal(signal).past.trash(), [folder]),
+  );
+  const [order, setOrder] = useState<Order>({ by: 'modifiedMs', descending: true });
+  const rows = useMemo(
+    () => sorted(trash?.files.map((file) => entryOf(folder.label, file)) ?? [], order),
+    [trash, folder, order],
+  );
+  const mayRestore = (entries: Deleted[]): boolean => entries.every(({ file }) => mayChange(file));
+  const mayPurge = (entries: Deleted[]): boolean => mayRestore(entries) && !session.identity.recoverable;
+
+  function actionsFor(entries: Deleted[]): Action[] {
+    const actions: (Action | false)[] = [
+      mayRestore(entries) && {
+        label: 'Restore',
+        icon: ArchiveRestore,
+        run: () => attempt(() => undelete(folder, entries)),
+      },
+      // Several may have had one path, which a zip cannot hold.
+      entries.length === 1 && { label: 'Download', icon: Download, run: () => download(folder, entries) },
+      mayPurge(entries) && {
+        label: 'Delete for good',
+        icon: Trash2,
+        dangerous: true,
+        run: () => attempt(() => purge(folder, entries)),
+      },
+    ];
+    return actions.filter((action) => !!action);
+  }
+  return (
+    <>
+      <div className="title-bar">
+        <h1 className="clip">
+          Trash <span className="muted">{folder.label}</span>
+        </h1>
+        {rows.length > 0 && mayPurge(rows) && (
+          <Button onPress={() => attempt(() => purge(folder, rows))}>Empty trash</Button>
+        )}
+      </div>
+      {!trash && <Pending error={error} />}
+      {trash && rows.length === 0 && (
+        <Empty icon={Trash2} title="The trash is empty">
+          Deleted files wait here for as long as this server keeps them.
+        </Empty>
+      )}
+      {rows.length > 0 && (
+        <List
+          label="Deleted files"
+          timeTitle="Deleted"
+          rows={rows}
+          order={order}
+          onOrder={setOrder}
+          actionsFor={actionsFor}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,58 @@
+import { expect, it } from 'vitest';
+import { newNames, planRelocations, planRename } from '../../src/client/tree/plan-rename.ts';
+import { pathHash } from '../../src/protocol/paths.ts';
+
+const modifiedMs = new Date(2024, 2, 9, 12).getTime();
+const items = [
+  { path: 'trip/A (1).jpg', isDirectory: false, modifiedMs },
+  { path: 'trip/v1.2', isDirectory: true },
+];
+const replace = (find, replacement, more = {}) => ({ kind: 'replace', find, replacement, ...more });
+
+it.each([
+  [replace('a (1)', '$&'), ['$&.jpg', 'v1.2']],
+  [replace('a', 'b', { matchCase: true }), ['A (1).jpg', 'v1.2']],
+  [replace('', 'b'), ['A (1).jpg', 'v1.2']],
+  [replace('(\\d)\\-?', '<$1>', { isRegExp: true }), ['A (<1>).jpg', 'v<1>.<2>']],
+  [{ kind: 'pattern', pattern: '{parent}-{nnn}' }, ['trip-001.jpg', 'trip-002']],
+  [{ kind: 'pattern', pattern: '{date}{name}.{ext}' }, ['2024-03-09A (1).jpg', 'v1.2']],
+  [{ kind: 'pattern', pattern: '{n}.png' }, ['1.png', '2.png']],
+  [{ kind: 'number', name: 'Day', start: 9 }, ['Day 09.jpg', 'Day 10']],
+  [{ kind: 'number', name: '', start: 1 }, ['1 A (1).jpg', '2 v1.2']],
+])('names by %j', (rule, names) => expect(newNames(items, rule)).toEqual(names));
+
+it.each([
+  [replace('(', '', { isRegExp: true }), 'regular expression'],
+  [{ kind: 'pattern', pattern: '{size}' }, '{size} is not one of'],
+  [{ kind: 'number', name: '', start: 1.5 }, 'whole number'],
+])('refuses %j', (rule, message) => expect(() => newNames(items, rule)).toThrow(message));
+
+const folder = { hideNames: false };
+const files = ['a', 'b', 'd/x', 'e/y'].map((path) => ({ path, pathHash: pathHash(path) }));
+const tree = { files, unreadable: [], records: ['empty'] };
+
+it.each([
+  [{ a: 'b', b: 'a', d: 'e', e: 'd' }, {}],
+  [{ a: 'b', b: 'b' }, { a: 'b already exists' }],
+  [
+    { d: 'e', a: 'empty' },
+    { d: 'e already exists', a: 'empty already exists' },
+  ],
+  [
+    { d: 'f', e: 'f' },
+    { d: '2 items would become f', e: '2 items would become f' },
+  ],
+  [
+    { a: 'd/z', gone: 'z' },
+    { a: expect.stringContaining('the name contains'), gone: 'gone is no longer there' },
+  ],
+])('lays the problems of %j at their paths', (names, problems) => {
+  const renames = Object.entries(names).map(([path, name]) => ({ path, name }));
+  expect(Object.fromEntries(planRename(folder, tree, renames).problems)).toEqual(problems);
+});
+
+it('refuses to move a directory into itself', () => {
+  expect([...planRelocations(folder, tree, [{ from: 'd', to: 'd/d' }]).problems.values()]).toEqual([
+    'd cannot move into itself',
+  ]);
+});

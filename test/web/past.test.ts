@@ -1,0 +1,57 @@
+import { setTimeout } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import { act, button, dialog, field, link, select } from './support/controls.ts';
+import { driveWith, expectNames, store, stored } from './support/drive.ts';
+import { downloaded, expectAccessible } from './support/visit.ts';
+
+it('gives back an earlier version, and what was deleted', async () => {
+  const { page, folder, machine } = await driveWith({ 'a.txt': 'first', 'd/b.txt': 'b', 'c.txt': 'c' });
+  await store(folder, { 'a.txt': 'second' });
+  await act(page, 'a.txt', 'Versions');
+  expect(`${(await downloaded(page, () => button(page, 'Download version 1').click())).bytes}`).toBe('first');
+  await expectAccessible(page);
+  await button(dialog(page), 'Restore').click();
+  await expect.poll(() => stored(folder)).toMatchObject({ 'a.txt': 'first' });
+
+  await act(page, 'd', 'Delete');
+  await button(dialog(page), 'Delete').click();
+  await expectNames(page, ['a.txt', 'c.txt']);
+  await button(page, 'Undo').click();
+  await expectNames(page, ['d', 'a.txt', 'c.txt']);
+
+  await machine.json('rm', 'c.txt');
+  await folder.remove([await folder.find('d/b.txt')]);
+  await link(page, 'Trash').click();
+  await select(page, 'b.txt');
+  await expectAccessible(page);
+  await button(page, 'Restore').click();
+  await expectNames(page, ['c.txt']);
+  await button(page, 'Empty trash').click();
+  await button(dialog(page), 'Delete for good').click();
+  await page.getByText('The trash is empty').waitFor();
+  expect(await stored(folder)).toEqual({ 'a.txt': 'first', 'd/b.txt': 'b' });
+});
+
+it('rewinds a directory once its plan has been shown, and takes that back', async () => {
+  const before = { 'd/a': 'a', 'd/b': 'b', outside: 'o' };
+  const { page, folder } = await driveWith(before, { timezoneId: 'Asia/Kolkata' });
+  // The field has whole seconds.
+  const moment = Math.ceil(Date.now() / 1000) * 1000;
+  await setTimeout(moment + 20 - Date.now());
+  await store(folder, { 'd/a': 'spoilt', 'd/note': 'n', outside: 'later' });
+  await folder.move([{ file: await folder.find('d/b'), to: 'd/b.locked' }]);
+  const after = await stored(folder);
+
+  await act(page, 'd', 'Rewind');
+  const local = new Date(moment + 5.5 * 3600_000).toISOString().slice(0, 19);
+  await field(page, 'Date and time').fill(local.replace(/:00$/, ''));
+  await expect.poll(() => page.locator('td:first-child').allTextContents()).toEqual(['d/a', 'd/b', 'd/note']);
+  await expectAccessible(page);
+  expect(await stored(folder)).toEqual(after);
+  await button(dialog(page), 'Rewind').click();
+  await button(page, 'Undo').waitFor();
+  expect(await stored(folder)).toEqual({ ...before, outside: 'later' });
+  await button(page, 'Undo').click();
+  await page.getByText('Undone.').waitFor();
+  expect(await stored(folder)).toEqual(after);
+});

@@ -1,0 +1,109 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { temporaryDirectory } from '../e2e/support/processes.ts';
+import { act, button, choose, dialog, select } from './support/controls.ts';
+import { driveWith, expectAlert, expectNames, stored } from './support/drive.ts';
+import { downloaded, expectAccessible } from './support/visit.ts';
+
+const text = (name: string, content: string) => ({
+  name,
+  mimeType: 'text/plain',
+  buffer: Buffer.from(content),
+});
+/** Past one upload request, and past what a download holds in memory. */
+const LARGE = randomBytes(9 * 2 ** 20);
+
+it('takes a dropped directory, with times, and asks before it replaces', async () => {
+  const { page, folder } = await driveWith({ 'a.txt': 'old' });
+  const top = join(temporaryDirectory(), 'trip');
+  for (const directory of ['day', 'empty']) mkdirSync(join(top, directory), { recursive: true });
+  writeFileSync(join(top, 'day/none.txt'), '');
+  utimesSync(join(top, 'day/none.txt'), 1e9, 1e9);
+  await expectNames(page, ['a.txt']);
+  const devtools = await page.context().newCDPSession(page);
+  for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+    await devtools.send('Input.dispatchDragEvent', {
+      type,
+      x: 700,
+      y: 500,
+      data: { items: [], files: [top], dragOperationsMask: 1 },
+    });
+  }
+  await expect.poll(() => folder.listDirectories()).toEqual(['trip/empty']);
+  expect((await folder.find('trip/day/none.txt')).attributes).toEqual({ modifiedMs: 1e12 });
+
+  for (const [answer, other] of [
+    ['Skip', 'b.txt'],
+    ['Keep both', 'c.txt'],
+    ['Replace', 'd.txt'],
+  ]) {
+    await choose(page, 'Upload files', [text('a.txt', answer), text(other, '')]);
+    await button(dialog(page), answer).click();
+    await expect.poll(() => folder.find(other)).toBeDefined();
+  }
+  await expect.poll(() => stored(folder)).toMatchObject({ 'a.txt': 'Replace', 'a (2).txt': 'Keep both' });
+  await choose(page, 'Upload files', text('trip', 'a file where a directory is'));
+  await page.getByText('trip is a directory').waitFor();
+  await expectAccessible(page);
+  await choose(page, 'Upload directory', top);
+  await dialog(page).getByText('trip/day/none.txt').waitFor();
+});
+
+it('cancels an upload, and streams a large file and a zip to disk', async () => {
+  const { page, folder, machine } = await driveWith({ 'd/ü.txt': 'inner', 'd/none': '' });
+  const name = "größe (1)'s.bin";
+  writeFileSync(join(machine.directory, name), LARGE);
+  await page.route('**/upload/**', () => {});
+  await choose(page, 'Upload files', join(machine.directory, name));
+  await page.getByRole('progressbar').waitFor();
+  await button(page, 'Cancel').click();
+  await page.getByText('Cancelled').waitFor();
+  expect(await folder.find(name)).toBeUndefined();
+  await page.unrouteAll();
+
+  await choose(page, 'Upload files', join(machine.directory, name));
+  await expectNames(page, ['d', name]);
+  await machine.json('get', name, 'back');
+  expect(readFileSync(join(machine.directory, 'back')).equals(LARGE)).toBe(true);
+  const file = await downloaded(page, () => act(page, name, 'Download'));
+  expect([file.name, file.bytes.equals(LARGE), page.context().serviceWorkers().length]).toEqual([
+    name,
+    true,
+    1,
+  ]);
+
+  await select(page, 'd');
+  const zip = await downloaded(page, () => button(page, 'Download').click());
+  execFileSync('python3', ['-m', 'zipfile', '-e', zip.path, 'out'], { cwd: machine.directory });
+  const unpacked = (path: string) => readFileSync(join(machine.directory, 'out', path));
+  expect([zip.name, `${unpacked('d/ü.txt')}`, `${unpacked('d/none')}`, unpacked(name).equals(LARGE)]).toEqual(
+    ['default.zip', 'inner', '', true],
+  );
+});
+
+it('leaves no file of a download that was altered, and needs no service worker', async () => {
+  const { page, allow } = await driveWith({ large: LARGE, small: 'small' });
+  allow(/ERR_FAILED/);
+  await page.route('**/download/5*/**', async (route) => {
+    const response = await route.fetch();
+    const body = await response.body();
+    body[body.length - 1] ^= 1;
+    await route.fulfill({ response, body });
+  });
+  const downloads = [];
+  page.on('download', (download) => downloads.push(download));
+  await act(page, 'small', 'Download');
+  await expectAlert(page, 'damaged or has been altered');
+  await button(page, 'Dismiss').click();
+  await act(page, 'large', 'Download');
+  await expectAlert(page, 'damaged or has been altered');
+  await expect.poll(() => downloads.map((download) => download.suggestedFilename())).toEqual(['large']);
+  expect(await downloads[0].failure()).not.toBeNull();
+
+  await page.unrouteAll();
+  await page.evaluate(() => Reflect.deleteProperty(Navigator.prototype, 'serviceWorker'));
+  expect((await downloaded(page, () => act(page, 'large', 'Download'))).bytes.equals(LARGE)).toBe(true);
+});
