@@ -19,6 +19,7 @@ const OTHERS = [
   'limits',
   'costs',
   'cpu',
+  'web',
 ];
 const SECTIONS = [...MAIN, ...OTHERS];
 const WITH_RCLONE = ['sync', 'latency', 'large', 'rename'];

@@ -1,0 +1,173 @@
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { createHash, randomBytes } from 'node:crypto';
+import { appendFileSync, createReadStream } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import type { Browser, Page } from 'playwright-core';
+import { pagesListener } from '../../../src/cli/runtime/pages.ts';
+import { MiB } from '../../../src/protocol/limits.ts';
+import { launchChromium } from '../../web/support/chromium.ts';
+import { act, button, choose, field, link, unlock } from '../../web/support/controls.ts';
+import { afterSection, scratchDirectory } from '../support/cleanup.ts';
+import { type Folder, newDefaultFolder, PHRASE } from '../support/folder.ts';
+import { scaled } from '../support/options.ts';
+import { type Contender, race } from '../support/race.ts';
+import { counted, duration, type Findings, type Row, under, whole, within } from '../support/report.ts';
+import { startRuntime } from '../support/runtime.ts';
+import { sealPaths } from './paths.ts';
+
+// The web drive in Chromium, against the same runtime as every other section.
+
+const [FEW, MANY, ROWS] = [100, scaled(100_000), scaled(10_000)];
+const [SMALLER_MIB, LARGE_MIB] = [scaled(128), scaled(1024)];
+const GROWTH_MIB = 400;
+
+async function folderOf(files: number, directories: number): Promise<Folder> {
+  const runtime = await startRuntime({ serviceBindings: { PAGES: { node: pagesListener() } } });
+  const folder = await newDefaultFolder(runtime, { files, directories });
+  await sealPaths(runtime);
+  return folder;
+}
+
+async function opened(browser: Browser, { runtime, token }: Folder, path: string): Promise<Page> {
+  const page = await browser.newPage();
+  page.setDefaultTimeout(20 * 60_000);
+  await page.goto(`${runtime.url}/drive/#/files/default/${path}`);
+  await unlock(page, token, PHRASE);
+  await page.getByRole('grid').waitFor();
+  return page;
+}
+
+async function firstScreen(browser: Browser, { runtime }: Folder): Promise<Row> {
+  const page = await browser.newPage();
+  const scripts: Promise<Buffer>[] = [];
+  page.on('response', (response) => response.url().endsWith('.js') && scripts.push(response.body()));
+  await page.goto(`${runtime.url}/drive/`, { waitUntil: 'networkidle' });
+  await field(page, 'Token').waitFor();
+  const bytes = (await Promise.all(scripts)).reduce((sum, script) => sum + gzipSync(script).length, 0);
+  await page.close();
+  return under("The drive's first screen: script, with gzip", bytes / 1000, 250, 'kB');
+}
+
+async function showing(browser: Browser, folders: Record<number, Folder>): Promise<Row> {
+  const contenders: Contender[] = [];
+  for (const [files, folder] of Object.entries(folders)) {
+    const page = await opened(browser, folder, 'd0');
+    const show = (path: string, text: string): Promise<void> =>
+      page.evaluate(
+        async ([path, text]) => {
+          location.hash = `/files/default/${path}`;
+          while (!document.body.textContent.includes(text)) await new Promise(requestAnimationFrame);
+        },
+        [path, text],
+      );
+    contenders.push({
+      name: `a directory among ${whole(Number(files))}`,
+      async prepare() {
+        await page.evaluate(() => location.assign('#/trash/default'));
+        await page.getByText('The trash is empty').waitFor();
+        return { run: () => show('d0', `${FEW} items`), verify: () => link(page, 'file-0.txt').waitFor() };
+      },
+    });
+  }
+  const [fewMs, manyMs] = await race(contenders, { runs: 7 });
+  await Promise.all(browser.contexts().map((context) => context.close()));
+  return within(
+    `The drive shows a directory of ${FEW}, among ${whole(MANY)}`,
+    manyMs,
+    [`among ${FEW}`, fewMs],
+    1.5,
+  );
+}
+
+async function scrolling(browser: Browser): Promise<Row> {
+  const page = await opened(browser, await folderOf(ROWS, 1), 'd0');
+  const most = await page.getByRole('grid').evaluate(async (grid) => {
+    let elements = 0;
+    for (let step = 0; step <= 100; step++) {
+      grid.scrollTop = (grid.scrollHeight * step) / 100;
+      await new Promise(requestAnimationFrame);
+      elements = Math.max(elements, document.querySelectorAll('*').length);
+    }
+    return elements;
+  });
+  await link(page, `file-${ROWS - 1}.txt`).waitFor();
+  await page.close();
+  return under(`The drive scrolls through ${whole(ROWS)} rows: the most in the page`, most, 1000, 'elements');
+}
+
+/** How far the resident memory of all Chromium's processes rises during `work`, in MiB. */
+async function growthDuring(
+  browser: Browser,
+  work: () => Promise<unknown>,
+): Promise<{ mib: number; ms: number }> {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+  async function resident(): Promise<number> {
+    const { stdout } = await promisify(execFile)('ps', [
+      '-o',
+      'rss=',
+      '-p',
+      processInfo.map(({ id }) => id).join(),
+    ]);
+    return stdout.split('\n').reduce((sum, kib) => sum + Number(kib), 0) / 1024;
+  }
+  const samples = [resident()];
+  await samples[0];
+  const timer = setInterval(() => samples.push(resident()), 500);
+  const started = performance.now();
+  await work().finally(() => clearInterval(timer));
+  const ms = performance.now() - started;
+  const all = await Promise.all(samples);
+  return { mib: Math.max(...all) - all[0], ms };
+}
+
+async function digestOf(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const piece of createReadStream(path)) hash.update(piece);
+  return hash.digest('hex');
+}
+
+async function upAndDown(browser: Browser, folder: Folder, mib: number) {
+  const name = `${mib}.bin`;
+  const path = join(scratchDirectory(), name);
+  for (let written = 0; written < mib; written++) appendFileSync(path, randomBytes(MiB));
+  let page = await opened(browser, folder, '');
+  const up = await growthDuring(browser, async () => {
+    await choose(page, 'Upload files', path);
+    await link(page, name).or(button(page, 'Dismiss')).first().waitFor();
+    assert.deepEqual(await page.getByRole('alert').allTextContents(), []);
+  });
+  await page.close();
+  page = await opened(browser, folder, '');
+  let saved = '';
+  const down = await growthDuring(browser, async () => {
+    const [download] = await Promise.all([page.waitForEvent('download'), act(page, name, 'Download')]);
+    saved = await download.path();
+  });
+  assert.equal(await digestOf(saved), await digestOf(path));
+  await page.close();
+  console.error(`  ${mib} MiB:`, JSON.stringify({ up, down }));
+  return { up, down };
+}
+
+export async function measure(): Promise<Findings> {
+  const browser = await launchChromium();
+  afterSection(() => browser.close());
+  const few = await folderOf(FEW, 1);
+  const rows = [await firstScreen(browser, few), await scrolling(browser)];
+  console.error(`  ${rows.map((row) => row[1]).join(', ')}`);
+  const [smaller, large] = [
+    await upAndDown(browser, few, SMALLER_MIB),
+    await upAndDown(browser, few, LARGE_MIB),
+  ];
+  for (const way of ['up', 'down'] as const) {
+    const { mib, ms } = large[way];
+    const work = `The drive ${way}loads ${whole(LARGE_MIB)} MiB, in ${duration(ms)}: growth of memory`;
+    const row = counted(work, `${whole(mib)} MiB`, `under ${GROWTH_MIB} MiB`, mib < GROWTH_MIB);
+    rows.push(row.with(2, `${SMALLER_MIB} MiB: ${whole(smaller[way].mib)} MiB`) as Row);
+  }
+  rows.push(await showing(browser, { [FEW]: few, [MANY]: await folderOf(MANY, MANY / FEW) }));
+  return { rows };
+}
