@@ -41,6 +41,7 @@ beforeAll(async () => {
       ADMIN_TOKEN,
       HCFS_DATA_DIR: temporaryDirectory(),
       REPEAT_REGISTRATION: 'accept',
+      RETENTION_DAYS: '7',
     },
   });
   for (const stream of [server.stdout, server.stderr]) {
@@ -79,6 +80,10 @@ it('serves the life of a folder to curl, with the address as the token, and its 
   expect((await curl('GET', '/list_folders/$SS58')).Success.folders).toMatchObject([
     { file_count: 1, total_bytes: 5 },
   ]);
+
+  expect((await curl('GET', `/changed_since/$SS58/${FOLDER}?at_ms=0`)).Error.message).toContain(
+    'keeps 7 days',
+  );
 
   expect(await curl('DELETE', '/unregister_folder', json({}))).toEqual({
     Success: { status: 'unregistered', files_deleted: 1 },

@@ -13,6 +13,7 @@ interface CreateFlags {
   firstName?: string;
   lastName?: string;
   expiresIn?: number;
+  recoverable?: boolean;
 }
 
 async function create(account: string | undefined, flags: CreateFlags, command: Command): Promise<void> {
@@ -21,6 +22,7 @@ async function create(account: string | undefined, flags: CreateFlags, command: 
   const created = await admin.createToken({
     ss58_address: account ?? (await requiredSetting(command, 'account')),
     access: flags.access,
+    recoverable: flags.recoverable,
     actor: flags.actor,
     first_name: flags.firstName,
     last_name: flags.lastName,
@@ -37,7 +39,7 @@ async function list(account: string | undefined, _flags: unknown, command: Comma
   const rows = tokens.map((token) => [
     token.token_id,
     token.ss58_address,
-    token.access,
+    token.recoverable ? `${token.access},recoverable` : token.access,
     token.folder_hash ?? 'all',
     token.expires_at === null ? 'never' : formatTime(token.expires_at),
     token.actor,
@@ -57,6 +59,10 @@ export function addTokenCommand(admin: Command): void {
     .description('make a token and show it once; with --folder it reaches that folder alone')
     .argument('[address]', 'the account (default: --account)')
     .addOption(new Option('--access <level>', 'what it may do').choices(ACCESS_LEVELS).default('write'))
+    .option(
+      '--recoverable',
+      'it can do nothing for good: no purge, no folder remove; best for devices that sync',
+    )
     .option('--actor <name>', 'who holds it (default: the account)')
     .option('--first-name <name>', "the actor's first name")
     .option('--last-name <name>', "the actor's last name")

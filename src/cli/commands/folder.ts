@@ -7,9 +7,9 @@ import { connectionOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
+import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
-import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
 
 /** These commands touch no file, so they need no key and ask for no password. */
 async function placeNamed(typed: string | undefined, command: Command): Promise<FolderPlace> {
@@ -35,6 +35,7 @@ async function list(_flags: unknown, command: Command): Promise<void> {
     folder.folder_hash,
     counted(folder.file_count, 'file'),
     formatBytes(folder.total_bytes),
+    `${formatBytes(folder.kept_bytes)} kept`,
     formatTime(folder.updated_at),
     folder.label,
   ]);
@@ -52,8 +53,8 @@ async function remove(
   const info = folders.find((folder) => folder.folder_hash === hash);
   if (!info) throw noSuchFolderAmong(label, folders);
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
-  if (!yes && !canAsk()) throw new Failure(`this would delete ${loss}; pass --yes to do so`, 'cancelled');
-  if (!yes && !(await askYesOrNo(`Delete ${loss}?`))) throw new Failure('nothing was deleted', 'cancelled');
+  const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
+  if (!yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
   const deleted = (await unregisterFolder(place)) ?? info.file_count;
   report(command, { label, folder_hash: hash, files_deleted: deleted }, [
     `Folder "${label}" removed, with ${counted(deleted, 'file')}`,
@@ -66,7 +67,7 @@ export function addFolderCommand(program: Command): void {
   folder.command('list').description('list the folders with their totals').action(list);
   folder
     .command('remove')
-    .description('delete a folder and all its files, for good')
+    .description('delete a folder with its files, versions and trash, for good')
     .argument('[label]', 'default: --folder')
     .option('-y, --yes', 'do not ask first')
     .action(remove);

@@ -1,20 +1,26 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, sep } from 'node:path';
 import type { Command } from 'commander';
-import type { Folder, RemoteFile } from '../../client/index.ts';
+import type { Folder, RemoteFile, When } from '../../client/index.ts';
 import { leafOf } from '../../client/tree/paths.ts';
-import { isEmpty } from '../../client/tree/tree.ts';
+import { isEmpty, type RemoteTree } from '../../client/tree/tree.ts';
 import { writable } from '../../disk/target.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
+import { purgedRemark } from '../past/plans.ts';
+import { readSnapshot } from '../past/snapshot.ts';
+import { atOption } from '../past/when.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { readSubtree } from '../remote/tree.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { getFiles, getTree, writerInto, writeToOutput } from '../transfer/get.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
-import { reportTransfer } from '../transfer/summary.ts';
+import { reportTransfer, type Summary } from '../transfer/summary.ts';
 import type { Tally } from '../transfer/tally.ts';
+
+/** `purged` counts the files of a past moment that can no longer be named. */
+type Source = RemoteTree & { purged?: number };
 
 /** A single file goes into `local` if that is a directory, and otherwise becomes it. */
 function getFile(folder: Folder, file: RemoteFile, local: string): Promise<Tally> {
@@ -26,10 +32,38 @@ function getFile(folder: Folder, file: RemoteFile, local: string): Promise<Tally
   );
 }
 
-async function get(typed: string, local: string, _flags: unknown, command: Command): Promise<void> {
+/** Where it goes if LOCAL is left out: here, under its own name. */
+function defaultLocal(top: string, at?: When): string {
+  if (top === '') throw new Failure('the whole folder has no name; give LOCAL, such as . for here', 'usage');
+  const local = `.${sep}${leafOf(top)}`;
+  // What is here is likely to be newer, and may be stored nowhere else.
+  if (at && existsSync(local))
+    throw new Failure(
+      `${local} exists; give LOCAL, to replace it or to put the earlier one beside it`,
+      'usage',
+    );
+  return local;
+}
+
+async function treeAt(command: Command, folder: Folder, top: string, at: When): Promise<Source> {
+  const { files, unreadable, purged } = await readSnapshot(command, folder, top, at);
+  // A revision is one file, which may have had another name then.
+  const named = 'revision' in at ? files.map((file) => ({ ...file, path: top })) : files;
+  return { files: named, unreadable, records: [], purged };
+}
+
+async function get(
+  typed: string,
+  given: string | undefined,
+  { at }: { at?: When },
+  command: Command,
+): Promise<void> {
   const top = remotePath(typed);
+  const local = given ?? defaultLocal(top, at);
   const folder = await folderOf(command);
-  const tree = await readSubtree(folder, top).catch(blamingFolder(command));
+  const tree: Source = await (at
+    ? treeAt(command, folder, top, at)
+    : readSubtree(folder, top).catch(blamingFolder(command)));
   // To a script, a mistyped label must not look like a folder that was fetched.
   if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
   const file = tree.files.find(({ path }) => path === top);
@@ -37,11 +71,9 @@ async function get(typed: string, local: string, _flags: unknown, command: Comma
     if (file) return writeToOutput(folder.download(file));
     throw new Failure(`${typed} is a directory, and only a file can go to standard output`, 'usage');
   }
-  reportTransfer(
-    command,
-    'downloaded',
-    await (file ? getFile(folder, file, local) : getTree(folder, tree, top, local)),
-  );
+  const summary: Summary = await (file ? getFile(folder, file, local) : getTree(folder, tree, top, local));
+  const purged = tree.purged ? [{ path: top || '/', message: purgedRemark(tree.purged) }] : [];
+  reportTransfer(command, 'downloaded', { ...summary, skipped: [...(summary.skipped ?? []), ...purged] });
 }
 
 export function addGetCommand(program: Command): void {
@@ -49,7 +81,8 @@ export function addGetCommand(program: Command): void {
     .command('get')
     .description('download, decrypt and verify a file or a tree, skipping what is unchanged')
     .argument('<remote>', 'a file or directory in the folder, or / for all of it')
-    .argument('<local>', 'where it goes, or - for standard output', parseLocalPath)
+    .argument('[local]', 'where it goes, or - for standard output (default: its name, here)', parseLocalPath)
+    .addOption(atOption('get it as it was'))
     .option('--plain', 'accept files that are not encrypted')
     .action(get);
 }

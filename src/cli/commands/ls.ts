@@ -1,14 +1,25 @@
 import type { Command } from 'commander';
+import type { When } from '../../client/index.ts';
 import { isEmpty } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
+import { listAt, listDeleted } from '../past/listings.ts';
+import { atOption } from '../past/when.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { reportListing } from '../remote/show.ts';
 import { nothingAt, readSubtree } from '../remote/tree.ts';
 
-async function ls(typed: string, { recursive }: { recursive?: boolean }, command: Command): Promise<void> {
+interface LsFlags {
+  at?: When;
+  deleted?: boolean;
+  recursive?: boolean;
+}
+
+async function ls(typed: string, { at, deleted, recursive }: LsFlags, command: Command): Promise<void> {
   const top = remotePath(typed);
   const folder = await folderOf(command);
+  if (deleted) return listDeleted(command, folder, top);
+  if (at) return listAt(command, folder, top, { at, recursive });
   if (recursive) {
     const tree = await readSubtree(folder, top).catch(blamingFolder(command));
     if (isEmpty(tree)) await assertFolderExists(command);
@@ -29,6 +40,8 @@ export function addLsCommand(program: Command): void {
     .description('list a directory of the folder')
     .argument('[path]', 'a file or directory', '/')
     .option('-r, --recursive', 'list every file beneath it')
+    .addOption(atOption('list it as it was').conflicts('deleted'))
+    .option('--deleted', 'list the trash at and beneath it')
     .option('--plain', 'include files that are not encrypted')
     .action(ls);
 }

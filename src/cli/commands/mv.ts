@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { recordMove } from '../../client/index.ts';
 import { joinPaths, leafOf } from '../../client/tree/paths.ts';
 import { isDirectoryAt, isEmpty, isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
+import { recording } from '../past/recording.ts';
 import { assertFolderExists } from '../remote/folders.ts';
 import { checkedMove, sendBatches } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
@@ -25,9 +27,17 @@ async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: 
       `This is too much for one atomic batch, so it goes in ${batches.length}. If it stops, run it again to finish.`,
     );
   }
-  const moved = await sendBatches(folder, batches);
-  await folder.addDirectories(newRecords);
-  await folder.removeDirectories(oldRecords);
+  const moved = await recording(command, folder, { words: ['mv', from, to || '/'] }, async (note) => {
+    const count = await sendBatches(folder, batches, note);
+    await folder.addDirectories(newRecords);
+    await folder.removeDirectories(oldRecords);
+    // An empty directory that was there already is not the move's to take back.
+    const before = new Set(tree.records);
+    await note(
+      recordMove([], [], { added: newRecords.filter((path) => !before.has(path)), removed: oldRecords }),
+    );
+    return count;
+  });
   report(command, { from, to, moved, batches: batches.length }, [
     `${counted(moved, 'file')} moved to ${to || '/'}`,
   ]);

@@ -4,6 +4,7 @@ import { collisionsOf } from '../../client/tree/collisions.ts';
 import { isEmpty } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
+import { recording } from '../past/recording.ts';
 import { failOn, listProblems } from '../problems.ts';
 import { assertFolderExists } from '../remote/folders.ts';
 import { sendBatches } from '../remote/move.ts';
@@ -67,7 +68,11 @@ async function rename({ match, to, dryRun = false }: RenameFlags, command: Comma
       'batch_too_large',
     );
   }
-  const renamed = dryRun || collisions.length > 0 ? 0 : await sendBatches(folder, batches);
+  const words = ['rename', '--match', match.source, '--to', to];
+  const renamed =
+    dryRun || collisions.length > 0
+      ? 0
+      : await recording(command, folder, { words }, (note) => sendBatches(folder, batches, note));
   const outcome = dryRun
     ? `${counted(moves.length, 'file')} would be renamed`
     : `${counted(renamed, 'file')} renamed`;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
 import { connectionOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { codeOf, Failure } from '../failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { nearest } from '../terminal/nearest.ts';
 import { warn } from '../terminal/output.ts';
@@ -45,7 +45,7 @@ export async function assertFolderExists(command: Command, { evenDefault = false
 export const blamingFolder =
   (command: Command) =>
   async (error: unknown): Promise<never> => {
-    const isMissing = error instanceof Failure && error.code === 'not_found';
+    const isMissing = codeOf(error) === 'not_found';
     if (isMissing && flagsOf(command).folder !== undefined) await assertFolderExists(command);
     throw error;
   };

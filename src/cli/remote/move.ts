@@ -1,6 +1,7 @@
-import type { Folder, Move } from '../../client/index.ts';
+import { type Folder, type Move, recordMove } from '../../client/index.ts';
 import { type MovePlan, planMove } from '../../client/tree/plan-move.ts';
 import type { RemoteTree } from '../../client/tree/tree.ts';
+import type { Note } from '../past/recording.ts';
 import { failOn } from '../problems.ts';
 import { withProgress } from '../terminal/progress.ts';
 import { refusalOf } from './refusals.ts';
@@ -21,7 +22,7 @@ export function checkedMove(folder: Folder, tree: RemoteTree, from: string, to: 
 }
 
 /** Gives the number of files moved. */
-export async function sendBatches(folder: Folder, batches: readonly Move[][]): Promise<number> {
+export async function sendBatches(folder: Folder, batches: readonly Move[][], note?: Note): Promise<number> {
   return withProgress('Moving', batches.length, async (advance) => {
     let count = 0;
     for (const batch of batches) {
@@ -30,6 +31,7 @@ export async function sendBatches(folder: Folder, batches: readonly Move[][]): P
         failures.map(refusalOf),
         count === 0 ? NOTHING_MOVED : `${count} files were moved, and it stopped at`,
       );
+      await note?.(recordMove(batch, moved));
       count += moved.length;
       advance(1);
     }

@@ -11,7 +11,7 @@ const directoryRow = ({ path, fileCount, totalBytes }: Subdirectory): object => 
   total_bytes: totalBytes,
 });
 
-const fileRow = (file: RemoteFile): object => ({
+export const fileRow = (file: RemoteFile): object => ({
   path: file.path,
   size_bytes: file.size,
   updated_at: file.updatedAt,
@@ -19,11 +19,17 @@ const fileRow = (file: RemoteFile): object => ({
   encrypted: file.encrypted,
 });
 
+export function warnOfUnreadable(files: readonly UnreadableFile[]): void {
+  const [first] = files.map(problemOf);
+  if (first) warn(`${counted(files.length, 'file')} not shown, such as ${first.path}: ${first.message}`);
+}
+
 export function reportListing(
   command: Command,
   files: readonly RemoteFile[],
   unreadable: readonly UnreadableFile[],
   directories?: readonly Subdirectory[],
+  moreFields: object = {},
 ): void {
   const problems = unreadable.map(problemOf);
   const rows = [
@@ -36,9 +42,13 @@ export function reportListing(
   ];
   report(
     command,
-    { directories: directories?.map(directoryRow), files: files.map(fileRow), unreadable: problems },
+    {
+      directories: directories?.map(directoryRow),
+      files: files.map(fileRow),
+      unreadable: problems,
+      ...moreFields,
+    },
     table(rows),
   );
-  const [first] = problems;
-  if (first) warn(`${counted(problems.length, 'file')} not shown, such as ${first.path}: ${first.message}`);
+  warnOfUnreadable(unreadable);
 }

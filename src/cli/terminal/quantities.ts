@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 
 /** Evens out no-break spaces, full-width digits and the quotes that cmd.exe leaves on. */
-const tidy = (text: string): string => text.normalize('NFKC').replace(/^[\s'"]+|[\s'"]+$/g, '');
+export const tidy = (text: string): string => text.normalize('NFKC').replace(/^[\s'"]+|[\s'"]+$/g, '');
 
 const meansNoLimit = (text: string): boolean =>
   /^(none|never|off|unlimited|no[ -]?limit|inf(init[ey])?|forever)$/i.test(tidy(text));

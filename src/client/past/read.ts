@@ -88,7 +88,10 @@ export async function findLiveOrDeleted(
   path: string,
 ): Promise<{ id: string; live?: RemoteFile }> {
   if (path === '')
-    throw new HcfsError('invalid_argument', 'a revision belongs to one file, so name that file');
+    throw new HcfsError(
+      'invalid_argument',
+      'a revision belongs to one file: name that file, or give a time or a change',
+    );
   const live = await findFile(context, path);
   if (live) return { id: live.id, live };
   const hashes = hashesOf(path);

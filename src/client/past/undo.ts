@@ -23,7 +23,7 @@ import {
 const place = z.object({ path: z.string(), pathHash: hex64, saltedHash: hex64, size: z.number() }).nullable();
 
 // Callers store these, so every later release must read this form.
-const undoRecord = z.object({
+export const undoRecord = z.object({
   format: z.literal(1),
   /** A null place is the trash. `revisionId` is the one that the operation left. */
   files: z.array(z.object({ before: place, after: place, revisionId: hex64 })),
@@ -37,6 +37,16 @@ export const recordOf = (
   files: UndoRecord['files'],
   { added = [], removed = [] }: Partial<UndoRecord['directories']> = {},
 ): UndoRecord => ({ format: 1, files, directories: { added, removed } });
+
+export const isBlank = ({ files, directories }: UndoRecord): boolean =>
+  files.length + directories.added.length + directories.removed.length === 0;
+
+/** One record for two parts of an operation. What is in both counts once. */
+export const joinRecords = (first: UndoRecord, second: UndoRecord): UndoRecord =>
+  recordOf([...new Map([...first.files, ...second.files].map((file) => [file.revisionId, file])).values()], {
+    added: [...new Set([...first.directories.added, ...second.directories.added])],
+    removed: [...new Set([...first.directories.removed, ...second.directories.removed])],
+  });
 
 /** `moved` is what `move` gave for these moves, in their order. It may end early. */
 export const recordMove = (

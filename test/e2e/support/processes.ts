@@ -45,6 +45,8 @@ export interface RunOptions {
   cwd?: string;
   /** Standard input. */
   input?: string | Uint8Array;
+  /** For a test that types later. */
+  keepsInputOpen?: boolean;
 }
 
 export interface Outcome {
@@ -62,7 +64,7 @@ export interface Running {
 }
 
 /** Starts the command line. It sees none of the settings of whoever runs the tests. */
-export function startCli(args: string[], { env, cwd, input }: RunOptions = {}): Running {
+export function startCli(args: string[], { env, cwd, input, keepsInputOpen }: RunOptions = {}): Running {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$|\w+_proxy$)/i.test(name),
   );
@@ -85,7 +87,8 @@ export function startCli(args: string[], { env, cwd, input }: RunOptions = {}): 
     });
   }
   // A command that fails early never reads its input.
-  child.stdin.on('error', () => {}).end(input);
+  child.stdin.on('error', () => {});
+  if (!keepsInputOpen) child.stdin.end(input);
   return { child, output, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
 }
 

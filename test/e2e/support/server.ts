@@ -11,6 +11,7 @@ export interface ServerOptions {
   dataDirectory?: string;
   port?: number;
   dev?: boolean;
+  env?: Record<string, string>;
 }
 
 export interface Server extends Running {
@@ -36,7 +37,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     dataDirectory,
     ...(dev ? ['--dev'] : []),
   ];
-  const running = startCli(args, { env: { ADMIN_TOKEN } });
+  const running = startCli(args, { env: { ADMIN_TOKEN, ...options.env } });
   const started = await Promise.race([once(createInterface(running.child.stdout), 'line'), running.ended]);
   if (!Array.isArray(started)) throw new Error(`the server did not start: ${started.stderr}`);
 

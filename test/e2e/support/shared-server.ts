@@ -1,10 +1,10 @@
 import { afterAll, expect } from 'vitest';
 import { type Outcome, removeTemporaryDirectories } from './processes.ts';
-import { type Server, startServer } from './server.ts';
+import { type Server, type ServerOptions, startServer } from './server.ts';
 
 /** One server for all the tests of a file. Each test takes an account of its own. */
-export async function serverForThisFile(): Promise<Server> {
-  const server = await startServer();
+export async function serverForThisFile(options?: ServerOptions): Promise<Server> {
+  const server = await startServer(options);
   afterAll(() => server.stop().then(removeTemporaryDirectories));
   return server;
 }

@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { folderOf } from '../connect.ts';
+import { failOn } from '../problems.ts';
+import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { remotePath } from '../remote/paths.ts';
+import { nothingAt } from '../remote/tree.ts';
+import { requireConsent } from '../terminal/consent.ts';
+import { counted, formatBytes } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+
+async function purge(typed: string, { yes }: { yes?: boolean }, command: Command): Promise<void> {
+  const top = remotePath(typed);
+  const folder = await folderOf(command);
+  const files = await folder.past.planPurge(top);
+  if (files.length === 0)
+    await (top === '' ? assertFolderExists(command) : blamingFolder(command)(nothingAt(folder, top)));
+  if (files.length > 0 && !yes) {
+    const deleted = files.filter((file) => file.deletedAt !== undefined).length;
+    const losses = [
+      ...(deleted > 0 ? [counted(deleted, 'deleted file')] : []),
+      ...(deleted < files.length
+        ? [`the earlier versions of ${counted(files.length - deleted, 'file')}`]
+        : []),
+    ];
+    await requireConsent(`forget ${losses.join(' and ')} at ${top || '/'} for good`, 'nothing was purged');
+  }
+  const { contents, bytes, problems } = await folder.past.purge(files);
+  report(command, { purged: contents, bytes, failed: problems }, [
+    `${counted(contents, 'kept version')} purged (${formatBytes(bytes)})`,
+  ]);
+  failOn(problems, 'it stopped, and spared the rest, because of');
+}
+
+export function addPurgeCommand(program: Command): void {
+  program
+    .command('purge')
+    .description('forget deleted files and earlier versions for good; what exists stays')
+    .argument('<path>', 'a file or directory in the folder or its trash, or / for all of it')
+    .option('-y, --yes', 'do not ask first')
+    .action(purge);
+}

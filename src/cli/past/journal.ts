@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import { readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import * as z from 'zod';
+import { undoRecord } from '../../client/past/undo.ts';
+import { codeOf, Failure } from '../failure.ts';
+import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
+import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
+
+// For each folder, the last command with which this machine changed it. Later releases must read this form.
+
+const journalEntry = z.object({
+  version: z.literal(1),
+  label: z.string(),
+  /** As a person would type it. */
+  command: z.string(),
+  startedMs: z.number(),
+  /** `resumed` is finished, but by a second run. */
+  state: z.enum(['unfinished', 'resumed', 'finished', 'permanent', 'undone']),
+  record: undoRecord,
+});
+export type JournalEntry = z.output<typeof journalEntry>;
+
+export interface Journal {
+  read(label: string): Promise<JournalEntry | undefined>;
+  /** Of whichever folder was changed last. */
+  readLatest(): Promise<JournalEntry | undefined>;
+  write(entry: JournalEntry): Promise<void>;
+  drop(label: string): Promise<void>;
+}
+
+async function readEntry(path: string): Promise<JournalEntry | undefined> {
+  const text = await readTextFile(path);
+  try {
+    return text === undefined ? undefined : journalEntry.parse(JSON.parse(text));
+  } catch {
+    throw new Failure(
+      `${path} is damaged, or of a later release; delete it, and go back with \`hcfs-edge restore --at\``,
+      'invalid_config',
+    );
+  }
+}
+
+const asFileName = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);
+
+/** That of the account at hand. */
+export async function journalOf(command: Command): Promise<Journal> {
+  const account = await requiredSetting(command, 'account');
+  const directory = join(configDirectoryOf(command), 'undo', asFileName(account));
+  const fileOf = (label: string): string => join(directory, `${asFileName(label)}.json`);
+  return {
+    read: (label) => readEntry(fileOf(label)),
+    async readLatest() {
+      const names = await readdir(directory).catch((error: unknown) => {
+        if (codeOf(error) === 'ENOENT') return [];
+        throw error;
+      });
+      const files = names.filter((name) => name.endsWith('.json')).map((name) => join(directory, name));
+      const entries = (await Promise.all(files.map(readEntry))).filter((entry) => entry !== undefined);
+      return entries.sort((a, b) => b.startedMs - a.startedMs)[0];
+    },
+    write: (entry) => replacePrivateFile(fileOf(entry.label), JSON.stringify(entry)),
+    drop: (label) => rm(fileOf(label), { force: true }),
+  };
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import type { Folder, When } from '../../client/index.ts';
+import type { Snapshot } from '../../client/past/views.ts';
+import { Failure } from '../failure.ts';
+import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { purgedRemark } from './plans.ts';
+import { formatWhen } from './when.ts';
+
+/** What was at or below `top`. Throws if that is nothing, unless it is the root. */
+export async function readSnapshot(
+  command: Command,
+  folder: Folder,
+  top: string,
+  when: When,
+): Promise<Snapshot> {
+  const snapshot = await folder.past.at(when, top).catch(blamingFolder(command));
+  const { files, unreadable, purged } = snapshot;
+  if (files.length + unreadable.length === 0) {
+    await assertFolderExists(command);
+    const hint = purged > 0 ? purgedRemark(purged) : 'see `hcfs-edge ls --at`';
+    const missing = `folder "${folder.label}" had nothing at ${top} at ${formatWhen(when)}; ${hint}`;
+    if (top !== '') throw new Failure(missing, 'not_found');
+  }
+  return snapshot;
+}
