@@ -28,6 +28,8 @@ const ADVICE: Record<string, string> = {
   rate_limited: 'The server is busy. Try again in a moment.',
 };
 
+const UTC_TIME = /(?<= )\d{4}-\d\d-\d\dT[\d:.]+Z/g;
+
 /** Any failure, as a plain sentence. */
 export function explain(error: unknown): string {
   if (error instanceof DOMException && /^Not(Readable|Found)Error$/.test(error.name)) {
@@ -37,5 +39,7 @@ export function explain(error: unknown): string {
   if (error.code === 'unreachable' && !error.message.includes('may or may not')) {
     return 'The server cannot be reached. Check the connection, and try again.';
   }
-  return ADVICE[error.code] ?? sentence(error.message);
+  return (
+    ADVICE[error.code] ?? sentence(error.message.replace(UTC_TIME, (time) => formatMoment(Date.parse(time))))
+  );
 }

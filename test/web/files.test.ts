@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { button, dialog, field, link, row, select } from './support/controls.ts';
+import { act, button, dialog, field, link, row, select } from './support/controls.ts';
 import { driveWith, expectAlert, expectNames, store } from './support/drive.ts';
 import { expectAccessible } from './support/visit.ts';
 
@@ -27,6 +27,14 @@ it('browses, sorts and searches, with each place in the fragment', async () => {
   await page.getByRole('searchbox').fill('CAFE');
   await expectNames(page, ['Café.txt', 'cafeteria.txt']);
   expect(sent.join()).not.toMatch(/CAFE|cafeteria/);
+  const listings = () => sent.filter((request) => request.includes('/get_state/')).length;
+  const listedBefore = listings();
+  await folder.move([{ file: await folder.find('b9.txt'), to: 'secret/cafe 9.txt' }]);
+  await folder.remove([await folder.find('secret/cafeteria.txt')]);
+  await expectNames(page, ['Café.txt', 'cafe 9.txt']);
+  await act(page, 'cafe 9.txt', 'Go to directory');
+  await expectNames(page, ['cafe 9.txt']);
+  expect(listings(), 'the folder is listed once, and then followed').toBe(listedBefore);
   await page.getByRole('searchbox').fill('nowhere');
   await page.getByText('Nothing found').waitFor();
 });

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { button, dialog, link } from './support/controls.ts';
 import { driveWith, store } from './support/drive.ts';
+import { expectAccessible } from './support/visit.ts';
 
 /** Runs in the page: a moment of film or of sound. */
 async function record(kind: 'video' | 'audio'): Promise<number[]> {
@@ -57,4 +58,39 @@ it('previews images, text, PDF, audio and video', async () => {
   }
   await next();
   await page.getByText('No preview').waitFor();
+});
+
+/** Silence, at 8,000 bytes a second. */
+function wave(seconds: number): Buffer {
+  const bytes = Buffer.alloc(44 + seconds * 8000, 128);
+  bytes.write('RIFF....WAVEfmt ');
+  bytes.write('data', 36);
+  const numbers = {
+    4: bytes.length - 8,
+    16: 16,
+    20: 0x10001,
+    24: 8000,
+    28: 8000,
+    32: 0x80001,
+    40: bytes.length - 44,
+  };
+  for (const [offset, value] of Object.entries(numbers)) bytes.writeUInt32LE(value, Number(offset));
+  return bytes;
+}
+
+it('plays a long recording from any point, by ranges', async () => {
+  const { page, sent } = await driveWith({ 'talk.wav': wave(2400) });
+  await link(page, 'talk.wav').click();
+  const audio = page.frameLocator('iframe').locator('audio');
+  await expect.poll(() => audio.evaluate((media) => media.duration)).toBe(2400);
+  await audio.evaluate((media) => Object.assign(media, { currentTime: 2390 }).play());
+  await expect.poll(() => audio.evaluate((media) => media.currentTime)).toBeGreaterThan(2390);
+  const downloads = sent.filter((request) => request.includes('/download/5'));
+  expect([downloads.length > 0, downloads.filter((request) => !request.includes('"range"'))]).toEqual([
+    true,
+    [],
+  ]);
+  await expectAccessible(page);
+  await audio.press('Escape');
+  await dialog(page).waitFor({ state: 'detached' });
 });

@@ -14,22 +14,34 @@ const spellings = (bytes: Buffer) => [
 it('sends and stores no phrase, key, content or hidden name in the clear', async () => {
   const { token, folder } = await newAccount();
   await folder.register();
-  await store(folder, { 'first.txt': 'a' }, { hideName: true });
+  await store(folder, { 'hidden-directory/hidden-first.txt': 'a' }, { hideName: true });
   const relay = await recordingRelay(server);
   onTestFinished(relay.close);
   const { page, sent } = await visit(`${relay.url}/drive/`);
   await field(page, 'Remember this browser').check();
   await field(page, 'Password').fill('a password of some length');
   await unlock(page, token, PHRASE);
+  await link(page, 'hidden-directory').click();
   const content = Buffer.from('what only its owner may ever read');
   await choose(page, 'Upload files', {
-    name: 'a name that is hidden.txt',
+    name: 'hidden-upload.txt',
     mimeType: 'text/plain',
     buffer: content,
   });
-  await downloaded(page, () => act(page, 'a name that is hidden.txt', 'Download'));
-  await link(page, 'a name that is hidden.txt').click();
+  await downloaded(page, () => act(page, 'hidden-upload.txt', 'Download'));
+  await link(page, 'hidden-upload.txt').click();
   await dialog(page).getByText(String(content)).waitFor();
+  await button(page, 'Close').click();
+  await act(page, 'hidden-upload.txt', 'Rename');
+  await field(page, 'New name').fill('hidden-renamed.txt');
+  await page.keyboard.press('Enter');
+  await act(page, 'hidden-renamed.txt', 'Versions');
+  await dialog(page).getByText('Current').waitFor();
+  await button(page, 'Close').click();
+  await page.getByRole('searchbox').fill('hidden-dir');
+  await act(page, 'hidden-directory', 'Rewind');
+  await button(page, 'An hour ago').click();
+  await page.getByRole('table').or(page.getByRole('alert')).waitFor();
 
   const kept = JSON.stringify([
     await page.context().storageState({ indexedDB: true }),
@@ -39,10 +51,12 @@ it('sends and stores no phrase, key, content or hidden name in the clear', async
   expect(kept).toContain('sealedToken');
   expect(relay.heard()).toContain('ciphertext_hash');
   const { secret } = await deriveFolderKeys(PHRASE, 'default');
-  for (const value of [PHRASE, secret, content, 'a password of some length', 'a name that is hidden']) {
+  for (const value of [PHRASE, secret, content, 'a password of some length']) {
     for (const spelling of spellings(Buffer.from(value)))
       expect(`${relay.heard()}${kept}`).not.toContain(spelling);
   }
+  // No URL escapes this spelling.
+  expect(`${relay.heard()}${kept}`).not.toContain('hidden-');
   expect(kept).not.toContain(token);
   expect(sent.filter((request) => !request.replace(/^blob:/, '').startsWith(relay.url))).toEqual([]);
 });

@@ -4,9 +4,9 @@ import { mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { temporaryDirectory } from '../e2e/support/processes.ts';
-import { act, button, choose, dialog, select } from './support/controls.ts';
+import { act, button, choose, dialog, field, select } from './support/controls.ts';
 import { driveWith, expectAlert, expectNames, stored } from './support/drive.ts';
-import { downloaded, expectAccessible } from './support/visit.ts';
+import { admin, downloaded, expectAccessible } from './support/visit.ts';
 
 const text = (name: string, content: string) => ({
   name,
@@ -106,4 +106,55 @@ it('leaves no file of a download that was altered, and needs no service worker',
   await page.unrouteAll();
   await page.evaluate(() => Reflect.deleteProperty(Navigator.prototype, 'serviceWorker'));
   expect((await downloaded(page, () => act(page, 'large', 'Download'))).bytes.equals(LARGE)).toBe(true);
+});
+
+it('sends and zips small files in batches, and reads no directory that it does not touch', async () => {
+  const { page, folder, sent } = await driveWith({ 'f3.txt': 'old', 'f3 (2).txt/x': 'x', 'g1.txt/y': 'y' });
+  const names = Array.from({ length: 20 }, (_, index) => `f${index}.txt`);
+  await expectNames(page, ['f3 (2).txt', 'g1.txt', 'f3.txt']);
+  sent.length = 0;
+  await choose(
+    page,
+    'Upload files',
+    names.map((name) => text(name, name)),
+  );
+  await button(dialog(page), 'Keep both').click();
+  await page.getByText('23 items').waitFor();
+  await field(page, 'Select all').check();
+  await field(page, 'Select g1.txt').uncheck();
+  await button(page, 'Rename').click();
+  await field(page, 'Find').fill('f');
+  await field(page, 'Replace with').fill('g');
+  await page.getByText('Collision: g1.txt already exists').waitFor();
+  await button(dialog(page), 'Cancel').click();
+  const zip = await downloaded(page, () => button(page, 'Download').click());
+
+  const calls = (route: string) => sent.filter((request) => request.split('\n')[0].includes(route)).length;
+  expect(['/upload_batch', '/download_batch', '/download/', '/get_state', 'path=g1'].map(calls)).toEqual([
+    1, 1, 0, 0, 0,
+  ]);
+  const out = temporaryDirectory();
+  execFileSync('python3', ['-m', 'zipfile', '-e', zip.path, out]);
+  const { 'g1.txt/y': _, ...zipped } = await stored(folder);
+  expect(zipped).toMatchObject({ 'f3.txt': 'old', 'f3 (3).txt': 'f3.txt', 'f19.txt': 'f19.txt' });
+  for (const [path, content] of Object.entries(zipped))
+    expect(readFileSync(join(out, path), 'utf8')).toBe(content);
+});
+
+it('says that the account is full, sends the rest on Retry, and asks before Lock ends a transfer', async () => {
+  const { page, folder, account, allow } = await driveWith({ 'a.txt': 'a' });
+  allow(/status of 402/);
+  await admin.setQuota(account, 1);
+  await choose(page, 'Upload files', text('b.txt', 'b'));
+  await expectAlert(page, 'The account is full');
+  await admin.setQuota(account, null);
+  await button(page, 'Retry').click();
+  await expect.poll(() => stored(folder)).toEqual({ 'a.txt': 'a', 'b.txt': 'b' });
+
+  await page.route('**/upload', () => {});
+  await choose(page, 'Upload files', text('c.txt', 'c'));
+  await page.getByRole('progressbar').waitFor();
+  await button(page, 'Lock').click();
+  await button(dialog(page), 'Lock').click();
+  await field(page, 'Token').waitFor();
 });

@@ -8,7 +8,7 @@ import { pageHeaders } from '../../protocol/pages.ts';
 export interface PagesBuild {
   /** By their paths in the URL. */
   files: Map<string, Uint8Array>;
-  /** Every file that went into them. */
+  /** Every file of which something is in them. */
   inputs: string[];
 }
 
@@ -67,7 +67,11 @@ export async function compilePages(): Promise<PagesBuild> {
     files.set(`/${relative(root, path).replaceAll(sep, '/')}`, contents);
   }
   for (const [path, source] of Object.entries(COPIES)) files.set(path, await readFile(join(root, source)));
-  return { files, inputs: results.flatMap(({ metafile }) => Object.keys(metafile.inputs)) };
+  const inputs = results
+    .flatMap(({ metafile }) => Object.values(metafile.outputs))
+    .flatMap((output) => Object.entries(output.inputs))
+    .flatMap(([path, { bytesInOutput }]) => (bytesInOutput > 0 ? path : []));
+  return { files, inputs };
 }
 
 /** Cloudflare serves the files without running the Worker, and takes their headers from this text. */

@@ -1,5 +1,6 @@
 import { MiB } from '../../protocol/limits.ts';
-import type { FromPage, FromWorker, Offer } from './messages.ts';
+import { type FromPage, type FromWorker, type Offer, SCOPE } from './messages.ts';
+import { downloadWorker } from './registration.ts';
 
 export interface Download {
   name: string;
@@ -10,7 +11,6 @@ export interface Download {
 
 /** Up to this size a file is checked whole before the browser hears of it. */
 const HELD_BYTES = 8 * MiB;
-const SCOPE = '/assets/download/';
 /** Browsers stop a service worker after 30 s without an event. */
 const KEEP_ALIVE_MS = 10_000;
 /** The browser may still be reading, or asking where to save. */
@@ -39,19 +39,6 @@ async function saveWhole({ name, pieces }: Download): Promise<void> {
   const href = URL.createObjectURL(await toBlob(pieces, 'application/octet-stream'));
   Object.assign(document.createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), LINGER_MS);
-}
-
-/** Undefined where the browser allows none, as in some private windows. */
-async function downloadWorker(): Promise<ServiceWorker | undefined> {
-  const registration = await navigator.serviceWorker
-    ?.register('/assets/download-worker.js', { scope: SCOPE })
-    .catch(() => undefined);
-  const worker = registration?.installing ?? registration?.waiting ?? registration?.active;
-  while (worker && worker.state !== 'activated') {
-    if (worker.state === 'redundant') return undefined;
-    await new Promise((resolve) => worker.addEventListener('statechange', resolve, { once: true }));
-  }
-  return worker ?? undefined;
 }
 
 async function saveStreaming(

@@ -1,10 +1,12 @@
-import type { FromPage, FromWorker, Offer } from './messages.ts';
+import { type FromPage, type FromWorker, type Offer, PLAYER_PAGE, PLAYER_SOURCE } from './messages.ts';
+import { playerPage, rangeFor } from './ranges.ts';
 
-// A service worker that turns pieces from a page into a download. It holds no key and stores nothing.
+// A service worker that turns pieces from a page into a download or a film. It holds no key and stores nothing.
 
 interface FetchEvent extends Event {
   request: Request;
-  respondWith(response: Response): void;
+  clientId: string;
+  respondWith(response: Response | Promise<Response>): void;
 }
 
 const offers = new Map<string, Offer & { port: MessagePort }>();
@@ -40,7 +42,12 @@ addEventListener('message', ({ data, ports: [port] }: MessageEvent<Offer>) => {
 
 addEventListener('fetch', (anyEvent) => {
   const event = anyEvent as FetchEvent;
-  const offer = offers.get(event.request.url);
+  const { url, destination } = event.request;
+  const { pathname } = new URL(url);
+  if (pathname === PLAYER_PAGE) return event.respondWith(playerPage());
+  if (pathname === PLAYER_SOURCE && (destination === 'video' || destination === 'audio'))
+    return event.respondWith(rangeFor(event.request, event.clientId));
+  const offer = offers.get(url);
   if (!offer) return;
   offers.delete(offer.url);
   const headers = {

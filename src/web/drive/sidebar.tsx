@@ -9,7 +9,8 @@ import type { Session } from './gate/session.ts';
 import { lock } from './gate/vault.ts';
 import { refresh } from './live.ts';
 import { go, hrefOf, type Place } from './place.ts';
-import { askName } from './questions.tsx';
+import { askName, confirmLoss } from './questions.tsx';
+import { isTransferring } from './transfers/jobs.ts';
 
 interface SidebarProps {
   session: Session;
@@ -38,6 +39,12 @@ function newFolder({ client, identity }: Session, folders: FolderInfo[]): Promis
   });
 }
 
+async function lockUnlessBusy(): Promise<void> {
+  const loss =
+    'Files are still on their way. Locking stops them, and those that have not arrived must be sent again.';
+  if (!isTransferring() || (await confirmLoss('Lock now?', loss, 'Lock'))) lock();
+}
+
 export function Sidebar({ session, folders, labels, place }: SidebarProps): ReactNode {
   const { access, folder_hash: scope, ss58_address: account } = session.identity;
   const total = (field: 'file_count' | 'total_bytes'): number =>
@@ -56,13 +63,15 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
     <header className="sidebar">
       <Brand />
       <nav aria-label="Drive">
-        <div className="nav-title">
-          <span>Folders</span>
-          {access !== 'read' && (scope === null || labels.length === 0) && (
-            <IconButton icon={Plus} label="New folder" onPress={() => newFolder(session, folders)} />
-          )}
+        <div className="folders">
+          <div className="nav-title">
+            <span>Folders</span>
+            {access !== 'read' && (scope === null || labels.length === 0) && (
+              <IconButton icon={Plus} label="New folder" onPress={() => newFolder(session, folders)} />
+            )}
+          </div>
+          {labels.map((label) => item('files', label, HardDrive, label))}
         </div>
-        {labels.map((label) => item('files', label, HardDrive, label))}
         <hr />
         {item('trash', place.label, Trash2, 'Trash')}
       </nav>
@@ -75,7 +84,7 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
         </span>
         {ACCESS[access] && <span className="badge">{ACCESS[access]}</span>}
       </div>
-      <Button icon={Lock} onPress={lock}>
+      <Button compact icon={Lock} onPress={lockUnlessBusy}>
         Lock
       </Button>
     </header>

@@ -2,7 +2,8 @@ import { useCallback, useEffect, useMemo, useState } from 'react';
 import { type Folder, openFolder } from '../../client/folder/folder.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { Loaded } from '../use-async.ts';
-import { type Sample, type Session, sampleFolder } from './gate/session.ts';
+import { type Catalog, catalogOf } from './catalog/catalog.ts';
+import { hasHiddenNames, type Sample, type Session, sampleFolder } from './gate/session.ts';
 import { noteOutcome, useLive, watch } from './live.ts';
 
 /** The open folder, and what this token and phrase may do in it. */
@@ -45,8 +46,8 @@ export function useFolders({ client, folders: atFirst }: Session): FolderInfo[] 
 /** For one folder: a component that calls it is keyed by the label. */
 export function useWorkspace(session: Session, label: string, isRegistered: boolean): Loaded<Workspace> {
   const [allowPlain, setAllowPlain] = useState(false);
-  const [hidesNames, setHidesNames] = useState<boolean>();
-  const [opened, setOpened] = useState<Sample & { folder: Folder }>();
+  const [chosenHiding, chooseHiding] = useState<boolean>();
+  const [opened, setOpened] = useState<Sample & Catalog & { hidesNames: boolean }>();
 
   // Live, so that a failure is tried again. Once the folder is open, its watcher takes over.
   const open = useMemo(() => {
@@ -54,15 +55,17 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
     return async (signal: AbortSignal): Promise<void> => {
       if (isOpen) return;
       const { connection, phrase } = session;
-      const [folder, sample] = await Promise.all([
+      const [folder, sample, hidesNames] = await Promise.all([
         openFolder({ ...connection, phrase, label, allowPlain }),
         sampleFolder(session, label),
+        hasHiddenNames(session, label),
       ]);
       signal.throwIfAborted();
       isOpen = true;
-      setOpened({ ...sample, folder });
+      const catalog = catalogOf(folder, hidesNames);
+      setOpened({ ...sample, ...catalog, hidesNames });
       const restart = async (): Promise<string> => (await sampleFolder(session, label)).cursor;
-      if (isRegistered) void watch(folder, sample.cursor, restart, signal);
+      if (isRegistered) void watch(catalog.folder, sample.cursor, restart, signal);
     };
   }, [session, label, allowPlain, isRegistered]);
   const { error } = useLive(open);
@@ -70,6 +73,7 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
   const value = useMemo((): Workspace | undefined => {
     if (!opened) return undefined;
     const { folder, opens } = opened;
+    if (chosenHiding) opened.expectHiddenNames();
     const { access, actor } = session.identity;
     const canWrite = access !== 'read' && opens !== false;
     return {
@@ -79,11 +83,11 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
       canWrite,
       mayChange: (file) => canWrite && (access !== 'own' || (file?.uploadedBy ?? actor) === actor),
       register: async () => isRegistered || (await folder.info()) || folder.register('Web drive'),
-      hidesNames: hidesNames ?? opened.hidesNames,
-      chosenHiding: hidesNames,
-      setHidesNames,
+      hidesNames: chosenHiding ?? opened.hidesNames,
+      chosenHiding,
+      setHidesNames: chooseHiding,
       showPlainFiles: () => setAllowPlain(true),
     };
-  }, [session, opened, hidesNames, isRegistered]);
+  }, [session, opened, chosenHiding, isRegistered]);
   return { value, error };
 }

@@ -1,11 +1,13 @@
 import { MiB } from '../../protocol/limits.ts';
 import { splitExtension } from '../../protocol/paths.ts';
+import { downloadWorker } from '../download/registration.ts';
 import { toBlob } from '../download/save.ts';
 
 export type Shown =
   | { kind: 'image' | 'audio' | 'video'; url: string }
   | { kind: 'text'; text: string; isCut: boolean }
   | { kind: 'pdf'; blob: Blob }
+  | { kind: 'player'; type: string }
   | { kind: 'none'; reason: string };
 
 // The type comes from this table, never from the file or the server, and none of these runs as a page.
@@ -32,7 +34,8 @@ const MEDIA_TYPES = new Map<string, string>(
   }).flatMap(([type, list]) => list.split(' ').map((extension) => [`.${extension}`, type] as const)),
 );
 
-/** A preview is held whole. */
+/** A larger film or sound plays as it is fetched, where it can. Any other preview is held whole. */
+const PLAYED_WHOLE_BYTES = 8 * MiB;
 const MEDIA_BYTES = 256 * MiB;
 const TEXT_BYTES = MiB / 2;
 
@@ -75,6 +78,7 @@ export async function loadPreview(
   size: number,
   pieces: AsyncIterable<Uint8Array>,
   signal: AbortSignal,
+  hasRanges = false,
 ): Promise<Shown> {
   const type = mediaTypeOf(name);
   if (!type) {
@@ -83,6 +87,8 @@ export async function loadPreview(
     if (text === undefined) return { kind: 'none', reason: 'This kind of file cannot be shown here.' };
     return { kind: 'text', text, isCut: start.size < size };
   }
+  const couldStream = hasRanges && size > PLAYED_WHOLE_BYTES && /^(audio|video)\//.test(type);
+  if (couldStream && (await downloadWorker())) return { kind: 'player', type };
   if (size > MEDIA_BYTES) return { kind: 'none', reason: 'This file is too large to show here.' };
   const blob = await toBlob(pieces, type);
   if (type === 'application/pdf') return { kind: 'pdf', blob };

@@ -3,7 +3,9 @@ import { lazy, type ReactNode, Suspense, useCallback, useState } from 'react';
 import { withProgress } from '../download/save.ts';
 import { Alert, Empty, Loading, Notice } from '../ui/states.tsx';
 import { useLoaded } from '../use-async.ts';
-import { loadPreview } from './load.ts';
+import { explain } from '../words.ts';
+import { loadPreview, type Shown } from './load.ts';
+import { Player, type ReadRange } from './player.tsx';
 
 const Pdf = lazy(() => import('./pdf.tsx'));
 
@@ -12,6 +14,8 @@ interface PreviewProps {
   size: number;
   /** Gives the plaintext. Another function is taken for another file. */
   open(signal: AbortSignal): AsyncIterable<Uint8Array>;
+  /** With it, a film or a sound of any size plays at once. */
+  read?: ReadRange;
 }
 
 const nothing = (reason: string): ReactNode => (
@@ -20,26 +24,34 @@ const nothing = (reason: string): ReactNode => (
   </Empty>
 );
 
-export function Preview({ name, size, open }: PreviewProps): ReactNode {
+export function Preview({ name, size, open, read }: PreviewProps): ReactNode {
   const [percent, setPercent] = useState(0);
-  const [refused, setRefused] = useState<unknown>();
+  const [refused, setRefused] = useState<{ shown: Shown; cause: unknown }>();
+  const hasRanges = read !== undefined;
   const { value: shown, error } = useLoaded(
     useCallback(
       (signal: AbortSignal) => {
         const pieces = withProgress(open(signal), (bytes) =>
           setPercent(Math.floor((100 * bytes) / (size || 1))),
         );
-        return loadPreview(name, size, pieces, signal);
+        return loadPreview(name, size, pieces, signal, hasRanges);
       },
-      [name, size, open],
+      [name, size, open, hasRanges],
     ),
   );
 
   function content(): ReactNode {
     if (error) return <Alert>{error}</Alert>;
     if (!shown) return <Loading>{`Decrypting… ${percent}%`}</Loading>;
-    if (refused === shown) return nothing('This browser cannot show this file.');
-    const onError = (): void => setRefused(shown);
+    if (refused?.shown === shown)
+      return refused.cause ? (
+        <Alert>{explain(refused.cause)}</Alert>
+      ) : (
+        nothing('This browser cannot show this file.')
+      );
+    const refuse = (cause?: unknown): void =>
+      setRefused((old) => (old?.shown === shown ? old : { shown, cause }));
+    const onError = (): void => refuse();
     switch (shown.kind) {
       case 'none':
         return nothing(shown.reason);
@@ -48,6 +60,8 @@ export function Preview({ name, size, open }: PreviewProps): ReactNode {
       case 'audio':
       case 'video':
         return <shown.kind src={shown.url} aria-label={name} controls playsInline onError={onError} />;
+      case 'player':
+        return read && <Player name={name} size={size} type={shown.type} read={read} onError={refuse} />;
       case 'pdf':
         return (
           <Suspense fallback={<Loading />}>

@@ -10,10 +10,29 @@ interface ButtonProps extends Omit<AriaProps, 'children' | 'className'> {
   children: ReactNode;
 }
 
-export function Button({ kind = 'plain', icon: Icon, compact, children, ...props }: ButtonProps): ReactNode {
+export function Button({
+  kind = 'plain',
+  icon: Icon,
+  compact,
+  isPending,
+  children,
+  ...props
+}: ButtonProps): ReactNode {
+  // React Aria's own pending state leaves an announcement behind that names a button which is gone.
   return (
-    <AriaButton {...props} className={`button ${kind}${compact ? ' compact' : ''}`}>
-      {props.isPending ? <LoaderCircle className="spin" /> : Icon && <Icon />}
+    <AriaButton
+      {...props}
+      className={`button ${kind}${compact ? ' compact' : ''}`}
+      onPress={isPending ? undefined : props.onPress}
+      render={(all) => (
+        <button
+          {...all}
+          title={compact && typeof children === 'string' ? children : undefined}
+          aria-busy={isPending || undefined}
+        />
+      )}
+    >
+      {isPending ? <LoaderCircle className="spin" /> : Icon && <Icon />}
       <span>{children}</span>
     </AriaButton>
   );

@@ -8,6 +8,8 @@ export interface Action {
   /** The key that does the same, as `KeyboardEvent.key` names it. */
   shortcut?: string;
   dangerous?: boolean;
+  /** It gets no button of its own. */
+  menuOnly?: boolean;
   run(): unknown;
 }
 
@@ -54,13 +56,19 @@ export function ButtonMenu({ actions, children }: { actions: Action[]; children:
   );
 }
 
-/** One menu for a whole list, opened at whichever element asked for it. */
+export interface Anchor {
+  element: Element;
+  /** Of the pointer, if that opened the menu. */
+  point?: { x: number; y: number };
+}
+
+/** One menu for a whole list, opened wherever it was asked for. */
 export function MenuAt({
-  anchor,
+  anchor: { element, point },
   actions,
   onClose,
 }: {
-  anchor: Element;
+  anchor: Anchor;
   actions: Action[];
   onClose(): void;
 }): ReactNode {
@@ -68,9 +76,10 @@ export function MenuAt({
     <Popover
       className="popover"
       aria-label="Actions"
-      placement="bottom end"
+      placement={point ? 'bottom start' : 'bottom end'}
       isOpen
-      triggerRef={{ current: anchor }}
+      triggerRef={{ current: element }}
+      getTargetRect={() => point && new DOMRect(point.x, point.y)}
       onOpenChange={onClose}
     >
       <Items actions={actions} label="Actions" onClose={onClose} />

@@ -16,7 +16,7 @@ import { scaled } from '../support/options.ts';
 import { type Contender, race } from '../support/race.ts';
 import { counted, duration, type Findings, type Row, under, whole, within } from '../support/report.ts';
 import { startRuntime } from '../support/runtime.ts';
-import { sealPaths } from './paths.ts';
+import { sealPaths } from '../support/seal-paths.ts';
 
 // The web drive in Chromium, against the same runtime as every other section.
 
@@ -51,35 +51,60 @@ async function firstScreen(browser: Browser, { runtime }: Folder): Promise<Row> 
   return under("The drive's first screen: script, with gzip", bytes / 1000, 250, 'kB');
 }
 
-async function showing(browser: Browser, folders: Record<number, Folder>): Promise<Row> {
-  const contenders: Contender[] = [];
-  for (const [files, folder] of Object.entries(folders)) {
-    const page = await opened(browser, folder, 'd0');
-    const show = (path: string, text: string): Promise<void> =>
-      page.evaluate(
-        async ([path, text]) => {
-          location.hash = `/files/default/${path}`;
-          while (!document.body.textContent.includes(text)) await new Promise(requestAnimationFrame);
-        },
-        [path, text],
-      );
-    contenders.push({
-      name: `a directory among ${whole(Number(files))}`,
-      async prepare() {
-        await page.evaluate(() => location.assign('#/trash/default'));
-        await page.getByText('The trash is empty').waitFor();
-        return { run: () => show('d0', `${FEW} items`), verify: () => link(page, 'file-0.txt').waitFor() };
-      },
-    });
+/** Runs in the page, so that no round trip to the browser is timed. */
+async function untilShown(text: string): Promise<void> {
+  while (!document.body.textContent.includes(text)) await new Promise(requestAnimationFrame);
+}
+
+/** From another place in the open drive. */
+async function byLink(browser: Browser, folder: Folder, name: string): Promise<Contender> {
+  const page = await opened(browser, folder, 'd0');
+  async function run(): Promise<void> {
+    await page.evaluate(`location.hash = '/files/default/d0'; (${untilShown})('${FEW} items')`);
   }
-  const [fewMs, manyMs] = await race(contenders, { runs: 7 });
-  await Promise.all(browser.contexts().map((context) => context.close()));
-  return within(
-    `The drive shows a directory of ${FEW}, among ${whole(MANY)}`,
-    manyMs,
-    [`among ${FEW}`, fewMs],
-    1.5,
-  );
+  return {
+    name: `a directory ${name}`,
+    async prepare() {
+      await page.evaluate(() => location.assign('#/trash/default'));
+      await page.getByText('The trash is empty').waitFor();
+      return { run, verify: () => link(page, 'file-0.txt').waitFor() };
+    },
+  };
+}
+
+/** From the first screen, with nothing of the folder in the page. */
+async function byUnlock(browser: Browser, { runtime, token }: Folder, name: string): Promise<Contender> {
+  const page = await browser.newPage();
+  await page.goto(`${runtime.url}/drive/#/files/default/d0`);
+  async function run(): Promise<void> {
+    await page.evaluate(`document.forms[0].requestSubmit(); (${untilShown})('${FEW} items')`);
+  }
+  return {
+    name: `unlocking ${name}`,
+    async prepare() {
+      await page.reload();
+      await field(page, 'Token').fill(token);
+      await field(page, 'Recovery phrase').fill(PHRASE);
+      return { run, verify: () => link(page, 'file-0.txt').waitFor() };
+    },
+  };
+}
+
+async function showing(browser: Browser, few: Folder, many: Folder): Promise<Row[]> {
+  const rows: Row[] = [];
+  const [amongFew, amongMany] = [`among ${FEW}`, `among ${whole(MANY)}`];
+  for (const [verb, contender] of [
+    ['shows', byLink],
+    ['unlocks and shows', byUnlock],
+  ] as const) {
+    const contenders = [await contender(browser, few, amongFew), await contender(browser, many, amongMany)];
+    const [fewMs, manyMs] = await race(contenders, { runs: 9 });
+    await Promise.all(browser.contexts().map((context) => context.close()));
+    rows.push(
+      within(`The drive ${verb} a directory of ${FEW}, ${amongMany}`, manyMs, [amongFew, fewMs], 1.5),
+    );
+  }
+  return rows;
 }
 
 async function scrolling(browser: Browser): Promise<Row> {
@@ -157,7 +182,6 @@ export async function measure(): Promise<Findings> {
   afterSection(() => browser.close());
   const few = await folderOf(FEW, 1);
   const rows = [await firstScreen(browser, few), await scrolling(browser)];
-  console.error(`  ${rows.map((row) => row[1]).join(', ')}`);
   const [smaller, large] = [
     await upAndDown(browser, few, SMALLER_MIB),
     await upAndDown(browser, few, LARGE_MIB),
@@ -168,6 +192,6 @@ export async function measure(): Promise<Findings> {
     const row = counted(work, `${whole(mib)} MiB`, `under ${GROWTH_MIB} MiB`, mib < GROWTH_MIB);
     rows.push(row.with(2, `${SMALLER_MIB} MiB: ${whole(smaller[way].mib)} MiB`) as Row);
   }
-  rows.push(await showing(browser, { [FEW]: few, [MANY]: await folderOf(MANY, MANY / FEW) }));
+  rows.push(...(await showing(browser, await folderOf(FEW, 1), await folderOf(MANY, MANY / FEW))));
   return { rows };
 }

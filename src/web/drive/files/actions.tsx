@@ -1,10 +1,12 @@
-import { Download, FolderInput, History, PencilLine, Trash2 } from 'lucide-react';
+import { Download, FolderInput, FolderSearch, History, PencilLine, Trash2 } from 'lucide-react';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';
+import { parentOf } from '../catalog/parts.ts';
 import type { Entry } from '../list/entries.ts';
 import { Rewind } from '../past/rewind.tsx';
 import { Versions } from '../past/versions.tsx';
+import { go } from '../place.ts';
 import { askName } from '../questions.tsx';
 import { BulkRename } from '../rename/bulk-rename.tsx';
 import { renameOne } from '../rename/edits.ts';
@@ -33,13 +35,20 @@ export const rewindAction = ({ folder }: Workspace, path: string): Action => ({
   run: () => ask((close) => <Rewind folder={folder} path={path} close={() => close()} />),
 });
 
-/** Only what this token may do to all of `entries`. */
-export function actionsFor(workspace: Workspace, entries: Entry[]): Action[] {
+/** Only what this token may do to all of `entries`, which `areFound` if a search gave them. */
+export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boolean): Action[] {
   const { folder } = workspace;
   const mayChange = entries.every(({ file }) => workspace.mayChange(file));
   const only = entries.length === 1 ? entries[0] : undefined;
   const file = only?.file;
   const actions: (Action | false | undefined)[] = [
+    areFound &&
+      only && {
+        label: 'Go to directory',
+        icon: FolderSearch,
+        menuOnly: true,
+        run: () => go({ view: 'files', label: folder.label, path: parentOf(only.path) }),
+      },
     { label: 'Download', icon: Download, run: () => download(folder, entries) },
     mayChange && { label: 'Rename', icon: PencilLine, shortcut: 'F2', run: () => rename(workspace, entries) },
     mayChange && {

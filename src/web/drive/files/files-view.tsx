@@ -1,15 +1,16 @@
 import { FolderOpen, KeyRound, SearchX, ShieldAlert, Upload } from 'lucide-react';
 import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
 import type { UnreadableFile } from '../../../client/folder/files.ts';
-import { ancestorsOf, leafOf } from '../../../client/tree/paths.ts';
+import { leafOf } from '../../../client/tree/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
 import { counted } from '../../words.ts';
+import { parentOf } from '../catalog/parts.ts';
 import { useShortcuts } from '../keyboard.ts';
 import { type Entry, entriesOf, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';
 import { useLive } from '../live.ts';
-import { Pending } from '../pending.tsx';
+import { Outdated, Pending } from '../pending.tsx';
 import { go, hrefOf, type Place } from '../place.ts';
 import type { Workspace } from '../workspace.ts';
 import { actionsFor } from './actions.tsx';
@@ -100,13 +101,13 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
   const settled = useDeferredValue(query);
   const rows = useMemo(() => sorted(contents?.entriesFor(settled) ?? [], order), [contents, settled, order]);
 
-  // A name must not be given away just because the folder's first files show theirs.
+  // Another device may have begun to hide names since the folder was opened.
   const hidesNames = opened.chosenHiding ?? (opened.hidesNames || rows.some(({ file }) => file?.namesHidden));
   const workspace = { ...opened, hidesNames };
   const { receiving, onDrag } = useDrops(workspace, path);
   useShortcuts(({ key }) => {
     if (key !== 'Backspace' || path === '') return false;
-    go({ view: 'files', label, path: ancestorsOf(path).at(-1) ?? '' });
+    go({ view: 'files', label, path: parentOf(path) });
     return true;
   });
   const hrefOfEntry = (entry: Entry): string =>
@@ -120,7 +121,7 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
         {!isSearch && <Tools workspace={workspace} path={path} />}
       </div>
       {contents && <Unreadable files={contents.unreadable} onShowPlain={workspace.showPlainFiles} />}
-      {!contents && <Pending error={error} />}
+      {contents ? <Outdated error={error} /> : <Pending error={error} />}
       {contents && rows.length === 0 && (
         <Nothing query={query} exists={contents.exists} canWrite={canWrite} />
       )}
@@ -132,7 +133,7 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
           rows={rows}
           order={order}
           onOrder={setOrder}
-          actionsFor={(entries) => actionsFor(workspace, entries)}
+          actionsFor={(entries) => actionsFor(workspace, entries, isSearch)}
           hrefOf={hrefOfEntry}
           onDrag={canWrite ? onDrag : undefined}
         />

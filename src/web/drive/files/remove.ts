@@ -1,10 +1,10 @@
 import { recordRemoval } from '../../../client/past/undo.ts';
 import { counted } from '../../words.ts';
+import { contentsOf } from '../catalog/contents.ts';
 import { describe, type Entry } from '../list/entries.ts';
 import { offerUndo } from '../past/restore.ts';
 import { confirmLoss } from '../questions.tsx';
 import type { Workspace } from '../workspace.ts';
-import { contentsOf } from './contents.ts';
 
 /** It asks though there is a trash, because a server may be set to keep nothing. */
 export async function remove({ folder }: Workspace, entries: Entry[]): Promise<void> {

@@ -1,7 +1,8 @@
 import { ChevronLeft, ChevronRight, Download } from 'lucide-react';
-import { type ReactNode, useCallback, useEffect, useEffectEvent, useState } from 'react';
+import { type ReactNode, useCallback, useEffect, useEffectEvent, useMemo, useState } from 'react';
 import type { RemoteFile } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
+import type { ReadRange } from '../../preview/player.tsx';
 import { Preview } from '../../preview/preview.tsx';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
@@ -13,7 +14,8 @@ import { download } from '../transfers/download.ts';
 function Revision({ folder, name, ...props }: { folder: Folder; name: string; file: RemoteFile }): ReactNode {
   const [file] = useState(props.file);
   const open = useCallback((signal: AbortSignal) => folder.withSignal(signal).download(file), [folder, file]);
-  return <Preview name={name} size={file.size} open={open} />;
+  const read: ReadRange = (signal, offset, length) => folder.withSignal(signal).read(file, offset, length);
+  return <Preview name={name} size={file.size} open={open} read={read} />;
 }
 
 /** The file that the place has open, with a way to its neighbours in `rows`. */
@@ -26,7 +28,7 @@ export function Viewer({
   place: Place;
   rows: readonly Entry[];
 }): ReactNode {
-  const files = rows.filter(({ isDirectory }) => !isDirectory);
+  const files = useMemo(() => rows.filter(({ isDirectory }) => !isDirectory), [rows]);
   const index = files.findIndex(({ path }) => path === place.open);
   const entry = files[index];
   const show = (open: string | undefined): void => go({ ...place, open }, 'replace');

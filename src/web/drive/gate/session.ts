@@ -2,7 +2,7 @@ import { type Client, type ClientOptions, createClient } from '../../../client/c
 import { openShortBlob } from '../../../client/crypto/cipher.ts';
 import { deriveFolderKeys, folderHashOf } from '../../../client/crypto/keys.ts';
 import { parseRecoveryPhrase } from '../../../client/crypto/phrase.ts';
-import { HcfsError } from '../../../client/errors.ts';
+import { HcfsError, unlessNotFound } from '../../../client/errors.ts';
 import { whoami } from '../../../client/whoami.ts';
 import { hexToBytes } from '../../../protocol/bytes.ts';
 import type { Identity } from '../../../protocol/schemas/admin.ts';
@@ -28,7 +28,6 @@ export interface Session {
 export interface Sample {
   /** Undefined if none of them is encrypted. */
   opens: boolean | undefined;
-  hidesNames: boolean;
   cursor: string;
 }
 
@@ -51,8 +50,12 @@ export async function sampleFolder(
     }
   }
   const sealed = files.map((file) => file.encrypted_path).filter(Boolean);
-  const hidesNames = files.some((file) => file.relative_path === null);
-  return { opens: sealed.length > 0 ? sealed.some(opens) : undefined, hidesNames, cursor };
+  return { opens: sealed.length > 0 ? sealed.some(opens) : undefined, cursor };
+}
+
+export async function hasHiddenNames({ client }: Session, label: string): Promise<boolean> {
+  const page = await unlessNotFound(client.listDirectory(folderHashOf(label), { recursive: true, limit: 1 }));
+  return page?.has_hidden_names ?? false;
 }
 
 /** The server keeps nothing of a phrase, so only files can tell. An account without any takes every phrase. */

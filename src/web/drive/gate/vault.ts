@@ -41,8 +41,13 @@ export function forget(): void {
   if (isRemembered()) localStorage.removeItem(ITEM);
 }
 
+let hasLocked = false;
+
+export const isLocking = (): boolean => hasLocked;
+
 /** Loading the page anew is the only way to be sure that no key, name or preview is left in its memory. */
 function restart(): void {
+  hasLocked = true;
   history.replaceState(null, '', DRIVE_PATH);
   location.reload();
 }

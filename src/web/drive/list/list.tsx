@@ -2,7 +2,7 @@ import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
 import { X } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { type Action, MenuAt } from '../../ui/menu.tsx';
+import { type Action, type Anchor, MenuAt } from '../../ui/menu.tsx';
 import { counted } from '../../words.ts';
 import { useShortcuts, withCommand } from '../keyboard.ts';
 import type { AnyEntry, Order } from './entries.ts';
@@ -43,7 +43,7 @@ export function List<Item extends AnyEntry>({
   const selection = useSelection(rows);
   const { cursor, items } = selection;
   const scroller = useRef<HTMLDivElement>(null);
-  const [menuAnchor, setMenuAnchor] = useState<Element>();
+  const [menuAnchor, setMenuAnchor] = useState<Anchor>();
   const virtual = useVirtualizer({
     count: rows.length,
     getScrollElement: () => scroller.current,
@@ -116,11 +116,13 @@ export function List<Item extends AnyEntry>({
         <p aria-live="polite">
           {items.length > 0 ? `${items.length.toLocaleString()} selected` : counted(rows.length, 'item')}
         </p>
-        {actions.map(({ label, icon, run }) => (
-          <Button key={label} kind="quiet" compact icon={icon} onPress={run}>
-            {label}
-          </Button>
-        ))}
+        {actions
+          .filter(({ menuOnly }) => !menuOnly)
+          .map(({ label, icon, run }) => (
+            <Button key={label} kind="quiet" compact icon={icon} onPress={run}>
+              {label}
+            </Button>
+          ))}
       </div>
       <div
         ref={scroller}

@@ -1,6 +1,7 @@
 import { Ellipsis } from 'lucide-react';
 import type { DragEvent, MouseEvent, ReactNode } from 'react';
 import { FileIcon } from '../../ui/file-icon.tsx';
+import type { Anchor } from '../../ui/menu.tsx';
 import { counted, formatMoment, formatSize } from '../../words.ts';
 import { withCommand } from '../keyboard.ts';
 import type { AnyEntry } from './entries.ts';
@@ -15,7 +16,7 @@ interface RowProps {
   href: string | undefined;
   onPick(gesture: Gesture): void;
   onOpen(): void;
-  onMenu(anchor: Element): void;
+  onMenu(anchor: Anchor): void;
   onDragStart: ((event: DragEvent) => void) | undefined;
 }
 
@@ -34,12 +35,8 @@ export function Row({
   onDragStart,
 }: RowProps): ReactNode {
   const { name, note, size, modifiedMs, fileCount } = entry;
-  const when =
-    modifiedMs !== undefined
-      ? formatMoment(modifiedMs)
-      : fileCount !== undefined
-        ? counted(fileCount, 'file')
-        : '';
+  const when = modifiedMs === undefined ? '' : formatMoment(modifiedMs);
+  const holds = fileCount === undefined ? '' : fileCount === 0 ? 'Empty' : counted(fileCount, 'file');
   const amount = size === undefined || fileCount === 0 ? '' : formatSize(size);
 
   function onClick(event: MouseEvent): void {
@@ -48,15 +45,16 @@ export function Row({
     const isTap = (event.nativeEvent as PointerEvent).pointerType === 'touch';
     if (event.shiftKey) onPick('range');
     else if (withCommand(event)) onPick('toggle');
+    else if (isTap && href) onOpen();
     else if (event.detail > 1) {
       // The second click of a pair may land on a row of the directory that the first has opened.
       if (isSelected) onOpen();
-    } else if (href && (isTap || (event.target as Element).closest('a'))) onOpen();
+    } else if (href && (event.target as Element).closest('a')) onOpen();
     else onPick('only');
   }
   function onContextMenu(event: MouseEvent): void {
     event.preventDefault();
-    onMenu(event.currentTarget.querySelector('button') ?? event.currentTarget);
+    onMenu({ element: event.currentTarget, point: { x: event.clientX, y: event.clientY } });
   }
   return (
     <div
@@ -97,10 +95,11 @@ export function Row({
             <span
               className="clip muted small facts"
               aria-hidden
-              data-text={[amount, when].filter(Boolean).join(' · ')}
+              data-text={[amount, when, holds].filter(Boolean).join(' · ')}
             />
           )}
         </div>
+        {holds && <span className="holds muted small">{holds}</span>}
       </div>
       <div role="gridcell" className="when muted clip">
         {when}
@@ -115,7 +114,7 @@ export function Row({
           tabIndex={isCursor ? 0 : -1}
           aria-label={`Actions for ${name}`}
           aria-haspopup="menu"
-          onClick={(event) => onMenu(event.currentTarget)}
+          onClick={(event) => onMenu({ element: event.currentTarget })}
         >
           <Ellipsis />
         </button>

@@ -10,7 +10,7 @@ import { counted, formatMoment } from '../../words.ts';
 import { describe, type Entry, fileEntry, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';
 import { useLive } from '../live.ts';
-import { Pending } from '../pending.tsx';
+import { Outdated, Pending } from '../pending.tsx';
 import { confirmLoss } from '../questions.tsx';
 import { attempt, tell } from '../toasts.tsx';
 import { download } from '../transfers/download.ts';
@@ -79,7 +79,7 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
           <Button onPress={() => attempt(() => purge(folder, rows))}>Empty trash</Button>
         )}
       </div>
-      {!trash && <Pending error={error} />}
+      {trash ? <Outdated error={error} /> : <Pending error={error} />}
       {trash && rows.length === 0 && (
         <Empty icon={Trash2} title="The trash is empty">
           Deleted files wait here for as long as this server keeps them.

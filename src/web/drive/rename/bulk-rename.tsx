@@ -9,7 +9,7 @@ import { Form } from '../../ui/fields.tsx';
 import { Alert, Notice } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
 import { counted, explain, sentence } from '../../words.ts';
-import { commonDirectory, treeAround } from '../files/contents.ts';
+import { treeForRenaming } from '../catalog/parts.ts';
 import type { Entry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { PlanTable } from '../plan-table.tsx';
@@ -64,7 +64,10 @@ export function BulkRename({
   const { value: tree, error: loadError } = useLive(
     useCallback(
       (signal: AbortSignal) =>
-        treeAround(folder.withSignal(signal), [commonDirectory(entries.map(({ path }) => path))]),
+        treeForRenaming(
+          folder.withSignal(signal),
+          entries.map(({ path }) => path),
+        ),
       [folder, entries],
     ),
   );

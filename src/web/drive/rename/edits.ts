@@ -5,7 +5,6 @@ import type { MovePlan } from '../../../client/tree/plan-move.ts';
 import { planRelocations, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
 import { nameProblem, splitPath } from '../../../protocol/paths.ts';
 import { counted } from '../../words.ts';
-import { treeAround } from '../files/contents.ts';
 import { describe, type Entry } from '../list/entries.ts';
 import { refresh } from '../live.ts';
 import { tell } from '../toasts.tsx';
@@ -61,7 +60,7 @@ export async function applyRenaming(
 
 export async function renameOne(folder: Folder, path: string, name: string): Promise<void> {
   const ends = nameProblem(name) ? [path] : [path, splitPath(path).directory + name];
-  const renaming = planRename(folder, await treeAround(folder, ends), [{ path, name }]);
+  const renaming = planRename(folder, await folder.listTree(ends), [{ path, name }]);
   await applyRenaming(folder, renaming, `Renamed “${leafOf(path)}” to “${name}”.`);
 }
 
@@ -70,10 +69,7 @@ export async function moveInto(folder: Folder, entries: readonly Entry[], direct
     .map(({ path, name }) => ({ from: path, to: joinPaths(directory, name) }))
     .filter(({ from, to }) => from !== to);
   if (relocations.length === 0) return;
-  const tree = await treeAround(
-    folder,
-    relocations.flatMap(({ from, to }) => [from, to]),
-  );
+  const tree = await folder.listTree(relocations.flatMap(({ from, to }) => [from, to]));
   await applyRenaming(
     folder,
     planRelocations(folder, tree, relocations),

@@ -1,8 +1,11 @@
 import { makeZip, predictLength } from 'client-zip';
+import type { RemoteFile } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
+import { BATCHED_BYTES } from '../../../client/folder/upload-many.ts';
 import { leafOf, relativeTo } from '../../../client/tree/paths.ts';
 import { type Download, save, withProgress } from '../../download/save.ts';
-import { commonDirectory, contentsOf } from '../files/contents.ts';
+import { contentsOf } from '../catalog/contents.ts';
+import { commonDirectory } from '../catalog/parts.ts';
 import { type Entry, modifiedMsOf } from '../list/entries.ts';
 import { type Job, runJob } from './jobs.ts';
 
@@ -24,34 +27,55 @@ function saveFor(job: Job, { name, size, pieces }: Download, signal: AbortSignal
   return save({ name, size, pieces: counted }, signal);
 }
 
+type Facts = { name: string; size: number; lastModified: Date };
+
 /** The years that a zip can hold. */
 const ZIP_TIMES = [Date.UTC(1980, 0, 2), Date.UTC(2107, 0)] as const;
+
+/** Each file with its content, which must be read before the next is asked for. Small ones come in batches. */
+async function* oneByOne(
+  folder: Folder,
+  files: RemoteFile[],
+): AsyncGenerator<[RemoteFile, AsyncIterable<Uint8Array>]> {
+  const batches = (await folder.supports('batch_transfers')) ? folder.batches : undefined;
+  const isBatched = ({ size }: RemoteFile): boolean => batches !== undefined && size <= BATCHED_BYTES;
+  const small = files.filter(isBatched);
+  let index = 0;
+  for await (const content of batches?.download(small) ?? []) yield [small[index++] as RemoteFile, content];
+  for (const file of files) if (!isBatched(file)) yield [file, folder.download(file)];
+}
 
 function downloadZip(folder: Folder, entries: Entry[]): Promise<void> {
   const base = commonDirectory(entries.map(({ path }) => path));
   const name = `${(entries.length === 1 ? entries[0]?.name : leafOf(base)) || folder.label}.zip`;
   return runJob('down', name, async (job, signal) => {
+    job.retry = () => downloadZip(folder, entries);
     const source = folder.withSignal(signal);
     const { files, records, unreadable } = await contentsOf(source, entries);
     job.problems = unreadable.map(({ claimedPath, id }) => ({
       path: claimedPath ?? id,
       message: 'it is not encrypted with this phrase',
     }));
-    const members = [
-      ...records.map((path) => ({ name: `${relativeTo(base, path)}/` })),
-      // A download makes its request only when it is read, so the files come one after another.
-      ...files.map((file) => ({
-        name: relativeTo(base, file.path),
-        size: file.size,
-        lastModified: new Date(Math.min(Math.max(modifiedMsOf(file), ZIP_TIMES[0]), ZIP_TIMES[1])),
-        input: source.download(file),
-      })),
-    ];
-    await saveFor(
-      job,
-      { name, size: Number(predictLength(members)), pieces: piecesOf(makeZip(members)) },
-      signal,
-    );
+    job.totalFiles = files.length;
+    // The order in which they arrive, on which the length of a large zip depends.
+    const inOrder = files.toSorted((a, b) => Number(a.size > BATCHED_BYTES) - Number(b.size > BATCHED_BYTES));
+    const directories = records.map((path) => ({ name: `${relativeTo(base, path)}/` }));
+    const factsOf = (file: RemoteFile): Facts => ({
+      name: relativeTo(base, file.path),
+      size: file.size,
+      lastModified: new Date(Math.min(Math.max(modifiedMsOf(file), ZIP_TIMES[0]), ZIP_TIMES[1])),
+    });
+    async function* members(): AsyncGenerator<
+      { name: string } | (Facts & { input: AsyncIterable<Uint8Array> })
+    > {
+      yield* directories;
+      for await (const [file, input] of oneByOne(source, inOrder)) {
+        yield { ...factsOf(file), input };
+        job.files++;
+      }
+    }
+    const size = Number(predictLength([...directories, ...inOrder.map(factsOf)]));
+    await saveFor(job, { name, size, pieces: piecesOf(makeZip(members())) }, signal);
   });
 }
 
@@ -60,7 +84,8 @@ export function download(folder: Folder, entries: Entry[]): Promise<void> {
   const file = entries.length === 1 ? entries[0]?.file : undefined;
   if (!file) return downloadZip(folder, entries);
   const name = leafOf(file.path);
-  return runJob('down', name, (job, signal) =>
-    saveFor(job, { name, size: file.size, pieces: folder.withSignal(signal).download(file) }, signal),
-  );
+  return runJob('down', name, (job, signal) => {
+    job.retry = () => download(folder, entries);
+    return saveFor(job, { name, size: file.size, pieces: folder.withSignal(signal).download(file) }, signal);
+  });
 }

@@ -1,6 +1,7 @@
 import type { Problem } from '../../../client/tree/tree.ts';
 import { createStore } from '../../store.ts';
 import { explain } from '../../words.ts';
+import { isLocking } from '../gate/vault.ts';
 
 /** One upload or download, of any number of files. */
 export interface Job {
@@ -10,11 +11,15 @@ export interface Job {
   state: 'running' | 'done' | 'failed' | 'cancelled';
   bytes: number;
   totalBytes: number;
+  files: number;
+  totalFiles: number;
   /** Why it stopped. */
   error?: string;
   /** Single files that it went on without. */
   problems: Problem[];
   cancel(): void;
+  /** Does what is left of it, as a new job. */
+  retry?(): unknown;
 }
 
 export const jobs = createStore<Job[]>([]);
@@ -24,9 +29,11 @@ const DONE_SHOWN_MS = 6000;
 
 export const dismiss = (id: string): void => jobs.set(jobs.get().filter((job) => job.id !== id));
 
-// Transfers run in this page, and end with it.
+export const isTransferring = (): boolean => jobs.get().some(({ state }) => state === 'running');
+
+// Transfers run in this page, and end with it. Nothing may hold up a lock, though.
 addEventListener('beforeunload', (event) => {
-  if (jobs.get().some(({ state }) => state === 'running')) event.preventDefault();
+  if (isTransferring() && !isLocking()) event.preventDefault();
 });
 
 /** Shows `work` in the tray. It writes its progress into the job, which is drawn a few times a second. */
@@ -43,6 +50,8 @@ export async function runJob(
     state: 'running',
     bytes: 0,
     totalBytes: 0,
+    files: 0,
+    totalFiles: 0,
     problems: [],
     cancel: () => controller.abort(),
   };

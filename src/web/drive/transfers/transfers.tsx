@@ -6,14 +6,16 @@ import { Progress } from '../../ui/states.tsx';
 import { counted, formatSize } from '../../words.ts';
 import { dismiss, type Job, jobs } from './jobs.ts';
 
-const SHOWN_PROBLEMS = 3;
+const SHOWN_PROBLEMS = 100;
 
-function statusOf({ direction, state, bytes, totalBytes, error, problems }: Job): string {
-  if (state === 'cancelled') return 'Cancelled';
+function statusOf({ direction, state, bytes, totalBytes, files, totalFiles, error, problems }: Job): string {
+  const count = totalFiles > 1 ? `${files.toLocaleString()} of ${counted(totalFiles, 'file')}` : '';
+  if (state === 'cancelled')
+    return direction === 'up' && files > 0 ? `Cancelled after ${count}` : 'Cancelled';
   if (state === 'done') return direction === 'up' ? 'Uploaded' : 'Downloaded';
   if (state === 'failed') return error ?? `${counted(problems.length, 'file')} left out`;
-  if (bytes === 0) return direction === 'up' ? 'Encrypting…' : 'Starting…';
-  return `${formatSize(bytes)} of ${formatSize(totalBytes)}`;
+  if (bytes + files === 0) return totalFiles > 0 && direction === 'up' ? 'Encrypting…' : 'Preparing…';
+  return `${formatSize(bytes)} of ${formatSize(totalBytes)}${count && ` · ${count}`}`;
 }
 
 function Transfer({ job }: { job: Job }): ReactNode {
@@ -25,6 +27,10 @@ function Transfer({ job }: { job: Job }): ReactNode {
     failed: CircleAlert,
     cancelled: Ban,
   }[state];
+  function retry(): void {
+    dismiss(job.id);
+    job.retry?.();
+  }
   return (
     <li className="transfer" data-state={state}>
       <Icon />
@@ -43,7 +49,15 @@ function Transfer({ job }: { job: Job }): ReactNode {
             {path}: {message}
           </p>
         ))}
+        {problems.length > SHOWN_PROBLEMS && (
+          <p className="muted small">and {(problems.length - SHOWN_PROBLEMS).toLocaleString()} more</p>
+        )}
       </div>
+      {state === 'failed' && job.retry && (
+        <Button kind="quiet" onPress={retry}>
+          Retry
+        </Button>
+      )}
       {isRunning ? (
         <Button kind="quiet" onPress={job.cancel}>
           Cancel

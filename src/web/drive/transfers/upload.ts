@@ -1,100 +1,30 @@
 import { hasCode } from '../../../client/errors.ts';
-import type { RemoteFile } from '../../../client/folder/files.ts';
 import { type Lane, transferAll } from '../../../client/transfer/schedule.ts';
-import { joinPaths } from '../../../client/tree/paths.ts';
-import { clashOf, directoriesOf } from '../../../client/tree/tree.ts';
-import { pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
+import { leafOf } from '../../../client/tree/paths.ts';
 import { counted, explain } from '../../words.ts';
-import { treeAround } from '../files/contents.ts';
-import { attempt } from '../toasts.tsx';
+import { refresh } from '../live.ts';
 import type { Workspace } from '../workspace.ts';
-import { type Job, runJob } from './jobs.ts';
-import { askToReplace } from './replace-dialog.tsx';
+import { dismiss, type Job, runJob } from './jobs.ts';
+import { type Plan, planUploads, type Upload } from './plan-uploads.ts';
 import type { Sources } from './sources.ts';
 
-interface Upload {
-  path: string;
-  file: File;
-  replaces?: RemoteFile;
-}
+const titleOf = ([first, ...others]: { path: string }[]): string =>
+  first && others.length === 0 ? leafOf(first.path) : counted(others.length + (first ? 1 : 0), 'file');
 
-interface Plan {
-  uploads: Upload[];
-  records: string[];
-  problems: Job['problems'];
-}
-
-/** `a.txt` becomes `a (2).txt`. */
-function freePath(path: string, taken: Set<string>): string {
-  const { directory, leaf } = splitPath(path);
-  const { stem, extension } = splitExtension(leaf);
-  for (let number = 2; ; number++) {
-    const free = `${directory}${stem} (${number})${extension}`;
-    if (taken.has(free)) continue;
-    taken.add(free);
-    return free;
-  }
-}
-
-/** Asks before anything is replaced. Undefined if the answer is to cancel. */
-async function planUploads(workspace: Workspace, into: string, sources: Sources): Promise<Plan | undefined> {
-  const { folder, hidesNames, mayChange } = workspace;
-  const placed = (path: string): string => joinPaths(into, path).normalize('NFC');
-  const wanted = sources.files.map(({ path, file }) => ({ path: placed(path), file }));
-  const empty = sources.emptyDirectories.map(placed);
-  const tops = new Set(
-    [...sources.files.map(({ path }) => path), ...sources.emptyDirectories].map((path) =>
-      placed(path.split('/')[0] ?? ''),
-    ),
-  );
-  const tree = await treeAround(
-    folder,
-    [...tops].filter((path) => !pathProblem(path)),
-  );
-  const stored = new Map(tree.files.map((file) => [file.path, file]));
-  const directories = directoriesOf(stored.keys(), tree.records);
-
-  const problems: Plan['problems'] = [];
-  const possible = wanted.filter(({ path }) => {
-    const clash = clashOf(path, stored, directories);
-    if (clash) problems.push({ path, message: clash });
-    return !clash;
-  });
-  const existing = possible.flatMap(({ path }) => stored.get(path) ?? []);
-  const answer =
-    existing.length === 0
-      ? 'skip'
-      : await askToReplace(
-          existing.map(({ path }) => path),
-          existing.every(mayChange),
-        );
-  if (!answer) return undefined;
-
-  // The new names lie beside the old ones, where nothing has been listed yet.
-  const beside = answer === 'keep both' ? await treeAround(folder, [into]) : tree;
-  const paths = [...beside.files, ...wanted].map(({ path }) => path);
-  const taken = new Set([...paths, ...directoriesOf(paths, beside.records)]);
-  const uploads = possible.flatMap((upload): Upload | [] => {
-    const replaces = stored.get(upload.path);
-    if (!replaces || answer === 'replace') return { ...upload, replaces };
-    return answer === 'skip' ? [] : { ...upload, path: freePath(upload.path, taken) };
-  });
-  const records = hidesNames
-    ? []
-    : empty.filter((path) => !pathProblem(path) && !clashOf(`${path}/`, stored, new Set()));
-  return { uploads, records, problems };
-}
-
-async function send(
-  { folder, hidesNames, register }: Workspace,
-  plan: Plan,
-  job: Job,
-  signal: AbortSignal,
-): Promise<void> {
-  job.problems = plan.problems;
+async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSignal): Promise<void> {
+  const { folder, hidesNames, register } = workspace;
+  const left = new Set(plan.uploads);
+  job.problems = [...plan.problems];
+  job.totalFiles = plan.uploads.length;
   job.totalBytes = plan.uploads.reduce((sum, { file }) => sum + file.size, 0);
-  async function transfer({ path, file, replaces }: Upload, lane: Lane): Promise<void> {
+  if (left.size > 0) {
+    job.title = titleOf(plan.uploads);
+    job.retry = () =>
+      runJob('up', job.title, (...run) => send(workspace, { ...plan, uploads: [...left] }, ...run));
+  }
+  async function transfer(upload: Upload, lane: Lane): Promise<void> {
     signal.throwIfAborted();
+    const { path, file, replaces } = upload;
     let sent = 0;
     function onProgress(bytes: number): void {
       job.bytes += bytes - sent;
@@ -107,6 +37,8 @@ async function send(
         attributes: { modifiedMs: file.lastModified },
         onProgress,
       });
+      left.delete(upload);
+      job.files++;
     } catch (error) {
       // These would befall every other file too.
       if (signal.aborted || hasCode(error, 'unreachable', 'unauthorized', 'quota_exceeded')) throw error;
@@ -114,20 +46,31 @@ async function send(
     }
     onProgress(file.size);
   }
-  await register();
-  await transferAll(folder.withSignal(signal), plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
-  await folder.addDirectories(plan.records);
+  try {
+    await register();
+    await transferAll(folder.withSignal(signal), plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
+    await folder.addDirectories(plan.records);
+  } finally {
+    refresh();
+  }
+  // Only sending can be tried again: what the plan refused, it would refuse again.
+  if (left.size === 0) job.retry = undefined;
 }
 
+/** The job shows from the start, because a large directory takes a while to walk. */
 export function upload(workspace: Workspace, into: string, finding: Promise<Sources>): Promise<void> {
-  return attempt(async () => {
+  return runJob('up', 'Upload', async (job, signal) => {
     const sources = await finding;
-    if (sources.files.length + sources.emptyDirectories.length === 0) return;
-    const plan = await planUploads(workspace, into, sources);
-    if (!plan || plan.uploads.length + plan.records.length + plan.problems.length === 0) return;
-    const [first] = plan.uploads;
-    const title =
-      first && plan.uploads.length === 1 ? splitPath(first.path).leaf : counted(plan.uploads.length, 'file');
-    await runJob('up', title, (job, signal) => send(workspace, plan, job, signal));
+    job.title = titleOf(sources.files);
+    job.retry = () => upload(workspace, into, finding);
+    const plan = await planUploads(
+      { ...workspace, folder: workspace.folder.withSignal(signal) },
+      into,
+      sources,
+    );
+    signal.throwIfAborted();
+    job.retry = undefined;
+    if (!plan || plan.uploads.length + plan.records.length + plan.problems.length === 0) dismiss(job.id);
+    else await send(workspace, plan, job, signal);
   });
 }

@@ -1,0 +1,82 @@
+import type { RemoteFile } from '../../../client/folder/files.ts';
+import { joinPaths } from '../../../client/tree/paths.ts';
+import { clashOf, directoriesOf, type Problem } from '../../../client/tree/tree.ts';
+import { pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
+import type { Workspace } from '../workspace.ts';
+import { askToReplace } from './replace-dialog.tsx';
+import type { Sources } from './sources.ts';
+
+export interface Upload {
+  path: string;
+  file: File;
+  replaces?: RemoteFile;
+}
+
+export interface Plan {
+  uploads: Upload[];
+  records: string[];
+  problems: Problem[];
+}
+
+/** `a.txt` becomes `a (2).txt`. */
+function freePath(path: string, taken: Set<string>): string {
+  const { directory, leaf } = splitPath(path);
+  const { stem, extension } = splitExtension(leaf);
+  for (let number = 2; ; number++) {
+    const free = `${directory}${stem} (${number})${extension}`;
+    if (taken.has(free)) continue;
+    taken.add(free);
+    return free;
+  }
+}
+
+/** Asks before anything is replaced. Undefined if the answer is to cancel. */
+export async function planUploads(
+  workspace: Workspace,
+  into: string,
+  sources: Sources,
+): Promise<Plan | undefined> {
+  const { folder, hidesNames, mayChange } = workspace;
+  const placed = (path: string): string => joinPaths(into, path).normalize('NFC');
+  const wanted = sources.files.map(({ path, file }) => ({ path: placed(path), file }));
+  const empty = sources.emptyDirectories.map(placed);
+  const tops = new Set(
+    [...sources.files.map(({ path }) => path), ...sources.emptyDirectories].map((path) =>
+      placed(path.split('/')[0] ?? ''),
+    ),
+  );
+  if (tops.size === 0) return undefined;
+  const tree = await folder.listTree([...tops].map((path) => (pathProblem(path) ? into : path)));
+  const stored = new Map(tree.files.map((file) => [file.path, file]));
+  const directories = directoriesOf(stored.keys(), tree.records);
+
+  const problems: Plan['problems'] = [];
+  const possible = wanted.filter(({ path }) => {
+    const clash = clashOf(path, stored, directories);
+    if (clash) problems.push({ path, message: clash });
+    return !clash;
+  });
+  const existing = possible.flatMap(({ path }) => stored.get(path) ?? []);
+  const answer =
+    existing.length === 0
+      ? 'skip'
+      : await askToReplace(
+          existing.map(({ path }) => path),
+          existing.every(mayChange),
+        );
+  if (!answer) return undefined;
+
+  // The new names lie beside the old ones, where nothing has been listed yet.
+  const beside = answer === 'keep both' ? await folder.listDirectory(into) : { files: [], directories: [] };
+  const paths = [...beside.files, ...beside.directories, ...tree.files, ...wanted].map(({ path }) => path);
+  const taken = new Set([...paths, ...directoriesOf(paths, tree.records)]);
+  const uploads = possible.flatMap((upload): Upload | [] => {
+    const replaces = stored.get(upload.path);
+    if (!replaces || answer === 'replace') return { ...upload, replaces };
+    return answer === 'skip' ? [] : { ...upload, path: freePath(upload.path, taken) };
+  });
+  const records = hidesNames
+    ? []
+    : empty.filter((path) => !pathProblem(path) && !clashOf(`${path}/`, stored, new Set()));
+  return { uploads, records, problems };
+}
