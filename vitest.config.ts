@@ -15,6 +15,10 @@ if (existsSync('/dev/shm')) {
 // Time-outs only end a test that hangs: no test asserts on time.
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 
+// How many databases the Worker has in the tests of the server, unless a test says otherwise.
+const TEST_DATABASES = Number(process.env.TEST_DATABASES || 1);
+if (![1, 2, 3].includes(TEST_DATABASES)) throw new Error('TEST_DATABASES must be 1, 2 or 3');
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -24,8 +28,10 @@ export default defineConfig({
           cloudflareTest({
             wrangler: { configPath: './wrangler.toml' },
             miniflare: {
+              d1Databases: ['DB_2', 'DB_3'],
               bindings: {
                 ADMIN_TOKEN: 'an-admin-token-for-tests',
+                TEST_DATABASES,
                 MIGRATIONS: await readD1Migrations('./drizzle'),
               },
             },

@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import config from './vitest.config.ts';
 
 // The fault simulation alone, over many more seeds. SEED=140 replays one; SCHEDULES=1000 shortens the
-// run; with both, it starts at that seed.
+// run; with both, it starts at that seed. Every fourth seed runs over three databases.
 
 function wholeNumber(name: string): number | undefined {
   const text = process.env[name];

@@ -1,12 +1,16 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
+import { readWorkerSetup } from '../src/cli/runtime/compile.ts';
 import { holdDataDirectory } from '../src/cli/runtime/data-directory.ts';
+import { prepareDatabases, statePathOf } from '../src/cli/runtime/databases.ts';
+import { askedDatabases } from '../src/cli/settings/databases.ts';
+import { databaseBinding, databaseName, databaseNumbers } from '../src/protocol/databases.ts';
 import { DRIVE_PATH } from '../src/protocol/pages.ts';
 import { retentionProblem } from '../src/protocol/retention.ts';
 import { root, wranglerCli } from './wrangler.ts';
@@ -40,12 +44,12 @@ const scratch = mkdtempSync(join(tmpdir(), 'hcfs-edge-dev-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 let running: ChildProcess | undefined;
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => running?.kill('SIGTERM'));
+const stop = (): unknown => (running ? running.kill('SIGTERM') : process.exit(1));
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
 
 // A signal to npm ends the shell between us, and does not reach this process.
 const parent = process.ppid;
-if (process.env.npm_lifecycle_event)
-  setInterval(() => process.ppid === parent || running?.kill(), 500).unref();
+if (process.env.npm_lifecycle_event) setInterval(() => process.ppid === parent || stop(), 500).unref();
 
 /** Exits with wrangler's code if that is a failure. */
 async function wrangler(args: string[], onLine: (line: string) => void): Promise<void> {
@@ -88,7 +92,32 @@ writeFileSync(
     setting('RETENTION_DAYS', process.env.RETENTION_DAYS ?? ''),
 );
 
-await wrangler(['d1', 'migrations', 'apply', 'DB', '--local'], () => {});
+/** Migrates them as `serve` does, and gives their number. */
+async function prepare(): Promise<number> {
+  const asked = askedDatabases();
+  const shared = { resourcePersistencePath: statePathOf(dataDirectory) };
+  const { miniflare, count } = await prepareDatabases(shared, await readWorkerSetup(), asked);
+  await miniflare.dispose();
+  return count;
+}
+
+/** Wrangler takes bindings only from a file, which must lie beside wrangler.toml for its paths to hold. */
+function configFor(count: number): string {
+  const config = join(root, 'wrangler.toml');
+  if (count === 1) return config;
+  const further = databaseNumbers(count)
+    .slice(1)
+    .map(
+      (number) =>
+        `\n[[d1_databases]]\nbinding = "${databaseBinding(number)}"\ndatabase_name = "${databaseName('local', number)}"\n`,
+    );
+  const extended = join(root, `wrangler.dev-${port}.toml`);
+  writeFileSync(extended, readFileSync(config, 'utf8') + further.join(''));
+  process.on('exit', () => rmSync(extended, { force: true }));
+  return extended;
+}
+
+const config = configFor(await prepare().catch((error: Error) => fail(error.message)));
 
 console.log(`hcfs-edge in development mode on ${url}, with its data in ${dataDirectory}`);
 console.log(`The drive is at ${url}${DRIVE_PATH}`);
@@ -102,7 +131,19 @@ const isRequestLine = (line: string): boolean =>
   /^\[wrangler:info\] [A-Z]+ \//.test(stripVTControlCharacters(line));
 
 await wrangler(
-  ['dev', '--ip', '127.0.0.1', '--port', port, '--inspector-port', '0', '--env-file', settings],
+  [
+    'dev',
+    '--config',
+    config,
+    '--ip',
+    '127.0.0.1',
+    '--port',
+    port,
+    '--inspector-port',
+    '0',
+    '--env-file',
+    settings,
+  ],
   (line) => {
     if (!isRequestLine(line)) console.log(line);
   },

@@ -1,9 +1,13 @@
 import type { Env } from './server/env.ts';
 import { app } from './server/http/app.ts';
-import { runCleanup } from './server/jobs/queue.ts';
+import { consume, sweep } from './server/jobs/queue.ts';
 
 export default {
   fetch: app.fetch,
-  queue: (_messages, env) => runCleanup(env, 'queue'),
-  scheduled: (_controller, env) => runCleanup(env, 'cron'),
+  queue: ({ messages }, env) =>
+    consume(
+      env,
+      messages.map(({ body }) => body),
+    ),
+  scheduled: (_controller, env) => sweep(env),
 } satisfies ExportedHandler<Env>;

@@ -3,7 +3,9 @@ import { MOST_RETENTION_DAYS, parseRetentionDays } from '../protocol/retention.t
 
 /** The bindings of wrangler.toml, and the variables that an operator may set. */
 export interface Env {
+  /** The first database, which also holds the tokens. An account's own comes from databases/bindings.ts. */
   DB: D1Database;
+  [further: `DB_${number}`]: D1Database | undefined;
   BLOBS: R2Bucket;
   CLEANUP: Queue;
   PAGES: Fetcher;

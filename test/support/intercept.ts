@@ -1,25 +1,32 @@
 import type { Env } from '../../src/server/env.ts';
+import { lastSizeOf, noteSize } from '../../src/server/registry/core/database.ts';
 
 export interface BindingCall {
   service: 'd1' | 'r2' | 'queue';
   method: string;
   args: unknown[];
-  /** For D1: the statements of the batch. */
+  /** For D1: the binding, and the statements of the batch. */
+  database?: string;
   statements: { sql: string; params: unknown[] }[];
 }
 
 /** Stands between the Worker and a real binding. It may look, wait, throw, or skip `proceed`. */
 export type Interceptor = (call: BindingCall, proceed: () => Promise<unknown>) => Promise<unknown>;
 
-function wrapDatabase(db: D1Database, intercept: Interceptor) {
+function wrapDatabase(db: D1Database, database: string, intercept: Interceptor) {
   // Only what the registry uses, so that any other way into D1 fails rather than going uncounted.
-  return {
+  const wrapped = {
     prepare: (sql: string) => ({ bind: (...params: unknown[]) => ({ sql, params }) }),
     batch: (statements: BindingCall['statements']) =>
-      intercept({ service: 'd1', method: 'batch', args: [], statements }, () =>
-        db.batch(statements.map(({ sql, params }) => db.prepare(sql).bind(...params))),
-      ),
+      intercept({ service: 'd1', method: 'batch', args: [], database, statements }, async () => {
+        const results = await db.batch(statements.map(({ sql, params }) => db.prepare(sql).bind(...params)));
+        noteSize(db, results.at(-1).meta.size_after);
+        return results;
+      }),
   };
+  // An isolate keeps its bindings, and so what it knows of their size, from one request to the next.
+  noteSize(wrapped, lastSizeOf(db));
+  return wrapped;
 }
 
 function wrapMethods(target: object, service: BindingCall['service'], intercept: Interceptor) {
@@ -40,9 +47,10 @@ function wrapMethods(target: object, service: BindingCall['service'], intercept:
 export function intercepted(env: Env, interceptors: Interceptor[]): Env {
   const intercept: Interceptor = (call, proceed) =>
     interceptors.reduceRight((next, interceptor) => () => interceptor(call, next), proceed)();
+  const databases = Object.entries(env).filter(([name, db]) => db && /^DB(_\d+)?$/.test(name));
   return {
     ...env,
-    DB: wrapDatabase(env.DB, intercept),
+    ...Object.fromEntries(databases.map(([name, db]) => [name, wrapDatabase(db, name, intercept)])),
     BLOBS: wrapMethods(env.BLOBS, 'r2', intercept),
     CLEANUP: wrapMethods(env.CLEANUP, 'queue', intercept),
   };

@@ -1,5 +1,5 @@
-import { env } from 'cloudflare:workers';
 import { Buffer } from 'node:buffer';
+import { databaseOfAccount } from './databases.ts';
 import { newFolder } from './folder.ts';
 import { type Seed, seedFolder } from './seed.ts';
 
@@ -39,7 +39,12 @@ export async function longestFolder(files = 0, layout: Partial<Seed> = {}) {
   const folder = await newFolder(textOf(256, crypto.randomUUID()));
   (await folder.register({ label: LONGEST_LABEL, device_name: LONGEST_LABEL })).ok;
   if (files > 0)
-    await seedFolder(env.DB, { account: folder.account, folderHash: folder.hash, files, ...layout });
+    await seedFolder(await databaseOfAccount(folder.account), {
+      account: folder.account,
+      folderHash: folder.hash,
+      files,
+      ...layout,
+    });
   return folder;
 }
 

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import type { Folder } from './folder.ts';
-import type { Answer } from './http.ts';
+import { type Answer, asAdmin } from './http.ts';
 
 /** Every page of a listing, stepping by the `limit` that each echoes. Checks the figures that end a page. */
 export async function allPages(fetchPage: (offset: number) => Promise<Answer>) {
@@ -30,4 +30,17 @@ export async function changesSince(folder: Folder, cursor: string, limit = 1000)
     changes.push(...page.changes);
     if (!page.has_more) return { changes, cursor: page.next_cursor };
   }
+}
+
+export const CLEAN_AUDIT = { missing_blobs: [], orphan_blobs: [], wrong_counters: [] };
+
+/** The findings of every page. */
+export async function auditAll(options = {}) {
+  const found = structuredClone(CLEAN_AUDIT);
+  for (let cursor = ''; cursor !== null; ) {
+    const page = (await asAdmin('GET', `/admin/audit?${new URLSearchParams({ cursor })}`, options)).ok;
+    for (const kind of Object.keys(found)) found[kind].push(...page[kind]);
+    cursor = page.next_cursor;
+  }
+  return found;
 }

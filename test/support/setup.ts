@@ -1,9 +1,11 @@
 import { applyD1Migrations } from 'cloudflare:test';
 import { env } from 'cloudflare:workers';
 import { afterEach, vi } from 'vitest';
+import { ALL_BINDINGS, useDatabases } from './databases.ts';
 import { resetStores } from './stores.ts';
 
-await applyD1Migrations(env.DB, env.MIGRATIONS);
+for (const binding of ALL_BINDINGS) await applyD1Migrations(env[binding], env.MIGRATIONS);
+useDatabases();
 // Test files share a runtime, one after another, so each starts by emptying its stores.
 await resetStores();
 

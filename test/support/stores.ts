@@ -1,16 +1,23 @@
 import { env } from 'cloudflare:workers';
 import { expect, vi } from 'vitest';
+import { noteSize } from '../../src/server/registry/core/database.ts';
+import { databaseOfAccount, databasesInUse } from './databases.ts';
 import { newFolder } from './folder.ts';
 import { type Seed, seedFolder } from './seed.ts';
 
 // Looks at D1 and R2 directly, behind the Worker's back.
 
-export const rows = async (sql: string, ...params: unknown[]) =>
+export const rowsIn = async (db: D1Database, sql: string, ...params: unknown[]) =>
   (
-    await env.DB.prepare(sql)
+    await db
+      .prepare(sql)
       .bind(...params)
       .all()
   ).results;
+
+/** Runs the statement on each database in use, and gives the rows of them all. */
+export const rows = async (sql: string, ...params: unknown[]) =>
+  (await Promise.all(databasesInUse().map((db) => rowsIn(db, sql, ...params)))).flat();
 
 export async function objectKeys(): Promise<string[]> {
   const keys = [];
@@ -37,15 +44,22 @@ const USER_TABLES = [
 ];
 
 /** All that users have stored, to compare before and after something that must change nothing. */
-export async function snapshot() {
-  const results = await env.DB.batch(USER_TABLES.map((table) => env.DB.prepare(`select * from ${table}`)));
-  return Object.fromEntries(USER_TABLES.map((table, index) => [table, results[index].results]));
+export async function snapshot(dbs = databasesInUse()) {
+  const results = await Promise.all(
+    dbs.map((db) => db.batch(USER_TABLES.map((table) => db.prepare(`select * from ${table}`)))),
+  );
+  return Object.fromEntries(
+    USER_TABLES.map((table, index) => [table, results.flatMap((ofOne) => ofOne[index].results)]),
+  );
 }
 
 /** Empties both stores. Tests in one file share them otherwise. */
 export async function resetStores() {
-  const tables = [...USER_TABLES, 'garbage', 'operations', 'tokens'];
-  await env.DB.batch(tables.map((table) => env.DB.prepare(`delete from ${table}`)));
+  const tables = [...USER_TABLES, 'garbage', 'operations', 'tokens', 'places'];
+  for (const db of databasesInUse()) {
+    const results = await db.batch(tables.map((table) => db.prepare(`delete from ${table}`)));
+    noteSize(db, results.at(-1).meta.size_after);
+  }
   const keys = await objectKeys();
   for (let start = 0; start < keys.length; start += 1000)
     await env.BLOBS.delete(keys.slice(start, start + 1000));
@@ -53,7 +67,11 @@ export async function resetStores() {
 
 /** Recounts every counter from the file rows, with none of the registry's SQL. */
 export async function expectCountersExact() {
-  const stored = await snapshot();
+  for (const db of databasesInUse()) await expectCountersExactIn(db);
+}
+
+async function expectCountersExactIn(db: D1Database) {
+  const stored = await snapshot([db]);
   const live = new Map(
     stored.folders.filter((folder) => folder.hash !== null).map((folder) => [folder.id, folder]),
   );
@@ -107,9 +125,9 @@ export async function expectCountersExact() {
 async function expectBlobsOf(tables: string[]) {
   const owners = tables.map((table) => `select blob_key from ${table}`).join(' union all ');
   const owned = await rows(
-    `select coalesce(piece_key, blob_key) as key from (${owners}) left join pieces using (blob_key) order by 1`,
+    `select coalesce(piece_key, blob_key) as key from (${owners}) left join pieces using (blob_key)`,
   );
-  expect(await objectKeys()).toEqual(owned.map((row) => row.key));
+  expect(await objectKeys()).toEqual(owned.map((row) => row.key).sort());
   expect(await rows(`select * from pieces where blob_key not in (${owners})`)).toEqual([]);
 }
 
@@ -133,6 +151,11 @@ export const DAY = 24 * 60 * 60;
 export async function seededFolder(files: number, layout: Partial<Seed> = {}) {
   const folder = await newFolder();
   (await folder.register()).ok;
-  await seedFolder(env.DB, { account: folder.account, folderHash: folder.hash, files, ...layout });
+  await seedFolder(await databaseOfAccount(folder.account), {
+    account: folder.account,
+    folderHash: folder.hash,
+    files,
+    ...layout,
+  });
   return folder;
 }

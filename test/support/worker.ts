@@ -1,7 +1,12 @@
-import { createExecutionContext, createScheduledController, waitOnExecutionContext } from 'cloudflare:test';
-import { env } from 'cloudflare:workers';
+import {
+  createExecutionContext,
+  createMessageBatch,
+  createScheduledController,
+  waitOnExecutionContext,
+} from 'cloudflare:test';
 import worker from '../../src/index.ts';
 import type { Env } from '../../src/server/env.ts';
+import { outageAtTimes, workerEnv } from './databases.ts';
 import { type Interceptor, intercepted } from './intercept.ts';
 import { type Plan, platformLimits } from './platform-limits.ts';
 
@@ -34,7 +39,7 @@ async function invoke<Result>(
   ];
   const context = createExecutionContext();
   // The rate limiter costs a call a request and has tests of its own, which pass it in.
-  const bindings = { ...env, RATE_LIMIT: undefined, ...options.env };
+  const bindings = { ...workerEnv(), RATE_LIMIT: undefined, ...options.env };
   const result = await run(intercepted(bindings, interceptors), context);
   await waitOnExecutionContext(context);
   limits.assertKept();
@@ -42,10 +47,25 @@ async function invoke<Result>(
 }
 
 export const fetchWorker = (request: Request, options: Invocation = {}): Promise<Response> =>
-  invoke(options, async (bindings, context) => worker.fetch(request, bindings, context));
+  invoke({ ...options, intercept: options.intercept ?? outageAtTimes() }, async (bindings, context) =>
+    worker.fetch(request, bindings, context),
+  );
 
 export const runCron = (options: Invocation = {}) =>
   invoke(options, (bindings) => worker.scheduled(createScheduledController(), bindings));
+
+/** Hands these messages to the consumer, as one batch. */
+export function runConsumer(bodies: unknown[], options: Invocation = {}) {
+  const messages = bodies.map((body, index) => ({
+    id: `${index}`,
+    timestamp: new Date(),
+    attempts: 1,
+    body,
+  }));
+  return invoke(options, (bindings) =>
+    worker.queue(createMessageBatch('hcfs-edge-cleanup', messages), bindings),
+  );
+}
 
 /** Runs the cron until it no longer asks the queue to go on, and gives the number of invocations. */
 export async function sweep(options: Invocation = {}): Promise<number> {

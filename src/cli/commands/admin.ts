@@ -38,13 +38,30 @@ async function status(_flags: unknown, command: Command): Promise<void> {
     ['Open upload sessions', String(work.open_sessions)],
     ['Kept versions and trash', formatBytes(work.kept_bytes)],
   ];
-  const { database_bytes: size = 0, database_limit_bytes: limit, database_full_at_bytes: fullAt = 0 } = work;
-  if (limit) rows.push(['Database', `${megabytes(size)} of ${megabytes(limit)}`]);
+  const { database_bytes, database_limit_bytes: limit, database_full_at_bytes: fullAt = 0 } = work;
+  // The first release tells no size.
+  if (!limit) return report(command, work, table(rows));
+  const databases = work.databases ?? [{ name: '', size_bytes: database_bytes ?? 0, accounts: 0 }];
+  const warnings: string[] = [];
+  for (const { name, size_bytes: size, accounts, error } of databases) {
+    const [which, whose] =
+      databases.length > 1 ? [` ${name}`, `, ${counted(accounts, 'account')}`] : ['', ''];
+    rows.push([
+      `Database${which}`,
+      (size === null ? 'no answer' : `${megabytes(size)} of ${megabytes(limit)}`) + whose,
+    ]);
+    if (size === null)
+      warnings.push(`the database${which} did not answer, and is in none of the counts: ${error}`);
+    else if (size >= limit * WARNING_SHARE) {
+      const state =
+        size >= fullAt ? 'is full, and refuses' : `will be full at ${megabytes(fullAt)}, and then refuse`;
+      warnings.push(
+        `the database${which} ${state} uploads and renames; see "A full database" in docs/operations.md`,
+      );
+    }
+  }
   report(command, work, table(rows));
-  if (!limit || size < limit * WARNING_SHARE) return;
-  const state =
-    size >= fullAt ? 'is full, and refuses' : `will be full at ${megabytes(fullAt)}, and then refuse`;
-  warn(`warning: the database ${state} uploads and renames; see "A full database" in docs/operations.md`);
+  for (const warning of warnings) warn(`warning: ${warning}`);
 }
 
 function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {
@@ -92,7 +109,10 @@ export function addAdminCommand(program: Command): void {
     .usage('[address] <size>')
     .arguments('<first> [second]')
     .action(quota);
-  admin.command('status').description('show the clean-up that is due, and the open sessions').action(status);
+  admin
+    .command('status')
+    .description('show the clean-up that is due, the open sessions and the databases')
+    .action(status);
   admin
     .command('audit')
     .description('compare the bucket, the rows and the counters; changes nothing')

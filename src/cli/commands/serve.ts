@@ -5,6 +5,7 @@ import { randomHex } from '../../protocol/bytes.ts';
 import { DRIVE_PATH } from '../../protocol/pages.ts';
 import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../failure.ts';
+import { askedDatabases } from '../settings/databases.ts';
 import { optionalSetting } from '../settings/settings.ts';
 import { report, warn } from '../terminal/output.ts';
 
@@ -12,6 +13,7 @@ interface ServeFlags {
   dev?: boolean;
   port: number;
   data?: string;
+  databases?: string;
 }
 
 export function parsePort(text: string): number {
@@ -30,6 +32,7 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const { DATABASE_LIMIT_MB = '', REPEAT_REGISTRATION = '', RETENTION_DAYS = '' } = process.env;
   const problem = retentionProblem(RETENTION_DAYS);
   if (problem) throw new Failure(problem);
+  const asked = askedDatabases(flags.databases);
   // Miniflare is slow to load, and no other command needs it.
   const { startLocalServer } = await import('../runtime/local-server.ts');
   const given = await optionalSetting(command, 'adminToken');
@@ -37,12 +40,17 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const dataDirectory = dataDirectoryOf(flags);
   const { port, dev = false } = flags;
   const variables = { DATABASE_LIMIT_MB, REPEAT_REGISTRATION, RETENTION_DAYS };
-  const { url } = await startLocalServer({ port, dev, adminToken, dataDirectory, variables, onLog: warn });
-  report(command, { url, dev, data_directory: dataDirectory, admin_token: given ? null : adminToken }, [
-    `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,
-    `The drive is at ${url}${DRIVE_PATH}`,
-    ...(given ? [] : [`ADMIN_TOKEN=${adminToken}`]),
-  ]);
+  const settings = { port, dev, adminToken, dataDirectory, variables, databases: asked, onLog: warn };
+  const { url, databases } = await startLocalServer(settings);
+  report(
+    command,
+    { url, dev, data_directory: dataDirectory, databases, admin_token: given ? null : adminToken },
+    [
+      `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,
+      `The drive is at ${url}${DRIVE_PATH}`,
+      ...(given ? [] : [`ADMIN_TOKEN=${adminToken}`]),
+    ],
+  );
 }
 
 export function addServeCommand(program: Command): void {
@@ -52,5 +60,9 @@ export function addServeCommand(program: Command): void {
     .option('--dev', "development mode: an account's address serves as its token")
     .option('--port <number>', 'the port, or 0 for any free one', parsePort, 8787)
     .option('--data <directory>', 'where the files and the database are kept (HCFS_DATA_DIR)')
+    .option(
+      '--databases <number>',
+      'spread accounts over this many; remembered, and only grows (HCFS_DATABASES)',
+    )
     .action(serve);
 }

@@ -60,8 +60,8 @@ async function bundle(): Promise<string> {
   }
 }
 
-export async function compileWorker(): Promise<WorkerBuild> {
-  const [script, wrangler] = await Promise.all([bundle(), import('wrangler')]);
+export async function readWorkerSetup(): Promise<Omit<WorkerBuild, 'script'>> {
+  const wrangler = await import('wrangler');
   const { workerOptions } = wrangler.unstable_getMiniflareWorkerOptions(join(root, 'wrangler.toml'));
   // The first is a path of the machine that builds. The second has no use once the Worker is one script.
   // The third would put a router before every request, so the pages are bound in local-server.ts instead.
@@ -70,7 +70,12 @@ export async function compileWorker(): Promise<WorkerBuild> {
     name: basename(path),
     statements: wrangler.unstable_splitSqlQuery(text),
   }));
-  return { script, options, migrations };
+  return { options, migrations };
+}
+
+export async function compileWorker(): Promise<WorkerBuild> {
+  const [script, setup] = await Promise.all([bundle(), readWorkerSetup()]);
+  return { script, ...setup };
 }
 
 /** Compiling takes seconds, so the result is kept for as long as its inputs stay the same. */

@@ -1,8 +1,7 @@
-import { join, resolve } from 'node:path';
-import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
+import { convertV4MiniflareOptions, type Miniflare } from 'miniflare';
 import { Failure } from '../failure.ts';
 import { holdDataDirectory } from './data-directory.ts';
-import { migrate } from './migrate.ts';
+import { localDatabases, prepareDatabases, statePathOf, withDisposalOnFailure } from './databases.ts';
 import { pagesListener } from './pages.ts';
 import { loadWorkerBuild } from './worker-build.ts';
 
@@ -11,6 +10,8 @@ export interface LocalServerOptions {
   port?: number;
   /** Without one, nothing outlasts `stop`. */
   dataDirectory?: string;
+  /** Default: as many as the data directory has, or one. */
+  databases?: number;
   adminToken?: string;
   /** Development mode, in which an account's address serves as its token. */
   dev?: boolean;
@@ -26,23 +27,14 @@ export interface LocalServerOptions {
 export interface LocalServer {
   /** Has no trailing slash. */
   url: string;
-  /** Reaches the database, the bucket and the queue. */
+  databases: number;
+  /** Reaches the databases, the bucket and the queue. */
   miniflare: Miniflare;
   sweep(): Promise<void>;
   stop(): Promise<void>;
 }
 
 const SWEEP_INTERVAL_MS = 60_000;
-
-async function withDisposalOnFailure<Result>(miniflare: Miniflare, work: Promise<Result>): Promise<Result> {
-  try {
-    return await work;
-  } catch (error) {
-    // Disposing of a runtime that failed to start repeats that failure.
-    await miniflare.dispose().catch(() => {});
-    throw error;
-  }
-}
 
 /** Runs the Worker on the local runtime, on loopback, with its migrations applied. */
 export async function startLocalServer(settings: LocalServerOptions = {}): Promise<LocalServer> {
@@ -55,8 +47,7 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     cf: false,
     logRequests: false,
     modules: true,
-    // Where wrangler keeps its state under --persist-to.
-    resourcePersistencePath: dataDirectory && join(resolve(dataDirectory), 'v3'),
+    resourcePersistencePath: dataDirectory && statePathOf(dataDirectory),
     handleStructuredLogs: ({ message }: { message: string }) => onLog(message),
   };
   const bindings = {
@@ -66,20 +57,27 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     DEVELOPMENT_MODE: settings.dev ? 'on' : '',
   };
 
-  // The port opens only once the database is ready, so the migrations run beside an empty Worker.
-  const { d1Databases } = options;
-  const miniflare = new Miniflare(
-    convertV4MiniflareOptions({ ...shared, port: 0, d1Databases, script: 'export default {}' }),
-  );
-  async function start(): Promise<URL> {
-    await migrate(miniflare, migrations);
+  // The port opens only once the databases are ready.
+  async function start(): Promise<{ miniflare: Miniflare; databases: number; url: URL }> {
+    const { miniflare, count } = await prepareDatabases(shared, { options, migrations }, settings.databases);
+    const d1Databases = localDatabases(options, count);
     const serviceBindings = { PAGES: { node: pagesListener() } };
-    await miniflare.setOptions(
-      convertV4MiniflareOptions({ ...options, ...shared, port, bindings, serviceBindings, script }),
-    );
-    return miniflare.ready;
+    return withDisposalOnFailure(miniflare, async () => {
+      await miniflare.setOptions(
+        convertV4MiniflareOptions({
+          ...options,
+          ...shared,
+          port,
+          bindings,
+          d1Databases,
+          serviceBindings,
+          script,
+        }),
+      );
+      return { miniflare, databases: count, url: await miniflare.ready };
+    });
   }
-  const url = await withDisposalOnFailure(miniflare, start()).catch((error: unknown) => {
+  const { miniflare, databases, url } = await start().catch((error: unknown) => {
     release?.();
     if (!/address already in use/i.test(String(error))) throw error;
     throw new Failure(`port ${port} is in use; choose another with --port`);
@@ -109,5 +107,5 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     await miniflare.dispose();
     release?.();
   }
-  return { url: url.origin, miniflare, sweep, stop };
+  return { url: url.origin, databases, miniflare, sweep, stop };
 }

@@ -10,8 +10,8 @@ const CREATE_LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
 )`;
 
 /** Each migration commits together with its entry in the ledger, or not at all. */
-export async function migrate(miniflare: Miniflare, migrations: Migration[]): Promise<void> {
-  const database = await miniflare.getD1Database('DB');
+export async function migrate(miniflare: Miniflare, binding: string, migrations: Migration[]): Promise<void> {
+  const database = await miniflare.getD1Database(binding);
   await database.prepare(CREATE_LEDGER).run();
   const { results } = await database.prepare('SELECT name FROM d1_migrations').all<{ name: string }>();
   const applied = results.map((row) => row.name);

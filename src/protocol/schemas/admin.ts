@@ -68,11 +68,20 @@ const backlog = z.object({
 });
 export type Backlog = z.output<typeof backlog>;
 
+const databaseStatus = z.object({
+  name: z.string().describe('Its binding.'),
+  size_bytes: count.nullable(),
+  accounts: count,
+  error: z.string().optional().describe('Why it did not answer. It then has no size, and is in no sum.'),
+});
+export type DatabaseStatus = z.output<typeof databaseStatus>;
+
 // Optional, as the first release does not send them.
 export const adminStatusResponse = backlog.extend({
-  database_bytes: count.optional(),
+  database_bytes: count.optional().describe('The size of the largest database.'),
   database_limit_bytes: count.optional(),
   database_full_at_bytes: count.optional().describe('The size from which growth is refused.'),
+  databases: z.array(databaseStatus).optional(),
 });
 export type AdminStatus = z.output<typeof adminStatusResponse>;
 

@@ -2,11 +2,11 @@ import * as z from 'zod';
 import * as schemas from '../../protocol/schemas/admin.ts';
 import { statusResponse } from '../../protocol/schemas/envelope.ts';
 import { accountParams } from '../../protocol/schemas/fields.ts';
-import { databaseLimitOf } from '../env.ts';
+import { databaseOf, hasSeveral } from '../databases/bindings.ts';
+import { statusOfAll } from '../databases/overview.ts';
+import { placeOf } from '../databases/placement.ts';
 import { setQuota } from '../registry/accounts/quota.ts';
 import { listTokens, revokeToken, saveToken } from '../registry/accounts/tokens.ts';
-import { measureBacklog } from '../registry/upkeep/backlog.ts';
-import { roomIn } from '../registry/upkeep/room.ts';
 import { audit } from '../transfer/audit.ts';
 import { admin } from './auth/guards.ts';
 import { hashSecret, newToken } from './auth/tokens.ts';
@@ -22,9 +22,10 @@ export const adminRoutes: Route[] = [
     guard: admin,
     body: json(schemas.createTokenRequest),
     reply: success(schemas.createTokenResponse),
-    async handle({ stores, body }) {
+    async handle({ env, body }) {
+      if (hasSeveral(env)) await placeOf(env, body.ss58_address);
       const token = newToken();
-      return { token, token_id: await saveToken(stores.db, await hashSecret(token), body) };
+      return { token, token_id: await saveToken(env.DB, await hashSecret(token), body) };
     },
   }),
   route({
@@ -34,7 +35,7 @@ export const adminRoutes: Route[] = [
     guard: admin,
     query: schemas.listTokensQuery,
     reply: success(schemas.listTokensResponse),
-    handle: async ({ stores, query }) => ({ tokens: await listTokens(stores.db, query.ss58_address) }),
+    handle: async ({ env, query }) => ({ tokens: await listTokens(env.DB, query.ss58_address) }),
   }),
   route({
     method: 'DELETE',
@@ -44,8 +45,8 @@ export const adminRoutes: Route[] = [
     params: z.object({ token_id: z.string() }),
     reply: success(statusResponse('revoked')),
     errors: ['not_found'],
-    async handle({ stores, params }) {
-      await revokeToken(stores.db, params.token_id);
+    async handle({ env, params }) {
+      await revokeToken(env.DB, params.token_id);
       return { status: 'revoked' as const };
     },
   }),
@@ -57,18 +58,16 @@ export const adminRoutes: Route[] = [
     params: accountParams,
     body: json(schemas.setQuotaRequest),
     reply: success(schemas.accountResponse),
-    handle: ({ stores, params, body }) => setQuota(stores.db, params.ss58_address, body.quota_bytes),
+    handle: async ({ env, params: { ss58_address }, body }) =>
+      setQuota(databaseOf(env, await placeOf(env, ss58_address)), ss58_address, body.quota_bytes),
   }),
   route({
     method: 'GET',
     path: '/admin/status',
-    summary: 'Count the clean-up that is due and the open sessions, and tell the size of the database',
+    summary: 'Count the clean-up that is due and the open sessions, and tell the size of each database',
     guard: admin,
     reply: success(schemas.adminStatusResponse),
-    handle: async ({ stores, env }) => ({
-      ...(await measureBacklog(stores.db)),
-      ...roomIn(stores.db, databaseLimitOf(env)),
-    }),
+    handle: ({ env }) => statusOfAll(env),
   }),
   route({
     method: 'GET',
@@ -78,6 +77,6 @@ export const adminRoutes: Route[] = [
     query: schemas.auditQuery,
     reply: success(schemas.auditResponse),
     errors: ['storage_unavailable'],
-    handle: ({ stores, query }) => audit(stores, query.cursor),
+    handle: ({ env, query }) => audit(env, query.cursor),
   }),
 ];

@@ -1,6 +1,8 @@
 import type * as z from 'zod';
 import type { ErrorCode, ProtocolError } from '../../protocol/errors.ts';
+import { numberOf } from '../databases/bindings.ts';
 import { databaseLimitOf, type Env } from '../env.ts';
+import { requestCleanup } from '../jobs/queue.ts';
 import { checkRoom } from '../registry/upkeep/room.ts';
 import type { Stores } from '../transfer/stores.ts';
 import { validate } from './validate.ts';
@@ -10,8 +12,11 @@ export interface Call {
   url: URL;
   pathParams: Record<string, string>;
   env: Env;
-  stores: Stores;
+  waitUntil(work: Promise<unknown>): void;
 }
+
+/** A handler is given stores only if its guard has found out which database the caller may use. */
+type StoresOf<Caller> = Caller extends { db: D1Database } ? Stores : undefined;
 
 /** Finds out who is calling, or throws. No route can be declared without one. */
 export interface Guard<Caller> {
@@ -75,13 +80,20 @@ interface Definition<Caller, Params, Query, Input, Output> extends RouteInfo {
   body?: Body<Input>;
   reply: Reply<Output>;
   handle(
-    input: Call & { caller: Caller; params: Params; query: Query; body: Input },
+    input: Call & { caller: Caller; stores: StoresOf<Caller>; params: Params; query: Query; body: Input },
   ): Promise<NoInfer<Output>>;
 }
 
 /** An empty value counts as absent. */
 const queryOf = (url: URL): Record<string, string> =>
   Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ''));
+
+function storesOf({ env, waitUntil }: Call, caller: unknown): Stores | undefined {
+  const { db }: { db?: D1Database } = Object(caller);
+  return (
+    db && { db, bucket: env.BLOBS, hurryCleanup: () => waitUntil(requestCleanup(env, [numberOf(env, db)])) }
+  );
+}
 
 /** Fixes the order of checks for every route: who calls, then the URL and body, then the handler. */
 export function route<Caller, Params, Query, Input, Output>(
@@ -94,8 +106,16 @@ export function route<Caller, Params, Query, Input, Output>(
       const params = definition.params && validate(definition.params, call.pathParams, 'invalid_request');
       const query = definition.query && validate(definition.query, queryOf(call.url), 'invalid_request');
       const body = await definition.body?.read(call.request);
-      if (definition.grows) await checkRoom(call.stores.db, databaseLimitOf(call.env));
-      const input = { ...call, caller, params: params as Params, query: query as Query, body: body as Input };
+      const stores = storesOf(call, caller) as StoresOf<Caller>;
+      if (definition.grows && stores) await checkRoom(stores.db, databaseLimitOf(call.env));
+      const input = {
+        ...call,
+        caller,
+        stores,
+        params: params as Params,
+        query: query as Query,
+        body: body as Input,
+      };
       return definition.reply.render(await definition.handle(input));
     },
   };

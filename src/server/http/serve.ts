@@ -2,8 +2,8 @@ import type { Context } from 'hono';
 import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
 import { DAY_SECONDS } from '../../protocol/limits.ts';
 import { nowSeconds } from '../clock.ts';
+import { blamedFor, withBlame } from '../databases/blame.ts';
 import type { Env } from '../env.ts';
-import { requestCleanup } from '../jobs/queue.ts';
 import { describeError, log } from '../log.ts';
 import { pathHoldsToken } from './auth/tokens.ts';
 import { checkRateLimit, RATE_LIMIT_SECONDS } from './rate-limit.ts';
@@ -29,10 +29,10 @@ export class ErrorWithHeaders extends ProtocolError {
   }
 }
 
-function renderFailure(thrown: unknown, dialect: Dialect, requestId: string): Response {
+function renderFailure(env: Env, thrown: unknown, dialect: Dialect, requestId: string): Response {
   const error =
     thrown instanceof ProtocolError
-      ? thrown
+      ? withBlame(env, thrown)
       : new ProtocolError('internal_error', `The server failed on request ${requestId}.`);
   const response = dialect.renderError(error);
   const headers = error instanceof ErrorWithHeaders ? error.headers : errorHeaders()[error.code];
@@ -45,11 +45,7 @@ const callOf = (context: AppContext): Call => ({
   url: new URL(context.req.url),
   pathParams: context.req.param(),
   env: context.env,
-  stores: {
-    db: context.env.DB,
-    bucket: context.env.BLOBS,
-    hurryCleanup: () => context.executionCtx.waitUntil(requestCleanup(context.env)),
-  },
+  waitUntil: (work) => context.executionCtx.waitUntil(work),
 });
 
 const TRACE_CHARACTERS = 128;
@@ -68,8 +64,8 @@ export async function serve(
     await checkRateLimit(call);
     response = await answer(call);
   } catch (thrown) {
-    failure = describeError(thrown);
-    response = renderFailure(thrown, dialect, requestId);
+    failure = { ...describeError(thrown), database: blamedFor(context.env, thrown) };
+    response = renderFailure(context.env, thrown, dialect, requestId);
   }
 
   response.headers.set('X-Request-Id', requestId);

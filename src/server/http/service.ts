@@ -4,7 +4,7 @@ import { CAPABILITIES } from '../../protocol/capabilities.ts';
 import { ProtocolError } from '../../protocol/errors.ts';
 import { retentionProblem } from '../../protocol/retention.ts';
 import { healthResponse, statusResponse } from '../../protocol/schemas/envelope.ts';
-import { checkReady } from '../registry/upkeep/readiness.ts';
+import { checkReady } from '../databases/overview.ts';
 import { anyone } from './auth/guards.ts';
 import { flat } from './replies.ts';
 import { type Route, route } from './route.ts';
@@ -27,12 +27,12 @@ export const serviceRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/readyz',
-    summary: 'Tell whether the database is reachable and migrated, and the settings are valid',
+    summary: 'Tell whether every database is reachable and migrated, and the settings are valid',
     guard: anyone,
     reply: flat(statusResponse('ready')),
     errors: ['not_ready'],
-    async handle({ stores, env }) {
-      await checkReady(stores.db);
+    async handle({ env }) {
+      await checkReady(env);
       const problem = retentionProblem(env.RETENTION_DAYS);
       if (problem) throw new ProtocolError('not_ready', `${problem}. Until it is, the most is kept.`);
       return { status: 'ready' as const };

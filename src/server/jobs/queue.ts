@@ -1,24 +1,77 @@
-import type { Env } from '../env.ts';
+import * as z from 'zod';
+import { databaseBinding, MOST_DATABASES } from '../../protocol/databases.ts';
+import { nowSeconds } from '../clock.ts';
+import { askEach, boundNumbers, databaseOf, hasSeveral } from '../databases/bindings.ts';
+import { type Env, retentionDaysOf } from '../env.ts';
 import { describeError, log } from '../log.ts';
-import { cleanUp } from './cleanup.ts';
+import { findDueWork } from '../registry/upkeep/backlog.ts';
+import { cleanUp, isAnyDue } from './cleanup.ts';
 
-// A message only says "look". Its body is never read, so one that is lost, late, doubled or from
-// another release does no harm.
+// A message only says where to look, so one that is lost, late or doubled does no harm. An invocation has
+// statements enough for one database: it cleans the first on its list, and sends the list on.
 
-export async function requestCleanup(env: Env): Promise<void> {
+/** The first release's messages name none, and mean the only one that it had. */
+const message = z
+  .object({ databases: z.array(z.int().min(1).max(MOST_DATABASES)).min(1) })
+  .catch({ databases: [1] });
+
+export async function requestCleanup(env: Env, databases: number[]): Promise<void> {
+  if (databases.length === 0) return;
   try {
-    await env.CLEANUP.send({ look: true });
+    await env.CLEANUP.send({ databases });
   } catch (error) {
     log('error', 'cleanup_not_queued', describeError(error));
   }
 }
 
-/** Serves the queue and the cron alike. If it throws, the queue delivers its messages again. */
-export async function runCleanup(env: Env, trigger: 'queue' | 'cron'): Promise<void> {
+type Trigger = 'queue' | 'cron';
+
+const logFailure = (trigger: Trigger, number: number, error: unknown): void =>
+  log('error', 'cleanup_failed', { trigger, database: databaseBinding(number), ...describeError(error) });
+
+/** Gives the failure, if there is one. That database is then left off the list, until the cron finds it again. */
+async function takeTurn(
+  env: Env,
+  trigger: Trigger,
+  [number, ...waiting]: number[],
+  passes?: number,
+): Promise<{ error: unknown } | undefined> {
+  if (number === undefined) return undefined;
   try {
-    if (await cleanUp(env)) await requestCleanup(env);
+    const stores = { db: databaseOf(env, number), bucket: env.BLOBS };
+    const isMoreLeft = await cleanUp(stores, retentionDaysOf(env), passes);
+    await requestCleanup(env, isMoreLeft ? [...waiting, number] : waiting);
+    return undefined;
   } catch (error) {
-    log('error', 'cleanup_failed', { trigger, ...describeError(error) });
-    throw error;
+    logFailure(trigger, number, error);
+    await requestCleanup(env, waiting);
+    return { error };
   }
+}
+
+/** If it throws, the queue delivers its messages again, so it does not once it has sent others on. */
+export async function consume(env: Env, bodies: unknown[]): Promise<void> {
+  const numbers = [...new Set(bodies.flatMap((body) => message.parse(body).databases))];
+  const failure = await takeTurn(env, 'queue', numbers);
+  if (failure && numbers.length === 1) throw failure.error;
+}
+
+/** That of the cron in wrangler.toml. */
+const PERIOD_SECONDS = 300;
+
+/** Each run starts with another of those that have work, so all are served even if no message ever arrives. */
+async function sweepSeveral(env: Env): Promise<{ error: unknown } | undefined> {
+  const { answered, failed } = await askEach(env, boundNumbers(env), (db) =>
+    findDueWork(db, retentionDaysOf(env)),
+  );
+  for (const { number, error } of failed) logFailure('cron', number, error);
+  const due = answered.filter(({ answer }) => isAnyDue(answer)).map(({ number }) => number);
+  const start = Math.floor(nowSeconds() / PERIOD_SECONDS) % due.length;
+  // One pass, as asking them all has taken some of the statements.
+  return (await takeTurn(env, 'cron', [...due.slice(start), ...due.slice(0, start)], 1)) ?? failed[0];
+}
+
+export async function sweep(env: Env): Promise<void> {
+  const failure = await (hasSeveral(env) ? sweepSeveral(env) : takeTurn(env, 'cron', [1]));
+  if (failure) throw failure.error;
 }

@@ -1,21 +1,39 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { listBlobs } from '../blobs/bucket.ts';
+import { allDatabases } from '../databases/bindings.ts';
+import type { Env } from '../env.ts';
+import { findPlaces } from '../registry/accounts/places.ts';
 import { listBlobOwners } from '../registry/upkeep/audit/blob-owners.ts';
 import { auditAccounts, auditFolders } from '../registry/upkeep/audit/counters.ts';
-import type { Stores } from './stores.ts';
 
-// The audit walks the blobs, then the folders, then the accounts. Its cursor is `<stage>:<position>`.
+// The audit walks the blobs, then each database's folders and accounts. Its cursor is `<stage>:<position>`,
+// or `<stage>@<database>:<position>` beyond the first database.
+//
+// All databases share the bucket, so an object is an orphan only if every one of them has disowned it. While
+// one cannot be asked, the audit fails rather than guess.
 
 const KEYS_A_PAGE = 1000;
+/** Of all databases together. */
+const OWNERS_A_PAGE = 10_000;
+
+interface Everything {
+  dbs: D1Database[];
+  bucket: R2Bucket;
+}
 
 type BlobFindings = Pick<AuditPage, 'missing_blobs' | 'orphan_blobs'> & { last: string | undefined };
 
-/** Lays a page of R2's keys beside a page of the rows' keys, as far as both reach. */
-async function compareBlobs({ db, bucket }: Stores, after: string): Promise<BlobFindings> {
+/** Lays a page of R2's keys beside a page of each database's keys, as far as all reach. */
+async function compareBlobs({ dbs, bucket }: Everything, after: string): Promise<BlobFindings> {
   const { objects, truncated } = await listBlobs(bucket, after, KEYS_A_PAGE);
-  const owners = await listBlobOwners(db, after, KEYS_A_PAGE);
-  const ends = [truncated ? (objects.at(-1)?.key ?? after) : undefined, owners[KEYS_A_PAGE - 1]?.blob_key];
+  const limit = Math.min(KEYS_A_PAGE, Math.ceil(OWNERS_A_PAGE / dbs.length));
+  const pages = await Promise.all(dbs.map((db) => listBlobOwners(db, after, limit)));
+  const owners = pages.flat();
+  const ends = [
+    truncated ? (objects.at(-1)?.key ?? after) : undefined,
+    ...pages.map((page) => page[limit - 1]?.blob_key),
+  ];
   const last = ends.filter((key) => key !== undefined).sort()[0];
   const isCovered = (key: string): boolean => last === undefined || key <= last;
 
@@ -40,7 +58,7 @@ const inBoth = <Item extends { blob_key: string }>(first: Item[], second: Item[]
 };
 
 /** The two stores share no snapshot, so an upload or a sweep in flight looks like a finding, but not twice. */
-async function auditBlobs(stores: Stores, after: string): Promise<BlobFindings> {
+async function auditBlobs(stores: Everything, after: string): Promise<BlobFindings> {
   const first = await compareBlobs(stores, after);
   if (first.missing_blobs.length + first.orphan_blobs.length === 0) return first;
   const second = await compareBlobs(stores, after);
@@ -51,26 +69,55 @@ async function auditBlobs(stores: Stores, after: string): Promise<BlobFindings> 
   };
 }
 
+/** Rows that no request can reach, as their account's place is another database: a restore has gone wrong. */
+async function findMisplaced(
+  first: D1Database,
+  number: number,
+  addresses: string[],
+): Promise<AuditPage['wrong_counters']> {
+  const places = await findPlaces(first, addresses);
+  return addresses
+    .map((ss58_address) => ({
+      ss58_address,
+      folder_hash: null,
+      counter: 'database',
+      stored: places.get(ss58_address) ?? 1,
+      actual: number,
+    }))
+    .filter(({ stored, actual }) => stored !== actual);
+}
+
 const NOTHING = { missing_blobs: [], orphan_blobs: [], wrong_counters: [] };
 
+const CURSOR = /^(blobs(?=:)|folders(?=[@\d]*:\d+$)|accounts)(?:@(\d+))?:(.*)$/s;
+
+const cursorAt = (stage: string, number: number, position: string | number): string =>
+  `${stage}${number === 1 ? '' : `@${number}`}:${position}`;
+
 /** One page of the comparison of R2, rows and counters. It changes nothing. */
-export async function audit(stores: Stores, cursor = 'blobs:'): Promise<AuditPage> {
-  const [, stage, position = ''] = /^(blobs|folders(?=:\d+$)|accounts):(.*)$/s.exec(cursor) ?? [];
+export async function audit(env: Env, cursor = 'blobs:'): Promise<AuditPage> {
+  const [, stage, digits = '1', position = ''] = CURSOR.exec(cursor) ?? [];
+  const dbs = await allDatabases(env);
+  const number = Number(digits);
+  const db = dbs[number - 1];
+  if (!stage || !db) {
+    throw new ProtocolError('invalid_request', 'cursor: expected the next_cursor of an earlier page');
+  }
   if (stage === 'blobs') {
-    const { last, ...findings } = await auditBlobs(stores, position);
+    const { last, ...findings } = await auditBlobs({ dbs, bucket: env.BLOBS }, position);
     return { ...NOTHING, ...findings, next_cursor: last === undefined ? 'folders:0' : `blobs:${last}` };
   }
   if (stage === 'folders') {
-    const { wrong, next } = await auditFolders(stores.db, Number(position));
-    return {
-      ...NOTHING,
-      wrong_counters: wrong,
-      next_cursor: next === undefined ? 'accounts:' : `folders:${next}`,
-    };
+    const { wrong, next } = await auditFolders(db, Number(position));
+    const next_cursor = next === undefined ? cursorAt('accounts', number, '') : cursorAt(stage, number, next);
+    return { ...NOTHING, wrong_counters: wrong, next_cursor };
   }
-  if (stage === 'accounts') {
-    const { wrong, next } = await auditAccounts(stores.db, position);
-    return { ...NOTHING, wrong_counters: wrong, next_cursor: next === undefined ? null : `accounts:${next}` };
-  }
-  throw new ProtocolError('invalid_request', 'cursor: expected the next_cursor of an earlier page');
+  const { wrong, next, addresses } = await auditAccounts(db, position);
+  const misplaced = dbs.length > 1 ? await findMisplaced(env.DB, number, addresses) : [];
+  const afterwards = number < dbs.length ? cursorAt('folders', number + 1, 0) : null;
+  return {
+    ...NOTHING,
+    wrong_counters: [...wrong, ...misplaced],
+    next_cursor: next === undefined ? afterwards : cursorAt(stage, number, next),
+  };
 }

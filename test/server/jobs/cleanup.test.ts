@@ -25,6 +25,7 @@ const NOTHING_PENDING = {
   database_bytes: expect.any(Number),
   database_full_at_bytes: expect.any(Number),
   database_limit_bytes: expect.any(Number),
+  databases: expect.any(Array),
 };
 const status = async () => (await asAdmin('GET', '/admin/status')).ok;
 const isDelete = (call) => call.service === 'r2' && call.method === 'delete';

@@ -1,15 +1,6 @@
-import { createMessageBatch } from 'cloudflare:test';
-import { env } from 'cloudflare:workers';
-import worker from '../../../src/index.ts';
-import {
-  type BindingCall,
-  type Interceptor,
-  intercepted,
-  isWrite,
-  TRANSIENT,
-} from '../../support/intercept.ts';
-import { platformLimits } from '../../support/platform-limits.ts';
-import { runCron } from '../../support/worker.ts';
+import { type BindingCall, type Interceptor, isWrite, TRANSIENT } from '../../support/intercept.ts';
+import { runConsumer, runCron } from '../../support/worker.ts';
+import { amongDatabases, meetOutage } from './databases.ts';
 import type { World } from './world.ts';
 
 const FAULTS = ['fails before', 'fails after', 'fails, then lands', 'dies before', 'dies after'] as const;
@@ -36,13 +27,13 @@ const describe = (call: BindingCall) =>
   call.service === 'd1' ? call.statements[0].sql.trim().replace(/\s+/g, ' ').slice(0, 40) : call.method;
 
 /** The real queue would deliver when it likes, so the scheduler carries messages to the real consumer. */
-function sendMessage(world: World) {
+function sendMessage(world: World, body: unknown) {
   const fate = world.random.pick(MESSAGE_FATES);
   world.note(`message ${fate}`);
   if (fate === 'send fails') throw new Error('Queue send failed');
   if (fate === 'lost') return;
-  world.scheduler.spawn(() => consume(world), fate === 'late' ? 30 : undefined);
-  if (fate === 'doubled') world.scheduler.spawn(() => consume(world));
+  world.scheduler.spawn(() => consume(world, body), fate === 'late' ? 30 : undefined);
+  if (fate === 'doubled') world.scheduler.spawn(() => consume(world, body));
 }
 
 function landLater(world: World, call: BindingCall, land: () => Promise<unknown>) {
@@ -79,16 +70,17 @@ export function unreliably(world: World, name: string, onCommit?: () => Promise<
   const interceptor: Interceptor = async (call, proceed) => {
     // The code of a dead invocation unwinds, but reaches nothing, and nobody hears its answer.
     if (fate.dead) throw new Error('The invocation has died');
-    if (call.service === 'queue') return sendMessage(world);
+    if (call.service === 'queue') return sendMessage(world, call.args[0]);
     // An object appears when its last byte has come, so that is the moment to schedule.
     if (call.args[1] instanceof ReadableStream) call.args[1] = await new Response(call.args[1]).arrayBuffer();
     if (fate.dead) throw new Error('The invocation has died');
     await world.scheduler.pause();
-    world.trace.push(`${name}: ${describe(call)}`);
+    world.trace.push(`${name}: ${call.database ?? 'R2'} ${describe(call)}`);
 
     // The one case that the server does not cover: an object that lands over a day after its key was
     // reserved has no row until its commit is refused. A fault in between leaves an orphan.
     spared ||= call.method === 'put' && world.daysPassed > startDay;
+    if (!spared) meetOutage(world, call, fate);
     const fault = drawFault(isWrite(call) ? 'write' : call.service);
     const land = async () => {
       const result = await proceed();
@@ -100,7 +92,7 @@ export function unreliably(world: World, name: string, onCommit?: () => Promise<
     if (fault === 'fails, then lands') landLater(world, call, land);
     throw new Error(call.service === 'd1' ? random.pick(D1_ERRORS) : 'R2 failed (10001)');
   };
-  return { fate, intercept: [interceptor] };
+  return { fate, intercept: world.databases > 1 ? [amongDatabases(world), interceptor] : [interceptor] };
 }
 
 async function runJob(world: World, name: string, run: (intercept: Interceptor[]) => Promise<unknown>) {
@@ -116,16 +108,5 @@ async function runJob(world: World, name: string, run: (intercept: Interceptor[]
 export const cron = (world: World) =>
   runJob(world, 'cron', (intercept) => runCron({ env: world.settings.env, intercept }));
 
-async function consume(world: World) {
-  const limits = platformLimits();
-  const messages = createMessageBatch('hcfs-edge-cleanup', [
-    { id: 'message', timestamp: new Date(), attempts: 1, body: { look: true } },
-  ]);
-  await runJob(world, 'consumer', (intercept) =>
-    worker.queue(
-      messages,
-      intercepted({ ...env, ...world.settings.env }, [limits.interceptor, ...intercept]),
-    ),
-  );
-  limits.assertKept();
-}
+const consume = (world: World, body: unknown) =>
+  runJob(world, 'consumer', (intercept) => runConsumer([body], { env: world.settings.env, intercept }));

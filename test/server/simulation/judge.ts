@@ -20,6 +20,8 @@ export async function request(world: World, name: string, send: Send, onCommit?:
   if (outlived) world.note('reservation runs out');
   const excused = outlived ? world.daysPassed > startDay : fate.faulted;
   world.check(answer.status < 500 || excused, `${name} failed without a fault: ${answer.text}`);
+  const fault = world.databases > 1 && answer.json?.Error?.error === 'database_error';
+  world.check(!fault || answer.text.includes('This is the database DB'), `${name} names no database`);
   return answer;
 }
 

@@ -31,7 +31,7 @@ export async function observe(): Promise<State> {
   const found = await rows(`
     select folders.id, registered_at_ms, directory || leaf as path, blob_hash, revision_seq, revision_id,
       files.id as file_id
-    from folders left join files on folder_id = folders.id where hash is not null`);
+    from folders left join files on folder_id = folders.id where hash is not null and account = '5Simulated'`);
   const files = found
     .filter((row) => row.path !== null)
     .map((row) => [

@@ -6,7 +6,7 @@ import type { World } from './world.ts';
 
 const readLog = () =>
   rows(`select seq, kind, file_id, revision_id from changes
-    where folder_id = (select id from folders where hash is not null) order by seq`);
+    where folder_id = (select id from folders where hash is not null and account = '5Simulated') order by seq`);
 
 /** A change of the log as an entry: its file as it is now, and the revision that it ended, if any. */
 function entryFor(log, change) {

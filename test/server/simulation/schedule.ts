@@ -1,4 +1,6 @@
 import { expect, vi } from 'vitest';
+import { bindingOfAccount, useDatabases } from '../../support/databases.ts';
+import type { Folder } from '../../support/folder.ts';
 import { asAdmin } from '../../support/http.ts';
 import {
   advanceClock,
@@ -11,7 +13,9 @@ import {
 import { hex } from '../../support/wire.ts';
 import { sweep } from '../../support/worker.ts';
 import { act, register } from './clients.ts';
+import { expectNeighboursUnharmed, settleNeighbours, spawnOutage } from './databases.ts';
 import { cron } from './faults.ts';
+import { request } from './judge.ts';
 import { contentHash } from './model.ts';
 import { createWorld, type World } from './world.ts';
 
@@ -29,8 +33,15 @@ async function letADayPass(world: World) {
   await cron(world);
 }
 
-async function play(world: World) {
+async function comeAndGo(world: World, neighbour: Folder) {
+  await request(world, 'a neighbour uploads', (options) => neighbour.upload('passes', 'x', {}, options));
+  await request(world, 'a neighbour deletes', (options) => neighbour.delete('passes', options));
+}
+
+async function play(world: World, neighbours: Folder[]) {
   const { random, scheduler } = world;
+  if (world.databases > 1) spawnOutage(world, TICKS);
+  for (const neighbour of neighbours) scheduler.spawn(() => comeAndGo(world, neighbour));
   if (random.chance(0.8)) scheduler.spawn(() => register(world));
   for (let client = 0; client < CLIENTS; client++) {
     scheduler.spawn(async () => {
@@ -48,7 +59,9 @@ async function expectKept({ folder, history, settings, past, daysPassed }: World
   const live = Object.values(history.at(-1).files).map((file) => file.content);
   const served: string[] = [];
   const ended = await rows(
-    'select seq from changes where before is not null and folder_id = ?',
+    `select seq from changes join folders on folders.id = folder_id
+      where before is not null and account = ? and folder_id = ?`,
+    folder.account,
     history.at(-1).life ?? 0,
   );
   for (const { seq } of ended) {
@@ -93,12 +106,17 @@ export async function runSchedule(seed: number): Promise<World> {
   vi.setSystemTime('2030-01-01');
   // The pause before a retry: the next call waits for its turn anyway.
   vi.spyOn(scheduler, 'wait').mockResolvedValue().mockClear();
+  useDatabases(world.databases);
   await resetStores();
   try {
-    await play(world);
+    const neighbours = world.databases > 1 ? await settleNeighbours(world) : [];
+    await play(world, neighbours);
+    if (world.databases > 1)
+      world.note(`the account lives on ${await bindingOfAccount(world.folder.account)}`);
     await expectSoundAfterDraining(world);
+    await expectNeighboursUnharmed(world, neighbours);
   } catch (error) {
-    const replay = `Seed ${seed} failed. To replay it: SEED=${seed} npm run test:soak`;
+    const replay = `Seed ${seed} failed. To replay it: TEST_DATABASES=${world.databases} SEED=${seed} npm run test:soak`;
     error.message = `${replay}\n${world.trace.join('\n')}\n${replay}\n${error.message}`;
     throw error;
   }

@@ -1,5 +1,6 @@
 import { expect, inject, it } from 'vitest';
 import { CLIENT_EVENTS } from './clients.ts';
+import { DATABASE_EVENTS } from './databases.ts';
 import { FAULT_EVENTS } from './faults.ts';
 import { runSchedule } from './schedule.ts';
 
@@ -21,9 +22,11 @@ for (let start = first; start < first + count; start += SEEDS_A_TEST) {
 }
 
 it.runIf(count >= 200)('has met every kind of fault and of outcome in those schedules', () => {
-  expect([...FAULT_EVENTS, ...CLIENT_EVENTS, 'a day passes'].filter((event) => !events.has(event))).toEqual(
-    [],
-  );
+  expect(
+    [...FAULT_EVENTS, ...CLIENT_EVENTS, ...DATABASE_EVENTS, 'a day passes'].filter(
+      (event) => !events.has(event),
+    ),
+  ).toEqual([]);
 });
 
 it('replays a seed call for call', async () => {

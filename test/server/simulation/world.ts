@@ -1,3 +1,4 @@
+import { env } from 'cloudflare:workers';
 import { FOLDER, Folder } from '../../support/folder.ts';
 import { createPast } from './kept.ts';
 import { EMPTY, type State } from './model.ts';
@@ -22,6 +23,9 @@ export function createWorld(seed: number) {
   return {
     random,
     retentionDays,
+    databases: seed % 4 === 0 ? 3 : env.TEST_DATABASES,
+    /** The binding of the database that is down just now. */
+    down: undefined as string | undefined,
     settings: { ...SETTINGS, env: { ...SETTINGS.env, RETENTION_DAYS: retentionDays } },
     past: createPast(retentionDays),
     scheduler: createScheduler(random),

@@ -4,21 +4,10 @@ import { newFolder } from '../../support/folder.ts';
 import { asAdmin, expectError } from '../../support/http.ts';
 import { mentions, on, precededBy } from '../../support/intercept.ts';
 import { meter } from '../../support/meter.ts';
+import { auditAll, CLEAN_AUDIT } from '../../support/pages.ts';
 import { objectKeys, resetStores, rows, seededFolder, snapshot } from '../../support/stores.ts';
 import { fileIdOf } from '../../support/wire.ts';
 import { sweep } from '../../support/worker.ts';
-
-const CLEAN = { missing_blobs: [], orphan_blobs: [], wrong_counters: [] };
-
-async function audit(options = {}) {
-  const found = structuredClone(CLEAN);
-  for (let cursor = ''; cursor !== null; ) {
-    const page = (await asAdmin('GET', `/admin/audit?${new URLSearchParams({ cursor })}`, options)).ok;
-    for (const kind of Object.keys(found)) found[kind].push(...page[kind]);
-    cursor = page.next_cursor;
-  }
-  return found;
-}
 
 beforeEach(resetStores);
 
@@ -38,7 +27,7 @@ it('finds nothing wrong while garbage, sessions and a purge are pending, and cha
   const before = [await snapshot(), await objectKeys()];
 
   const measured = meter();
-  expect(await audit(measured)).toEqual(CLEAN);
+  expect(await auditAll(measured)).toEqual(CLEAN_AUDIT);
   expect(measured.cost.rowsWritten).toBe(0);
   expect([await snapshot(), await objectKeys()]).toEqual(before);
 });
@@ -49,7 +38,7 @@ it('names a file whose blob is gone, and an object that nothing owns', async () 
   const [{ blob_key }] = await rows("select blob_key from files where leaf = 'lost'");
   await env.BLOBS.delete(blob_key);
   await env.BLOBS.put('stray/日本', 'abc');
-  expect(await audit()).toEqual({
+  expect(await auditAll()).toEqual({
     missing_blobs: [{ blob_key, ...folder.ids, file_id: fileIdOf('lost') }],
     orphan_blobs: [{ blob_key: 'stray/日本', size: 3 }],
     wrong_counters: [],
@@ -62,7 +51,7 @@ it('reports each finding once over many pages', async () => {
   const present = keys.filter((_, index) => index % 100 === 99);
   for (const key of [...present, '0', 'g']) await env.BLOBS.put(key, '');
 
-  const found = await audit();
+  const found = await auditAll();
   expect(found.missing_blobs.map((blob) => blob.blob_key)).toEqual(
     keys.filter((key) => !present.includes(key)),
   );
@@ -100,14 +89,14 @@ it.each([
     stored,
     actual,
   };
-  expect((await audit()).wrong_counters).toContainEqual(finding);
+  expect((await auditAll()).wrong_counters).toContainEqual(finding);
 });
 
 it('reaches the last of more folders and accounts than fit on a page', async () => {
   for (let index = 100; index < 205; index++) await (await newFolder(`account-${index}`)).register();
   await rows("update folders set total_bytes = 1 where account = 'account-204'");
   await rows("update accounts set stored_bytes = 1 where address = 'account-204'");
-  expect((await audit()).wrong_counters).toMatchObject([
+  expect((await auditAll()).wrong_counters).toMatchObject([
     { counter: 'total_bytes' },
     { counter: 'stored_bytes' },
   ]);
@@ -121,7 +110,9 @@ it('raises no alarm over an upload or a sweep between its look at R2 and its loo
     await folder.delete('old');
     await sweep();
   });
-  expect(await audit({ intercept: [on((call) => mentions(call, 'blob_key'), race)] })).toEqual(CLEAN);
+  expect(await auditAll({ intercept: [on((call) => mentions(call, 'blob_key'), race)] })).toEqual(
+    CLEAN_AUDIT,
+  );
 });
 
 it.each(['nonsense', 'folders:x', 'folders:'])('refuses the cursor %s', async (cursor) => {

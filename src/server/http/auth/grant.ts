@@ -1,8 +1,10 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Access, Identity } from '../../../protocol/schemas/admin.ts';
+import { databaseOf } from '../../databases/bindings.ts';
 import { retentionDaysOf } from '../../env.ts';
 import type { AccountScope, FolderScope } from '../../registry/core/scope.ts';
 import type { Call } from '../route.ts';
+import type { Holder } from './tokens.ts';
 
 export type Right = 'read' | 'write' | 'purge' | 'unregister';
 
@@ -16,6 +18,9 @@ const RIGHTS: Record<Access, Right[]> = {
 /** A token's rights on one route. A handler has no other way to a scope, and the registry needs one. */
 export interface Grant {
   identity: Identity;
+  /** The account's database, and its number. */
+  db: D1Database;
+  database: number;
   may(right: Right): boolean;
   /** The account, as far as the token sees it; or one folder of it, if `folder_hash` is given. */
   account(target: { ss58_address: string; folder_hash?: string }): AccountScope;
@@ -24,6 +29,8 @@ export interface Grant {
 
 const forbidden = (message: string): ProtocolError => new ProtocolError('forbidden', message);
 
+export const anotherAccounts = (): ProtocolError => forbidden('The token belongs to another account.');
+
 /** What about the token denies it the right, if anything does. */
 function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): string | undefined {
   if (!RIGHTS[access].includes(right)) return `has the access "${access}"`;
@@ -31,12 +38,13 @@ function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): 
   return right === 'unregister' && folder_hash !== null ? 'is limited to one folder' : undefined;
 }
 
-export function grantOf({ stores: { db }, env }: Call, identity: Identity, needed: Right): Grant {
+export function grantOf({ env }: Call, { database, ...identity }: Holder, needed: Right): Grant {
+  const db = databaseOf(env, database);
   const may = (right: Right): boolean => limitOf(identity, right) === undefined;
   const retentionDays = retentionDaysOf(env);
 
   const account: Grant['account'] = ({ ss58_address, folder_hash }) => {
-    if (ss58_address !== identity.ss58_address) throw forbidden('The token belongs to another account.');
+    if (ss58_address !== identity.ss58_address) throw anotherAccounts();
     const limit = limitOf(identity, needed);
     if (limit) throw forbidden(`The token ${limit}, and may not ${needed}.`);
     if (folder_hash !== undefined && identity.folder_hash !== null && folder_hash !== identity.folder_hash) {
@@ -47,6 +55,8 @@ export function grantOf({ stores: { db }, env }: Call, identity: Identity, neede
 
   return {
     identity,
+    db,
+    database,
     may,
     account,
     folder: (target) => ({

@@ -9,6 +9,7 @@ export const DATABASE_ERRORS: ErrorCode[] = [
   'overloaded',
   'daily_limit_reached',
   'database_full',
+  'not_ready',
 ];
 
 export const anyone: Guard<void> = { schemes: [], errors: [], identify: async () => undefined };

@@ -2,6 +2,8 @@ import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Identity } from '../../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../../protocol/schemas/fields.ts';
+import { hasSeveral } from '../../databases/bindings.ts';
+import { placeOf } from '../../databases/placement.ts';
 import { findLiveToken } from '../../registry/accounts/tokens.ts';
 import type { Call } from '../route.ts';
 
@@ -26,9 +28,12 @@ function isDevelopmentCall({ env, url, request }: Call): boolean {
   return origin === null || isLoopback(URL.parse(origin)?.hostname);
 }
 
-export async function identify(call: Call, secret: string): Promise<Identity> {
+/** Who holds a token, and the number of their account's database. */
+export type Holder = Identity & { database: number };
+
+export async function identify(call: Call, secret: string): Promise<Holder> {
   if (secret.startsWith(TOKEN_PREFIX)) {
-    const token = await findLiveToken(call.stores.db, await hashSecret(secret));
+    const token = await findLiveToken(call.env.DB, await hashSecret(secret));
     if (token) return token;
   } else if (isDevelopmentCall(call) && !addressProblem(secret)) {
     return {
@@ -39,6 +44,8 @@ export async function identify(call: Call, secret: string): Promise<Identity> {
       access: 'write',
       folder_hash: null,
       recoverable: false,
+      // The local launchers bind every database there is, so with one there is nothing to ask.
+      database: hasSeveral(call.env) ? await placeOf(call.env, secret) : 1,
     };
   }
   throw new ProtocolError('unauthorized', 'The token is unknown, expired or revoked.');

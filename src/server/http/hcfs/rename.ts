@@ -4,6 +4,7 @@ import { BATCH_LIMITS } from '../../../protocol/limits.ts';
 import { nameProblem, pathProblem } from '../../../protocol/paths.ts';
 import { type RenameEntry, renameRequest, renameResponse } from '../../../protocol/schemas/rename.ts';
 import { inSigningOrder, renameText } from '../../../protocol/signed-texts.ts';
+import { blamedFor } from '../../databases/blame.ts';
 import { describeError, log } from '../../log.ts';
 import { NotApplied } from '../../registry/core/operation.ts';
 import { type RenameResult, renameFiles } from '../../registry/edits/rename.ts';
@@ -62,7 +63,7 @@ export const renameRoute: Route = route({
   guard: tokenThatMay('write'),
   body: jsonBatch(renameRequest, 'renames', BATCH_LIMITS.rename),
   reply: success(renameResponse),
-  async handle({ caller, body }) {
+  async handle({ caller, body, env }) {
     const folder = caller.folder(body);
     const moves = inSigningOrder(body.renames).map(moveOf);
     await checkSignature(body, renameText(moves), 'these pairs of hashes, sorted by old_path_hash');
@@ -72,7 +73,7 @@ export const renameRoute: Route = route({
     } catch (error) {
       // Entries may say database_error only when they certainly did not apply.
       if (!(error instanceof NotApplied)) throw error;
-      log('error', 'rename_not_applied', describeError(error));
+      log('error', 'rename_not_applied', { ...describeError(error), database: blamedFor(env, error) });
       return answerOf(moves, []);
     }
   },

@@ -1,4 +1,5 @@
 import * as schemas from '../../../protocol/schemas/uploads.ts';
+import { newSessionId } from '../../databases/ids.ts';
 import {
   abortSession,
   findSession,
@@ -38,6 +39,7 @@ export const sessionRoutes: Route[] = [
       await checkManifestSignature(manifest);
       return openSession(
         folder,
+        newSessionId(caller.database),
         { upload: uploadOf(manifest), ciphertextHash: manifest.ciphertext_hash.toLowerCase() },
         shape,
       );
@@ -53,8 +55,8 @@ export const sessionRoutes: Route[] = [
     body: chunkBytes,
     reply: success(schemas.chunkResponse),
     errors: ['not_found', 'conflict', 'quota_exceeded', 'storage_unavailable'],
-    async handle({ caller, params, body, stores, request }) {
-      const { session } = await reachToChange(caller, params.session_id, findSession);
+    async handle({ caller, params, body, stores, request, env }) {
+      const { session } = await reachToChange(env, caller, params.session_id, findSession);
       await receiveChunk(
         stores,
         session,
@@ -73,8 +75,8 @@ export const sessionRoutes: Route[] = [
     params: schemas.sessionParams,
     reply: success(schemas.sessionStatusResponse),
     errors: ['not_found'],
-    async handle({ caller, params }) {
-      const { session } = await reach(caller, params.session_id, findSessionWithChunks);
+    async handle({ caller, params, env }) {
+      const { session } = await reach(env, caller, params.session_id, findSessionWithChunks);
       const received = session.receipt
         ? Array.from({ length: session.chunk_count }, (_, index) => index)
         : session.chunks.map((chunk) => chunk.position);
@@ -96,8 +98,8 @@ export const sessionRoutes: Route[] = [
     params: schemas.sessionParams,
     reply: success(schemas.uploadResponse),
     errors: ['invalid_manifest', ...COMMIT_ERRORS],
-    async handle({ caller, params, stores }) {
-      const { session, folder } = await reachToChange(caller, params.session_id, findSessionWithChunks);
+    async handle({ caller, params, stores, env }) {
+      const { session, folder } = await reachToChange(env, caller, params.session_id, findSessionWithChunks);
       return answerOf(await finalizeSession(stores, folder, session));
     },
   }),
@@ -109,8 +111,8 @@ export const sessionRoutes: Route[] = [
     params: schemas.sessionParams,
     reply: success(schemas.abortSessionResponse),
     errors: ['not_found'],
-    async handle({ caller, params, stores }) {
-      const { session } = await reachToChange(caller, params.session_id, findSession);
+    async handle({ caller, params, stores, env }) {
+      const { session } = await reachToChange(env, caller, params.session_id, findSession);
       await abortSession(stores.db, session.id);
       stores.hurryCleanup();
       return { deleted: true as const };

@@ -1,5 +1,6 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
+import { newSessionId } from '../../databases/ids.ts';
 import { findSessionWithChunks, openSession } from '../../registry/uploads/sessions.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -26,7 +27,12 @@ export const streamRoutes: Route[] = [
       const ciphertext_size = body.ciphertext_size ?? 0;
       const upload = { path_hash, revision: { base_id: body.base_revision_id ?? null, seq: 0 } };
       const shape = { chunk_size, ciphertext_size, chunk_count: Math.ceil(ciphertext_size / chunk_size) };
-      return openSession(caller.folder(body), { upload, isStream: true }, shape);
+      return openSession(
+        caller.folder(body),
+        newSessionId(caller.database),
+        { upload, isStream: true },
+        shape,
+      );
     },
   }),
   route({
@@ -38,8 +44,8 @@ export const streamRoutes: Route[] = [
     body: json(schemas.finalizeStreamRequest),
     reply: success(schemas.uploadResponse),
     errors: COMMIT_ERRORS,
-    async handle({ caller, params, body: { manifest }, stores }) {
-      const { session, folder } = await reachToChange(caller, params.session_id, findSessionWithChunks);
+    async handle({ caller, params, body: { manifest }, stores, env }) {
+      const { session, folder } = await reachToChange(env, caller, params.session_id, findSessionWithChunks);
       if (caller.folder(manifest).folderHash !== folder.folderHash) {
         throw new ProtocolError('invalid_manifest', 'manifest.folder_hash: is not that of the stream');
       }

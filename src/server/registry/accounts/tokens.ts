@@ -6,6 +6,7 @@ import { orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { tokens } from '../core/schema.ts';
 import { firstThatHolds } from '../core/sql.ts';
+import { placeOnFirstUnlessPlaced, recordedPlace } from './places.ts';
 
 const { secret_hash: _, ...INFO_COLUMNS } = getTableColumns(tokens);
 
@@ -14,19 +15,26 @@ const toInfo = (row: Omit<typeof tokens.$inferSelect, 'secret_hash'>): TokenInfo
   recoverable: row.recoverable === 1,
 });
 
-export async function findLiveToken(db: D1Database, secretHash: string): Promise<TokenInfo | undefined> {
+/** With the number of its account's database. */
+export async function findLiveToken(
+  db: D1Database,
+  secretHash: string,
+): Promise<(TokenInfo & { database: number }) | undefined> {
   const isLive = or(isNull(tokens.expires_at), gt(tokens.expires_at, nowSeconds()));
   const [token] = await query(
     db,
     orm
-      .select(INFO_COLUMNS)
+      .select({
+        ...INFO_COLUMNS,
+        database: sql<number>`coalesce(${recordedPlace(tokens.ss58_address)}, 1)`.as('database'),
+      })
       .from(tokens)
       .where(and(eq(tokens.secret_hash, secretHash), isLive)),
   );
-  return token && toInfo(token);
+  return token && { ...toInfo(token), database: token.database };
 }
 
-/** Gives the token's id. */
+/** Gives the token's id. Where there are several databases, the account must have been placed. */
 export async function saveToken(
   db: D1Database,
   secretHash: string,
@@ -35,6 +43,7 @@ export async function saveToken(
   const token_id = crypto.randomUUID();
   await write(db, ({ decide, now }) => [
     decide({}),
+    placeOnFirstUnlessPlaced(request.ss58_address, now),
     orm.insert(tokens).values({
       ...request,
       token_id,

@@ -38,6 +38,10 @@ const sizes = new WeakMap<D1Database, number>();
 
 export const lastSizeOf = (db: D1Database): number | undefined => sizes.get(db);
 
+export function noteSize(db: D1Database, bytes: number | undefined): void {
+  if (bytes !== undefined) sizes.set(db, bytes);
+}
+
 /** One round trip and one transaction. Gives the rows of each statement. */
 export async function batch<const Statements extends readonly SQLWrapper[]>(
   db: D1Database,
@@ -47,11 +51,10 @@ export async function batch<const Statements extends readonly SQLWrapper[]>(
   checkCallSize(queries);
   try {
     const results = await db.batch(queries.map(({ sql, params }) => db.prepare(sql).bind(...params)));
-    const size = results.at(-1)?.meta.size_after;
-    if (size !== undefined) sizes.set(db, size);
+    noteSize(db, results.at(-1)?.meta.size_after);
     return results.map(({ results: rows }) => rows) as never;
   } catch (cause) {
-    throw new DatabaseFault(cause);
+    throw new DatabaseFault(db, cause);
   }
 }
 

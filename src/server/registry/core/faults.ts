@@ -23,15 +23,26 @@ const NAMED: [wording: RegExp, code: ErrorCode, message: string][] = [
   ],
 ];
 
+/** An error that is about the database itself, and not about the request. */
+export class DatabaseError extends ProtocolError {
+  readonly db: D1Database;
+
+  constructor(db: D1Database, ...rest: ConstructorParameters<typeof ProtocolError>) {
+    super(...rest);
+    this.db = db;
+  }
+}
+
 /** D1 threw. A write may have committed all the same. */
-export class DatabaseFault extends ProtocolError {
+export class DatabaseFault extends DatabaseError {
   /** Whether trying again at once is sensible. Overload calls for less load instead. */
   readonly transient: boolean;
 
-  constructor(cause: unknown) {
+  constructor(db: D1Database, cause: unknown) {
     const text = cause instanceof Error ? `${cause.message} ${cause.cause ?? ''}` : String(cause);
     const [, code, message] = NAMED.find(([wording]) => wording.test(text)) ?? [];
     super(
+      db,
       code ?? 'database_error',
       message ?? 'The database failed. Read the current state, then try again.',
       { cause },

@@ -95,7 +95,7 @@ async function attempt(
     // A request held up this long may have had its outcome pruned, so finding none proves nothing.
     if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code !== 'database_error')
       throw withoutRetry(fault);
-    const notApplied = new NotApplied(fault.cause);
+    const notApplied = new NotApplied(db, fault.cause);
     const anotherFits = (tries + 1) * (statements.length + 1) <= STATEMENTS_A_WRITE;
     throw anotherFits ? notApplied : withoutRetry(notApplied);
   }

@@ -27,6 +27,13 @@ export const tokens = sqliteTable(
   (table) => [index('tokens_by_account').on(table.ss58_address)],
 );
 
+/** Like `tokens`, used in the first database alone. See accounts/places.ts. */
+export const places = sqliteTable(
+  'places',
+  { address: text().primaryKey(), database: integer().notNull(), placed_at: integer().notNull() },
+  (table) => [index('places_by_database').on(table.database)],
+);
+
 export const accounts = sqliteTable(
   'accounts',
   {

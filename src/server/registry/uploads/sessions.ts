@@ -1,5 +1,4 @@
 import { and, eq, gt, inArray, isNotNull, isNull, lte, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 import type { SessionShape } from '../../../protocol/schemas/uploads.ts';
@@ -59,10 +58,10 @@ function bytesToReserve(scope: FolderScope, upload: Target, size: number, now: n
 
 export async function openSession(
   scope: FolderScope,
+  id: string,
   { upload, ciphertextHash = NO_HASH, isStream = false }: Opening,
   { chunk_count, chunk_size, ciphertext_size }: SessionShape,
 ): Promise<{ session_id: string; expires_at: number }> {
-  const id = randomHex(16);
   const { refusal, expires_at } = await write<{ refusal: 'full' | 'quota' | null; expires_at: number }>(
     scope.db,
     (operation) => {

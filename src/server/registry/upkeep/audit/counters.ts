@@ -110,7 +110,10 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
   return { wrong: findings.flat(), next: isLastPage ? undefined : last.id };
 }
 
-export async function auditAccounts(db: D1Database, afterAddress: string): Promise<CounterPage<string>> {
+export async function auditAccounts(
+  db: D1Database,
+  afterAddress: string,
+): Promise<CounterPage<string> & { addresses: string[] }> {
   const isNext = gt(accounts.address, afterAddress);
   const page = await query(
     db,
@@ -122,7 +125,8 @@ export async function auditAccounts(db: D1Database, afterAddress: string): Promi
       .limit(OWNERS_A_PAGE),
   );
   const last = page.at(-1);
-  if (!last) return { wrong: [], next: undefined };
+  const addresses = page.map((account) => account.address);
+  if (!last) return { wrong: [], next: undefined, addresses };
 
   const side = (of: Expression, values: Fields, join: SQL = sql``): Side => ({
     account: accounts.address,
@@ -155,5 +159,5 @@ export async function auditAccounts(db: D1Database, afterAddress: string): Promi
       side(bucket(totals), countersOf(totals), sql`${joinFolders} ${joinTotals}`),
     ),
   ]);
-  return { wrong: findings.flat(), next: page.length < OWNERS_A_PAGE ? undefined : last.address };
+  return { wrong: findings.flat(), next: page.length < OWNERS_A_PAGE ? undefined : last.address, addresses };
 }

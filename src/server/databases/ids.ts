@@ -1,0 +1,10 @@
+import { randomHex } from '../../protocol/bytes.ts';
+
+// Ids that say which database holds their row, so that no other has to be asked.
+
+/** 32 random hex digits on the first database, as before there were others, and two more on any other. */
+export const newSessionId = (database: number): string =>
+  randomHex(16) + (database === 1 ? '' : (database - 1).toString(16).padStart(2, '0'));
+
+export const databaseOfSession = (id: string): number =>
+  /^[0-9a-f]{34}$/.test(id) ? Number.parseInt(id.slice(32), 16) + 1 : 1;
