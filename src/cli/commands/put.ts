@@ -43,7 +43,7 @@ async function put(paths: string[], flags: PutFlags, command: Command): Promise<
   const placing = placingOf(paths, flags.to);
   const folder = await folderOf(command);
   const remote = await folder.listTree(placing.paths);
-  const placements = await placing.place(remote);
+  const placements = await placing.place(remote, folder);
   const found: Sources[] = [];
   for (const { local, kind, path } of placements) {
     if (kind === 'file') found.push(fileSource(local, path));

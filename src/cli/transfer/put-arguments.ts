@@ -1,7 +1,8 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import type { Folder } from '../../client/index.ts';
 import { joinPaths } from '../../client/tree/paths.ts';
-import { isDirectoryAt, type RemoteTree } from '../../client/tree/tree.ts';
+import { isDirectoryAt, isFileAt, type RemoteTree } from '../../client/tree/tree.ts';
 import { Failure } from '../failure.ts';
 import { remotePath } from '../remote/paths.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
@@ -74,7 +75,7 @@ async function confirmTarget({ local, kind, path }: Placement, typed: string): P
 /** What to list in the folder, and how to place the arguments by that. */
 export interface Placing {
   paths: string[];
-  place(remote: RemoteTree): Promise<Placement[]>;
+  place(remote: RemoteTree, folder: Folder): Promise<Placement[]>;
 }
 
 const settled = (placements: Placement[]): Placing => ({
@@ -94,10 +95,13 @@ export function placingOf(typedPaths: string[], to: string | undefined): Placing
   const { kind, path } = placement;
   if (kind !== 'directory' && (typed.endsWith('/') || path === '')) return settled([into(path, local)]);
   return {
-    // What is listed for a path within `path` also tells whether that is a file, a directory or nothing.
+    // What is listed for a path within `path` also holds a file at `path`, but not a directory's other files.
     paths: [kind === 'directory' ? path : joinPaths(path, basename(local))],
-    async place(remote) {
-      if (kind !== 'directory' && isDirectoryAt(remote, path)) return [into(path, local)];
+    async place(remote, folder) {
+      const goesInside =
+        kind !== 'directory' &&
+        (isDirectoryAt(remote, path) || (!isFileAt(remote, path) && (await folder.isDirectory(path))));
+      if (goesInside) return [into(path, local)];
       await confirmTarget(placement, typed);
       return [placement];
     },
