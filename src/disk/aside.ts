@@ -1,6 +1,7 @@
+import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
 import type { Disk } from './disk.ts';
 import { Changed, succeeds, systemCode } from './errors.ts';
-import { conflictPath, join, leafOf, parentOf, temporaryName } from './paths.ts';
+import { conflictPath, temporaryName } from './paths.ts';
 import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 
 // No system call deletes or replaces a file only if it is unchanged. So a file is first renamed to where no
@@ -8,7 +9,7 @@ import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 // crash leaves behind says itself where it belongs, even if the state is lost too.
 
 export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside' | 'get'): string =>
-  join(parentOf(diskPath), temporaryName(kind));
+  joinPaths(parentOf(diskPath), temporaryName(kind));
 
 export const isTemporary = (name: string): boolean => /^\.hcfs-(part|aside)-[0-9a-f]{16}$/.test(name);
 
@@ -35,7 +36,7 @@ export function renameIfFree(disk: Disk, from: string, to: string): boolean {
 export function withFileAside(disk: Disk, file: FoundFile, tag: string, dispose: (at: string) => void): void {
   assertUntouched(disk, file);
   const shelter = temporaryBeside(file.diskPath, 'aside');
-  const aside = join(shelter, leafOf(file.diskPath));
+  const aside = joinPaths(shelter, leafOf(file.diskPath));
   disk.makeDirectory(shelter);
   try {
     disk.rename(file.diskPath, aside);
@@ -48,8 +49,8 @@ export function withFileAside(disk: Disk, file: FoundFile, tag: string, dispose:
 
 function putBack(disk: Disk, shelter: string, tag: string): void {
   for (const name of disk.list(shelter)) {
-    const aside = join(shelter, name);
-    const home = join(parentOf(shelter), name);
+    const aside = joinPaths(shelter, name);
+    const home = joinPaths(parentOf(shelter), name);
     const isTaken = (path: string): boolean => {
       // What took the file's place just before it was set aside can be a directory, which takes no link.
       if (disk.stat(aside)?.kind !== 'directory') return !renameIfFree(disk, aside, path);

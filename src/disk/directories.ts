@@ -1,6 +1,6 @@
+import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
 import { InTheWay, succeeds } from './errors.ts';
 import { sweepLitter } from './litter.ts';
-import { join, leafOf, parentOf } from './paths.ts';
 import type { FoundFile } from './stamps.ts';
 import type { LocalFile } from './tree.ts';
 import { assertNoLinkAbove, ensureDirectory, type Writer } from './writer.ts';
@@ -9,8 +9,8 @@ import { assertNoLinkAbove, ensureDirectory, type Writer } from './writer.ts';
 export function moveDirectory(writer: Writer, from: string, to: string): (file: LocalFile) => LocalFile {
   const { disk, directories } = writer;
   const source = directories.get(from) ?? from;
-  const target = join(ensureDirectory(writer, parentOf(to)), leafOf(to));
-  assertNoLinkAbove(disk, join(source, 'any'));
+  const target = joinPaths(ensureDirectory(writer, parentOf(to)), leafOf(to));
+  assertNoLinkAbove(disk, joinPaths(source, 'any'));
   // On a disk that folds case, a change of case finds the directory itself there.
   const occupant = disk.stat(target);
   if (occupant && occupant.inode !== disk.stat(source)?.inode) throw new InTheWay(to);

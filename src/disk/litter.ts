@@ -1,6 +1,6 @@
+import { leafOf } from '../client/tree/paths.ts';
 import type { Disk } from './disk.ts';
 import { succeeds } from './errors.ts';
-import { leafOf } from './paths.ts';
 import { assertUntouched, type FoundFile } from './stamps.ts';
 
 // What systems and programs leave beside people's files. All of it is ignored unless a rule takes it back.

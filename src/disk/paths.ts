@@ -1,3 +1,4 @@
+import { parentOf } from '../client/tree/paths.ts';
 import { randomHex } from '../protocol/bytes.ts';
 import { splitExtension, splitPath } from '../protocol/paths.ts';
 import { exceedsBytes } from '../protocol/text.ts';
@@ -7,11 +8,6 @@ export const IGNORE_FILE = '.hcfsignore';
 
 /** The longest name, in bytes, that every common file system holds. */
 export const NAME_BYTES = 255;
-
-/** The root is the empty path. */
-export const parentOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf('/'), 0));
-export const leafOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-export const join = (directory: string, leaf: string): string => (directory ? `${directory}/${leaf}` : leaf);
 
 /** Whether `paths` holds `path` or a directory above it. */
 export function covers(paths: ReadonlySet<string> | ReadonlyMap<string, unknown>, path: string): boolean {

@@ -1,6 +1,6 @@
+import { parentOf } from '../client/tree/paths.ts';
 import type { Disk } from './disk.ts';
 import { FileProblem } from './errors.ts';
-import { parentOf } from './paths.ts';
 
 /** By disk, the writes that are under way and their sizes. */
 const writing = new WeakMap<Disk, Map<Promise<unknown>, number>>();

@@ -1,7 +1,7 @@
 import type { ContentSource } from '../client/folder/content.ts';
+import { leafOf } from '../client/tree/paths.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';
-import { leafOf } from './paths.ts';
 import type { LocalFile, Stat } from './tree.ts';
 
 // A file is read again only when its stamp changes. But timestamps are coarse: a write in the same tick as

@@ -1,7 +1,7 @@
+import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
 import { pathProblem } from '../protocol/paths.ts';
 import { FileProblem } from './errors.ts';
 import { nodeDisk } from './node-disk.ts';
-import { join, leafOf, parentOf } from './paths.ts';
 import { type FoundFile, findFile } from './stamps.ts';
 import type { Stat } from './tree.ts';
 import { ensureDirectory, type Writer } from './writer.ts';
@@ -29,8 +29,8 @@ const KINDS: Record<Stat['kind'], string> = {
 function spellingOf(writer: Writer, path: string, kind: 'file' | 'directory'): string | undefined {
   const parent = makeDirectory(writer, parentOf(path));
   for (const leaf of new Set([leafOf(path), leafOf(path).normalize('NFD')])) {
-    const found = writer.disk.stat(join(parent, leaf))?.kind;
-    if (found === kind) return join(parent, leaf);
+    const found = writer.disk.stat(joinPaths(parent, leaf))?.kind;
+    if (found === kind) return joinPaths(parent, leaf);
     if (found) throw new FileProblem(`${path} is ${KINDS[found]} here; move it out of the way`);
   }
   return undefined;

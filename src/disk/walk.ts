@@ -1,10 +1,11 @@
+import { joinPaths, parentOf } from '../client/tree/paths.ts';
 import { pathProblem } from '../protocol/paths.ts';
 import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';
 import { Changed, reasonOf, systemCode, Unscannable } from './errors.ts';
 import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
 import { isDisposable } from './litter.ts';
-import { isReserved, join, parentOf, RESERVED, STATE_DIRECTORY } from './paths.ts';
+import { isReserved, RESERVED, STATE_DIRECTORY } from './paths.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 import type { LocalTree, Notice, Stat } from './tree.ts';
 
@@ -66,8 +67,8 @@ export async function walkDisk(
     const twins = names.every(isPlain) ? undefined : twinsAmong(names);
     for (const name of names) {
       const leaf = twins ? name.normalize('NFC') : name;
-      const path = join(directory, leaf);
-      const diskPath = join(diskDirectory, name);
+      const path = joinPaths(directory, leaf);
+      const diskPath = joinPaths(diskDirectory, name);
       try {
         const inner = visitEntry(path, diskPath, name, twins?.has(leaf) ?? false);
         if (!inner) continue;
@@ -91,7 +92,7 @@ export async function walkDisk(
     triesLeft = 5,
   ): Promise<void> {
     try {
-      const file = findFile(disk, join(directory, name), join(diskDirectory, name));
+      const file = findFile(disk, joinPaths(directory, name), joinPaths(diskDirectory, name));
       if (file) walk.rules.add(directory, await textOf(file));
     } catch (error) {
       if (triesLeft === 0 || !isFleeting(error)) throw error;
@@ -107,7 +108,7 @@ export async function walkDisk(
     if (isTemporary(name)) {
       walk.leftovers.push(diskPath);
       const sheltered = stat.kind === 'directory' ? disk.list(diskPath) : [];
-      for (const each of sheltered) markUnknown(walk, join(parentOf(path), each.normalize('NFC')));
+      for (const each of sheltered) markUnknown(walk, joinPaths(parentOf(path), each.normalize('NFC')));
       noteIdentities(diskPath, stat);
       return undefined;
     }
@@ -134,7 +135,7 @@ export async function walkDisk(
     if (stat?.kind === 'file') walk.unknownIdentities.add(identityOf(stat));
     if (stat?.kind !== 'directory') return;
     for (const name of disk.list(diskPath)) {
-      noteIdentities(join(diskPath, name), disk.stat(join(diskPath, name)));
+      noteIdentities(joinPaths(diskPath, name), disk.stat(joinPaths(diskPath, name)));
     }
   }
 

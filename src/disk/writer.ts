@@ -1,11 +1,12 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
 import { type ContentSource, readFrames } from '../client/folder/content.ts';
+import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import { applyAttributes, attributesOf } from './attributes.ts';
 import type { Disk } from './disk.ts';
 import { Changed, InTheWay, succeeds, systemCode } from './errors.ts';
 import { type HardLinks, refreshOtherNames } from './hard-links.ts';
-import { conflictPath, join, leafOf, parentOf } from './paths.ts';
+import { conflictPath } from './paths.ts';
 import {
   assertUntouched,
   identityOf,
@@ -38,7 +39,7 @@ export function ensureDirectory(writer: Writer, path: string): string {
   const { disk, directories } = writer;
   const parent = ensureDirectory(writer, parentOf(path));
   const known = directories.get(path);
-  const diskPath = join(parent, leafOf(known ?? path));
+  const diskPath = joinPaths(parent, leafOf(known ?? path));
   const stat = disk.stat(diskPath);
   if (!stat) {
     disk.makeDirectory(diskPath);
@@ -51,7 +52,7 @@ export function ensureDirectory(writer: Writer, path: string): string {
 }
 
 function freePlace(writer: Writer, path: string): string {
-  const diskPath = join(ensureDirectory(writer, parentOf(path)), leafOf(path));
+  const diskPath = joinPaths(ensureDirectory(writer, parentOf(path)), leafOf(path));
   if (writer.disk.stat(diskPath)) throw new InTheWay(path);
   return diskPath;
 }
@@ -118,7 +119,8 @@ async function* piecesOf(content: ContentSource): AsyncGenerator<Uint8Array> {
 /** A free name beside `path`, for a file that has to wait until `path` is free. */
 export function waitingPlace(writer: Writer, path: string): string {
   const directory = ensureDirectory(writer, parentOf(path));
-  const isTaken = (each: string): boolean => writer.disk.stat(join(directory, leafOf(each))) !== undefined;
+  const isTaken = (each: string): boolean =>
+    writer.disk.stat(joinPaths(directory, leafOf(each))) !== undefined;
   return conflictPath(path, writer.conflictTag, isTaken);
 }
 

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
+import { parentOf } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
 import { succeeds, throwIfFull } from '../disk/errors.ts';
-import { parentOf, STATE_DIRECTORY } from '../disk/paths.ts';
+import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { findFile, readWhole } from '../disk/stamps.ts';
 import { SyncError } from './errors.ts';
 

@@ -1,8 +1,9 @@
 import { inParallel } from '../client/pool.ts';
+import { leafOf, parentOf } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
 import { Changed } from '../disk/errors.ts';
 import { hardLinksAmong } from '../disk/hard-links.ts';
-import { addWithParents, IGNORE_FILE, leafOf, parentOf, conflictTag as tagOf } from '../disk/paths.ts';
+import { addWithParents, IGNORE_FILE, conflictTag as tagOf } from '../disk/paths.ts';
 import { type FoundFile, outlastTicks, stampOf } from '../disk/stamps.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { SyncError } from './errors.ts';

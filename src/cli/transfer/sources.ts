@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
-import { ancestorsOf, joinPaths } from '../../client/tree/paths.ts';
+import { ancestorsOf, joinPaths, parentOf } from '../../client/tree/paths.ts';
 import type { Problem } from '../../client/tree/tree.ts';
 import type { Disk } from '../../disk/disk.ts';
 import {
@@ -11,7 +11,7 @@ import {
   patternRules,
 } from '../../disk/ignore-rules.ts';
 import { nodeDisk } from '../../disk/node-disk.ts';
-import { addWithParents, join, parentOf, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
+import { addWithParents, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
 import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
 import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
 import { Failure } from '../failure.ts';
@@ -74,7 +74,7 @@ async function rulesOfSync(root: string, foldsCase: boolean): Promise<IgnoreRule
   const inner = relative(top, root).replaceAll(sep, '/');
   for (const directory of ['', ...ancestorsOf(inner)]) {
     for (const name of ignoreFilesAmong(disk.list(directory))) {
-      const file = findFile(disk, join(directory, name));
+      const file = findFile(disk, joinPaths(directory, name));
       if (file) rules.add(directory.normalize('NFC'), await textOf(disk, file));
     }
   }

@@ -1,5 +1,3 @@
-import { splitPath } from '../../protocol/paths.ts';
-
 // Paths within a folder. The root is "".
 
 export const joinPaths = (directory: string, rest: string): string =>
@@ -13,7 +11,8 @@ export const isWithin = (path: string, top: string): boolean =>
 export const relativeTo = (top: string, path: string): string =>
   top === '' ? path : path.slice(top.length + 1);
 
-export const leafOf = (path: string): string => splitPath(path).leaf;
+export const parentOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf('/'), 0));
+export const leafOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 
 /** The directories above a path, outermost first, without the root. */
 export function ancestorsOf(path: string): string[] {

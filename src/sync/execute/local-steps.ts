@@ -1,6 +1,6 @@
+import { parentOf } from '../../client/tree/paths.ts';
 import { moveDirectory, removeDirectory } from '../../disk/directories.ts';
 import { InTheWay, reasonOf } from '../../disk/errors.ts';
-import { parentOf } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
 import { deleteFile, moveFile, waitingPlace } from '../../disk/writer.ts';
 import type { Move, Plan, WithLocal } from '../plan/types.ts';

@@ -1,6 +1,7 @@
+import { joinPaths } from '../../client/tree/paths.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { succeeds } from '../../disk/errors.ts';
-import { join, STATE_DIRECTORY } from '../../disk/paths.ts';
+import { STATE_DIRECTORY } from '../../disk/paths.ts';
 import type { Checkpoints } from '../../disk/upload.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { type Format, loadOwnFile, pathOf, saveOwnFile } from '../own-files.ts';
@@ -18,6 +19,6 @@ export const checkpointsOn = (disk: Disk): Checkpoints => ({
 /** Call when nothing is left to upload. What remains belongs to files that have moved or gone. */
 export function dropCheckpoints(disk: Disk): void {
   for (const name of disk.list(STATE_DIRECTORY)) {
-    if (name.startsWith(PREFIX)) disk.unlink(join(STATE_DIRECTORY, name));
+    if (name.startsWith(PREFIX)) disk.unlink(joinPaths(STATE_DIRECTORY, name));
   }
 }

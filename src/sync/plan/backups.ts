@@ -1,4 +1,5 @@
-import { leafOf, withoutConflictTag } from '../../disk/paths.ts';
+import { leafOf } from '../../client/tree/paths.ts';
+import { withoutConflictTag } from '../../disk/paths.ts';
 import type { FollowedEdit, Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
 import type { Match, Rules } from './types.ts';

@@ -1,4 +1,5 @@
-import { addWithParents, covers, leafOf, parentOf } from '../../disk/paths.ts';
+import { leafOf, parentOf } from '../../client/tree/paths.ts';
+import { addWithParents, covers } from '../../disk/paths.ts';
 import type { Notice } from '../../disk/tree.ts';
 import { foldCase } from '../../protocol/text.ts';
 import type { Trees } from '../trees.ts';

@@ -1,4 +1,5 @@
-import { addWithParents, conflictPath, parentOf, withoutConflictTag } from '../../disk/paths.ts';
+import { parentOf } from '../../client/tree/paths.ts';
+import { addWithParents, conflictPath, withoutConflictTag } from '../../disk/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
 import type { Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';

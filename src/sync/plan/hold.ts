@@ -1,12 +1,5 @@
-import {
-  addWithParents,
-  covers,
-  IGNORE_FILE,
-  isReserved,
-  leafOf,
-  parentOf,
-  RESERVED,
-} from '../../disk/paths.ts';
+import { leafOf, parentOf } from '../../client/tree/paths.ts';
+import { addWithParents, covers, IGNORE_FILE, isReserved, RESERVED } from '../../disk/paths.ts';
 import type { LocalTree, Notice } from '../../disk/tree.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { foldCase } from '../../protocol/text.ts';

@@ -1,4 +1,5 @@
-import { covers, leafOf } from '../../disk/paths.ts';
+import { leafOf } from '../../client/tree/paths.ts';
+import { covers } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import type { Match, Rules } from './types.ts';

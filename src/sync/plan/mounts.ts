@@ -1,4 +1,5 @@
-import { covers, parentOf } from '../../disk/paths.ts';
+import { parentOf } from '../../client/tree/paths.ts';
+import { covers } from '../../disk/paths.ts';
 import type { LocalTree, Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import type { Rules } from './types.ts';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { HcfsError } from '../../../src/client/errors.ts';
+import { joinPaths, parentOf } from '../../../src/client/tree/paths.ts';
 import type { Disk } from '../../../src/disk/disk.ts';
 import { nodeDisk } from '../../../src/disk/node-disk.ts';
-import { join, parentOf } from '../../../src/disk/paths.ts';
 import type { PassOptions } from '../../../src/sync/context.ts';
 import { runPass } from '../../../src/sync/pass.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
@@ -93,7 +93,7 @@ export function newDevice<Kind extends Volume>(name: string, volume: Kind, serve
   function tree(directory = ''): Tree {
     const found: Tree = {};
     const names = disk.list(directory).filter((each) => directory !== '' || each !== '.hcfs');
-    for (const path of names.sort().map((each) => join(directory, each))) {
+    for (const path of names.sort().map((each) => joinPaths(directory, each))) {
       const kind = disk.stat(path)?.kind;
       if (kind === 'directory') Object.assign(found, tree(path));
       else found[path] = kind === 'file' ? volume.get(path) : `(${kind})`;
@@ -103,7 +103,7 @@ export function newDevice<Kind extends Volume>(name: string, volume: Kind, serve
 
   function remove(path: string): void {
     const isDirectory = disk.stat(path)?.kind === 'directory';
-    if (isDirectory) for (const each of disk.list(path)) remove(join(path, each));
+    if (isDirectory) for (const each of disk.list(path)) remove(joinPaths(path, each));
     (isDirectory ? disk.removeDirectory : disk.unlink)(path);
   }
 

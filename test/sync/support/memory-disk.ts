@@ -1,6 +1,6 @@
+import { leafOf, parentOf } from '../../../src/client/tree/paths.ts';
 import type { Disk } from '../../../src/disk/disk.ts';
 import { Changed } from '../../../src/disk/errors.ts';
-import { leafOf, parentOf } from '../../../src/disk/paths.ts';
 import { platformProblem } from '../../../src/disk/platform-names.ts';
 import type { Stat } from '../../../src/disk/tree.ts';
 
