@@ -30,6 +30,13 @@ test('emptying most files counts as deleting them, on either side', async () => 
   expect(desktop.tree()).toEqual(FILES);
 });
 
+test('files that are emptied along with the state come back, and leave no empty copies', async () => {
+  const { laptop, remote } = await syncedPair(FILES);
+  for (const path of [...Object.keys(FILES), '.hcfs/state.json']) laptop.put(path, '');
+  expect(await laptop.sync()).toMatchObject({ uploaded: [], conflicts: [], failed: [] });
+  expect([laptop.tree(), remote.files()]).toEqual([FILES, FILES]);
+});
+
 test('new empty files, and one that is emptied, need no flag', async () => {
   const { laptop } = await syncedPair({ a: 'A' });
   laptop.write({ a: '', b: '', c: '' });
@@ -162,4 +169,18 @@ test('a file that the server refuses is reported, and the others go through', as
   });
   expect(failed).toEqual([{ path: 'huge', reason: 'over quota' }]);
   expect(remote.files()).toEqual({ small: 'S' });
+});
+
+test('a full database fails the uploads alone, so deletes can make room and downloads arrive', async () => {
+  const { laptop, remote } = await syncedPair(FILES);
+  laptop.write({ new: 'N' });
+  laptop.remove('x');
+  remote.put('news', 'N');
+  const report = await laptop.sync({
+    onStep(step) {
+      if (step === 'request.upload') throw new HcfsError('database_full', 'it is full', { status: 507 });
+    },
+  });
+  const failed = [{ path: 'new', reason: 'it is full' }];
+  expect(report).toMatchObject({ failed, deletedRemotely: ['x'], downloaded: ['news'] });
 });

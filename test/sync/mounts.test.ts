@@ -98,3 +98,15 @@ test('a file that is downloaded just as its drive goes is not deleted when that 
   await laptop.sync();
   expect(laptop.tree()).toEqual({ ...ALL, [`${PLACE}/new`]: 'N' });
 });
+
+test('a drive whose parent is renamed has moved, and is still known as a drive', async () => {
+  const { laptop, remote, drive } = await withDrive();
+  laptop.move('media', 'library');
+  expect(await laptop.sync()).toMatchObject({ skipped: [], uploaded: [], counts: { renameBatches: 1 } });
+  const moved = { ...OUTSIDE, 'library/photos/1': '1', 'library/photos/2': '2', 'library/photos/x/3': '3' };
+  expect(remote.files()).toEqual(moved);
+
+  laptop.mount('library/photos', { ...drive, entries: new Map(), inode: 999n });
+  expect((await laptop.sync()).skipped).toMatchObject([{ path: 'library/photos' }]);
+  expect(remote.files()).toEqual(moved);
+});

@@ -154,3 +154,28 @@ test('a save whose backup is ignored only on the other machine still arrives the
   await syncAll(laptop, desktop);
   expect(desktop.tree()).toEqual({ '.hcfsignore': '.hcfsignore\n*.bak', doc: 'saved' });
 });
+
+test.each(['laptop', 'desktop'] as const)(
+  'an edit stays out of the backup of a directory that is made anew, when the %s syncs first',
+  async (first) => {
+    const pair = await syncedPair({ 'site/index': 'old', 'site/css/main': 'plain' });
+    const { laptop, desktop } = pair;
+    laptop.move('site', 'site.bak');
+    laptop.write({ 'site/index': 'saved' });
+    desktop.write({ 'site/css/main': 'edited' });
+    await syncAll(pair[first], laptop, desktop, laptop);
+    const backup = { 'site.bak/index': 'old', 'site.bak/css/main': 'plain' };
+    const wanted = { ...backup, 'site/index': 'saved', 'site/css/main': 'edited' };
+    expect([laptop.tree(), desktop.tree()]).toEqual([wanted, wanted]);
+  },
+);
+
+test('an edit follows a directory that is put away, or that only shares its old name with a new one', async () => {
+  const { laptop, desktop } = await syncedPair({ 'plan/a': 'A', 'inbox/b': 'B' });
+  laptop.move('plan', 'plan-old');
+  laptop.move('inbox', 'done');
+  laptop.write({ 'inbox/c': 'C' });
+  desktop.write({ 'plan/a': 'edited A', 'inbox/b': 'edited B' });
+  await syncAll(laptop, desktop, laptop);
+  expect(laptop.tree()).toEqual({ 'plan-old/a': 'edited A', 'done/b': 'edited B', 'inbox/c': 'C' });
+});

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { HcfsError } from '../../src/client/errors.ts';
 import { openDirectory } from '../../src/sync/directory.ts';
 import type { Report } from '../../src/sync/report.ts';
 import { watch } from '../../src/sync/watch/watch.ts';
@@ -22,13 +23,13 @@ async function watching(files: Record<string, string>, firstPass = {}) {
   const scene = {
     root,
     remote,
-    isAway: false,
+    outage: undefined as HcfsError | undefined,
     refusals: 0,
     troubles: [] as string[],
     passes: [] as Report[],
   };
   const changes = (cursor: string) =>
-    scene.isAway ? Promise.reject(lostAnswer()) : remote.server.changes(cursor);
+    scene.outage ? Promise.reject(scene.outage) : remote.server.changes(cursor);
   const server = { ...remote.server, changes };
   const directory = await openDirectory(root, false);
   const stop = new AbortController();
@@ -72,13 +73,20 @@ test('watching follows the disk into new and renamed directories, and follows th
   await eventually(() => expect(fs.readFileSync(`${root}/news`, 'utf8')).toBe('N'));
 });
 
-test('watching rides out a server that is away, and then sends what has piled up', async () => {
+test.each([
+  ['a server that is away', lostAnswer()],
+  [
+    "D1's daily limit",
+    new HcfsError('daily_limit_reached', 'no rows', { status: 503, retryAfterSeconds: 0.05 }),
+  ],
+  ['the daily limit of requests', new HcfsError('daily_limit_reached', 'error 1027', { status: 429 })],
+])('watching rides out %s, and then sends what has piled up', async (_, outage) => {
   const scene = await watching({ a: 'A' });
-  scene.isAway = true;
+  scene.outage = outage;
   writeTree(scene.root, { a: 'offline' });
   await eventually(() => expect(scene.troubles.length).toBeGreaterThan(2));
-  expect(scene.troubles[0]).toContain('The server is away');
-  scene.isAway = false;
+  expect(scene.troubles[0]).toContain(`The server is away: ${outage.message}`);
+  scene.outage = undefined;
   await eventually(() => expect(scene.remote.files()).toEqual({ a: 'offline' }));
 });
 

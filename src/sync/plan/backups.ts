@@ -1,4 +1,4 @@
-import { leafOf } from '../../client/tree/paths.ts';
+import { ancestorsOf, leafOf, relativeTo } from '../../client/tree/paths.ts';
 import { withoutConflictTag } from '../../disk/paths.ts';
 import type { FollowedEdit, Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
@@ -19,6 +19,7 @@ const ROTATION_ENDING = /[.-]\d[\d_-]*$/;
 /** What one side has done since the sides agreed. */
 interface View {
   isFilled(path: string): boolean;
+  hasFilesIn(directory: string): boolean;
   /** Whether the file that was at `path` is part of a swap or a longer cycle. */
   isInCycle(path: string): boolean;
 }
@@ -96,9 +97,10 @@ function successorOf(
   from: string,
   to: string,
   at: string,
-  { isFilled, isInCycle }: View,
+  { isFilled, isInCycle, hasFilesIn }: View,
 ): string | undefined {
   if (isFilled(from) && !isInCycle(from)) return from;
+  if (backedUpDirectories(from, to).some(hasFilesIn)) return from;
   if (leafOf(at) === leafOf(to)) return undefined;
   // What a program writes to its backup must not replace what has been taken out of it.
   if (BACKUP_ENDING.test(at)) return from;
@@ -109,6 +111,16 @@ function successorOf(
   return isBackup || leafOf(original) === leafOf(from) ? from : undefined;
 }
 
+/** The directories above `from` whose rename to a backup's name would explain the move. */
+function backedUpDirectories(from: string, to: string): string[] {
+  const places = ancestorsOf(to);
+  return ancestorsOf(from).filter((directory, depth) => {
+    const place = places[depth] ?? directory;
+    const isBackup = place !== directory && place.replace(BACKUP_ENDING, '') === directory;
+    return isBackup && relativeTo(place, to) === relativeTo(directory, from);
+  });
+}
+
 /** Most passes ask nothing of it, so it looks at the files only when asked. */
 function viewOf(side: Side, matches: Match[]): View {
   let origins: Map<string | undefined, string | undefined> | undefined;
@@ -116,8 +128,13 @@ function viewOf(side: Side, matches: Match[]): View {
     origins ??= new Map(matches.map((match) => [match[side]?.path, match.synced?.path]));
     return origins;
   };
+  let directories: Set<string> | undefined;
   return {
     isFilled: (path) => originsByPath().has(path),
+    hasFilesIn(directory) {
+      directories ??= new Set(matches.flatMap((match) => ancestorsOf(match[side]?.path ?? '')));
+      return directories.has(directory);
+    },
     isInCycle(path) {
       const seen = new Set<string>();
       let at = originsByPath().get(path);

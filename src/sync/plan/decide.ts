@@ -4,7 +4,8 @@ import type { Match, Outcome } from './types.ts';
 
 /** The conflict rules: what becomes of each file, before asking whether its path is free. */
 export function decide(matches: Match[]): Outcome[] {
-  return joinAtSamePath(matches.flatMap(decideFile));
+  const hasPast = matches.some(({ synced }) => synced);
+  return joinAtSamePath(matches.flatMap(decideFile), hasPast);
 }
 
 function decideFile({ synced, local, remote, belongsAt }: Match): Outcome | Outcome[] {
@@ -34,8 +35,9 @@ function merge(synced: SyncedFile, local: LocalFile, remote: RemoteFile): Outcom
 /**
  * A local and a remote file with no shared past are one file if path and content agree, which is why a
  * lost state costs no transfer. And a file that was deleted and made again on the server is an edit.
+ * A power cut that empties files can take the state along, so without a past an empty file gives way too.
  */
-function joinAtSamePath(outcomes: Outcome[]): Outcome[] {
+function joinAtSamePath(outcomes: Outcome[], hasPast: boolean): Outcome[] {
   const arrivals = new Map<string, Outcome>();
   for (const outcome of outcomes) {
     if (outcome.action === 'download' && !outcome.local) arrivals.set(outcome.path, outcome);
@@ -46,7 +48,8 @@ function joinAtSamePath(outcomes: Outcome[]): Outcome[] {
     const arrival = arrivals.get(path);
     if (!local || remote || !arrival?.remote || arrival.local) return true;
     const same = arrival.remote.hash === local.hash;
-    if (!same && action !== 'delete') return true;
+    const givesWay = action === 'delete' || (!hasPast && local.stat.size === 0);
+    if (!same && !givesWay) return true;
     Object.assign(arrival, { synced, local, action: same ? 'keep' : 'download' });
     return false;
   });

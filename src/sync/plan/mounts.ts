@@ -1,4 +1,4 @@
-import { parentOf } from '../../client/tree/paths.ts';
+import { joinPaths, parentOf, relativeTo } from '../../client/tree/paths.ts';
 import { covers } from '../../disk/paths.ts';
 import type { LocalTree, Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
@@ -31,11 +31,19 @@ export function checkMounts(trees: Trees, rules: Rules, accepted: string[] = [])
   const directories = new Set(synced.directories);
   const skipped: Notice[] = [];
   const isIntact = (file: SyncedFile): boolean => local.files.get(file.path)?.hash === file.hash;
+  /** As when a directory above it is renamed. Its files have then moved like any others. */
+  const hasMoved = (from: string, inside: SyncedFile[]): boolean =>
+    changed.some(
+      (to) =>
+        local.mounts.get(to) === remembered.get(from) &&
+        inside.every(({ path }) => local.files.has(joinPaths(to, relativeTo(from, path)))),
+    );
 
   for (const path of changed) {
     const isInside = (each: string): boolean => each.startsWith(`${path}/`);
     const inside = [...files.values()].filter((file) => isInside(file.path));
     const isGone = !mounts.has(path);
+    if (isGone && hasMoved(path, inside)) continue;
     const isOutOfSight = isGone && (covers(local.unknown, path) || rules.ignores(path, true));
     const isBare = isGone && inside.length === 0 && local.directories.has(path);
     if (accepted.includes(path) || (!isOutOfSight && !isBare && inside.every(isIntact))) {
