@@ -2,7 +2,7 @@ import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { placeInto } from '../../src/cli/transfer/put-arguments.ts';
-import { directorySources, type Selection } from '../../src/cli/transfer/sources.ts';
+import { directorySources, type Selection, sourcesOf } from '../../src/cli/transfer/sources.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { type Tree, writeTree } from '../e2e/support/trees.ts';
 
@@ -69,10 +69,33 @@ test('ignore files hold at every depth, and --exclude beats what they take back'
   expect((await selected(root, { ignore: false, exclude: ['/sub'] })).ignored).toEqual(['sub']);
 });
 
-test('within a synced directory the rules above hold too, unless they ignore the very directory', async () => {
-  const root = directoryWith({ ...PROJECT, '.hcfs/': '' });
-  expect((await selected(join(root, 'sub'))).ignored).toEqual(['a.log', 'secret.env']);
-  expect((await selected(join(root, 'build'))).files).toEqual(['out']);
+test.each([{}, { '.hcfs/': '' }])(
+  'with %j the rules above hold too, unless they ignore the very directory',
+  async (more) => {
+    const root = directoryWith({ ...PROJECT, ...more });
+    expect((await selected(join(root, 'sub'))).ignored).toEqual(['a.log', 'secret.env']);
+    expect((await selected(join(root, 'build'))).files).toEqual(['out']);
+  },
+);
+
+test('rules from outside a synced directory do not hold in it', async () => {
+  const root = directoryWith({ ...PROJECT, 'sub/.hcfs/': '' });
+  expect((await selected(join(root, 'sub'))).ignored).toEqual(['a.log']);
+});
+
+test('--exclude leaves out what a glob names, and not an argument that stands alone', async () => {
+  const root = directoryWith({ 'a.txt': '', 'b.log': '', 'cache/c': '' });
+  const given = (...names: string[]) =>
+    sourcesOf(
+      placeInto(
+        'to',
+        names.map((name) => join(root, name)),
+      ),
+      { exclude: ['*.log', 'cache/'] },
+    );
+  const { files, ignored } = await given('a.txt', 'b.log', 'cache');
+  expect([pathsOf(files), ignored]).toEqual([['to/a.txt'], ['to/b.log', 'to/cache']]);
+  expect(pathsOf((await given('cache')).files)).toEqual(['to/cache/c']);
 });
 
 test('rules that cannot be read stop the upload', async () => {

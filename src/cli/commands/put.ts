@@ -10,13 +10,7 @@ import { configDirectoryOf } from '../settings/settings.ts';
 import { checkpointsIn } from '../transfer/checkpoints.ts';
 import { directoriesToRecord, type PutOptions, putFiles, putStream } from '../transfer/put.ts';
 import { placingOf, STANDARD_STREAM } from '../transfer/put-arguments.ts';
-import {
-  directorySources,
-  fileSource,
-  joinSources,
-  type Selection,
-  type Sources,
-} from '../transfer/sources.ts';
+import { type Selection, sourcesOf } from '../transfer/sources.ts';
 import { reportTransfer } from '../transfer/summary.ts';
 
 interface PutFlags extends Selection, Pick<PutOptions, 'plain' | 'dryRun'> {
@@ -44,11 +38,7 @@ async function put(paths: string[], flags: PutFlags, command: Command): Promise<
   const folder = await folderOf(command);
   const remote = await folder.listTree(placing.paths);
   const placements = await placing.place(remote, folder);
-  const found: Sources[] = [];
-  for (const { local, kind, path } of placements) {
-    if (kind === 'file') found.push(fileSource(local, path));
-    if (kind === 'directory') found.push(await directorySources(local, path, flags));
-  }
+  const local = await sourcesOf(placements, flags);
   await prepare(folder, flags);
   const { dryRun } = flags;
 
@@ -60,7 +50,6 @@ async function put(paths: string[], flags: PutFlags, command: Command): Promise<
       dryRun,
     });
   }
-  const local = joinSources(found);
   const checkpoints = checkpointsIn(join(configDirectoryOf(command), 'uploads'), folder.hash);
   const tally = await putFiles(folder, local.files, remote, { ...flags, checkpoints });
   const directories = directoriesToRecord(folder, local, remote);

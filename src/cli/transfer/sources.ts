@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
-import { ancestorsOf, joinPaths, parentOf } from '../../client/tree/paths.ts';
+import { ancestorsOf, joinPaths, leafOf, parentOf } from '../../client/tree/paths.ts';
 import type { Problem } from '../../client/tree/tree.ts';
 import type { Disk } from '../../disk/disk.ts';
 import {
@@ -11,10 +11,11 @@ import {
   patternRules,
 } from '../../disk/ignore-rules.ts';
 import { nodeDisk } from '../../disk/node-disk.ts';
-import { addWithParents, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
+import { addWithParents, IGNORE_FILE, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
 import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
 import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
 import { Failure } from '../failure.ts';
+import type { Placement } from './put-arguments.ts';
 
 export interface Source {
   /** Where it goes in the folder. */
@@ -48,8 +49,8 @@ export const noSources = (): Sources => ({
   failed: [],
 });
 
-/** A file that is named is taken, whatever the rules say, and through a link too. */
-export function fileSource(named: string, path: string): Sources {
+/** A file that is named is taken, whatever ignore files say, and through a link too. */
+function fileSource(named: string, path: string): Sources {
   const real = realpathSync.native(named);
   const disk = nodeDisk(dirname(real));
   const file = findFile(disk, basename(real));
@@ -60,15 +61,17 @@ export function fileSource(named: string, path: string): Sources {
 const textOf = async (disk: Disk, file: FoundFile): Promise<string> =>
   decodeIgnoreFile(await readWhole(disk, file));
 
-function syncedAbove(directory: string): string | undefined {
+/** The synced directory that holds this one, or else the outermost with an ignore file. */
+function topOfRules(directory: string): string | undefined {
   if (existsSync(`${directory}/${STATE_DIRECTORY}`)) return directory;
-  return dirname(directory) === directory ? undefined : syncedAbove(dirname(directory));
+  const above = dirname(directory) === directory ? undefined : topOfRules(dirname(directory));
+  return above ?? (existsSync(`${directory}/${IGNORE_FILE}`) ? directory : undefined);
 }
 
-/** Within a synced directory, the ignore files above `root` hold too, unless they ignore `root` itself. */
-async function rulesOfSync(root: string, foldsCase: boolean): Promise<IgnoreRules> {
+/** The ignore files above `root` hold too, unless they ignore `root` itself. */
+async function rulesAbove(root: string, foldsCase: boolean): Promise<IgnoreRules> {
   const rules = ignoreRules(foldsCase);
-  const top = syncedAbove(root);
+  const top = topOfRules(root);
   if (top === undefined || top === root) return rules;
   const disk = nodeDisk(top);
   const inner = relative(top, root).replaceAll(sep, '/');
@@ -97,7 +100,7 @@ export async function directorySources(
   const root = realpathSync.native(named);
   const disk = nodeDisk(root);
   const excluded = patternRules(disk.foldsCase, exclude);
-  const own = ignore ? await rulesOfSync(root, disk.foldsCase) : patternRules(disk.foldsCase, []);
+  const own = ignore ? await rulesAbove(root, disk.foldsCase) : patternRules(disk.foldsCase, []);
   const walk = await walkDisk(disk, async (file) => (ignore ? textOf(disk, file) : ''), {
     ...own,
     ignores: (path, isDirectory) => excluded.ignores(path, isDirectory) || own.ignores(path, isDirectory),
@@ -123,7 +126,20 @@ export async function directorySources(
   return sources;
 }
 
-export const joinSources = (all: Sources[]): Sources => ({
+/** What the arguments give. Where there are several, as from a glob, `exclude` goes by their names too. */
+export async function sourcesOf(placements: Placement[], selection: Selection): Promise<Sources> {
+  const excluded = patternRules(false, placements.length > 1 ? (selection.exclude ?? []) : []);
+  const found: Sources[] = [];
+  for (const { local, kind, path } of placements) {
+    const isExcluded = path !== '' && excluded.ignores(leafOf(path), kind === 'directory');
+    if (isExcluded) found.push({ ...noSources(), ignored: [path] });
+    else if (kind === 'file') found.push(fileSource(local, path));
+    else if (kind === 'directory') found.push(await directorySources(local, path, selection));
+  }
+  return joinSources(found);
+}
+
+const joinSources = (all: Sources[]): Sources => ({
   files: all.flatMap((each) => each.files),
   emptyDirectories: all.flatMap((each) => each.emptyDirectories),
   ignored: all.flatMap((each) => each.ignored),
