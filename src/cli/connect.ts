@@ -19,7 +19,7 @@ import { askSecret, canAsk } from './terminal/prompts.ts';
 
 type Route = Pick<Connection, 'server' | 'stallMs' | 'onRetry'> & { fetch: Fetch };
 
-async function routeOf(command: Command): Promise<Route> {
+export async function routeOf(command: Command): Promise<Route> {
   const server = unwrapped(await requiredSetting(command, 'server'));
   return {
     server,

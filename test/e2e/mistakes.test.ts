@@ -85,6 +85,16 @@ test('a mistyped folder is an error that names the nearest', async () => {
   });
 });
 
+test('a token for a folder that is not there is made, with a warning', async () => {
+  const { machine } = await filledAccount();
+  const create = (label: string) =>
+    machine.run('admin', 'token', 'create', '--folder', label, '--admin-token', ADMIN_TOKEN);
+  const [mistyped, right] = await Promise.all([create('photos'), create('Photos')]);
+  const stderr = expect.stringContaining('no folder "photos" yet');
+  expect(mistyped).toEqual({ code: 0, stdout: expect.stringMatching(/^hcfs_\w+\n$/), stderr });
+  expect(right).toMatchObject({ code: 0, stderr: expect.not.stringContaining('warning') });
+});
+
 test('deleting the whole folder is asked about on a terminal', async () => {
   const { machine, photos } = await filledAccount();
   const rm = (keys: string) => machine.start(['rm', '-r', '.', '--folder', 'Photos'], onTerminal(keys)).ended;

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import { ACCESS_LEVELS, type Access } from '../../protocol/schemas/admin.ts';
-import { adminClientOf } from '../connect.ts';
+import { adminClientOf, routeOf } from '../connect.ts';
+import { warnIfFolderIsNew } from '../remote/folders.ts';
 import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
 import { formatTime, table } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
@@ -19,19 +20,23 @@ interface CreateFlags {
 async function create(account: string | undefined, flags: CreateFlags, command: Command): Promise<void> {
   const admin = await adminClientOf(command);
   const expiresAt = Math.floor(Date.now() / 1000) + (flags.expiresIn ?? Number.POSITIVE_INFINITY);
+  const owner = account ?? (await requiredSetting(command, 'account'));
+  const label = flagsOf(command).folder === undefined ? undefined : labelOf(command);
   const created = await admin.createToken({
-    ss58_address: account ?? (await requiredSetting(command, 'account')),
+    ss58_address: owner,
     access: flags.access,
     recoverable: flags.recoverable,
     actor: flags.actor,
     first_name: flags.firstName,
     last_name: flags.lastName,
-    folder_hash: flagsOf(command).folder === undefined ? null : folderHashOf(labelOf(command)),
+    folder_hash: label === undefined ? null : folderHashOf(label),
     expires_at: Number.isFinite(expiresAt) ? expiresAt : undefined,
   });
   // The token stands alone on standard output, so that a shell can capture it.
   if (!wantsJson(command)) warn(`Made token ${created.token_id}. It is shown only now.`);
   report(command, created, [created.token]);
+  if (label === undefined || wantsJson(command)) return;
+  await warnIfFolderIsNew({ ...(await routeOf(command)), account: owner, token: created.token }, label);
 }
 
 async function list(account: string | undefined, _flags: unknown, command: Command): Promise<void> {

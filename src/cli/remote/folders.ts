@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
+import type { ClientOptions } from '../../client/index.ts';
 import { connectionOf } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
@@ -39,6 +40,16 @@ export async function assertFolderExists(command: Command, { evenDefault = false
   if (evenDefault || flagsOf(command).folder !== undefined) throw noSuchFolderAmong(label, others);
   if (others[0])
     warn(`Nothing is in folder "${label}". Others, such as "${others[0].label}", need --folder.`);
+}
+
+/** A token may be made before its folder, so a label that is not there only gets a warning. */
+export async function warnIfFolderIsNew(connection: ClientOptions, label: string): Promise<void> {
+  // The token is made by now, so the command must not fail if it may not look.
+  const others = await foldersWithout(placeOf(connection, label)).catch(() => undefined);
+  if (!others) return;
+  warn(
+    `warning: the account has no folder "${label}" yet; if it should, check the label's spelling and case`,
+  );
 }
 
 /** Where a path was not found, makes sure that it is not the whole folder that is missing. */
