@@ -40,6 +40,7 @@ beforeAll(async () => {
       PORT,
       ADMIN_TOKEN,
       HCFS_DATA_DIR: temporaryDirectory(),
+      HCFS_DATABASES: process.env.TEST_DATABASES,
       REPEAT_REGISTRATION: 'accept',
       RETENTION_DAYS: '7',
     },
@@ -100,4 +101,10 @@ it('prints neither the admin token that it was given nor a key from a URL', asyn
   await shell('curl "$SERVER/healthz"');
   await vi.waitFor(() => expect(output).toContain('"route":"/healthz"'), { timeout: 50_000 });
   expect(output).not.toMatch(/hcfs_secret|#hash/);
+});
+
+it('has as many databases as HCFS_DATABASES says, all migrated', async () => {
+  const status = await shell('curl -s $SERVER/admin/status -H "Authorization: Bearer $ADMIN_TOKEN"');
+  expect(status.Success.databases).toHaveLength(Number(process.env.TEST_DATABASES ?? 1));
+  expect(await shell('curl -s $SERVER/readyz')).toEqual({ status: 'ready' });
 });

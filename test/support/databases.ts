@@ -55,7 +55,9 @@ export function outageAtTimes(): Interceptor[] {
   let isAnothers = false;
   return [
     async (call, proceed) => {
-      if (isAnothers || isSurveyForPlace(call)) return down(last)(call, proceed);
+      // Only a session's own database can tell a stranger whether it exists.
+      const isInPassing = isAnothers && !mentions(call, 'from "sessions" join');
+      if (isInPassing || isSurveyForPlace(call)) return down(last)(call, proceed);
       const result = await proceed();
       if (mentions(call, '"tokens"."secret_hash" = ?'))
         isAnothers = result[0].results[0]?.database < env.TEST_DATABASES;

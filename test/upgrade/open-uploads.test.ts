@@ -1,42 +1,5 @@
-import { expect, vi } from 'vitest';
-import { acrossUpgrade, type Case } from './support/across-upgrade.ts';
-import { CURRENT } from './support/builds.ts';
-import { initMachine } from './support/machine.ts';
-import { PATIENTLY, type Seen } from './support/site.ts';
-import { expectTree, largeText } from './support/trees.ts';
-
-const isChunk = ({ path }: Seen): boolean => path.includes('/chunk/');
-
-/** Kills the released `command` between the two chunks of a file, and runs it again after the upgrade. */
-const interrupted =
-  (...command: string[]): Case =>
-  async (site, release) => {
-    const old = await initMachine(release, await site.newAccount());
-    const tree = { 'video/large.mov': largeText() };
-    old.write('tree', tree);
-    const earlier = site.requests.length;
-    site.stalls = ({ path }) => path.endsWith('/chunk/1');
-    const { child, ended } = old.start(...command);
-    const chunks = () => site.requests.slice(earlier).filter(isChunk);
-    await vi.waitUntil(
-      () => child.exitCode !== null || chunks().some(({ status }) => status === 200),
-      PATIENTLY,
-    );
-    child.kill('SIGKILL');
-    expect(await ended).toMatchObject({ code: null });
-    site.stalls = undefined;
-    const missing = chunks()[0].path.replace(/\d+$/, '1');
-
-    return async () => {
-      const [upgraded, before] = [old.using(CURRENT), site.requests.length];
-      await upgraded.json(...command);
-      expect(site.requests.slice(before).filter(isChunk)).toEqual([
-        { method: 'PUT', path: missing, status: 200 },
-      ]);
-      await upgraded.json('get', '/', 'copy');
-      expectTree(old.at('copy'), tree);
-    };
-  };
+import { acrossUpgrade } from './support/across-upgrade.ts';
+import { interrupted } from './support/interrupted.ts';
 
 acrossUpgrade({
   'put resumes with only the missing chunk': interrupted('put', 'tree', '/'),

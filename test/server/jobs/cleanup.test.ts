@@ -104,12 +104,17 @@ describe('the cron', () => {
     expect(await rows('select id from operations')).toEqual([]);
   });
 
-  it('costs one statement and a few rows when nothing is due, however much is stored', async () => {
+  it('costs each database one statement and a few rows when nothing is due, however much is stored', async () => {
     await seededFolder(5000);
     const measured = meter();
     await runCron(measured);
-    expect(measured.cost).toMatchObject({ statements: 1, rowsWritten: 0, r2Calls: 0, messages: 0 });
-    expect(measured.cost.rowsRead).toBeLessThan(10);
+    expect(measured.cost).toMatchObject({
+      statements: env.TEST_DATABASES,
+      rowsWritten: 0,
+      r2Calls: 0,
+      messages: 0,
+    });
+    expect(measured.cost.rowsRead).toBeLessThan(10 * env.TEST_DATABASES);
   });
 });
 

@@ -41,7 +41,7 @@ it('more directory records than one call may answer are listed whole', async () 
   await rows(
     `with recursive n(i) as (select 1 union all select i + 1 from n where i < 4500)
     insert into directories (folder_id, path, path_key, recorded_by)
-    select (select id from folders where account = ?1), ?2 || i || '/', '', ?1 from n`,
+    select id, ?2 || i || '/', '', ?1 from n join folders on account = ?1`,
     folder.account,
     prefix,
   );

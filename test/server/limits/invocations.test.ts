@@ -1,4 +1,6 @@
-import { describe, expect, it, vi } from 'vitest';
+import { env } from 'cloudflare:workers';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { useDatabases } from '../../support/databases.ts';
 import { type Folder, newFolder } from '../../support/folder.ts';
 import { expectError, type Options } from '../../support/http.ts';
 import { failAfter, failBefore, isWrite, on, TRANSIENT } from '../../support/intercept.ts';
@@ -27,33 +29,43 @@ it('a long poll stops at 25 seconds, also if its folder appears and then changes
   expect(waited).toBe(2 * 25_000);
 });
 
-it('a clean-up with more of every kind of work than it can do does some of each, and asks to go on', async () => {
-  await resetStores();
-  const many = 'with recursive n(i) as (select 1 union all select i + 1 from n where i < 2500)';
-  const folder = await seededFolder(2500);
-  await (await seededFolder(2500)).unregister();
-  for (let index = 0; index < 21; index++) await filledSession(folder, `${index}`, 'x');
-  await rows(`${many} insert into garbage (blob_key, due_at) select i, 0 from n`);
-  await rows(`${many} insert into operations (id) select '0000000000' || i from n`);
-  advanceClock(91 * DAY);
-  const owed = async () =>
-    (
-      await rows(`select (select count(*) from garbage) as garbage, (select count(*) from operations) as operations,
+// The Free plan has ten databases, and the cron asks them all before it cleans one.
+it.each([0, 9])(
+  'a clean-up with more of every kind of work than it can do does some of each, and asks to go on, beside %i idle databases',
+  async (idle) => {
+    useDatabases(2);
+    await resetStores();
+    useDatabases(1);
+    onTestFinished(() => useDatabases());
+    const others = Object.fromEntries(
+      Array.from({ length: idle }, (_, index) => [`DB_${index + 2}`, env.DB_2]),
+    );
+    const many = 'with recursive n(i) as (select 1 union all select i + 1 from n where i < 2500)';
+    const folder = await seededFolder(2500);
+    await (await seededFolder(2500)).unregister();
+    for (let index = 0; index < 21; index++) await filledSession(folder, `${index}`, 'x');
+    await rows(`${many} insert into garbage (blob_key, due_at) select i, 0 from n`);
+    await rows(`${many} insert into operations (id) select '0000000000' || i from n`);
+    advanceClock(91 * DAY);
+    const owed = async () =>
+      (
+        await rows(`select (select count(*) from garbage) as garbage, (select count(*) from operations) as operations,
         (select count(*) from sessions) as sessions, (select count(*) from files) - 2500 as files,
         (select count(*) from changes where folder_id = (select min(id) from folders)) as changes`)
-    )[0];
+      )[0];
 
-  const before = await owed();
-  const measured = meter();
-  await runCron(measured);
-  expect(measured.cost.messages).toBe(1);
-  for (const [kind, left] of Object.entries(await owed())) {
-    expect(left, kind).toBeGreaterThan(0);
-    expect(left, kind).toBeLessThan(before[kind]);
-  }
-  await sweep();
-  expect(await owed()).toEqual({ garbage: 0, operations: 0, sessions: 0, files: 0, changes: 0 });
-});
+    const before = await owed();
+    const measured = meter();
+    await runCron({ ...measured, env: others });
+    expect(measured.cost.messages).toBe(1);
+    for (const [kind, left] of Object.entries(await owed())) {
+      expect(left, kind).toBeGreaterThan(0);
+      expect(left, kind).toBeLessThan(before[kind]);
+    }
+    await sweep();
+    expect(await owed()).toEqual({ garbage: 0, operations: 0, sessions: 0, files: 0, changes: 0 });
+  },
+);
 
 type Prepare = (folder: Folder) => Promise<(options: Options) => ReturnType<Folder['send']>>;
 

@@ -64,7 +64,8 @@ it('finalizes 900 chunks in one request', async () => {
   for (const [index, byte] of content.entries()) await env.BLOBS.put(`chunk-${index}`, Uint8Array.of(byte));
   const positions = JSON.stringify([...content.keys()]);
   await rows(
-    `insert into chunks select ?, value, 'chunk-' || value from json_each(?)`,
+    `insert into chunks (session_id, position, blob_key)
+    select sessions.id, value, 'chunk-' || value from sessions, json_each(?2) where sessions.id = ?1`,
     session.id,
     positions,
   );

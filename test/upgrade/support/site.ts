@@ -25,8 +25,8 @@ export interface Site {
   requests: Seen[];
   /** Requests for which this is true get no answer, and never reach the server. */
   stalls?: (request: Seen) => boolean;
-  /** Stops the running server, if any, and serves the same data with `build`. */
-  deploy(build: Build): Promise<void>;
+  /** Stops the running server, if any, and serves the same data with `build` and these flags. */
+  deploy(build: Build, ...flags: string[]): Promise<void>;
   /** Of the build that is deployed. */
   admin(): AdminClient;
   /** A new, empty account with a write token. */
@@ -34,8 +34,14 @@ export interface Site {
   close(): Promise<void>;
 }
 
-async function serve(build: Build, data: string): Promise<Running & { url: string; build: Build }> {
-  const running = start(build, ['serve', '--json', '--port', '0', '--data', data], { env: { ADMIN_TOKEN } });
+async function serve(
+  build: Build,
+  data: string,
+  flags: string[] = [],
+): Promise<Running & { url: string; build: Build }> {
+  const running = start(build, ['serve', '--json', '--port', '0', '--data', data, ...flags], {
+    env: { ADMIN_TOKEN },
+  });
   const started = await Promise.race([once(createInterface(running.child.stdout), 'line'), running.ended]);
   if (!Array.isArray(started))
     throw new Error(`the server of ${build.name} did not start: ${started.stderr}`);
@@ -65,9 +71,9 @@ export async function openSite(first: Build): Promise<Site> {
   const site: Site = {
     url,
     requests: [],
-    async deploy(build) {
+    async deploy(build, ...flags) {
       await stop(server);
-      server = await serve(build, data);
+      server = await serve(build, data, flags);
     },
     admin: () => libraryOf(server.build).createAdminClient({ server: url, token: ADMIN_TOKEN }),
     async newAccount() {

@@ -1,5 +1,5 @@
-import { env } from 'cloudflare:workers';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { databaseOfAccount } from '../../../support/databases.ts';
 import { type Folder, newFolder } from '../../../support/folder.ts';
 import { expectError } from '../../../support/http.ts';
 import { allPages, changesCursor, changesSince } from '../../../support/pages.ts';
@@ -92,15 +92,16 @@ describe('a cursor expires', () => {
 
   it('when a restore takes its change away, also once new writes have passed it', async () => {
     await folder.add('a');
-    const [backup, saved] = [await snapshot(), await changesCursor(folder)];
+    const db = await databaseOfAccount(folder.account);
+    const [backup, saved] = [await snapshot([db]), await changesCursor(folder)];
     await folder.add('lost');
     const ahead = await changesCursor(folder);
-    await env.DB.batch(
+    await db.batch(
       Object.entries(backup).flatMap(([table, stored]) => [
-        env.DB.prepare(`delete from ${table}`),
+        db.prepare(`delete from ${table}`),
         ...stored
           .map(Object.values)
-          .map((row) => env.DB.prepare(`insert into ${table} values (${row.map(() => '?')})`).bind(...row)),
+          .map((row) => db.prepare(`insert into ${table} values (${row.map(() => '?')})`).bind(...row)),
       ]),
     );
 

@@ -3,6 +3,7 @@ import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { type Folder, newFolder } from '../../../support/folder.ts';
 import { asAdmin, expectError, send } from '../../../support/http.ts';
 import { isWrite, on, precededBy } from '../../../support/intercept.ts';
+import { auditAll } from '../../../support/pages.ts';
 import {
   advanceClock,
   DAY,
@@ -149,7 +150,7 @@ it("keeps at most an account's quota again, the oldest going first, over all its
   const quota = (quota_bytes: number) =>
     asAdmin('PUT', `/admin/accounts/${folder.account}`, { json: { quota_bytes } });
   const kept = async () =>
-    (await rows('select blob_bytes from versions order by row')).map((row) => row.blob_bytes);
+    (await rows('select blob_bytes from versions')).map((row) => row.blob_bytes).sort();
   await quota(10);
   for (const [owner, size] of [
     [stranger, 9],
@@ -162,14 +163,14 @@ it("keeps at most an account's quota again, the oldest going first, over all its
     await owner.delete('a');
   }
   await sweepSoundly();
-  expect(await kept()).toEqual([9, 4, 6]);
+  expect(await kept()).toEqual([4, 6, 9]);
 
   // What an unregistered folder kept takes no other version with it.
   await folder.unregister();
   await quota(4);
   expect((await asAdmin('GET', '/admin/status')).ok.kept_bytes).toBe(13);
   await sweepSoundly();
-  expect(await kept()).toEqual([9, 4]);
+  expect(await kept()).toEqual([4, 9]);
   expect(await rows('select * from folders where hash is null')).toEqual([]);
 });
 
@@ -182,8 +183,7 @@ it('has the audit know versions: their blobs, and the counters of their bytes', 
   expect((await asAdmin('GET', '/admin/audit')).ok.missing_blobs).toEqual([
     { blob_key, ...folder.ids, file_id: null },
   ]);
-  for (const cursor of ['folders:0', 'accounts:']) {
-    const { wrong_counters } = (await asAdmin('GET', `/admin/audit?cursor=${cursor}`)).ok;
-    expect(wrong_counters).toMatchObject([{ counter: 'kept_bytes', stored: 1, actual: 2 }]);
-  }
+  expect((await auditAll()).wrong_counters).toMatchObject(
+    [folder.hash, null].map((folder_hash) => ({ folder_hash, counter: 'kept_bytes', stored: 1, actual: 2 })),
+  );
 });

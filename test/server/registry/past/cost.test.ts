@@ -1,3 +1,4 @@
+import { env } from 'cloudflare:workers';
 import { beforeAll, expect, it } from 'vitest';
 import type { Folder } from '../../../support/folder.ts';
 import { meter } from '../../../support/meter.ts';
@@ -84,7 +85,7 @@ it('restores in one batch, and reads by the changes since the moment and not by 
     plan: 12 * 200,
     trash: 100,
     versions: 60,
-    'idle cron': 15,
+    'idle cron': 15 * env.TEST_DATABASES,
     restore: 40 * 200,
     purge: 60 * 200,
   })) {

@@ -23,7 +23,8 @@ const topDirectories = async (folder: Folder) =>
   (await folder.get('browse')).ok.folders.map(({ name, file_count }) => [name, file_count]);
 
 const bytesOfFilePaths = async () =>
-  (await rows('select sum(length(cast(directory || leaf as blob))) as bytes from files'))[0].bytes;
+  (await rows('select sum(length(cast(directory || leaf as blob))) as bytes from files having bytes'))[0]
+    .bytes;
 
 async function expectTooLarge(folder: Folder, path: string, name: string) {
   const measured = meter();

@@ -1,0 +1,38 @@
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
+import { createAdminClient } from '../../src/client/index.ts';
+import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
+import { ADMIN_TOKEN } from './support/server.ts';
+import { expectFailure } from './support/shared-server.ts';
+
+afterAll(removeTemporaryDirectories);
+
+test('the number of databases is remembered, also by a start that stopped halfway, and only grows', async () => {
+  const dataDirectory = temporaryDirectory();
+  const settings = { dataDirectory, adminToken: ADMIN_TOKEN };
+  const halfway = await startLocalServer({ ...settings, databases: 2 });
+  // As a start with three leaves it when it stops before the third.
+  await (await halfway.miniflare.getD1Database('DB')).exec('INSERT INTO local_database_counts VALUES (3)');
+  await halfway.stop();
+
+  const serve = ['serve', '--port', '0', '--data', dataDirectory];
+  expectFailure(await runCli([...serve, '--databases', '2']), 'there are 3 databases already');
+  expectFailure(
+    await runCli(serve, { env: { HCFS_DATABASES: '0' } }),
+    'HCFS_DATABASES must be a whole number',
+  );
+
+  const server = await startLocalServer(settings);
+  onTestFinished(server.stop);
+  expect((await fetch(`${server.url}/readyz`)).status).toBe(200);
+  const admin = createAdminClient({ server: server.url, token: ADMIN_TOKEN });
+  for (const ss58_address of ['a', 'b', 'c']) await admin.createToken({ ss58_address });
+  await (await server.miniflare.getD1Database('DB_2')).exec('DROP TABLE garbage');
+  const { stdout, stderr } = await runCli(['admin', 'status'], {
+    env: { HCFS_SERVER: server.url, ADMIN_TOKEN },
+  });
+  expect(stdout).toMatch(
+    /Database DB_2 +no answer, 1 account\nDatabase DB_3 +0\.\d MB of 10000\.0 MB, 1 account/,
+  );
+  expect(stderr).toContain('warning: the database DB_2 did not answer');
+});
