@@ -30,8 +30,8 @@ acrossUpgrade(
     async 'an account whose tokens were all revoked has its files under a new one'(site, release) {
       const connection = await site.newAccount();
       const file = await (await open(release, connection)).upload('a', Buffer.from('kept'));
-      for (const { token_id } of await site.admin().listTokens(connection.account))
-        await site.admin().revokeToken(token_id);
+      const { tokens } = await site.admin().listTokens(connection.account);
+      for (const { token_id } of tokens) await site.admin().revokeToken(token_id);
       return async () => {
         const { token } = await site.admin().createToken({ ss58_address: connection.account });
         expect(await read(await open(CURRENT, { ...connection, token }), file)).toBe('kept');

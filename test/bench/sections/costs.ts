@@ -85,11 +85,17 @@ async function bytesAFile(): Promise<Table> {
   const all = await sizeWithout('operations');
   const withoutLog = await sizeWithout('changes');
   const empty = await sizeWithout('files');
+
+  const newToken = (index: number) =>
+    asAdmin(runtime, 'POST', '/admin/tokens', { ss58_address: `${index}`.padEnd(48, 'x') });
+  await sendAll(Array.from({ length: files }, (_, index) => newToken(index)));
+  const withTokens = await sizeWithout('operations');
   return {
     columns: ['Stored in D1, indexes included', 'Bytes'],
     rows: [
       [`A file with a path of ${pathOf(0).length} characters`, whole((withoutLog - empty) / files)],
       ['An entry of the change log', whole((all - withoutLog) / files)],
+      ["An account's place and one token", whole((withTokens - empty) / files)],
     ],
   };
 }
