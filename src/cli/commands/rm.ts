@@ -35,7 +35,7 @@ async function rm(typed: string, { recursive, permanent, yes }: RmFlags, command
     const isFinal = permanent || !(await folder.supports('past'));
     await requireConsent(`delete ${loss}${isFinal ? ', for good' : ''}`, 'nothing was deleted');
   }
-  const words = ['rm', ...(permanent ? ['--permanent'] : []), top || '/'];
+  const words = ['rm', ...(recursive ? ['-r'] : []), ...(permanent ? ['--permanent'] : []), top || '/'];
   const intent = recordRemoval(tree.files, tree.records);
   const { removed, failures } = await recording(
     command,

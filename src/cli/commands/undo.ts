@@ -14,7 +14,7 @@ const describe = ({ command, label, startedMs }: JournalEntry): string =>
   `\`${command}\` of ${formatWhen(new Date(startedMs))} in folder "${label}"`;
 
 const rewindAdvice = ({ startedMs }: JournalEntry): string =>
-  `\`hcfs-edge restore PATH --at ${formatWhen(new Date(startedMs))}\` goes back to before it`;
+  `for what is kept from before it, run \`hcfs-edge restore PATH --at ${formatWhen(new Date(startedMs))}\``;
 
 function checkUndoable(entry: JournalEntry | undefined): asserts entry is JournalEntry {
   const refusal = (why: string): Failure => new Failure(`there is nothing to undo: ${why}`, 'not_found');
@@ -40,7 +40,7 @@ async function undo({ dryRun, yes }: { dryRun?: boolean; yes?: boolean }, comman
       print([`It broke off, and may have done more than this; ${rewindAdvice(entry)}.`]);
   }
   showPlan(command, plan);
-  refuseProblems(command, plan, `${rewindAdvice(entry)} all the same`);
+  refuseProblems(command, plan, rewindAdvice(entry));
   if (dryRun) return reportDryRun(command, plan);
   // It may be weeks old, and not the command that the user has in mind.
   if (!yes && canAsk()) await requireConsent(`take back ${describe(entry)}`, 'nothing was changed');

@@ -97,7 +97,10 @@ export async function findLiveOrDeleted(
   const hashes = hashesOf(path);
   const deleted = (await readTrash(context)).find((change) => hashes.includes(change.path_hash));
   if (deleted) return { id: deleted.id };
-  throw new HcfsError('not_found', `${path} is no file in the folder or its trash: ${NOT_IN_THE_TRASH}`);
+  throw new HcfsError(
+    'not_found',
+    `${path} is no file in the folder or its trash: it is a directory, which has no revisions, or ${NOT_IN_THE_TRASH}`,
+  );
 }
 
 /** The change that ended a revision of the file at `path`, or the file itself if it has that revision still. */
