@@ -18,8 +18,11 @@ const numbered = (count: number): Tree =>
 
 const inSynced = (machine: Machine, path: string): string => machine.at(`${SYNCED}/${path}`);
 
+/** Of the files, in whole milliseconds, which is what travels. */
 const timesOf = (machine: Machine, tree: Tree): number[] =>
-  Object.keys(tree).map((path) => Math.round(statSync(inSynced(machine, path)).mtimeMs));
+  Object.keys(tree)
+    .filter((path) => !path.endsWith('/'))
+    .map((path) => Number(statSync(inSynced(machine, path), { bigint: true }).mtimeMs));
 
 /** Overwrites every file; renames a fifth, deletes a tenth, and adds a hundred. */
 function infect(machine: Machine, paths: string[]): void {
