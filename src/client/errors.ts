@@ -5,6 +5,7 @@ type OwnCode =
   | 'invalid_argument'
   | 'invalid_phrase'
   | 'invalid_key_file'
+  | 'invalid_link'
   | 'wrong_password'
   | 'unreachable'
   | 'bad_answer'

@@ -22,3 +22,6 @@ export type { RestoreResult } from './past/restore.ts';
 export type { RestorePlan } from './past/steps.ts';
 export { recordMove, recordRemoval, type UndoRecord } from './past/undo.ts';
 export type { DeletedFile, HistoryEntry } from './past/views.ts';
+export type { NewShare, ShareOptions } from './shares/create.ts';
+export { type OpenedLink, openLink, type SharedFile } from './shares/receive.ts';
+export { openShares, type Share, type Shares, type SharesOptions } from './shares/shares.ts';

@@ -16,6 +16,7 @@ export const CAPABILITIES = [
   'stream_uploads',
   'partial_listings',
   'past',
+  'shares',
 ] as const;
 
 export type Capability = (typeof CAPABILITIES)[number];

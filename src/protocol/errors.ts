@@ -22,6 +22,7 @@ export const ERROR_STATUS = {
   payload_too_large: 413,
   range_not_satisfiable: 416,
   too_many_sessions: 429,
+  too_many_shares: 429,
   rate_limited: 429,
   database_error: 500,
   storage_inconsistency: 500,

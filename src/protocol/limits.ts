@@ -31,6 +31,13 @@ export const LIMITS = {
   listedSubdirectories: 2000,
   sessionIdleSeconds: DAY_SECONDS,
   openSessions: 100,
+  /** Of a share's plaintext, and of the blob that this makes. */
+  sharedFileBytes: 5120 * MiB,
+  sharedBlobBytes: 5121 * MiB,
+  /** Every chunk of a share but the last, and the most that a share of one request may have. */
+  shareChunkBytes: 8 * MiB,
+  shareIdleSeconds: 60 * 60,
+  liveShares: 10_000,
   registeredFolders: 10_000,
   pageBytes: 8 * MiB,
   changeRetentionSeconds: 90 * DAY_SECONDS,

@@ -1,10 +1,16 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { ProtocolError } from '../protocol/errors.ts';
 
 type LogFields = Record<string, string | number | undefined>;
 
+const silence = new AsyncLocalStorage<true>();
+
+/** Nothing that `work` does or starts is logged. */
+export const unlogged = <Result>(work: () => Result): Result => silence.run(true, work);
+
 /** One line of JSON. Callers pass no token, address, path or name. */
 export function log(level: 'info' | 'error', event: string, fields: LogFields): void {
-  console[level](JSON.stringify({ level, event, ...fields }));
+  if (!silence.getStore()) console[level](JSON.stringify({ level, event, ...fields }));
 }
 
 /**

@@ -37,6 +37,7 @@ const USER_TABLES = [
   'totals',
   'changes',
   'versions',
+  'shares',
   'sessions',
   'chunks',
   'pieces',
@@ -95,6 +96,7 @@ async function expectCountersExactIn(db: D1Database) {
     if (live.has(version.folder_id)) add(`folder ${version.folder_id} kept`, version.blob_bytes);
     add(`account ${version.account} kept`, version.blob_bytes);
   }
+  for (const share of stored.shares) count(`account ${share.account} shares`, 1, share.blob_bytes);
   for (const folder of live.values()) {
     add(`folder ${folder.id} kept`, -folder.kept_bytes);
     count(`folder ${folder.id}`, -folder.file_count, -folder.total_bytes);
@@ -113,6 +115,7 @@ async function expectCountersExactIn(db: D1Database) {
     if (row.file_count === 0 && row.recorded_by === null) add(`unused directory ${row.path}`, 1);
   }
   for (const account of stored.accounts) {
+    count(`account ${account.address} shares`, -account.share_count, -account.shared_bytes);
     add(`account ${account.address} kept`, -account.kept_bytes);
     add(`account ${account.address} stored`, -account.stored_bytes);
     add(`account ${account.address} folders`, -account.registered_folders);
@@ -131,11 +134,11 @@ async function expectBlobsOf(tables: string[]) {
   expect(await rows(`select * from pieces where blob_key not in (${owners})`)).toEqual([]);
 }
 
-/** After a sweep: R2 holds the blobs of files and chunks, and nothing else. */
-export const expectOnlyLiveBlobs = () => expectBlobsOf(['files', 'chunks']);
+/** After a sweep: R2 holds the blobs of files, shares and chunks, and nothing else. */
+export const expectOnlyLiveBlobs = () => expectBlobsOf(['files', 'shares', 'chunks']);
 
 /** The same, and those of kept versions. */
-export const expectOnlyOwnedBlobs = () => expectBlobsOf(['files', 'chunks', 'versions']);
+export const expectOnlyOwnedBlobs = () => expectBlobsOf(['files', 'shares', 'chunks', 'versions']);
 
 /** Moves the Worker's clock forward and stops it there. It is set right after each test. */
 export function advanceClock(seconds: number) {

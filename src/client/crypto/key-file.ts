@@ -2,6 +2,7 @@ import { randomBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
 import { utf8 } from '../../protocol/bytes.ts';
 import { HcfsError } from '../errors.ts';
+import { fromBase64, toBase64 } from './base64.ts';
 import { parseRecoveryPhrase } from './phrase.ts';
 import { warmUp } from './webassembly.ts';
 
@@ -11,11 +12,7 @@ const UNRECORDED_ITERATIONS = 10_000;
 /** A damaged count must not keep a machine busy for hours. */
 const MAX_ITERATIONS = 100_000_000;
 
-const toBase64 = (bytes: Uint8Array): string => btoa(String.fromCharCode(...bytes));
-const base64Bytes = z
-  .base64()
-  .min(1)
-  .transform((text) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0)));
+const base64Bytes = z.base64().min(1).transform(fromBase64);
 
 const keyFile = z.object({
   salt: base64Bytes,

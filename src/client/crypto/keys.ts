@@ -22,7 +22,7 @@ export interface Signed {
 
 export const folderHashOf = (label: string): string => bytesToHex(sha256(utf8(label))).slice(0, 16);
 
-const seedOf = async (phrase: string): Promise<Uint8Array> =>
+export const seedOf = async (phrase: string): Promise<Uint8Array> =>
   (await mnemonicToSeedWebcrypto(phrase)).slice(0, 32);
 
 /** Each folder has a phrase of its own, which opens that folder and no other. */

@@ -2,56 +2,26 @@ import { byteReader } from '../../protocol/byte-reader.ts';
 import { saltedHasher } from '../../protocol/hashers.ts';
 import { openBlob } from '../crypto/cipher.ts';
 import { HcfsError } from '../errors.ts';
-import { piecesOf } from '../http/answers.ts';
-import { backOff } from '../http/retry.ts';
+import { resumedBytes } from '../http/resume.ts';
 import type { FolderContext } from './context.ts';
 import type { FileVersion } from './files.ts';
 
-function responseProblem(response: Response, file: FileVersion, offset: number): HcfsError | undefined {
-  if (response.headers.get('X-Revision-Id') !== file.revisionId) {
-    return new HcfsError('conflict', 'the file has changed on the server since it was listed');
-  }
-  if (offset > 0 && !response.headers.get('Content-Range')?.startsWith(`bytes ${offset}-`)) {
-    return new HcfsError('bad_answer', 'the download broke off, and the server did not continue it');
-  }
-  return undefined;
-}
-
-/** The stored bytes of one revision, from `offset` up to `end`. A broken connection is taken up where it broke. */
-export async function* storedBytes(
-  context: FolderContext,
+/** The stored bytes of one revision, from `from` up to `end`. */
+export function storedBytes(
+  { client, connection, hash }: FolderContext,
   file: FileVersion,
   from = 0,
   end?: number,
 ): AsyncGenerator<Uint8Array> {
-  let offset = from;
-  for (let failures = 1; ; failures++) {
-    // Starts a byte early, so that the range is valid even if the break came after the last byte.
-    const start = Math.max(offset - 1, from);
-    const range = start > 0 || end ? `bytes=${start}-${end ? end - 1 : ''}` : undefined;
+  async function open(range: string | undefined): Promise<Response> {
     const response = await (file.version === undefined
-      ? context.client.download(context.hash, file.pathHash, range)
-      : context.client.downloadVersion(context.hash, file.version, range));
-    const problem = responseProblem(response, file, start);
-    if (problem) {
-      await response.body?.cancel();
-      throw problem;
-    }
-    try {
-      let position = start;
-      for await (const piece of piecesOf(response)) {
-        const fresh = piece.subarray(offset - position);
-        position += piece.length;
-        if (fresh.length === 0) continue;
-        offset = position;
-        failures = 1;
-        yield fresh;
-      }
-      return;
-    } catch (error) {
-      await backOff(context.connection, error, failures, true);
-    }
+      ? client.download(hash, file.pathHash, range)
+      : client.downloadVersion(hash, file.version, range));
+    if (response.headers.get('X-Revision-Id') === file.revisionId) return response;
+    await response.body?.cancel();
+    throw new HcfsError('conflict', 'the file has changed on the server since it was listed');
   }
+  return resumedBytes(connection, open, from, end);
 }
 
 /**

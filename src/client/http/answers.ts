@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { MiB } from '../../protocol/limits.ts';
-import { conflictEnvelope, errorEnvelope } from '../../protocol/schemas/envelope.ts';
+import { conflictEnvelope, errorEnvelope, flatError } from '../../protocol/schemas/envelope.ts';
 import { HcfsError } from '../errors.ts';
 import { connectionFailure } from './faults.ts';
 import { diagnosePage } from './gateways.ts';
@@ -86,12 +86,14 @@ function retryAfterOf(response: Response): number | undefined {
   return Number.isNaN(seconds) ? undefined : Math.max(0, seconds);
 }
 
-export async function refusalOf(response: Response): Promise<HcfsError> {
+export async function refusalOf(response: Response, mayBeFlat = false): Promise<HcfsError> {
   const text = await readText(response);
   const body = jsonOf(text);
   const details = { status: response.status, retryAfterSeconds: retryAfterOf(response) };
   const refusal =
-    errorEnvelope.safeParse(body).data?.Error ?? conflictEnvelope.safeParse(body).data?.Conflict;
+    errorEnvelope.safeParse(body).data?.Error ??
+    conflictEnvelope.safeParse(body).data?.Conflict ??
+    (mayBeFlat ? flatError.safeParse(body).data : undefined);
   if (refusal) return new HcfsError(refusal.error, refusal.message.slice(0, 1000), details);
   const via = arrivals.get(response)?.via ?? '';
   // Some proxy's 404 must never pass for "no such file", so a status alone gives no such code.

@@ -9,7 +9,7 @@ import { type Link, type LinkedInit, type Sent, STALL_MS, Stall, watchForStall }
 export type Query = Record<string, string | number | undefined>;
 
 export interface Call {
-  method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** The URL's segments, not yet escaped. */
   path: (string | number)[];
   query?: Query;
@@ -20,6 +20,10 @@ export interface Call {
   repeatable?: boolean;
   /** The answer has no envelope. */
   flat?: boolean;
+  /** Nor has a refusal. */
+  flatErrors?: boolean;
+  /** The token is not sent. */
+  anonymous?: boolean;
   /** How long the server may rightly work in silence, beyond the stall time. */
   holdMs?: number;
 }
@@ -50,7 +54,7 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
   const init: LinkedInit = {
     method,
     headers: {
-      Authorization: `Bearer ${token}`,
+      ...(call.anonymous ? {} : { Authorization: `Bearer ${token}` }),
       ...(json === undefined ? {} : { 'Content-Type': 'application/json' }),
       ...call.headers,
     },
@@ -93,7 +97,7 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
 export async function send(connection: Connection, call: Call): Promise<Response> {
   connection.signal?.throwIfAborted();
   const response = await exchange(connection, call);
-  if (!response.ok) throw await refusalOf(response);
+  if (!response.ok) throw await refusalOf(response, call.flatErrors);
   return response;
 }
 

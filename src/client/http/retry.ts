@@ -7,7 +7,7 @@ const LONGEST_BACKOFF_MS = 10_000;
 const LONGEST_RETRY_AFTER_SECONDS = 120;
 
 /** Refusals with the status of a passing fault. They last until someone makes room, or the day ends. */
-const LIMITS_REACHED = ['database_full', 'daily_limit_reached', 'too_many_sessions'];
+const LIMITS_REACHED = ['database_full', 'daily_limit_reached', 'too_many_sessions', 'too_many_shares'];
 
 /** After such a failure, a write may or may not have been applied. */
 export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {

@@ -52,8 +52,9 @@ export const setQuotaRequest = z.object({ quota_bytes: count.nullable() });
 export const accountResponse = z.object({
   ss58_address: z.string(),
   quota_bytes: count.nullable(),
-  stored_bytes: count.describe('Size of the stored blobs, which is what the quota counts.'),
-  reserved_bytes: count.describe('What the open sessions will add to it.'),
+  stored_bytes: count.describe("Size of the files' blobs. The quota counts it, and the next two."),
+  shared_bytes: count.default(0).describe("Size of the live shares' blobs."),
+  reserved_bytes: count.describe('What the open sessions will add.'),
   total_bytes: count.describe('Size of the plaintexts.'),
   file_count: count,
 });
@@ -92,8 +93,11 @@ export const auditResponse = z.object({
     z.object({
       blob_key: z.string(),
       ss58_address: z.string(),
-      folder_hash: z.string(),
-      file_id: z.string().nullable().describe('Null for a chunk of an open session, and for kept content.'),
+      folder_hash: z.string().describe('Empty for a share, and for a plain file that has no folder.'),
+      file_id: z
+        .string()
+        .nullable()
+        .describe('Null for a chunk of an open session, kept content and a share.'),
     }),
   ),
   orphan_blobs: z.array(z.object({ blob_key: z.string(), size: count })),

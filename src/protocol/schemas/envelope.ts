@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { bytes32, count } from './fields.ts';
 
-export const errorEnvelope = z.object({ Error: z.object({ error: z.string(), message: z.string() }) });
+export const flatError = z.object({ error: z.string(), message: z.string() });
+export const errorEnvelope = z.object({ Error: flatError });
 
 export const conflictEnvelope = z.object({
   Conflict: z.object({

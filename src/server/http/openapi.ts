@@ -61,7 +61,7 @@ function describeRoute(route: Route): Json {
     ],
     requestBody: body && { required: true, content: describeContent(body.content) },
     responses: {
-      200: { description: 'Success', content: describeContent(reply.content) },
+      [reply.status ?? 200]: { description: 'Success', content: describeContent(reply.content) },
       ...Object.fromEntries(alsoAnswers),
       ...describeErrors(route),
     },

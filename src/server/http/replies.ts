@@ -4,10 +4,17 @@ import { RevisionConflict } from '../../protocol/errors.ts';
 import { conflictEnvelope, errorEnvelope } from '../../protocol/schemas/envelope.ts';
 import type { Dialect, Reply } from './route.ts';
 
-export const flat = <Schema extends z.ZodType>(schema: Schema): Reply<z.input<Schema>> => ({
+export const flat = <Schema extends z.ZodType>(schema: Schema, status = 200): Reply<z.input<Schema>> => ({
   content: { 'application/json': schema },
-  render: (value) => Response.json(value),
+  status,
+  render: (value) => Response.json(value, { status }),
 });
+
+export const noContent: Reply<void> = {
+  content: {},
+  status: 204,
+  render: () => new Response(null, { status: 204 }),
+};
 
 export const success = <Schema extends z.ZodType>(schema: Schema): Reply<z.input<Schema>> => ({
   content: { 'application/json': z.object({ Success: schema }) },

@@ -37,6 +37,8 @@ export interface Body<Value> {
 
 export interface Reply<Value> {
   content: Content;
+  /** 200 unless given. */
+  status?: number;
   /** Other statuses that are no errors. */
   alsoAnswers?: Record<number, string>;
   render(value: Value): Response;

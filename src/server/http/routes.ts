@@ -21,6 +21,9 @@ import { uploadRoute } from './hcfs/upload.ts';
 import { openApiRoute } from './openapi.ts';
 import type { Route } from './route.ts';
 import { serviceRoutes } from './service.ts';
+import { createShareRoutes } from './shares/create.ts';
+import { manageShareRoutes } from './shares/manage.ts';
+import { recipientRoutes } from './shares/recipient.ts';
 import { whoamiRoute } from './whoami.ts';
 
 export const routes: Route[] = [
@@ -40,6 +43,9 @@ export const routes: Route[] = [
   ...changeRoutes,
   ...pastRoutes,
   ...restoreRoutes,
+  ...createShareRoutes,
+  ...manageShareRoutes,
+  ...recipientRoutes,
   backendlessRename,
   kooDriveRename,
   careValidateRename,

@@ -4,7 +4,7 @@ import { DAY_SECONDS } from '../../protocol/limits.ts';
 import { nowSeconds } from '../clock.ts';
 import { blamedFor, withBlame } from '../databases/blame.ts';
 import type { Env } from '../env.ts';
-import { describeError, log } from '../log.ts';
+import { describeError, log, unlogged } from '../log.ts';
 import { pathHoldsToken } from './auth/tokens.ts';
 import { checkRateLimit, RATE_LIMIT_SECONDS } from './rate-limit.ts';
 import { hcfs } from './replies.ts';
@@ -50,11 +50,14 @@ const callOf = (context: AppContext): Call => ({
 
 const TRACE_CHARACTERS = 128;
 
+type Served = Pick<Route, 'path' | 'answer' | 'dialect'>;
+
+/** Workers Logs stores the URL beside every line, so where it holds a token, any line at all would give that away. */
+export const serve = (context: AppContext, route: Served): Promise<Response> =>
+  pathHoldsToken(context.req.path) ? unlogged(() => respond(context, route)) : respond(context, route);
+
 /** Answers one request, and logs one line. This is the only place where an error becomes a response. */
-export async function serve(
-  context: AppContext,
-  { path, answer, dialect = hcfs }: Pick<Route, 'path' | 'answer' | 'dialect'>,
-): Promise<Response> {
+async function respond(context: AppContext, { path, answer, dialect = hcfs }: Served): Promise<Response> {
   const started = Date.now();
   const requestId = crypto.randomUUID();
   let response: Response;
@@ -72,9 +75,6 @@ export async function serve(
   if (!response.headers.has('Cache-Control')) response.headers.set('Cache-Control', 'no-store');
   const trace = dialect.traceHeader && context.req.header(dialect.traceHeader);
   if (dialect.traceHeader && trace) response.headers.set(dialect.traceHeader, trace);
-
-  // Workers Logs stores the URL beside every line, so here any line at all would give the token away.
-  if (pathHoldsToken(context.req.path)) return response;
 
   // The route's pattern and never the URL, which holds addresses and paths.
   log(response.status >= 500 ? 'error' : 'info', 'request', {

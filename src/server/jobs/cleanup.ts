@@ -1,6 +1,7 @@
 import { deleteBlobs, KEYS_A_DELETE } from '../blobs/bucket.ts';
 import { claimGarbage, forgetGarbage } from '../registry/core/garbage.ts';
 import { dropSurplus } from '../registry/past/bounds.ts';
+import { dropExpiredShares } from '../registry/shares/drop.ts';
 import { type DueWork, findDueWork } from '../registry/upkeep/backlog.ts';
 import { pruneChanges, pruneOperations } from '../registry/upkeep/prune.ts';
 import { dropPurgedRows, nextFilesToPurge } from '../registry/upkeep/purge.ts';
@@ -40,7 +41,8 @@ async function pass(stores: Swept, due: DueWork): Promise<void> {
   if (due.old_operations) await pruneOperations(db, PAGE);
   if (due.stale_changes) await pruneChanges(db, PAGE);
   if (due.expired_sessions) await dropExpiredSessions(db);
-  if (due.garbage || due.expired_sessions || due.surplus_versions) await collectGarbage(stores);
+  if (due.garbage || due.expired_sessions || due.expired_shares || due.surplus_versions)
+    await collectGarbage(stores);
   if (due.detached_folder_id !== null) await purgeFolder(stores, due.detached_folder_id);
 }
 
@@ -53,8 +55,9 @@ export async function cleanUp(stores: Swept, retentionDays: number, mostPasses =
     const due = await findDueWork(db, retentionDays);
     if (!isAnyDue(due)) return false;
     if (passes === mostPasses) return true;
-    // Once only: a second time would not fit in the statements.
+    // These two once only: a second time would not fit in the statements.
     if (due.surplus_versions && passes === 0) await dropSurplus(db, retentionDays, PAGE);
+    if (due.expired_shares && passes === 0) await dropExpiredShares(db, PAGE);
     await pass(stores, due);
   }
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../protocol/limits.ts';
 import { pieceHasher } from '../../protocol/tree-hash.ts';
 import { putExactly } from '../blobs/put.ts';
 import { commitChunk } from '../registry/uploads/commit-chunk.ts';
-import { type Session, sessionFinalized } from '../registry/uploads/sessions.ts';
+import { type Receiving, sessionFinalized } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
@@ -18,7 +18,7 @@ export interface Declared {
 const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
 
 function chunkLength(
-  { chunk_size, chunk_count, ciphertext_size }: Session,
+  { chunk_size, chunk_count, ciphertext_size }: Receiving,
   index: number,
   declared?: Declared,
 ): number {
@@ -29,9 +29,9 @@ function chunkLength(
   throw invalid(`X-Chunk-Bytes: expected from 1 to ${chunk_size}`);
 }
 
-async function* exactly(pieces: Pieces, length: number, index: number): Pieces {
+export async function* exactly(pieces: Pieces, length: number, what: string): Pieces {
   const wrongLength = (got: string): ProtocolError =>
-    invalid(`chunk ${index}: expected ${length} bytes, got ${got}`);
+    invalid(`${what}: expected ${length} bytes, got ${got}`);
   let bytes = 0;
   for await (const piece of pieces) {
     bytes += piece.length;
@@ -44,7 +44,7 @@ async function* exactly(pieces: Pieces, length: number, index: number): Pieces {
 /** Every write takes a new key, so a bad or broken one leaves the chunk that was there. */
 export async function receiveChunk(
   stores: Stores,
-  session: Session,
+  session: Receiving,
   index: number,
   body: Pieces,
   declared?: Declared,
@@ -53,7 +53,7 @@ export async function receiveChunk(
   const length = chunkLength(session, index, declared);
   async function put(key: string): Promise<void> {
     const store = (pieces: Pieces): Promise<void> => putExactly(stores.bucket, key, pieces, length);
-    const pieces = exactly(body, length, index);
+    const pieces = exactly(body, length, `chunk ${index}`);
     if (!declared) return store(pieces);
     const { hash } = await digestWhile(pieces, store, pieceHasher(index * session.chunk_size));
     if (hash !== declared.hash)

@@ -1,14 +1,13 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { ByteRange } from '../blobs/bucket.ts';
-import type { FileState } from '../registry/core/states.ts';
-import { isBlobThere, readBlob } from './read-blob.ts';
+import { type BlobName, isBlobThere, readBlob } from './read-blob.ts';
 import type { Stores } from './stores.ts';
 
 /** What a request wants of a file, once it has seen the row. */
 export type Wanted = { read: 'nothing' } | { read: 'presence' } | { read: 'bytes'; range?: ByteRange };
 
-export interface Download {
-  file: FileState;
+export interface Download<File extends BlobName> {
+  file: File;
   wanted: Wanted;
   body: ReadableStream | null;
 }
@@ -16,11 +15,11 @@ export interface Download {
 const ATTEMPTS = 5;
 
 /** A blob can be replaced and swept between the two reads. It is lost only if the row still names it. */
-export async function openDownload(
+export async function openDownload<File extends BlobName>(
   stores: Stores,
-  find: () => Promise<FileState>,
-  choose: (file: FileState) => Wanted,
-): Promise<Download> {
+  find: () => Promise<File>,
+  choose: (file: File) => Wanted,
+): Promise<Download<File>> {
   let missingKey: string | undefined;
   for (let tries = 0; tries < ATTEMPTS; tries++) {
     const file = await find();

@@ -4,6 +4,7 @@ import { asAdmin, expectError } from '../../support/http.ts';
 import { failBefore, isWrite, on } from '../../support/intercept.ts';
 import { meter } from '../../support/meter.ts';
 import { sessionRequest } from '../../support/session.ts';
+import { tryToBegin, tryToShare } from '../../support/share.ts';
 import { seededFolder, snapshot } from '../../support/stores.ts';
 import { fileIdOf, moveTo } from '../../support/wire.ts';
 import { sweep } from '../../support/worker.ts';
@@ -41,6 +42,8 @@ it('refuses growth short of the limit, while deleting and unregistering work and
   ]) {
     expectError(answer, 507, 'database_full', 'deleting and unregistering still work');
   }
+  for (const answer of [await tryToShare(folder, 'x', {}, full), await tryToBegin(folder, 1, {}, full)])
+    expect(answer.json.error).toBe('database_full');
   expect(cost).toMatchObject({ r2Calls: 0, rowsWritten: 0 });
   expect(await snapshot()).toEqual(before);
 

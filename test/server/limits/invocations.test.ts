@@ -46,11 +46,16 @@ it.each([0, 9])(
     for (let index = 0; index < 21; index++) await filledSession(folder, `${index}`, 'x');
     await rows(`${many} insert into garbage (blob_key, due_at) select i, 0 from n`);
     await rows(`${many} insert into operations (id) select '0000000000' || i from n`);
+    await rows(
+      `${many} insert into shares select null, i, '', '', 's' || i, 0, 0, '', '', '', '', null, 0, 0 from n`,
+    );
     advanceClock(91 * DAY);
     const owed = async () =>
       (
-        await rows(`select (select count(*) from garbage) as garbage, (select count(*) from operations) as operations,
-        (select count(*) from sessions) as sessions, (select count(*) from files) - 2500 as files,
+        await rows(`select (select count(*) from garbage where blob_key not like 's%') as garbage,
+        (select count(*) from operations) as operations,
+        (select count(*) from sessions) as sessions, (select count(*) from shares) as shares,
+        (select count(*) from files) - 2500 as files,
         (select count(*) from changes where folder_id = (select min(id) from folders)) as changes`)
       )[0];
 
@@ -63,7 +68,7 @@ it.each([0, 9])(
       expect(left, kind).toBeLessThan(before[kind]);
     }
     await sweep();
-    expect(await owed()).toEqual({ garbage: 0, operations: 0, sessions: 0, files: 0, changes: 0 });
+    expect(await owed()).toEqual({ garbage: 0, operations: 0, sessions: 0, shares: 0, files: 0, changes: 0 });
   },
 );
 

@@ -2,7 +2,7 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Access, Identity } from '../../../protocol/schemas/admin.ts';
 import { databaseOf } from '../../databases/bindings.ts';
 import { retentionDaysOf } from '../../env.ts';
-import type { AccountScope, FolderScope } from '../../registry/core/scope.ts';
+import type { AccountScope, FolderScope, ShareScope } from '../../registry/core/scope.ts';
 import type { Call } from '../route.ts';
 import type { Holder } from './tokens.ts';
 
@@ -25,6 +25,7 @@ export interface Grant {
   /** The account, as far as the token sees it; or one folder of it, if `folder_hash` is given. */
   account(target: { ss58_address: string; folder_hash?: string }): AccountScope;
   folder(target: { ss58_address: string; folder_hash: string }): FolderScope;
+  shares(): ShareScope;
 }
 
 const forbidden = (message: string): ProtocolError => new ProtocolError('forbidden', message);
@@ -59,6 +60,13 @@ export function grantOf({ env }: Call, { database, ...identity }: Holder, needed
     database,
     may,
     account,
+    // A share belongs to no folder, so a token that is limited in any way keeps to those of its actor.
+    shares: () => ({
+      db,
+      account: account({ ss58_address: identity.ss58_address }).account,
+      actor: identity.actor,
+      ownOnly: identity.access === 'own' || identity.folder_hash !== null,
+    }),
     folder: (target) => ({
       db,
       account: account(target).account,

@@ -11,8 +11,9 @@ const TOKEN_PREFIX = 'hcfs_';
 
 export const newToken = (): string => `${TOKEN_PREFIX}${randomHex(32)}`;
 
-/** As every URL of a Backendless client does, also those that match no route. */
-export const pathHoldsToken = (path: string): boolean => path.includes(`/${TOKEN_PREFIX}`);
+/** As the URLs of a share and of a Backendless client do, also those that match no route. */
+export const pathHoldsToken = (path: string): boolean =>
+  path.includes(`/${TOKEN_PREFIX}`) || /\/shares?\/(?!(init|owner-wraps)$)./i.test(path);
 
 /** No salt or stretching: a token is 256 random bits. */
 export const hashSecret = async (secret: string): Promise<string> =>

@@ -25,7 +25,7 @@ export type UploadForm =
 type Parts = AsyncGenerator<Part, undefined>;
 
 /** The manifest, the boundaries and the parts' headers. */
-const FORM_OVERHEAD_BYTES = 128 * KiB;
+export const FORM_OVERHEAD_BYTES = 128 * KiB;
 
 const KNOWN_FIELDS = new Set(['manifest', 'ciphertext', 'file', ...Object.keys(plainUploadFields.shape)]);
 
@@ -35,7 +35,7 @@ const uploadTooLarge = (): ProtocolError =>
     `One request may upload at most ${LIMITS.uploadBytes / 1e6} MB. Use an upload session: POST /upload/session.`,
   );
 
-const fieldPieces = ({ name, pieces }: Part): Pieces =>
+export const fieldPieces = ({ name, pieces }: Part): Pieces =>
   atMost(pieces, LIMITS.jsonBytes, () => jsonTooLarge(name));
 
 async function nextKnown(parts: Parts): Promise<Part | undefined> {

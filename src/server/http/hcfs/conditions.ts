@@ -1,6 +1,7 @@
 import type { ByteRange } from '../../blobs/bucket.ts';
 import type { FileState } from '../../registry/core/states.ts';
 import type { Wanted } from '../../transfer/download.ts';
+import type { BlobName } from '../../transfer/read-blob.ts';
 import { ErrorWithHeaders } from '../serve.ts';
 
 // Conditional and range requests, by RFC 9110 sections 13 and 14.
@@ -25,8 +26,7 @@ function rangeOf(header: string, size: number): ByteRange | undefined {
   });
 }
 
-export function wantedOf({ method, headers }: Request, file: FileState): Wanted {
-  const etag = etagOf(file);
+export function wantedOf({ method, headers }: Request, file: BlobName, etag: string): Wanted {
   if (isCurrent(headers.get('If-None-Match') ?? '', etag)) return { read: 'nothing' };
   if (method === 'HEAD') return { read: 'presence' };
   const rangeApplies = (headers.get('If-Range') ?? etag) === etag;

@@ -2,7 +2,9 @@ import { create as contentDisposition } from 'content-disposition';
 import { fileParams, NO_FOLDER } from '../../../protocol/schemas/fields.ts';
 import { type FileRow, findFile } from '../../registry/core/file-rows.ts';
 import type { FolderScope } from '../../registry/core/scope.ts';
+import type { FileState } from '../../registry/core/states.ts';
 import { type Download, openDownload } from '../../transfer/download.ts';
+import type { BlobName } from '../../transfer/read-blob.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { binary } from '../bodies/pieces.ts';
 import { type Reply, type Route, route } from '../route.ts';
@@ -22,21 +24,11 @@ export const DOWNLOAD_HEADERS = [
   'Content-Disposition',
 ];
 
-function render({ file, wanted, body, folder }: Download & { folder: FolderScope }): Response {
-  const headers = new Headers({
-    'X-Size-Bytes': `${file.size_bytes}`,
-    'X-Revision-Id': file.revision_id,
-    'X-Revision-Seq': `${file.revision_seq}`,
-    'X-File-Id': file.path_hash,
-    // An address never holds a percent sign, so this can be undone.
-    'X-Ss58-Address': folder.account.replace(/[^!-~]+/gu, encodeURIComponent),
-    'X-Folder-Hash': folder.folderHash,
-    ETag: etagOf(file),
-    'Accept-Ranges': 'bytes',
-    'Content-Disposition': contentDisposition(file.file_name ?? file.leaf ?? undefined),
-    'Cache-Control': 'private, no-cache, no-transform',
-    'X-Content-Type-Options': 'nosniff',
-  });
+export function blobResponse(
+  { file, wanted, body }: Download<BlobName>,
+  own: Record<string, string>,
+): Response {
+  const headers = new Headers({ ...own, 'Accept-Ranges': 'bytes', 'X-Content-Type-Options': 'nosniff' });
   if (wanted.read === 'nothing') return new Response(null, { status: 304, headers });
 
   const range = wanted.read === 'bytes' ? wanted.range : undefined;
@@ -48,6 +40,22 @@ function render({ file, wanted, body, folder }: Download & { folder: FolderScope
       `bytes ${range.offset}-${range.offset + range.length - 1}/${file.blob_bytes}`,
     );
   return new Response(body, { status: range ? 206 : 200, headers });
+}
+
+function render({ folder, ...download }: Download<FileState> & { folder: FolderScope }): Response {
+  const { file } = download;
+  return blobResponse(download, {
+    'X-Size-Bytes': `${file.size_bytes}`,
+    'X-Revision-Id': file.revision_id,
+    'X-Revision-Seq': `${file.revision_seq}`,
+    'X-File-Id': file.path_hash,
+    // An address never holds a percent sign, so this can be undone.
+    'X-Ss58-Address': folder.account.replace(/[^!-~]+/gu, encodeURIComponent),
+    'X-Folder-Hash': folder.folderHash,
+    ETag: etagOf(file),
+    'Content-Disposition': contentDisposition(file.file_name ?? file.leaf ?? undefined),
+    'Cache-Control': 'private, no-cache, no-transform',
+  });
 }
 
 export const blob: Reply<Parameters<typeof render>[0]> = {
@@ -73,7 +81,10 @@ export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder({ folder_hash: NO_FOLDER, ...params });
       const find = (): Promise<FileRow> => findFile(folder, 'path_hash', params.file_id);
-      return { folder, ...(await openDownload(stores, find, (file) => wantedOf(request, file))) };
+      return {
+        folder,
+        ...(await openDownload(stores, find, (file) => wantedOf(request, file, etagOf(file)))),
+      };
     },
   }),
 );

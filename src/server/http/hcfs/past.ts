@@ -8,7 +8,7 @@ import { openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
-import { wantedOf } from './conditions.ts';
+import { etagOf, wantedOf } from './conditions.ts';
 import { blob } from './download.ts';
 import { wirePastChange } from './wire.ts';
 
@@ -65,7 +65,10 @@ export const pastRoutes: Route[] = [
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder(params);
       const find = (): Promise<FileState> => findVersion(folder, params.version);
-      return { folder, ...(await openDownload(stores, find, (file) => wantedOf(request, file))) };
+      return {
+        folder,
+        ...(await openDownload(stores, find, (file) => wantedOf(request, file, etagOf(file)))),
+      };
     },
   }),
 ];

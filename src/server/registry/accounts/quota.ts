@@ -1,10 +1,10 @@
-import { and, eq, gt, isNull, ne, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, isNull, lte, ne, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
 import { only, orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
-import { accounts, sessions, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
+import { accounts, sessions, shares, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import type { FolderScope } from '../core/scope.ts';
 import type { Expression } from '../core/sql.ts';
 
@@ -15,6 +15,15 @@ export const isOpenSession = (account: string, now: number): SQL =>
 function reservedBytes(account: string, now: number, exceptSession?: string): SQL {
   const counts = and(isOpenSession(account, now), exceptSession ? ne(sessions.id, exceptSession) : undefined);
   return sql`(select coalesce(sum(${sessions.reserved_bytes}), 0) from ${sessions} where ${counts})`;
+}
+
+/** The account's counter, less the few shares that have expired since the last clean-up. */
+export function liveShares(account: string, now: number, measure: 'count' | 'bytes'): SQL {
+  const [counter, each] =
+    measure === 'count' ? [accounts.share_count, 1] : [accounts.shared_bytes, shares.blob_bytes];
+  const isExpired = and(eq(shares.account, account), lte(shares.expires_at, now));
+  return sql`(select iif(${counter} = 0, 0, ${counter} - (select coalesce(sum(${each}), 0) from ${shares} where ${isExpired}))
+    from ${accounts} where ${eq(accounts.address, account)})`;
 }
 
 export const hasQuota = (account: string): SQL =>
@@ -29,12 +38,13 @@ export const exceedsQuota = (
 ): SQL => sql`
   exists (select 1 from ${accounts} where ${eq(accounts.address, account)} and ${accounts.quota_bytes} is not null
     and ${growth} > 0
-    and ${accounts.stored_bytes} + ${reservedBytes(account, now, exceptSession)} + ${growth} > ${accounts.quota_bytes})`;
+    and ${accounts.stored_bytes} + ${liveShares(account, now, 'bytes')} + ${reservedBytes(account, now, exceptSession)}
+      + ${growth} > ${accounts.quota_bytes})`;
 
 export const quotaExceeded = (bytes: number): ProtocolError =>
   new ProtocolError(
     'quota_exceeded',
-    `Storing ${bytes} bytes would pass the account's quota, which counts files and open upload sessions.`,
+    `Storing ${bytes} bytes would pass the account's quota, which counts files, shares and open upload sessions.`,
   );
 
 export async function fitsQuota({ db, account }: FolderScope, bytes: number): Promise<boolean> {
@@ -58,6 +68,7 @@ export function setQuota(db: D1Database, account: string, quotaBytes: number | n
         ss58_address: accounts.address,
         quota_bytes: accounts.quota_bytes,
         stored_bytes: accounts.stored_bytes,
+        shared_bytes: liveShares(account, now, 'bytes'),
         reserved_bytes: reservedBytes(account, now),
         total_bytes: total(totals.total_bytes),
         file_count: total(totals.file_count),

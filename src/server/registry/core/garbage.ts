@@ -9,7 +9,7 @@ import { isPieced } from './pieces.ts';
 import { garbage, pieces } from './schema.ts';
 import { insertSelect, jsonSet } from './sql.ts';
 
-// Every object in R2 is owned by a file, a kept version, a chunk or a garbage row, so none is ever forgotten.
+// Every object in R2 is owned by a file, a kept version, a share, a chunk or a garbage row, so none is ever forgotten.
 //
 // A writer reserves a fresh key as garbage due in a day, puts the object, and then commits, which
 // removes the row. The sweep claims due rows, deletes their objects, and then the rows. Commit and

@@ -4,7 +4,7 @@ import { orm, query } from './database.ts';
 import { pieces } from './schema.ts';
 
 // A large blob stays in the chunks that it came in. Its key then names no object, but rows of `pieces`, which
-// never change. Whatever owns the key owns them: a file, a version or, in the end, a garbage row.
+// never change. Whatever owns the key owns them: a file, a version, a share or, in the end, a garbage row.
 
 /** No other key has a letter beyond f. */
 export const PIECED_PREFIX = 'p';

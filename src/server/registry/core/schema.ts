@@ -45,6 +45,9 @@ export const accounts = sqliteTable(
     updated_at: integer().notNull(),
     /** Of its `versions`, also those of an unregistered folder until they are drained. */
     kept_bytes: counter(),
+    /** Of its `shares`, also the expired ones until they are dropped. */
+    share_count: counter(),
+    shared_bytes: counter(),
   },
   (table) => [index('accounts_keeping_too_much').on(table.address).where(sql`kept_bytes > quota_bytes`)],
 );
@@ -232,6 +235,35 @@ export const versions = sqliteTable(
   ],
 );
 
+/** A blob that anyone with the token may fetch. The row owns it. */
+export const shares = sqliteTable(
+  'shares',
+  {
+    row: integer().primaryKey(),
+    token: text().notNull().unique(),
+    account: text().notNull(),
+    actor: text().notNull(),
+    blob_key: text().notNull().unique(),
+    blob_bytes: integer().notNull(),
+    plaintext_size: integer().notNull(),
+    filename: text().notNull(),
+    mime_type: text().notNull(),
+    /** These three stay in the base64 that they came in. */
+    filename_ct: text().notNull(),
+    filename_nonce: text().notNull(),
+    owner_wrap: text(),
+    created_at: integer().notNull(),
+    expires_at: integer(),
+  },
+  (table) => [
+    index('shares_by_account').on(table.account, table.expires_at),
+    index('shares_by_expiry').on(table.expires_at).where(sql`expires_at is not null`),
+  ],
+);
+
+/** The `folder_id` of a session that will become a share. See shares/sessions.ts. */
+export const SHARE_SESSION = 0;
+
 export const sessions = sqliteTable(
   'sessions',
   {
@@ -284,7 +316,7 @@ export const pieces = sqliteTable(
   (table) => [primaryKey({ columns: [table.blob_key, table.start] })],
 );
 
-/** R2 keys that no file, version or chunk owns. See garbage.ts. */
+/** R2 keys that no file, version, share or chunk owns. See garbage.ts. */
 export const garbage = sqliteTable(
   'garbage',
   { blob_key: text().primaryKey(), due_at: integer().notNull(), claim: text() },

@@ -26,6 +26,14 @@ export interface FolderScope {
   mayEndContent: boolean;
 }
 
+export interface ShareScope {
+  db: D1Database;
+  account: string;
+  actor: string;
+  /** Whether the actor sees only the shares that it made. */
+  ownOnly: boolean;
+}
+
 export const wouldBeForGood = (): ProtocolError =>
   new ProtocolError(
     'forbidden',

@@ -4,15 +4,17 @@ import { nowSeconds } from '../../clock.ts';
 import { only, query } from '../core/database.ts';
 import { isDue } from '../core/garbage.ts';
 import { isForgettable } from '../core/operation.ts';
-import { folders, garbage, operations, sessions } from '../core/schema.ts';
+import { folders, garbage, operations, sessions, shares } from '../core/schema.ts';
 import { aliased, type Expression } from '../core/sql.ts';
 import { anySurplus } from '../past/bounds.ts';
+import { isExpiredShare } from '../shares/drop.ts';
 import { isExpired } from '../uploads/sessions.ts';
 import { staleChanges } from './prune.ts';
 import { oldestDetachedFolder } from './purge.ts';
 
 export interface DueWork {
   expired_sessions: number;
+  expired_shares: number;
   stale_changes: number;
   old_operations: number;
   garbage: number;
@@ -25,6 +27,7 @@ export async function findDueWork(db: D1Database, retentionDays: number): Promis
   const now = nowSeconds();
   const columns: Record<keyof DueWork, Expression> = {
     expired_sessions: sql`exists (select 1 from ${sessions} where ${isExpired(now)})`,
+    expired_shares: sql`exists (select 1 from ${shares} where ${isExpiredShare(now)})`,
     stale_changes: sql`exists (${staleChanges(now, 1)})`,
     old_operations: sql`exists (select 1 from ${operations} where ${isForgettable(now)})`,
     garbage: sql`exists (select 1 from ${garbage} where ${isDue(now)})`,

@@ -10,7 +10,7 @@ import {
   expiryFrom,
   freeChunks,
   isSessionClosed,
-  type Session,
+  type Receiving,
   SessionClosed,
   sessionFinalized,
 } from './sessions.ts';
@@ -30,7 +30,7 @@ const REFUSALS = {
 };
 
 /** Makes a stored object the session's chunk, and tells whether it replaced an earlier one. */
-export async function commitChunk(db: D1Database, session: Session, chunk: Chunk): Promise<boolean> {
+export async function commitChunk(db: D1Database, session: Receiving, chunk: Chunk): Promise<boolean> {
   const { id } = session;
   const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, chunk.position));
   const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
@@ -54,7 +54,7 @@ export async function commitChunk(db: D1Database, session: Session, chunk: Chunk
       orm
         .update(sessions)
         .set({
-          expires_at: expiryFrom(operation.now),
+          expires_at: expiryFrom(operation.now, session.folder_id),
           reserved_bytes: growth && sql`${sessions.reserved_bytes} + ${growth}`,
         })
         .where(and(eq(sessions.id, id), operation.accepted)),

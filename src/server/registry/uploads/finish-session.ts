@@ -18,29 +18,37 @@ export function haveChunksChanged({ id, keptChunks }: Finalizing): SQL {
   return sql`(select group_concat(blob_key) from (${inOrder})) is not ${keptChunks.keys.join(',')}`;
 }
 
+/** If the operation is accepted, makes a session's chunks the pieces of the blob `key`. */
+export function keepChunks(
+  id: string,
+  key: string,
+  chunkSize: number,
+  { accepted }: Operation,
+): SQLWrapper[] {
+  const own = and(eq(chunks.session_id, id), accepted);
+  const start = sql`${chunks.position} * ${chunkSize}`;
+  return [
+    insertSelect(
+      pieces,
+      { blob_key: key, start, bytes: chunks.bytes, piece_key: chunks.blob_key },
+      sql`from ${chunks} where ${own}`,
+    ),
+    orm.delete(chunks).where(own),
+  ];
+}
+
 /** Part of the commit of the blob `key`. The row stays for a day, to answer a repeated finalize with `receipt`. */
 export function finishSession(
   { id, keptChunks }: Finalizing,
   key: string,
   receipt: SQL,
-  { accepted, now }: Operation,
+  operation: Operation,
 ): SQLWrapper[] {
-  const own = and(eq(chunks.session_id, id), accepted);
-  const handOver = (chunkSize: number): SQLWrapper[] => [
-    insertSelect(
-      pieces,
-      {
-        blob_key: key,
-        start: sql`${chunks.position} * ${chunkSize}`,
-        bytes: chunks.bytes,
-        piece_key: chunks.blob_key,
-      },
-      sql`from ${chunks} where ${own}`,
-    ),
-    orm.delete(chunks).where(own),
-  ];
+  const { accepted, now } = operation;
   return [
-    ...(keptChunks ? handOver(keptChunks.chunkSize) : freeChunks(own, now)),
+    ...(keptChunks
+      ? keepChunks(id, key, keptChunks.chunkSize, operation)
+      : freeChunks(and(eq(chunks.session_id, id), accepted), now)),
     orm
       .update(sessions)
       .set({ receipt, expires_at: expiryFrom(now) })

@@ -8,12 +8,17 @@ import { batch, orm, query } from '../core/database.ts';
 import { inFolder } from '../core/file-rows.ts';
 import { discardBlobs } from '../core/garbage.ts';
 import { write } from '../core/operation.ts';
-import { chunks, files, folders, sessions } from '../core/schema.ts';
+import { chunks, files, folders, SHARE_SESSION, sessions } from '../core/schema.ts';
 import { ensureFolder, type FolderScope, folderId } from '../core/scope.ts';
 import { firstThatHolds, insertSelect } from '../core/sql.ts';
 import type { Receipt, Upload } from './upload.ts';
 
-export type Session = Omit<typeof sessions.$inferSelect, 'upload' | 'receipt'> & {
+export type SessionRow = typeof sessions.$inferSelect;
+
+/** What taking a chunk needs, of a file's session or a share's. */
+export type Receiving = Omit<SessionRow, 'upload' | 'receipt'> & { receipt: unknown };
+
+export type Session = Omit<SessionRow, 'upload' | 'receipt'> & {
   folder_hash: string;
   /** Of a stream, only the `Target`. */
   upload: Upload;
@@ -32,7 +37,17 @@ export class SessionClosed extends ProtocolError {
 export const sessionFinalized = (): ProtocolError =>
   new ProtocolError('conflict', 'This upload session is finalized, and takes no more chunks.');
 
-export const expiryFrom = (now: number): number => now + LIMITS.sessionIdleSeconds;
+export const expiryFrom = (now: number, folder?: number): number =>
+  now + (folder === SHARE_SESSION ? LIMITS.shareIdleSeconds : LIMITS.sessionIdleSeconds);
+
+export const hasMostSessions = (account: string, now: number): SQL =>
+  sql`(select count(*) from ${sessions} where ${isOpenSession(account, now)}) >= ${LIMITS.openSessions}`;
+
+export const tooManySessions = (): ProtocolError =>
+  new ProtocolError(
+    'too_many_sessions',
+    `An account may have at most ${LIMITS.openSessions} open upload sessions. Finalize or abort one.`,
+  );
 
 /** All that a stream says of its file at the start. */
 type Target = Pick<Upload, 'path_hash' | 'revision'>;
@@ -41,7 +56,7 @@ type Opening =
   | { upload: Upload; ciphertextHash: string; isStream?: false }
   | { upload: Target; ciphertextHash?: undefined; isStream: true };
 
-const NO_HASH = '0'.repeat(64);
+export const NO_HASH = '0'.repeat(64);
 
 /**
  * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
@@ -65,12 +80,11 @@ export async function openSession(
   const { refusal, expires_at } = await write<{ refusal: 'full' | 'quota' | null; expires_at: number }>(
     scope.db,
     (operation) => {
-      const open = sql`(select count(*) from ${sessions} where ${isOpenSession(scope.account, operation.now)})`;
       const reserved_bytes = bytesToReserve(scope, upload, ciphertext_size, operation.now);
       return [
         operation.decide({
           refusal: firstThatHolds(
-            ['full', sql`${open} >= ${LIMITS.openSessions}`],
+            ['full', hasMostSessions(scope.account, operation.now)],
             ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
           ),
           expires_at: expiryFrom(operation.now),
@@ -98,22 +112,19 @@ export async function openSession(
     },
   );
   if (refusal === 'quota') throw quotaExceeded(ciphertext_size);
-  if (refusal === 'full') {
-    const message = `An account may have at most ${LIMITS.openSessions} open upload sessions. Finalize or abort one.`;
-    throw new ProtocolError('too_many_sessions', message);
-  }
+  if (refusal === 'full') throw tooManySessions();
   return { session_id: id, expires_at };
 }
 
-type SessionRow = typeof sessions.$inferSelect & { folder_hash: string };
+type PlacedRow = SessionRow & { folder_hash: string };
 
 /** The one look-up not bound to an account: the protocol tells another account's session from none. */
-const selectSession = (id: string): SQL<SessionRow[]> => sql`
+const selectSession = (id: string): SQL<PlacedRow[]> => sql`
   select ${sessions}.*, ${folders.hash} as folder_hash
   from ${sessions} join ${folders} on ${eq(folders.id, sessions.folder_id)}
   where ${and(eq(sessions.id, id), gt(sessions.expires_at, nowSeconds()), isNotNull(folders.hash))}`;
 
-function toSession([row]: SessionRow[]): Session {
+function toSession([row]: PlacedRow[]): Session {
   if (!row) throw new SessionClosed();
   return {
     ...row,

@@ -3,6 +3,7 @@ import type { Folder } from '../../../support/folder.ts';
 import { asAdmin } from '../../../support/http.ts';
 import { changesCursor } from '../../../support/pages.ts';
 import { filledSession, tryToOpen } from '../../../support/session.ts';
+import { base64, filledShare, newShare, tryToBegin, tryToShare } from '../../../support/share.ts';
 import { openStream, streamRequest } from '../../../support/stream.ts';
 import { fileIdOf, moveTo, seen } from '../../../support/wire.ts';
 
@@ -39,6 +40,10 @@ const READS = { ...ADDS, reader: 200 };
 const READS_ACCOUNT = { ...READS, elsewhere: 200 };
 const CHANGES = { ...ADDS, own: 403 };
 const CHANGES_BATCH = { ...ADDS, own: ENTRY_REFUSED };
+/** A share has no folder, and its routes name no account: a stranger acts in its own. */
+const sharing = (status: number) => ({ ...everyone(status), nobody: 401, admin: 401, key: 403, reader: 403 });
+/** `here` has the owner's actor. `elsewhere` too, so only `own` is another in the owner's account. */
+const changesShare = (status: number) => ({ ...sharing(status), stranger: 404, own: 404 });
 const ADMINISTERS = { ...everyone(401), admin: 200 };
 
 type Caller = Folder & { actor: string };
@@ -72,6 +77,11 @@ const onDeleted = (request) =>
     (await owner.delete(name)).ok;
     return (await owner.versions(file))[0];
   }, request);
+const onShare = (make, method: string, rest: string, options = {}) =>
+  given(
+    (owner) => make(owner),
+    (caller, { url }) => caller.send(method, url + rest, options),
+  );
 const ofFolder = (route: string) => direct((caller) => caller.get(route));
 const ofAccount = (route: string) => direct((caller) => caller.getOfAccount(route));
 const get = (path: string) => direct((caller) => caller.send('GET', path));
@@ -187,6 +197,32 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
     ),
   ],
   'GET /list_folder_entries/{ss58_address}/{folder_hash}': [READS, ofFolder('list_folder_entries')],
+
+  'GET /v1/capabilities': [everyone(200), get('/v1/capabilities')],
+  'POST /v1/shares': [sharing(201), direct((caller) => tryToShare(caller))],
+  'POST /v1/shares/init': [sharing(201), direct((caller) => tryToBegin(caller, 100))],
+  'PUT /v1/shares/{token}/chunks/{index}': [
+    changesShare(200),
+    onShare(filledShare, 'PUT', '/chunks/0', { body: 'SEALED' }),
+  ],
+  'POST /v1/shares/{token}/complete': [changesShare(201), onShare(filledShare, 'POST', '/complete')],
+  'DELETE /v1/shares/{token}/chunks': [changesShare(204), onShare(filledShare, 'DELETE', '/chunks')],
+  'GET /v1/shares': [
+    { ...sharing(200), reader: 200 },
+    onShare(async (owner) => (await newShare(owner)) && { url: '/v1/shares' }, 'GET', ''),
+  ],
+  'PATCH /v1/shares/{token}': [changesShare(200), onShare(newShare, 'PATCH', '', { json: { ttl: 'never' } })],
+  'DELETE /v1/shares/{token}': [changesShare(204), onShare(newShare, 'DELETE', '')],
+  'PUT /v1/shares/owner-wraps': [
+    { ...sharing(200), stranger: ENTRY_REFUSED, own: ENTRY_REFUSED },
+    given(
+      (owner) => newShare(owner),
+      (caller, { token }) =>
+        caller.send('PUT', '/v1/shares/owner-wraps', { json: { wraps: [{ token, wrap: base64(74) }] } }),
+    ),
+  ],
+  'GET /v1/shares/{token}/meta': [everyone(200), onShare(newShare, 'GET', '/meta')],
+  'GET /v1/shares/{token}/blob': [everyone(200), onShare(newShare, 'GET', '/blob')],
 
   // These three name no account, so another account's token looks in its own, and finds nothing.
   'PUT /{application_id}/{rest_api_key}/files/rename': [

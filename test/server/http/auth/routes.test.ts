@@ -40,6 +40,7 @@ beforeAll(async () => {
 const everything = async () => JSON.stringify([await snapshot(), await rows('select * from tokens')]);
 
 function expectAsPublished(route: string, answer: Answer) {
+  if (answer.status === 204) return expect(published[route].responses[204].content).toEqual({});
   const content = published[route].responses[answer.status]?.content ?? {};
   const type = answer.headers.get('Content-Type');
   expect(Object.keys(content), `the media types of a ${answer.status}`).toContain(type);
@@ -68,12 +69,12 @@ it.each(Object.entries(ROUTE_TABLE))(
       }
       const answer = await request(caller);
       const changed = writes && (await everything()) !== before;
-      const refusedEntry = answer.status === 200 && writes && answer.text.includes('"forbidden"');
+      const refusedEntry = answer.status === 200 && writes && /"forbidden"|"applied":0/.test(answer.text);
 
       expect({ name, outcome: refusedEntry ? ENTRY_REFUSED : answer.status, changed }).toEqual({
         name,
         outcome: expected[name],
-        changed: writes && expected[name] === 200,
+        changed: writes && expected[name] < 300,
       });
       expectAsPublished(route, answer);
       if (changed) before = undefined;

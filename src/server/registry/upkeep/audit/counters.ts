@@ -1,7 +1,16 @@
 import { and, eq, gt, isNotNull, lte, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { AuditPage } from '../../../../protocol/schemas/admin.ts';
 import { batch, orm, query } from '../../core/database.ts';
-import { accounts, directories, files, folders, totals, versions, WHOLE_ACCOUNT } from '../../core/schema.ts';
+import {
+  accounts,
+  directories,
+  files,
+  folders,
+  shares,
+  totals,
+  versions,
+  WHOLE_ACCOUNT,
+} from '../../core/schema.ts';
 import { aliased, type Expression, type Fields } from '../../core/sql.ts';
 
 // Folders are compared with their files, and accounts with their folders. Each comparison is one
@@ -152,6 +161,14 @@ export async function auditAccounts(
         '',
         { kept_bytes: versions.blob_bytes },
         sql`cross join ${versions} on ${eq(versions.account, accounts.address)}`,
+      ),
+    ),
+    compare(
+      side('', { share_count: accounts.share_count, shared_bytes: accounts.shared_bytes }),
+      side(
+        '',
+        { share_count: 1, shared_bytes: shares.blob_bytes },
+        sql`cross join ${shares} on ${eq(shares.account, accounts.address)}`,
       ),
     ),
     compare(

@@ -1,0 +1,127 @@
+import { argon2idAsync } from '@noble/hashes/argon2.js';
+import { blake3 } from '@noble/hashes/blake3.js';
+import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
+import { utf8 } from '../../protocol/bytes.ts';
+import { randomNonce } from '../crypto/cipher.ts';
+import { seedOf } from '../crypto/keys.ts';
+import { parseRecoveryPhrase } from '../crypto/phrase.ts';
+import { NONCE_BYTES, TAG_BYTES, xchacha } from '../crypto/xchacha.ts';
+
+// The formats of docs/shares.md. What does not open is undefined: the caller knows what that means to the user.
+
+const FORMAT = 1;
+const SALT_BYTES = 16;
+export const KEY_BYTES = 32;
+export const LOCKED_KEY_BYTES = 1 + SALT_BYTES + NONCE_BYTES + KEY_BYTES + TAG_BYTES;
+
+/** What a link's fragment holds: the share's key, or that key locked with a password. */
+export interface Secret {
+  isLocked: boolean;
+  bytes: Uint8Array;
+}
+
+export const secretLength = (isLocked: boolean): number => (isLocked ? LOCKED_KEY_BYTES : KEY_BYTES);
+
+function open(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  sealed: Uint8Array,
+  associated?: Uint8Array,
+): Uint8Array | undefined {
+  try {
+    return xchacha(key, nonce, associated).decrypt(sealed);
+  } catch {
+    return undefined;
+  }
+}
+
+export const sealName = (key: Uint8Array, nonce: Uint8Array, name: string): Uint8Array =>
+  xchacha(key, nonce).encrypt(utf8(name));
+
+export function openName(key: Uint8Array, nonce: Uint8Array, sealed: Uint8Array): string | undefined {
+  const name = open(key, nonce, sealed);
+  return name && new TextDecoder().decode(name);
+}
+
+// A file has a hash to be checked against, and a share has none. Nothing in a blob authenticates its number of
+// frames, or the part of its nonce that numbers them, so a server could drop the last frames or swap pairs of
+// them. The name's nonce is ours to choose and is authenticated with the name, so it carries both.
+
+const PIN_MARK = utf8('hcfspin1');
+
+export function pinningNonce(blobNonce: Uint8Array, size: number): Uint8Array {
+  const nonce = concatBytes(blobNonce.subarray(0, 8), new Uint8Array(8), PIN_MARK);
+  createView(nonce).setBigUint64(8, BigInt(size), true);
+  return nonce;
+}
+
+/** Another client's nonce is random, and pins nothing. */
+export function fitsPin(nameNonce: Uint8Array, blobNonce: Uint8Array, size: number): boolean {
+  const isPinning = PIN_MARK.every((byte, index) => nameNonce[16 + index] === byte);
+  return !isPinning || pinningNonce(blobNonce, size).every((byte, index) => nameNonce[index] === byte);
+}
+
+const stretch = (password: string, salt: Uint8Array): Promise<Uint8Array> =>
+  argon2idAsync(utf8(password), salt, { m: 19_456, t: 2, p: 1, dkLen: KEY_BYTES });
+
+export async function lockKey(
+  key: Uint8Array,
+  password: string,
+  salt: Uint8Array = randomBytes(SALT_BYTES),
+  nonce = randomNonce(),
+): Promise<Uint8Array> {
+  const sealed = xchacha(await stretch(password, salt), nonce).encrypt(key);
+  return concatBytes(Uint8Array.of(FORMAT), salt, nonce, sealed);
+}
+
+export const isKnownLock = (locked: Uint8Array): boolean => locked[0] === FORMAT;
+
+/** The format takes the password's bytes as they were typed, and keyboards spell an accent in two ways. */
+export async function unlockKey(locked: Uint8Array, password: string): Promise<Uint8Array | undefined> {
+  const [salt, rest] = [locked.subarray(1, 1 + SALT_BYTES), locked.subarray(1 + SALT_BYTES)];
+  for (const spelling of new Set([password, password.normalize('NFC'), password.normalize('NFD')])) {
+    const key = open(
+      await stretch(spelling, salt),
+      rest.subarray(0, NONCE_BYTES),
+      rest.subarray(NONCE_BYTES),
+    );
+    if (key) return key;
+  }
+  return undefined;
+}
+
+/** Seals links for all who have the recovery phrase. */
+export interface Owner {
+  account: string;
+  key: Uint8Array;
+}
+
+export async function ownerOf(account: string, phrase: string): Promise<Owner> {
+  const seed = await seedOf(parseRecoveryPhrase(phrase));
+  return { account, key: blake3(seed, { context: utf8('hippius.hcfs.share-wrap.v1') }) };
+}
+
+const placeOf = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}`);
+
+export function wrapSecret(
+  owner: Owner,
+  token: string,
+  { isLocked, bytes }: Secret,
+  nonce = randomNonce(),
+): Uint8Array {
+  const plaintext = concatBytes(Uint8Array.of(Number(isLocked)), bytes);
+  return concatBytes(
+    Uint8Array.of(FORMAT),
+    nonce,
+    xchacha(owner.key, nonce, placeOf(owner, token)).encrypt(plaintext),
+  );
+}
+
+export function unwrapSecret(owner: Owner, token: string, wrap: Uint8Array): Secret | undefined {
+  if (wrap[0] !== FORMAT) return undefined;
+  const [nonce, sealed] = [wrap.subarray(1, 1 + NONCE_BYTES), wrap.subarray(1 + NONCE_BYTES)];
+  const plaintext = open(owner.key, nonce, sealed, placeOf(owner, token));
+  if (plaintext?.[0] !== 0 && plaintext?.[0] !== 1) return undefined;
+  const secret = { isLocked: plaintext[0] === 1, bytes: plaintext.subarray(1) };
+  return secret.bytes.length === secretLength(secret.isLocked) ? secret : undefined;
+}

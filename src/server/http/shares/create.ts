@@ -1,0 +1,78 @@
+import * as schemas from '../../../protocol/schemas/shares.ts';
+import { chunkResponse } from '../../../protocol/schemas/uploads.ts';
+import { newShareToken } from '../../databases/ids.ts';
+import { completeShare, openShareSession } from '../../registry/shares/sessions.ts';
+import { abandonShare, receiveShareChunk, uploadShare } from '../../transfer/shares.ts';
+import { tokenThatMay } from '../auth/guards.ts';
+import { json } from '../bodies/json.ts';
+import { chunkBytes } from '../bodies/pieces.ts';
+import { shareForm } from '../bodies/share-form.ts';
+import { flat, noContent } from '../replies.ts';
+import { type Route, route } from '../route.ts';
+import { dialect, receiptOf } from './wire.ts';
+
+const writing = { dialect, guard: tokenThatMay('write') };
+const created = flat(schemas.shareReceipt, 201);
+
+export const createShareRoutes: Route[] = [
+  route({
+    ...writing,
+    method: 'POST',
+    path: '/v1/shares',
+    summary: 'Share a blob of up to 8 MiB',
+    grows: true,
+    body: shareForm,
+    reply: created,
+    errors: ['quota_exceeded', 'too_many_shares', 'storage_unavailable'],
+    async handle({ caller, body, stores }) {
+      const token = newShareToken(caller.database);
+      return receiptOf(await uploadShare(stores, caller.shares(), token, body.metadata, body.ciphertext));
+    },
+  }),
+  route({
+    ...writing,
+    method: 'POST',
+    path: '/v1/shares/init',
+    summary: 'Begin a share that comes in chunks of 8 MiB',
+    grows: true,
+    body: json(schemas.openShareRequest),
+    reply: created,
+    errors: ['quota_exceeded', 'too_many_shares', 'too_many_sessions'],
+    handle: async ({ caller, body: { total_chunks: _, ...metadata } }) =>
+      receiptOf(await openShareSession(caller.shares(), newShareToken(caller.database), metadata)),
+  }),
+  route({
+    ...writing,
+    method: 'PUT',
+    path: '/v1/shares/{token}/chunks/{index}',
+    summary: 'Send one chunk of a share, in any order; the last write wins',
+    params: schemas.shareChunkParams,
+    body: chunkBytes,
+    reply: flat(chunkResponse),
+    errors: ['not_found', 'storage_unavailable'],
+    async handle({ caller, params, body, stores }) {
+      await receiveShareChunk(stores, caller.shares(), params, body);
+      return { chunk_index: params.index };
+    },
+  }),
+  route({
+    ...writing,
+    method: 'POST',
+    path: '/v1/shares/{token}/complete',
+    summary: 'Make the chunks a live share, copying nothing; repeating it gives the same answer',
+    params: schemas.shareParams,
+    reply: created,
+    errors: ['not_found', 'invalid_manifest', 'quota_exceeded', 'too_many_shares'],
+    handle: async ({ caller, params }) => receiptOf(await completeShare(caller.shares(), params.token)),
+  }),
+  route({
+    ...writing,
+    method: 'DELETE',
+    path: '/v1/shares/{token}/chunks',
+    summary: 'Give up an unfinished share, and free its chunks',
+    params: schemas.shareParams,
+    reply: noContent,
+    errors: ['not_found'],
+    handle: ({ caller, params, stores }) => abandonShare(stores, caller.shares(), params.token),
+  }),
+];

@@ -1,0 +1,123 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { randomHex } from '../../../protocol/bytes.ts';
+import { ProtocolError } from '../../../protocol/errors.ts';
+import { LIMITS } from '../../../protocol/limits.ts';
+import { type ShareMetadata, shareChunkCount } from '../../../protocol/schemas/shares.ts';
+import { nowSeconds } from '../../clock.ts';
+import { isOpenSession } from '../accounts/quota.ts';
+import { orm, query } from '../core/database.ts';
+import { write } from '../core/operation.ts';
+import { PIECED_PREFIX } from '../core/pieces.ts';
+import { chunks, SHARE_SESSION, sessions, shares } from '../core/schema.ts';
+import type { ShareScope } from '../core/scope.ts';
+import { firstThatHolds, insertSelect } from '../core/sql.ts';
+import { keepChunks } from '../uploads/finish-session.ts';
+import {
+  expiryFrom,
+  hasMostSessions,
+  isSessionClosed,
+  NO_HASH,
+  type SessionRow,
+  tooManySessions,
+} from '../uploads/sessions.ts';
+import { insertShare, lacksRoom, SHARE_REFUSALS, type ShareRefusal } from './publish.ts';
+import { isOwnShare, noSuchShare, type ShareReceipt, shareExpiry } from './shares.ts';
+
+// A share that comes in chunks is an upload session until it is complete: one with no folder, whose id is
+// the token and whose `upload` is the metadata. Its chunks then stay where they are, as the blob's pieces.
+
+const OPENING_REFUSALS = { ...SHARE_REFUSALS, full: tooManySessions };
+
+/** The expiry that it gives is provisional: the lifetime counts from completion. */
+export async function openShareSession(
+  { db, account, actor }: ShareScope,
+  token: string,
+  metadata: ShareMetadata,
+): Promise<ShareReceipt> {
+  const { ciphertext_size } = metadata;
+  type Refusal = keyof typeof OPENING_REFUSALS;
+  const { refusal } = await write<{ refusal: Refusal | null }>(db, ({ decide, accepted, now }) => [
+    decide({
+      refusal: firstThatHolds<Refusal>(
+        ['full', hasMostSessions(account, now)],
+        ...lacksRoom(account, token, ciphertext_size, now),
+      ),
+    }),
+    insertSelect(
+      sessions,
+      {
+        id: token,
+        account,
+        folder_id: SHARE_SESSION,
+        actor,
+        upload: JSON.stringify(metadata),
+        ciphertext_hash: NO_HASH,
+        ciphertext_size,
+        reserved_bytes: ciphertext_size,
+        chunk_size: LIMITS.shareChunkBytes,
+        chunk_count: shareChunkCount(ciphertext_size),
+        expires_at: expiryFrom(now, SHARE_SESSION),
+      },
+      sql`where ${accepted}`,
+    ),
+  ]);
+  if (refusal) throw OPENING_REFUSALS[refusal](ciphertext_size);
+  return { token, expires_at: shareExpiry(metadata.ttl, nowSeconds()) };
+}
+
+export async function findShareSession(scope: ShareScope, token: string): Promise<SessionRow | undefined> {
+  const isWanted = and(
+    eq(sessions.id, token),
+    eq(sessions.folder_id, SHARE_SESSION),
+    isOpenSession(scope.account, nowSeconds()),
+    scope.ownOnly ? eq(sessions.actor, scope.actor) : undefined,
+  );
+  return (await query(scope.db, orm.select().from(sessions).where(isWanted)))[0];
+}
+
+/** A chunk is taken only at its exact length, so a blob that has them all has its declared size. */
+const firstMissingChunk = ({ id, chunk_count }: SessionRow): SQL => sql`(
+  select min(wanted) from (select 0 as wanted union all select ${chunks.position} + 1 from ${chunks} where ${eq(chunks.session_id, id)})
+  where wanted < ${chunk_count}
+    and not exists (select 1 from ${chunks} where ${eq(chunks.session_id, id)} and ${chunks.position} = wanted))`;
+
+type Completion = ShareRefusal | 'closed' | 'missing';
+
+/** Undefined if the session has ended meanwhile. */
+async function publish({ db, account }: ShareScope, session: SessionRow): Promise<ShareReceipt | undefined> {
+  const { id: token, actor, ciphertext_size } = session;
+  const metadata: ShareMetadata = JSON.parse(session.upload);
+  // It names no object, so it needs no reservation.
+  const blobKey = PIECED_PREFIX + randomHex(16);
+  type Outcome = { refusal: Completion | null; missing: number | null; expires_at: number | null };
+  const { refusal, missing, expires_at } = await write<Outcome>(db, (operation) => [
+    operation.decide({
+      refusal: firstThatHolds<Completion>(
+        ['closed', isSessionClosed(token, operation.now)],
+        ['missing', sql`${firstMissingChunk(session)} is not null`],
+        ...lacksRoom(account, token, ciphertext_size, operation.now),
+      ),
+      missing: firstMissingChunk(session),
+      expires_at: shareExpiry(metadata.ttl, operation.now),
+    }),
+    ...insertShare(account, { token, actor, blobKey, metadata }, operation),
+    ...keepChunks(token, blobKey, session.chunk_size, operation),
+    orm.delete(sessions).where(and(eq(sessions.id, token), operation.accepted)),
+  ]);
+  if (refusal === 'closed') return undefined;
+  if (refusal === 'missing')
+    throw new ProtocolError('invalid_manifest', `chunk ${missing} is missing. Send it, then complete again.`);
+  if (refusal) throw SHARE_REFUSALS[refusal](ciphertext_size);
+  return { token, expires_at };
+}
+
+/** Repeating it gives the same answer, for as long as the share lives. */
+export async function completeShare(scope: ShareScope, token: string): Promise<ShareReceipt> {
+  const session = await findShareSession(scope, token);
+  const published = session && (await publish(scope, session));
+  if (published) return published;
+  const isIt = isOwnShare(scope, token, nowSeconds());
+  const [share] = await query(scope.db, orm.select().from(shares).where(isIt));
+  if (!share) throw noSuchShare();
+  return share;
+}

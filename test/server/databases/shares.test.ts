@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { databaseOfShare, newShareToken } from '../../../src/server/databases/ids.ts';
+import { down } from '../../support/databases.ts';
+import { send } from '../../support/http.ts';
+import { filledShare, newShare } from '../../support/share.ts';
+import { advanceClock, DAY, objectKeys } from '../../support/stores.ts';
+import { sweep } from '../../support/worker.ts';
+import { folderOn, overThreeEmptyDatabases, watch } from './support.ts';
+
+overThreeEmptyDatabases();
+
+it('a token of 22 characters can name each of 256 databases', () => {
+  for (let database = 1; database <= 256; database++) {
+    const token = newShareToken(database);
+    expect([token.length, databaseOfShare(token)]).toEqual([22, database]);
+  }
+  expect(databaseOfShare('AQIEAAAAAAAAAAAAAAAAEA')).toBe(0b10111 + 1);
+});
+
+it.each([
+  [1, 'DB'],
+  [2, 'DB_2'],
+  [3, 'DB_3'],
+])("a recipient's request asks database %i alone, and the sweep finds its shares", async (number, name) => {
+  const owner = await folderOn(number);
+  const [whole, pieced] = [await newShare(owner), await filledShare(owner)];
+  await pieced.complete();
+  for (const share of [whole, pieced]) {
+    const watched = watch();
+    expect((await share.meta(watched)).status).toBe(200);
+    expect(watched.asked).toEqual([name]);
+    expect((await share.blob(watched)).text).toBe('sealed');
+    expect(new Set(watched.asked)).toEqual(new Set([name]));
+  }
+
+  const watched = watch();
+  await whole.revoke(watched);
+  expect(watched.messages).toEqual([{ databases: [number] }]);
+  advanceClock(DAY);
+  await sweep();
+  expect(await objectKeys()).toEqual([]);
+});
+
+it('a share whose database is down or not bound does not pass for revoked', async () => {
+  const share = await newShare(await folderOn(3));
+  expect((await share.meta({ intercept: [down('DB_3')] })).json.error).toBe('database_error');
+  expect((await share.meta({ env: { DB_3: undefined } })).json.error).toBe('not_ready');
+  expect((await send('GET', `/v1/shares/${newShareToken(4)}/meta`)).json.error).toBe('not_found');
+});
