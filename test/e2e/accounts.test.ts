@@ -138,6 +138,7 @@ test('admin makes, lists and revokes a scoped token, sets a quota and shows the 
   await expect(client.listFolders()).rejects.toMatchObject({ code: 'unauthorized' });
 
   expect((await admin('quota', '5Admin', '1GiB')).stdout).toContain('5Admin has a quota of 1.0 GiB');
+  expect((await admin('quota', '5Admin')).stdout).toContain('5Admin has a quota of 1.0 GiB');
   expect((await admin('quota', 'none', '--account', '5Admin')).stdout).toContain('5Admin has no quota');
   expect((await admin('status')).stdout).toMatch(/^Open upload sessions +0$/m);
 });

@@ -3,26 +3,10 @@ import { cursorGuard } from '../../client/folder/listing.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { adminClientOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { requiredSetting } from '../settings/settings.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
-import { parseSizeLimit } from '../terminal/quantities.ts';
+import { addQuotaCommand } from './admin-quota.ts';
 import { addTokenCommand } from './admin-token.ts';
-
-async function quota(
-  first: string,
-  second: string | undefined,
-  _flags: unknown,
-  command: Command,
-): Promise<void> {
-  const account = second === undefined ? await requiredSetting(command, 'account') : first;
-  const size = parseSizeLimit(second ?? first);
-  const usage = await (await adminClientOf(command)).setQuota(account, Number.isFinite(size) ? size : null);
-  const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
-  report(command, usage, [
-    `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}`,
-  ]);
-}
 
 /** As Cloudflare states its cap. */
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
@@ -103,12 +87,7 @@ async function audit(_flags: unknown, command: Command): Promise<void> {
 export function addAdminCommand(program: Command): void {
   const admin = program.command('admin').description("operate a server, with the server's ADMIN_TOKEN");
   addTokenCommand(admin);
-  admin
-    .command('quota')
-    .description('limit the bytes that an account (default: --account) may store, to such as 50GB or "none"')
-    .usage('[address] <size>')
-    .arguments('<first> [second]')
-    .action(quota);
+  addQuotaCommand(admin);
   admin
     .command('status')
     .description('show the clean-up that is due, the open sessions and the databases')

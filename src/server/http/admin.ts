@@ -5,7 +5,8 @@ import { accountParams } from '../../protocol/schemas/fields.ts';
 import { databaseOf, hasSeveral } from '../databases/bindings.ts';
 import { statusOfAll } from '../databases/overview.ts';
 import { placeOf } from '../databases/placement.ts';
-import { setQuota } from '../registry/accounts/quota.ts';
+import { findPlace } from '../registry/accounts/places.ts';
+import { readUsage, setQuota } from '../registry/accounts/quota.ts';
 import { listTokens, revokeToken, saveToken } from '../registry/accounts/tokens.ts';
 import { audit } from '../transfer/audit.ts';
 import { admin } from './auth/guards.ts';
@@ -49,6 +50,17 @@ export const adminRoutes: Route[] = [
       await revokeToken(env.DB, params.token_id);
       return { status: 'revoked' as const };
     },
+  }),
+  route({
+    method: 'GET',
+    path: '/admin/accounts/{ss58_address}',
+    summary: "Tell an account's quota and usage",
+    guard: admin,
+    params: accountParams,
+    reply: success(schemas.accountResponse),
+    // A look places nobody: an account without a place is empty in any database.
+    handle: async ({ env, params: { ss58_address } }) =>
+      readUsage(databaseOf(env, (await findPlace(env.DB, ss58_address)) ?? 1), ss58_address),
   }),
   route({
     method: 'PUT',

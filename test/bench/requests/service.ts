@@ -23,6 +23,10 @@ export const service: Example[] = [
     },
   },
   {
+    route: 'GET /admin/accounts/{ss58_address}',
+    prepare: ({ runtime, folder }) => asAdmin(runtime, 'GET', `/admin/accounts/${folder.account}`),
+  },
+  {
     route: 'PUT /admin/accounts/{ss58_address}',
     prepare: ({ runtime, folder }) =>
       asAdmin(runtime, 'PUT', `/admin/accounts/${folder.account}`, { quota_bytes: null }),

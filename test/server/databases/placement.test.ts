@@ -52,6 +52,15 @@ describe('a new account', () => {
     expectError(await (await newFolder('5Limited')).upload('a', 'too large'), 402, 'quota_exceeded');
   });
 
+  it('is not placed by a look at its quota, which is read where it lives', async () => {
+    const look = async () => (await asAdmin('GET', '/admin/accounts/5Seen')).ok.quota_bytes;
+    expect(await look()).toBeNull();
+    expect(await rows('select address from places')).toEqual([]);
+    const quota = { json: { quota_bytes: 5 }, intercept: [ROOM_ON_THIRD] };
+    (await asAdmin('PUT', '/admin/accounts/5Seen', quota)).ok;
+    expect(await look()).toBe(5);
+  });
+
   it('has one place after two first uses that would each choose another', async () => {
     const folder = withoutToken('5Raced');
     const rival = () => folder.upload('first', 'x', {}, { ...DEVELOPMENT, intercept: [ROOM_ON_THIRD] });

@@ -6,7 +6,7 @@ import { only, orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { accounts, sessions, shares, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import type { FolderScope } from '../core/scope.ts';
-import type { Expression } from '../core/sql.ts';
+import { type Expression, jsonObject } from '../core/sql.ts';
 
 export const isOpenSession = (account: string, now: number): SQL =>
   sql`${and(eq(sessions.account, account), gt(sessions.expires_at, now), isNull(sessions.receipt))}`;
@@ -54,26 +54,34 @@ export async function fitsQuota({ db, account }: FolderScope, bytes: number): Pr
   return !only(await query(db, statement)).exceeds;
 }
 
-export function setQuota(db: D1Database, account: string, quotaBytes: number | null): Promise<AccountUsage> {
+/** An account that has no row yet has stored nothing. */
+function usageOf(account: string, now: number): Record<keyof AccountUsage, SQL> {
+  const own = (column: typeof accounts.quota_bytes | typeof accounts.stored_bytes): SQL =>
+    sql`(select ${column} from ${accounts} where ${eq(accounts.address, account)})`;
   const total = (column: typeof totals.file_count | typeof totals.total_bytes): SQL =>
     sql`(select coalesce(sum(${column}), 0) from ${totals}
       where ${and(eq(totals.account, account), eq(totals.folder_id, WHOLE_ACCOUNT))})`;
-  return write(db, ({ decide, now }) => [
+  return {
+    ss58_address: sql`${account}`,
+    quota_bytes: own(accounts.quota_bytes),
+    stored_bytes: sql`coalesce(${own(accounts.stored_bytes)}, 0)`,
+    shared_bytes: sql`coalesce(${liveShares(account, now, 'bytes')}, 0)`,
+    reserved_bytes: reservedBytes(account, now),
+    total_bytes: total(totals.total_bytes),
+    file_count: total(totals.file_count),
+  };
+}
+
+export async function readUsage(db: D1Database, account: string): Promise<AccountUsage> {
+  const statement = sql<{ usage: string }[]>`select ${jsonObject(usageOf(account, nowSeconds()))} as usage`;
+  return JSON.parse(only(await query(db, statement)).usage);
+}
+
+export const setQuota = (db: D1Database, account: string, quotaBytes: number | null): Promise<AccountUsage> =>
+  write(db, ({ decide, now }) => [
     orm
       .insert(accounts)
       .values({ address: account, quota_bytes: quotaBytes, created_at: now, updated_at: now })
       .onConflictDoUpdate({ target: accounts.address, set: { quota_bytes: quotaBytes } }),
-    decide(
-      {
-        ss58_address: accounts.address,
-        quota_bytes: accounts.quota_bytes,
-        stored_bytes: accounts.stored_bytes,
-        shared_bytes: liveShares(account, now, 'bytes'),
-        reserved_bytes: reservedBytes(account, now),
-        total_bytes: total(totals.total_bytes),
-        file_count: total(totals.file_count),
-      },
-      sql`from ${accounts} where ${eq(accounts.address, account)}`,
-    ),
+    decide(usageOf(account, now)),
   ]);
-}

@@ -264,6 +264,10 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
       (caller, { token_id }) => caller.send('DELETE', `/admin/tokens/${token_id}`),
     ),
   ],
+  'GET /admin/accounts/{ss58_address}': [
+    ADMINISTERS,
+    direct((caller) => caller.send('GET', `/admin/accounts/${caller.account}`)),
+  ],
   'PUT /admin/accounts/{ss58_address}': [
     ADMINISTERS,
     direct((caller) =>

@@ -35,6 +35,14 @@ async function expectRoom(room: number) {
 describe('a quota', () => {
   beforeEach(() => setQuota(100));
 
+  it('can be looked at, with the usage, also of an account that was never used', async () => {
+    const look = async (account: string) => (await asAdmin('GET', `/admin/accounts/${account}`)).ok;
+    (await folder.upload('a', bytes(60), { size_bytes: 20 })).ok;
+    const usage = { quota_bytes: 100, stored_bytes: 60, reserved_bytes: 0, total_bytes: 20, file_count: 1 };
+    expect(await look(folder.account)).toEqual({ ss58_address: folder.account, shared_bytes: 0, ...usage });
+    expect(await look('5Unused')).toMatchObject({ quota_bytes: null, stored_bytes: 0, file_count: 0 });
+  });
+
   it('counts stored bytes, not declared ones, in every folder, up to the last byte', async () => {
     (await folder.upload('a', bytes(60), { size_bytes: 0 })).ok;
     (await folder.sibling().uploadPlain('b', bytes(30))).ok;
