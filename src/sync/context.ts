@@ -1,3 +1,4 @@
+import type { Carrier, Schedule } from '../client/transfer/schedule.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { Server } from './remote/server.ts';
 
@@ -14,12 +15,8 @@ export interface SyncContext {
   signal?: AbortSignal;
   /** Called when a first pass has bound the directory to its folder, before any transfer. */
   onBound?(): Promise<void>;
-  /** Runs the transfers of a plan, and shows how many of `total` are done. */
-  withProgress?(
-    text: string,
-    total: number,
-    work: (advance: (done: number) => void) => Promise<void>,
-  ): Promise<void>;
+  /** Stands in for `transferAll`, and shows how far it is. */
+  withProgress?<File>(text: string, folder: Carrier, files: File[], schedule: Schedule<File>): Promise<void>;
 }
 
 export interface PassOptions {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { transferAll } from '../../src/client/transfer/schedule.ts';
 import { runPass } from '../../src/sync/pass.ts';
 import { newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk, systemError } from './support/memory-disk.ts';
@@ -145,7 +146,7 @@ test('a move onto another file system is a local copy', async () => {
   expect(server.tree()).toEqual({ 'mount/a': 'A', 'mount/b': 'B' });
 });
 
-test('transfers are shown as they end, and a pass without any shows nothing', async () => {
+test('transfers are shown with their sizes, and a pass without any shows nothing', async () => {
   const { laptop, desktop, remote } = await syncedPair({});
   desktop.write({ down: 'D' });
   await desktop.sync();
@@ -157,9 +158,12 @@ test('transfers are shown as they end, and a pass without any shows nothing', as
     fingerprint: 'key',
     device: 'laptop',
     requestsSent: () => 0,
-    withProgress: (text, total, work) => work((done) => shown.push(`${text} +${done}/${total}`)),
+    withProgress(text, folder, files, schedule) {
+      shown.push(`${text} ${files.map(schedule.sizeOf)}`);
+      return transferAll(folder, files, schedule);
+    },
   };
   await runPass(context);
   await runPass(context);
-  expect(shown).toEqual(['Downloading +1/1', 'Uploading +1/2', 'Uploading +1/2']);
+  expect(shown).toEqual(['Downloading 1', 'Uploading 1,1']);
 });

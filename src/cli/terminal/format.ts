@@ -10,6 +10,23 @@ export function formatTime(unixSeconds: number): string {
   return new Date(unixSeconds * 1000).toJSON()?.replace('.000', '') ?? String(unixSeconds);
 }
 
+/** No finer than an estimate deserves. */
+export function formatDuration(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  if (hours > 0) return `${hours}h ${minutes}m`;
+  return minutes > 0 ? `${minutes}m ${whole % 60}s` : `${whole}s`;
+}
+
+/** In four columns that read downwards. `init --restore` takes it back as it is. */
+export function numbered(words: readonly string[]): string[] {
+  const height = Math.ceil(words.length / 4);
+  const cells = words.map((word, index) => `${String(index + 1).padStart(2)}. ${word}`);
+  return table(
+    Array.from({ length: height }, (_, row) => cells.filter((_, index) => index % height === row)),
+  );
+}
+
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`;
 

@@ -13,8 +13,19 @@ export function print(lines: readonly string[]): void {
   if (lines.length > 0) process.stdout.write(`${lines.map(printable).join('\n')}\n`);
 }
 
+let passingWidth = 0;
+
+/** Shows a line on a terminal until the next one takes its place. Spaces wipe it, which any terminal can do. */
+export function showPassing(line: string): void {
+  if (line === '' && passingWidth === 0) return;
+  const text = printable(line);
+  process.stderr.write(`\r${text.padEnd(Math.min(passingWidth, (process.stderr.columns || 80) - 1))}\r`);
+  passingWidth = text.length;
+}
+
 /** For what is not the command's result. It goes to standard error, so it never disturbs --json. */
 export function warn(line: string): void {
+  showPassing('');
   process.stderr.write(`${printable(line)}\n`);
 }
 
@@ -31,8 +42,6 @@ export function reportRetry(command: Command, error: HcfsError, pauseMs: number)
     if (error instanceof Stall) warn(JSON.stringify({ retry: error.code, message: error.message }));
     return;
   }
-  // A progress bar may hold the line.
-  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   warn(`retrying in ${(pauseMs / 1000).toFixed(1)} s: ${error.message}`);
 }
 

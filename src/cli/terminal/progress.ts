@@ -1,31 +1,60 @@
-import { printable } from './output.ts';
-import { widgets } from './prompts.ts';
+import { showPassing } from './output.ts';
 
-/** Moves the bar on by `amount`, and may change the text beside it. */
-export type Advance = (amount: number, text?: string) => void;
+export interface Frame {
+  /** From 0 to 1. */
+  share: number;
+  /** The most wanted first: a narrow terminal loses the last. */
+  facts: string[];
+}
 
-export const INTERRUPTED = 130;
+const FRAME_MS = 200;
+const BAR_WIDTHS = { least: 8, most: 24 };
 
-/** Runs `work` under a progress bar on a terminal, and under nothing in a pipe. */
-export async function withProgress<Result>(
-  text: string,
-  total: number,
-  work: (advance: Advance) => Promise<Result>,
+/** Plain ASCII, so it needs neither colour nor a font. It leaves the last column free, or the line would wrap. */
+export function progressLine(activity: string, { share, facts }: Frame, columns: number): string {
+  const parts = [`${activity} ${Math.floor(share * 100)}%`, ...facts];
+  while (parts.length > 1 && parts.join('  ').length >= columns) parts.pop();
+  const text = parts.join('  ').slice(0, columns - 1);
+  // By the terminal's width and not by the text's, which changes with every frame.
+  const width = Math.min(BAR_WIDTHS.most, columns - 90, columns - text.length - 4);
+  if (width < BAR_WIDTHS.least) return text;
+  return `[${'#'.repeat(Math.floor(share * width)).padEnd(width, '-')}] ${text}`;
+}
+
+/** Runs `work` under a line of progress on a terminal, and under nothing in a pipe. */
+export async function showingProgress<Result>(
+  activity: string,
+  frame: () => Frame,
+  work: () => Promise<Result>,
 ): Promise<Result> {
-  if (!process.stderr.isTTY || !process.stdout.isTTY) return work(() => {});
-  const { progress } = await widgets();
-  const bar = progress({ max: total, size: 30, output: process.stderr, withGuide: false });
-  // The bar takes Ctrl-C for itself and exits with 0, which a script would read as success.
-  const markInterrupted = (): void => {
-    process.exitCode = INTERRUPTED;
-  };
-  const interrupt = (): void => process.exit(INTERRUPTED);
-  process.once('exit', markInterrupted).once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  bar.start(printable(text));
+  if (!process.stderr.isTTY || !process.stdout.isTTY) return work();
+  const draw = (): void => showPassing(progressLine(activity, frame(), process.stderr.columns || 80));
+  const clear = (): void => showPassing('');
+  const timer = setInterval(draw, FRAME_MS).unref();
+  process.once('exit', clear);
+  draw();
   try {
-    return await work((amount, next) => bar.advance(amount, next && printable(next)));
+    return await work();
   } finally {
-    bar.clear();
-    process.off('exit', markInterrupted).off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    clearInterval(timer);
+    process.off('exit', clear);
+    clear();
   }
+}
+
+/** For work in `total` like steps. */
+export function withProgress<Result>(
+  activity: string,
+  total: number,
+  work: (advance: (steps: number) => void) => Promise<Result>,
+): Promise<Result> {
+  let done = 0;
+  const advance = (steps: number): void => {
+    done += steps;
+  };
+  return showingProgress(
+    activity,
+    () => ({ share: done / (total || 1), facts: [] }),
+    () => work(advance),
+  );
 }

@@ -15,18 +15,6 @@ import { problemOf } from '../remote/tree.ts';
 import type { Summary } from './summary.ts';
 import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
 
-async function* counting(
-  content: AsyncIterable<Uint8Array>,
-  onProgress: (bytes: number) => void,
-): AsyncGenerator<Uint8Array> {
-  let bytes = 0;
-  for await (const piece of content) {
-    yield piece;
-    bytes += piece.length;
-    onProgress(bytes);
-  }
-}
-
 /** Makes the directory if need be. A link that the user names is followed. */
 export function writerInto(directory: string): Writer {
   mkdirSync(directory, { recursive: true });
@@ -46,7 +34,7 @@ export async function getFiles(
   const hasTwin = (file: RemoteFile): boolean => (alike.get(foldCase(file.path))?.length ?? 0) > 1;
   const twinsOnDisk = new Set<bigint>();
 
-  const transfer: Transfer<RemoteFile> = async (file, lane, onProgress) => {
+  const transfer: Transfer<RemoteFile> = async (file, lane) => {
     const { attributes, saltedHash: hash } = file;
     const path = placeOf(file);
     const existing = fileAt(writer, path);
@@ -63,7 +51,7 @@ export async function getFiles(
       writeFile(writer, {
         path,
         hash,
-        content: counting(await lane.download(file), onProgress),
+        content: await lane.download(file),
         attributes,
         replaces: existing && { ...existing, hash: '' },
       }),

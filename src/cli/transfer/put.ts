@@ -67,7 +67,7 @@ export async function putFiles(
   const occupantOf = placesIn(remote, plain);
   const touched: AttributeChange[] = [];
 
-  const transfer: Transfer<Source> = async ({ path, disk, file }, lane, onProgress) => {
+  const transfer: Transfer<Source> = async ({ path, disk, file }, lane) => {
     const replaces = occupantOf(path);
     const attributes = attributesOf(file.stat);
     if (replaces && (await hasSameContent(folder, disk, file, replaces))) {
@@ -80,7 +80,7 @@ export async function putFiles(
     if (!dryRun) {
       const version = plain
         ? await withContent(disk, file, (content) => folder.uploadPlain(path, content))
-        : await uploadFromDisk(lane, disk, file, path, { replaces, attributes, onProgress, checkpoints });
+        : await uploadFromDisk(lane, disk, file, path, { replaces, attributes, checkpoints });
       await hideNameOf(folder, version);
     }
     return replaces ? 'replaced' : 'added';

@@ -9,6 +9,8 @@ import { transferTogether } from './together.ts';
 
 export type { Lane };
 
+export type Carrier = Pick<Folder, 'upload' | 'download' | 'supports' | 'batches'>;
+
 export interface Schedule<File> {
   sizeOf(file: File): number;
   transfer: Transfer<File>;
@@ -30,7 +32,7 @@ const AT_ONCE: [bytes: number, files: number][] = [
 
 /** The one order and width of transfers, for every command and page. Memory is the same for any tree. */
 export async function transferAll<File>(
-  folder: Pick<Folder, 'upload' | 'download' | 'supports' | 'batches'>,
+  folder: Carrier,
   files: readonly File[],
   { sizeOf, transfer, goesAlone = () => false }: Schedule<File>,
 ): Promise<void> {

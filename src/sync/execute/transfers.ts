@@ -18,15 +18,11 @@ async function takeSteps<Each extends Outcome>(
 ): Promise<void> {
   const ready = outcomes.filter(isInPlace);
   if (ready.length === 0) return;
-  const transferEach = (advance: (done: number) => void): Promise<void> =>
-    transferAll(run.server, ready, {
-      sizeOf,
-      async transfer(outcome, lane) {
-        await attempt(run, outcome.path, () => step(run, outcome, lane));
-        advance(1);
-      },
-    });
-  await (run.withProgress?.(activity, ready.length, transferEach) ?? transferEach(() => {}));
+  const transfer = (outcome: Each, lane: Lane): Promise<void> =>
+    attempt(run, outcome.path, () => step(run, outcome, lane));
+  const schedule = { sizeOf, transfer };
+  await (run.withProgress?.(activity, run.server, ready, schedule) ??
+    transferAll(run.server, ready, schedule));
 }
 
 export const uploadAll = (run: Run, outcomes: WithLocal[]): Promise<void> =>
