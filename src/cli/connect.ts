@@ -7,15 +7,13 @@ import {
   createAdminClient,
   type Folder,
   openFolder,
-  openKeyFile,
 } from '../client/index.ts';
 import { Failure } from './failure.ts';
 import { type Fetch, nodeFetch } from './network/fetch.ts';
+import { unlockWhile } from './settings/key.ts';
 import { unwrapped } from './settings/pasted.ts';
-import { keyFileOf, labelOf, passwordOf, requiredSetting, stallMsOf } from './settings/settings.ts';
-import { readTextFile } from './settings/text-files.ts';
+import { labelOf, requiredSetting, stallMsOf } from './settings/settings.ts';
 import { reportRetry } from './terminal/output.ts';
-import { askSecret, canAsk } from './terminal/prompts.ts';
 
 type Route = Pick<Connection, 'server' | 'stallMs' | 'onRetry'> & { fetch: Fetch };
 
@@ -44,11 +42,11 @@ function adminRefusal({ message }: HcfsError, token: string): Failure {
   return new Failure(`${message.replace(/\.$/, '')}; ${advice}`, 'unauthorized');
 }
 
-export async function adminClientOf(command: Command): Promise<AdminClient> {
+export async function adminConnectionOf(command: Command): Promise<Connection> {
   const route = await routeOf(command);
   const typed = await requiredSetting(command, 'adminToken');
   const token = unwrapped(typed);
-  return createAdminClient({
+  return {
     ...route,
     token,
     // The operator chose this secret, so its quotes may be a part of it.
@@ -61,30 +59,11 @@ export async function adminClientOf(command: Command): Promise<AdminClient> {
     onFailedAttempt(error) {
       if (error.code === 'unauthorized') throw adminRefusal(error, token);
     },
-  });
+  };
 }
 
-export async function obtainPassword(command: Command, question: string): Promise<string> {
-  const password = passwordOf(command) ?? (canAsk() ? await askSecret(question) : undefined);
-  if (password) return password;
-  throw new Failure(
-    'the key file needs a password; set HCFS_PASSWORD, or run this on a terminal with nothing piped in',
-    'missing_setting',
-  );
-}
-
-/** Gives the recovery phrase, and what `meanwhile` gave: opening a key file is slow, and on another thread. */
-export async function unlockWhile<Result>(
-  command: Command,
-  meanwhile: () => Promise<Result>,
-): Promise<[phrase: string, result: Result]> {
-  const path = keyFileOf(command);
-  const text = await readTextFile(path);
-  if (text === undefined)
-    throw new Failure(`there is no key file at ${path}; run \`hcfs-edge init\``, 'no_key');
-  const password = await obtainPassword(command, 'Password of the key file');
-  return Promise.all([openKeyFile(text, password), meanwhile()]);
-}
+export const adminClientOf = async (command: Command): Promise<AdminClient> =>
+  createAdminClient(await adminConnectionOf(command));
 
 /** The folder that --folder names, unlocked. It honours --plain and --hide-names where the command has them. */
 export async function folderOf(command: Command): Promise<Folder> {

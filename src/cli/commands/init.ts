@@ -8,14 +8,16 @@ import {
   parseRecoveryPhrase,
   sealKeyFile,
 } from '../../client/index.ts';
-import { connectionOf, obtainPassword } from '../connect.ts';
+import { connectionOf } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { assertNothingEncrypted, assertPhraseFits, labelsToCheck } from '../remote/phrase-check.ts';
 import { updateConfig } from '../settings/config-file.ts';
-import { configDirectoryOf, keyFileOf, labelOf, passwordOf } from '../settings/settings.ts';
+import { choosePassword, givenPassword } from '../settings/password.ts';
+import { configDirectoryOf, keyFileOf, labelOf } from '../settings/settings.ts';
 import { createPrivateFile, decodeText } from '../settings/text-files.ts';
+import { numbered } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
-import { askSecret } from '../terminal/prompts.ts';
+import { offerKeychain } from './unlock.ts';
 
 const keyExists = (path: string): Failure =>
   new Failure(
@@ -29,11 +31,8 @@ async function readPhrase(): Promise<string> {
   return parseRecoveryPhrase(decodeText(await buffer(process.stdin), 'the recovery phrase'));
 }
 
-async function choosePassword(command: Command): Promise<string> {
-  const password = await obtainPassword(command, 'Choose a password for the key file');
-  if (passwordOf(command) || password === (await askSecret('Repeat the password'))) return password;
-  throw new Failure('the two passwords differ; run the command again');
-}
+/** Scripts look for the words on one line, so only a terminal gets them numbered. */
+const shown = (phrase: string): string[] => (process.stdout.isTTY ? numbered(phrase.split(' ')) : [phrase]);
 
 interface InitFlags {
   restore?: boolean;
@@ -49,11 +48,13 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
   const client = createClient({ ...connection, retry: { attempts: 3 } });
   const labels = await labelsToCheck(client, labelOf(command));
   if (!restore && !force) await assertNothingEncrypted(client, labels);
-  const password = await choosePassword(command);
+  const given = await givenPassword(command);
+  const password = given?.password ?? (await choosePassword('HCFS_PASSWORD'));
   const phrase = restore ? await readPhrase() : generateRecoveryPhrase();
   if (restore && !force) await assertPhraseFits(client, labels, phrase);
 
-  await createPrivateFile(keyFile, await sealKeyFile(phrase, password)).catch((error: unknown) => {
+  const keyText = await sealKeyFile(phrase, password);
+  await createPrivateFile(keyFile, keyText).catch((error: unknown) => {
     throw codeOf(error) === 'EEXIST' ? keyExists(keyFile) : error;
   });
   await updateConfig(configDirectoryOf(command), { server, account, token }).catch(async (error: unknown) => {
@@ -66,8 +67,10 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
     'Write down your recovery phrase. It is shown only now, and nothing else can decrypt your files:';
   report(command, { server, account, key_file: keyFile, recovery_phrase: restore ? null : phrase }, [
     `Connected to ${server} as ${account}. The key is in ${keyFile}.`,
-    ...(restore ? [] : [notice, '', phrase, '']),
+    ...(restore ? [] : [notice, '', ...shown(phrase), '']),
   ]);
+  // Only someone who has just typed the password is sure to be there to answer.
+  if (!given) await offerKeychain(configDirectoryOf(command), keyText, phrase);
 }
 
 export function addInitCommand(program: Command): void {

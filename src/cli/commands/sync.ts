@@ -1,16 +1,17 @@
-import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import { relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
 import type { SyncDirectory } from '../../sync/directory.ts';
-import { connectionOf, unlockWhile } from '../connect.ts';
+import { connectionOf } from '../connect.ts';
 import { describeFailure, Failure } from '../failure.ts';
+import { unlockWhile } from '../settings/key.ts';
 import { configDirectoryOf, flagsOf, labelOf } from '../settings/settings.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
-import { withProgress } from '../terminal/progress.ts';
+import { fingerprintOf } from '../transfer/fingerprint.ts';
+import { transferWithProgress as withProgress } from '../transfer/metered.ts';
 import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
 
 interface SyncFlags extends PassOptions {
@@ -73,7 +74,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   const context = {
     server,
     disk: directory.disk,
-    fingerprint: createHash('sha256').update(`sync\n${connection.account}\n${phrase}`).digest('hex'),
+    fingerprint: fingerprintOf(connection.account, phrase),
     device: hostname(),
     requestsSent: () => requests,
     signal: stop.signal,

@@ -21,7 +21,7 @@ export function addGlobalFlags(program: Command): void {
     .option('--server <url>', 'the server (HCFS_SERVER)')
     .option('--account <address>', 'the account (HCFS_ACCOUNT)')
     .option('--token <token>', "the account's token (HCFS_TOKEN)")
-    .option('--password <password>', "the key file's password (HCFS_PASSWORD)")
+    .option('--password <password>', "the key file's password (HCFS_PASSWORD, _FILE or _COMMAND)")
     .option('--admin-token <token>', "the server's admin token (ADMIN_TOKEN)")
     .option('--config-dir <directory>', 'where the config and key files are (HCFS_CONFIG_DIR)');
 }
@@ -43,9 +43,6 @@ export function checkedLabel(label: string): string {
 }
 
 export const labelOf = (command: Command): string => checkedLabel(flagsOf(command).folder ?? 'default');
-
-export const passwordOf = (command: Command): string | undefined =>
-  flagsOf(command).password || process.env.HCFS_PASSWORD || undefined;
 
 export function stallMsOf(): number | undefined {
   const text = process.env.HCFS_STALL_SECONDS?.trim();

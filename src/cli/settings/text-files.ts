@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { decodeSavedText } from '../../disk/text-encoding.ts';
 import { randomHex } from '../../protocol/bytes.ts';
@@ -31,11 +31,20 @@ export async function createPrivateFile(path: string, text: string): Promise<voi
   }
 }
 
+/** Makes a new name outlast a power cut, where the system lets a directory be flushed. */
+async function flushDirectory(path: string): Promise<void> {
+  const directory = await open(path).catch(() => undefined);
+  await directory?.sync().catch(() => {});
+  await directory?.close();
+}
+
+/** A crash leaves the old file or the new one, whole. */
 export async function replacePrivateFile(path: string, text: string): Promise<void> {
   const temporary = `${path}.${randomHex(6)}.part`;
   await createPrivateFile(temporary, text);
   try {
     await rename(temporary, path);
+    await flushDirectory(dirname(path));
   } finally {
     await rm(temporary, { force: true });
   }

@@ -1,28 +1,52 @@
+import { closeSync, openSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { ReadStream } from 'node:tty';
 import { Failure } from '../failure.ts';
 import { printable } from './output.ts';
 
 export const canAsk = (): boolean => process.stdin.isTTY === true && process.stderr.isTTY === true;
 
-/** Loaded only when needed. A terminal that reports a width of 0, as in some containers, would get a letter a line. */
-export function widgets(): Promise<typeof import('@clack/prompts')> {
+const openTerminal = (): number =>
+  openSync(process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty', 'r+');
+
+/** Whether a question can be asked even if standard input carries something else. */
+export function canAskAside(): boolean {
+  if (canAsk()) return true;
+  if (!process.stderr.isTTY) return false;
+  try {
+    closeSync(openTerminal());
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+type Widgets = typeof import('@clack/prompts');
+type Streams = { input: Readable; output: NodeJS.WriteStream };
+
+async function ask<Answer>(
+  prompt: (widgets: Widgets, streams: Streams) => Promise<Answer | symbol>,
+): Promise<Answer> {
+  // A terminal that reports a width of 0, as in some containers, would get a letter a line.
   process.stderr.columns ||= 80;
-  return import('@clack/prompts');
+  const widgets = await import('@clack/prompts');
+  const aside = process.stdin.isTTY && process.stdin.readable ? undefined : new ReadStream(openTerminal());
+  try {
+    const answer = await prompt(widgets, { input: aside ?? process.stdin, output: process.stderr });
+    if (typeof answer === 'symbol') throw new Failure('cancelled; nothing was changed', 'cancelled');
+    return answer;
+  } finally {
+    aside?.destroy();
+  }
 }
 
-function answered<Answer>(answer: Answer | symbol): Answer {
-  if (typeof answer === 'symbol') throw new Failure('cancelled; nothing was changed', 'cancelled');
-  return answer;
-}
+const refuseEmpty = (value: string | undefined): string | undefined =>
+  value ? undefined : 'It cannot be empty.';
 
-export async function askSecret(question: string): Promise<string> {
-  const { password } = await widgets();
-  const validate = (value: string | undefined): string | undefined =>
-    value ? undefined : 'It cannot be empty.';
-  return answered<string>(await password({ message: printable(question), validate, output: process.stderr }));
-}
+export const askSecret = (question: string): Promise<string> =>
+  ask<string>(({ password }, streams) =>
+    password({ ...streams, message: printable(question), validate: refuseEmpty }),
+  );
 
-export async function askYesOrNo(question: string): Promise<boolean> {
-  const { confirm } = await widgets();
-  const options = { message: printable(question), initialValue: false, output: process.stderr };
-  return answered<boolean>(await confirm(options));
-}
+export const askYesOrNo = (question: string, initialValue = false): Promise<boolean> =>
+  ask<boolean>(({ confirm }, streams) => confirm({ ...streams, message: printable(question), initialValue }));

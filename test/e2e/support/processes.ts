@@ -63,7 +63,10 @@ export interface Running {
   ended: Promise<Outcome>;
 }
 
-/** Starts the command line. It sees none of the settings of whoever runs the tests. */
+export const preloading = (name: string): string =>
+  `--require ${JSON.stringify(join(import.meta.dirname, name))}`;
+
+/** Starts the command line. It sees neither the settings nor the keychain of whoever runs the tests. */
 export function startCli(args: string[], { env, cwd, input, keepsInputOpen }: RunOptions = {}): Running {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$|\w+_proxy$)/i.test(name),
@@ -78,7 +81,9 @@ export function startCli(args: string[], { env, cwd, input, keepsInputOpen }: Ru
       XDG_DATA_HOME: home,
       NODE_COMPILE_CACHE: join(scratch ?? home, 'compiled'),
       ...env,
+      NODE_OPTIONS: `${preloading('fake-keychain.cjs')} ${env?.NODE_OPTIONS ?? ''}`,
     },
+    stdio: env?.TEST_TERMINAL ? ['pipe', 'pipe', 'pipe', 'pipe'] : 'pipe',
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {

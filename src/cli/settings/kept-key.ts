@@ -1,0 +1,87 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { realpath, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
+import { managedNonce } from '@noble/ciphers/utils.js';
+import * as z from 'zod';
+import { Failure } from '../failure.ts';
+import { deleteSecret, PATIENCE_MS, readSecret, storeSecret } from './keychain.ts';
+import { readTextFile, replacePrivateFile } from './text-files.ts';
+
+// The keychain holds a random secret under the config directory's name, and keychain.json holds the phrase
+// sealed with it. Neither is of use alone. So a machine without that file never calls the keychain, and
+// `lock` and `passwd` work while the keychain is out of reach.
+
+const keptKey = z.object({
+  version: z.literal(1),
+  /** Digests of the key files that hold this phrase. Another key file must not open with it. */
+  key_files: z.array(z.string()),
+  sealed_phrase: z.base64(),
+});
+type KeptKey = z.output<typeof keptKey>;
+
+const pathIn = (directory: string): string => join(directory, 'keychain.json');
+const digestOf = (keyText: string): string => createHash('sha256').update(keyText).digest('hex');
+const cipherOf = (secret: string): Record<'encrypt' | 'decrypt', (bytes: Uint8Array) => Uint8Array> =>
+  managedNonce(xchacha20poly1305)(Buffer.from(secret, 'hex'));
+
+const save = (directory: string, kept: KeptKey): Promise<void> =>
+  replacePrivateFile(pathIn(directory), `${JSON.stringify(kept, null, 2)}\n`);
+
+/** A file that cannot be read counts as none, since the password still opens the key. */
+async function keptFor(directory: string, keyText: string): Promise<KeptKey | undefined> {
+  try {
+    const kept = keptKey.parse(JSON.parse((await readTextFile(pathIn(directory))) ?? ''));
+    return kept.key_files.includes(digestOf(keyText)) ? kept : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export const isKept = async (directory: string, keyText: string): Promise<boolean> =>
+  (await keptFor(directory, keyText)) !== undefined;
+
+/** Throws `no_keychain` where there is none. A locked one is there, and will ask when it is written to. */
+export async function assertKeychain(directory: string): Promise<void> {
+  await readSecret(await realpath(directory), PATIENCE_MS.brief).catch((error: unknown) => {
+    if (!(error instanceof Failure && error.code === 'keychain_locked')) throw error;
+  });
+}
+
+export async function keepKey(directory: string, keyText: string, phrase: string): Promise<void> {
+  const secret = randomBytes(32).toString('hex');
+  await storeSecret(await realpath(directory), secret);
+  const sealed = Buffer.from(cipherOf(secret).encrypt(Buffer.from(phrase)));
+  await save(directory, {
+    version: 1,
+    key_files: [digestOf(keyText)],
+    sealed_phrase: sealed.toString('base64'),
+  });
+}
+
+/** Undefined unless this key file was unlocked. Throws if it was, and the keychain does not give it back. */
+export async function keptPhrase(directory: string, keyText: string): Promise<string | undefined> {
+  const kept = await keptFor(directory, keyText);
+  if (!kept) return undefined;
+  const secret = await readSecret(await realpath(directory), PATIENCE_MS.brief);
+  try {
+    return Buffer.from(cipherOf(secret ?? '').decrypt(Buffer.from(kept.sealed_phrase, 'base64'))).toString();
+  } catch {
+    throw new Failure('the keychain has no key for this config directory until `hcfs-edge unlock`', 'no_key');
+  }
+}
+
+/** Comes before a key file is replaced by another of the same phrase, so that a crash may leave either. */
+export async function admitKeyFile(directory: string, current: string, next: string): Promise<void> {
+  const kept = await keptFor(directory, current);
+  if (kept) await save(directory, { ...kept, key_files: [current, next].map(digestOf) });
+}
+
+/** False if nothing was kept. `onLeftover` is told why the secret, which now opens nothing, had to stay. */
+export async function forgetKey(directory: string, onLeftover: (error: unknown) => void): Promise<boolean> {
+  if (!existsSync(pathIn(directory))) return false;
+  await rm(pathIn(directory));
+  await deleteSecret(await realpath(directory)).catch(onLeftover);
+  return true;
+}

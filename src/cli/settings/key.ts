@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { hasCode } from '../../client/errors.ts';
+import { openKeyFile } from '../../client/index.ts';
+import { describeFailure, Failure } from '../failure.ts';
+import { warn } from '../terminal/output.ts';
+import { askSecret, canAskAside } from '../terminal/prompts.ts';
+import { keptPhrase } from './kept-key.ts';
+import { type GivenPassword, givenPassword, TRIES, waysToGive } from './password.ts';
+import { configDirectoryOf, keyFileOf } from './settings.ts';
+import { readTextFile } from './text-files.ts';
+
+export async function readKeyText(command: Command): Promise<string> {
+  const path = keyFileOf(command);
+  const text = await readTextFile(path);
+  if (text !== undefined) return text;
+  throw new Failure(`there is no key file at ${path}; run \`hcfs-edge init\``, 'no_key');
+}
+
+/** Undefined if the password is wrong. Editors leave spaces, and keyboards compose accents differently. */
+async function tryPassword(keyText: string, password: string): Promise<string | undefined> {
+  const spellings = [password, password.trim()].flatMap((text) => [
+    text,
+    text.normalize('NFC'),
+    text.normalize('NFD'),
+  ]);
+  for (const spelling of new Set(spellings)) {
+    try {
+      return await openKeyFile(keyText, spelling);
+    } catch (error) {
+      if (!hasCode(error, 'wrong_password')) throw error;
+    }
+  }
+  return undefined;
+}
+
+const wrongPassword = (advice: string): Failure =>
+  new Failure(
+    `the password is wrong, or the key file is damaged; ${advice}, or move the key file aside and run \`hcfs-edge init --restore\``,
+    'wrong_password',
+  );
+
+/** The phrase, by the given password or else by one that is typed. `obstacle` is why the keychain did not do. */
+export async function openWithPassword(
+  keyText: string,
+  given: GivenPassword | undefined,
+  obstacle?: string,
+): Promise<string> {
+  if (given) {
+    const phrase = await tryPassword(keyText, given.password);
+    if (phrase) return phrase;
+    throw wrongPassword(`check ${given.source}`);
+  }
+  const need = `${obstacle ? `${obstacle}, so ` : ''}the key file needs a password`;
+  if (!canAskAside()) throw new Failure(`${need}; ${waysToGive('HCFS_PASSWORD')}`, 'missing_setting');
+  if (obstacle) warn(`note: ${need}`);
+  for (let tries = 1; tries <= TRIES; tries++) {
+    const question = tries === 1 ? 'Password of the key file' : 'That password is wrong. Try again';
+    const phrase = await tryPassword(keyText, await askSecret(question));
+    if (phrase) return phrase;
+  }
+  throw wrongPassword('try again');
+}
+
+/** Gives the recovery phrase, and what `meanwhile` gave: opening a key is slow, and not on this thread. */
+export async function unlockWhile<Result>(
+  command: Command,
+  meanwhile: () => Promise<Result>,
+): Promise<[phrase: string, result: Result]> {
+  const keyText = await readKeyText(command);
+  const given = await givenPassword(command);
+  if (given) return Promise.all([openWithPassword(keyText, given), meanwhile()]);
+
+  // What was seen before a question may be stale after it, and its failure must not cut one short.
+  let obstacle: string | undefined;
+  const kept = await keptPhrase(configDirectoryOf(command), keyText).catch((error: unknown) => {
+    obstacle = describeFailure(error);
+  });
+  return [kept ?? (await openWithPassword(keyText, undefined, obstacle)), await meanwhile()];
+}
