@@ -6,7 +6,7 @@ import { failOn, listFailures, listProblems } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 
-function stepLines(pass: Report): string[] {
+export function stepLines(pass: Report): string[] {
   const lines = (verb: string, paths: string[], ending = ''): string[] =>
     paths.map((path) => `${verb.padEnd(16)} ${path}${ending}`);
   const arrows = (moves: Report['movedLocally']): string[] => moves.map(({ from, to }) => `${from} -> ${to}`);
@@ -40,7 +40,7 @@ function summary({ dryRun, failed, counts }: Report, steps: number): string {
 const problemsOf = (notices: Notice[]): Problem[] =>
   notices.map(({ path, reason }) => ({ path, message: reason }));
 
-const remarksOn = (pass: Report): string[] => [
+export const remarksOn = (pass: Report): string[] => [
   ...(pass.relisted ? ["The server's history has a gap, so both sides were merged without deleting."] : []),
   ...pass.warnings.map(({ path, reason }) => `warning: ${path}: ${reason}`),
   ...listProblems('skipped', problemsOf(pass.skipped)),

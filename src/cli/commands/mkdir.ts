@@ -1,0 +1,47 @@
+import { hostname } from 'node:os';
+import type { Command } from 'commander';
+import { hasCode } from '../../client/errors.ts';
+import { ancestorsOf } from '../../client/tree/paths.ts';
+import { isDirectoryAt, isFileAt } from '../../client/tree/tree.ts';
+import { folderOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { assertFolderExists } from '../remote/folders.ts';
+import { remotePath } from '../remote/paths.ts';
+import { flagsOf } from '../settings/settings.ts';
+import { report } from '../terminal/output.ts';
+
+async function mkdir(typed: string[], _flags: unknown, command: Command): Promise<void> {
+  const paths = [...new Set(typed.map(remotePath))];
+  const folder = await folderOf(command);
+  if (flagsOf(command).folder !== undefined) await assertFolderExists(command);
+  const tree = await folder.listTree(paths);
+  const isFile = (path: string): boolean =>
+    isFileAt(tree, path) || tree.unreadable.some(({ claimedPath }) => claimedPath === path);
+  for (const path of paths) {
+    const file = [...ancestorsOf(path), path].find(isFile);
+    if (file)
+      throw new Failure(`cannot make ${path}, because ${file} is a file; nothing was made`, 'conflict');
+  }
+  const existing = paths.filter((path) => isDirectoryAt(tree, path));
+  const made = paths.filter((path) => !existing.includes(path));
+  if (made.length > 0 && !(await folder.info())) {
+    // A token that may add to a folder need not be one that may register it.
+    await folder.register(hostname()).catch((error: unknown) => {
+      if (!hasCode(error, 'forbidden')) throw error;
+    });
+  }
+  await folder.addDirectories(made);
+  report(command, { made, existing }, [
+    ...made.map((path) => `made ${path}/`),
+    ...existing.map((path) => `${path}/ exists already`),
+  ]);
+}
+
+export function addMkdirCommand(program: Command): void {
+  program
+    .command('mkdir')
+    .description('make empty directories, whose names the server sees')
+    .argument('<paths...>', 'directories in the folder')
+    .option('-p, --parents', 'changes nothing: the directories above are always made')
+    .action(mkdir);
+}

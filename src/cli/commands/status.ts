@@ -1,0 +1,107 @@
+import type { Command } from 'commander';
+import { type ClientOptions, createClient } from '../../client/index.ts';
+import { whoami } from '../../client/whoami.ts';
+import type { Identity } from '../../protocol/schemas/admin.ts';
+import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import type { Report } from '../../sync/report.ts';
+import { connectionOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { noSuchFolderAmong } from '../remote/folders.ts';
+import { isKept } from '../settings/kept-key.ts';
+import { configDirectoryOf, flagsOf, keyFileOf, labelOf } from '../settings/settings.ts';
+import { readTextFile } from '../settings/text-files.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
+import { counted, formatBytes, table } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+import { pendingIn, syncedAround } from '../transfer/pending.ts';
+import { remarksOn, stepLines } from '../transfer/sync-report.ts';
+
+type Usage = Pick<FolderInfo, 'file_count' | 'total_bytes'>;
+
+interface Account {
+  /** Null where the server does not tell. */
+  token: Identity | null;
+  usage: Usage;
+  folders: FolderInfo[];
+}
+
+async function lookUp(connection: ClientOptions): Promise<Account> {
+  // Whoever asks how things stand would rather hear of a fault than wait it out.
+  const impatient = { ...connection, retry: { attempts: 2 } };
+  const client = createClient(impatient);
+  const { capabilities } = await client.health();
+  const [token, { file_count, total_bytes }, { folders }] = await Promise.all([
+    capabilities.includes('whoami') ? whoami(impatient) : null,
+    client.userSummary(),
+    client.listFolders(),
+  ]);
+  return { token, usage: { file_count, total_bytes }, folders };
+}
+
+const KEY_STATES = {
+  none: 'none; run `hcfs-edge init`',
+  password: 'needs its password',
+  keychain: 'in the keychain',
+};
+
+async function keyStateOf(command: Command): Promise<keyof typeof KEY_STATES> {
+  const keyText = await readTextFile(keyFileOf(command));
+  if (keyText === undefined) return 'none';
+  return (await isKept(configDirectoryOf(command), keyText)) ? 'keychain' : 'password';
+}
+
+const describeUsage = (usage: Usage): string =>
+  `${formatBytes(usage.total_bytes)} in ${counted(usage.file_count, 'file')}`;
+
+const describeToken = ({ access, folder_hash, recoverable }: Identity): string =>
+  `${access} access to ${folder_hash === null ? 'every folder' : 'one folder'}${recoverable ? ', recoverable' : ''}`;
+
+function describePending(pass: Report): string[] {
+  const steps = stepLines(pass);
+  const failed = pass.failed.map(({ path, reason }) => `cannot sync ${path}: ${reason}`);
+  const count = steps.length + failed.length;
+  const summary = count > 0 ? `${counted(count, 'change')} pending.` : 'Nothing is pending.';
+  return ['', ...steps, ...failed, ...remarksOn(pass), summary];
+}
+
+async function status(path: string | undefined, _flags: unknown, command: Command): Promise<void> {
+  const named = flagsOf(command).folder === undefined ? undefined : labelOf(command);
+  const around = await syncedAround(path ?? '.');
+  const synced = named === undefined || named === around?.settings.label ? around : undefined;
+  if (path !== undefined && !synced) {
+    const withWhat = named === undefined ? '' : ` with the folder "${named}"`;
+    throw new Failure(`${path} is not synced${withWhat}; see \`hcfs-edge sync --help\``, 'bad_directory');
+  }
+  const connection = await connectionOf(command);
+  const { server, account } = connection;
+  const [{ token, usage, folders }, key] = await Promise.all([lookUp(connection), keyStateOf(command)]);
+  const label = synced?.settings.label ?? labelOf(command);
+  const folder = folders.find((each) => each.label === label) ?? null;
+  if (!folder && !synced && named !== undefined) throw noSuchFolderAmong(label, folders);
+
+  const rows = table([
+    ['Server', server],
+    ['Account', account],
+    ...(token ? [['Token', describeToken(token)]] : []),
+    ['Key', KEY_STATES[key]],
+    ['Usage', `${describeUsage(usage)}, ${counted(folders.length, 'folder')}`],
+    ['Folder', `"${label}": ${folder ? describeUsage(folder) : 'not registered'}`],
+    ...(synced ? [['Directory', synced.root]] : []),
+  ]);
+  const facts = { server, account, token, key, usage, folder, directory: synced?.root ?? null };
+  let pending: Report | null = null;
+  try {
+    if (synced) pending = await pendingIn(synced, command);
+  } finally {
+    // Only this last part needs the key. The rest is worth showing without it.
+    report(command, { ...facts, pending }, [...rows, ...(pending ? describePending(pending) : [])]);
+  }
+}
+
+export function addStatusCommand(program: Command): void {
+  program
+    .command('status')
+    .description('show the server, account and usage, and what is pending in a synced directory')
+    .argument('[directory]', 'default: the synced directory that you are in, if any', parseLocalPath)
+    .action(status);
+}
