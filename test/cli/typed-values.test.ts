@@ -18,7 +18,19 @@ test.each([
 });
 
 test('a size that is ambiguous, or none, is refused', () => {
-  for (const text of ['', '-1', '1.000', '1,5', '1e9', '99999999TB', '5 Gbit', 'GB', 'unlimited']) {
+  for (const text of [
+    '',
+    '-1',
+    '1.000',
+    '1,5',
+    '1e9',
+    '99999999TB',
+    '5 Gbit',
+    '5EB',
+    '5 apples',
+    'GB',
+    'unlimited',
+  ]) {
     expect(() => parseSize(text), text).toThrow('Give a size');
   }
   expect(() => parseSize('1,500GB')).toThrow(

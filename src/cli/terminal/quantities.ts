@@ -25,10 +25,9 @@ const SIZE_UNITS: [spelling: RegExp, base: number][] = [
 export function parseSize(text: string): number {
   const [, digits = '', unit = ''] = /^([\d.,_' ]*\d) *([a-z ]*)$/.exec(tidy(text).toLowerCase()) ?? [];
   const isBytes = /^(b|bytes?)?$/.test(unit);
-  const base = SIZE_UNITS.find(([spelling]) => spelling.test(unit))?.[1] ?? Number.NaN;
-  const bytes = Math.round(
-    amountOf(digits, isBytes) * (isBytes ? 1 : base ** ('kmgtp'.indexOf(unit.charAt(0)) + 1)),
-  );
+  const base = SIZE_UNITS.find(([spelling]) => spelling.test(unit))?.[1];
+  const multiple = base === undefined ? Number.NaN : base ** ('kmgtp'.indexOf(unit.charAt(0)) + 1);
+  const bytes = Math.round(amountOf(digits, isBytes) * (isBytes ? 1 : multiple));
   // "1.000" is a thousand in half the world, so a fraction needs a unit.
   if (Number.isSafeInteger(bytes) && !(isBytes && /\.|,(?!\d{3}\b)/.test(digits))) return bytes;
   throw new InvalidArgumentError('Give a size such as 500000, 10MB or 1.5GiB.');
