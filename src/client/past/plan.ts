@@ -9,6 +9,7 @@ import {
   checkedTop,
   findRevision,
   isForgotten,
+  isInFolder,
   NOT_IN_THE_TRASH,
   openBefore,
   openNow,
@@ -103,11 +104,7 @@ async function planRevision(context: FolderContext, path: string, revision: numb
 export async function planRewind(context: FolderContext, when: When, path: string): Promise<RestorePlan> {
   const top = checkedTop(path);
   if ('revision' in when) return planRevision(context, top, when.revision);
-  const { changes, folderCreatedAt } = await readSince(context, when);
-  if (when instanceof Date && folderCreatedAt !== null && when.getTime() < folderCreatedAt * 1000) {
-    const made = new Date(folderCreatedAt * 1000).toISOString();
-    throw new HcfsError('not_kept', `that time is before what is kept: the folder was made at ${made}`);
-  }
+  const changes = await readSince(context, when);
   refusePurged(changes, top);
 
   const wanted: RestoreStep[] = [];
@@ -148,9 +145,13 @@ export async function planUndelete(
     return { change, file };
   });
   const oldest = deleted.at(-1);
-  if (!oldest || deleted.length < (ids?.size ?? 0)) {
-    const what = ids ? 'a file is no longer' : `nothing at or below ${top || '/'} is`;
-    throw new HcfsError('not_found', `${what} in the trash: ${NOT_IN_THE_TRASH}`);
+  if (ids && (!oldest || deleted.length < ids.size)) {
+    throw new HcfsError('not_found', 'a file is no longer in the trash: it has been restored or purged');
+  }
+  if (!oldest) {
+    const isThere = top === '' || (await isInFolder(context, top));
+    const why = isThere ? 'to go back to an earlier version, name a time' : NOT_IN_THE_TRASH;
+    throw new HcfsError('not_found', `nothing at or below ${top || '/'} is in the trash: ${why}`);
   }
 
   const arrivals = await arrivalsSince(context, oldest.change);

@@ -3,7 +3,9 @@ import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../errors.ts';
 import { checkedPath, type FolderContext, supports } from '../folder/context.ts';
 import { hashesOf, isReadable, openEntry, type RemoteFile } from '../folder/files.ts';
+import { listTree } from '../folder/list-parts.ts';
 import { cursorGuard, findFile } from '../folder/listing.ts';
+import { isEmpty, partOf } from '../tree/tree.ts';
 
 /** A time; the moment just after a change of `history`; or a `revisionSeq` of the one file that is named. */
 export type When = Date | { change: number } | { revision: number };
@@ -56,10 +58,7 @@ async function allPages<Page extends { next_cursor: string | null }>(
 const changesOf = (pages: { changes: PastChange[] }[]): PastChange[] => pages.flatMap((page) => page.changes);
 
 /** For each file that has changed since, the first change that did. */
-export async function readSince(
-  context: FolderContext,
-  moment: Moment,
-): Promise<{ changes: PastChange[]; folderCreatedAt: number | null }> {
+export async function readSince(context: FolderContext, moment: Moment): Promise<PastChange[]> {
   if (moment instanceof Date && Number.isNaN(moment.getTime())) {
     throw new HcfsError('invalid_argument', 'the time is not a valid date');
   }
@@ -68,7 +67,13 @@ export async function readSince(
   const pages = await allPages(context, (page) =>
     context.client.changedSince(context.hash, { ...named, ...page }),
   );
-  return { changes: changesOf(pages), folderCreatedAt: pages[0]?.folder_created_at ?? null };
+  // A folder of this label may have been here before, and removed. So it is not known to have been empty.
+  const createdAt = pages[0]?.folder_created_at;
+  if (moment instanceof Date && createdAt && moment.getTime() < createdAt * 1000) {
+    const made = new Date(createdAt * 1000).toISOString();
+    throw new HcfsError('not_kept', `that time is before what is kept: the folder was made at ${made}`);
+  }
+  return changesOf(pages);
 }
 
 /** Newest first. */
@@ -80,7 +85,11 @@ export async function readTrash(context: FolderContext): Promise<PastChange[]> {
 export const readVersions = async (context: FolderContext, id: string): Promise<PastChange[]> =>
   changesOf(await allPages(context, (page) => context.client.fileVersions(context.hash, id, page)));
 
-export const NOT_IN_THE_TRASH = 'it was never there, has been purged, or was deleted too long ago';
+export const NOT_IN_THE_TRASH = 'it has been renamed or purged, was deleted too long ago, or was never there';
+
+/** Only to word a failure, since it may list the folder. */
+export const isInFolder = async (context: FolderContext, path: string): Promise<boolean> =>
+  !isEmpty(partOf(await listTree(context, [path]), path));
 
 /** The file at `path`, or else the one that was last deleted there. */
 export async function findLiveOrDeleted(
@@ -97,10 +106,10 @@ export async function findLiveOrDeleted(
   const hashes = hashesOf(path);
   const deleted = (await readTrash(context)).find((change) => hashes.includes(change.path_hash));
   if (deleted) return { id: deleted.id };
-  throw new HcfsError(
-    'not_found',
-    `${path} is no file in the folder or its trash: it is a directory, which has no revisions, or ${NOT_IN_THE_TRASH}`,
-  );
+  const why = (await isInFolder(context, path))
+    ? 'is a directory, and only a file has a history and revisions'
+    : `is not in the folder or its trash: ${NOT_IN_THE_TRASH}`;
+  throw new HcfsError('not_found', `${path} ${why}`);
 }
 
 /** The change that ended a revision of the file at `path`, or the file itself if it has that revision still. */

@@ -46,7 +46,7 @@ export async function snapshotAt(context: FolderContext, when: When, path: strin
   if ('revision' in when) return snapshotOfRevision(context, top, when.revision);
   // In this order, whatever changes during the listing is among the changes.
   const listing = await listFiles(context);
-  const { changes } = await readSince(context, when);
+  const changes = await readSince(context, when);
   refusePurged(changes, top);
 
   const changed = new Set(changes.map((change) => change.id));

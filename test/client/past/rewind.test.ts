@@ -129,7 +129,7 @@ it('refuses a time in the future, before the folder or before what is kept', asy
   await expect(folder.past.at(ago(31 * DAY))).rejects.toThrow(/before what is kept.*30 days/);
   await expect(folder.past.at(new Date('1900-01-01'))).rejects.toMatchObject({ code: 'not_kept' });
   await expect(folder.past.planRewind(ago(60))).rejects.toThrow('the folder was made at');
-  expect((await folder.past.at(ago(60))).files).toEqual([]);
+  await expect(folder.past.at(ago(60))).rejects.toThrow('the folder was made at');
 });
 
 it('changes nothing by a plan that is stale, or that would pass the quota', async () => {

@@ -52,6 +52,17 @@ it('brings back the last file deleted at each path, and overwrites nothing', asy
   );
 });
 
+it('tells a path that is there from one that is not, where it has no past to give', async () => {
+  const { folder } = await newAccount();
+  await store(folder, 'd/a');
+  await move(folder, ['d/a', 'd/a.locked']);
+  for (const path of ['', 'd', 'd/a.locked'])
+    await expect(folder.past.planUndelete(path)).rejects.toThrow('earlier version, name a time');
+  await expect(folder.past.history('d')).rejects.toThrow('d is a directory');
+  await expect(folder.past.history('d/a')).rejects.toThrow('it has been renamed or');
+  await expect(folder.past.planUndelete('d/a')).rejects.toThrow('it has been renamed or');
+});
+
 it('shows each earlier name and size, and whether the content is kept, also of a deleted file', async () => {
   const { folder } = await newAccount();
   await store(folder, 'a');
