@@ -34,7 +34,7 @@ async function costsOf(run: (folder: Folder, measure: (name: string) => object) 
   return large;
 }
 
-it('writes 8 rows for each entry of a rename', async () => {
+it('writes 7 rows for each entry of a rename', async () => {
   const { one, more } = await costsOf(async (folder, measure) => {
     for (const [name, count] of [
       ['first', 101],
@@ -51,7 +51,7 @@ it('writes 8 rows for each entry of a rename', async () => {
       ).ok;
     }
   });
-  expect((more.rowsWritten - one.rowsWritten) / 100).toBe(8);
+  expect((more.rowsWritten - one.rowsWritten) / 100).toBe(7);
 });
 
 it('restores in one batch, and reads by the changes since the moment and not by the size of the folder', async () => {
