@@ -2,11 +2,11 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { dirname, join } from 'node:path';
 import { root } from './wrangler.ts';
 
-// Wrangler runs this before `dev` and `deploy`, to fill public/. Compiling the Worker alone has no use for it.
+// Wrangler runs this before `dev`, to fill public/. Compiling the Worker alone has no use for it.
 if (process.env.HCFS_WORKER_ONLY) process.exit(0);
 
-const { compilePages, headersFile } = await import('../src/cli/runtime/compile-pages.ts');
-const { files } = await compilePages();
+const { headersFile, loadPages } = await import('../src/cli/runtime/pages.ts');
+const files = await loadPages();
 files.set('/_headers', Buffer.from(headersFile()));
 
 // Another development server may be serving the directory, so a file changes only if it must, and at once.

@@ -4,6 +4,7 @@ import { addAdminCommand } from './commands/admin.ts';
 import { addCatCommand } from './commands/cat.ts';
 import { addCheckCommand } from './commands/check.ts';
 import { addCompletionCommand } from './commands/completion.ts';
+import { addDeployCommand } from './commands/deploy.ts';
 import { addFolderCommand } from './commands/folder.ts';
 import { addGetCommand } from './commands/get.ts';
 import { addHistoryCommand } from './commands/history.ts';
@@ -39,6 +40,7 @@ export function createProgram(): Command {
     });
   addGlobalFlags(program);
   addServeCommand(program);
+  addDeployCommand(program);
   addInitCommand(program);
   addUnlockCommands(program);
   addPasswdCommand(program);

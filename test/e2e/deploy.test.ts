@@ -1,50 +1,232 @@
-import { expect, it } from 'vitest';
-import { deploy } from '../../scripts/deploy/steps.ts';
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { type Choices, configFor } from '../../src/cli/deploy/config.ts';
+import { awaitReady } from '../../src/cli/deploy/ready.ts';
+import { deploy, type Order } from '../../src/cli/deploy/steps.ts';
+import { type Deployable, loadDeployable } from '../../src/cli/runtime/deployable.ts';
+import { type Account, answer, inDatabase, readAccount, writeAccount } from './support/cloudflare.ts';
+import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
+import { expectFailure } from './support/shared-server.ts';
 
-const MIGRATE = 'd1 migrations apply DB --remote --force';
+let deployable: Deployable;
+beforeAll(async () => {
+  deployable = await loadDeployable();
+  vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+});
+afterAll(() => vi.restoreAllMocks());
+afterAll(removeTemporaryDirectories);
 
-/** Records the commands, for an account that has these databases and secrets. */
-function account(names: string[], failing?: string) {
-  const commands: string[] = [];
-  const inputs: string[] = [];
-  const run = (args: string[], input?: string) => {
-    commands.push(args.join(' '));
-    if (input) inputs.push(input);
-    if (commands.at(-1) === failing) throw new Error('failed');
-  };
-  return { commands, inputs, run, names: () => names };
+function newAccount(traits: Partial<Account> = {}) {
+  const home = temporaryDirectory();
+  const address = 'https://files.example';
+  writeAccount(home, { address, databases: {}, buckets: {}, workers: {}, changes: [], ...traits });
+  const now = () => readAccount(home);
+  const set = (changed: Partial<Account>) => writeAccount(home, { ...now(), ...changed });
+  const sql = (name: string, query: string) =>
+    inDatabase(home, name, (database) => database.prepare(query).all());
+
+  function run(wish: Choices & Partial<Order> = {}, what = deployable) {
+    set({ changes: [] });
+    const order = { config: configFor(what.config, wish), dryRun: false, canAsk: false, ...wish };
+    const program = async (call) => answer(home, call, order.canAsk && call.shownOn !== undefined);
+    const pages = new Map([['/drive/index.html', Buffer.from('')]]);
+    return deploy({ ...what, pages }, program, { ...order, shownOn: 'stderr' });
+  }
+  async function refuses(wish: Choices & Partial<Order>, reason: string) {
+    await expect(run(wish)).rejects.toThrow(reason);
+    expect(now().changes).toEqual([]);
+  }
+  return { home, now, set, sql, run, refuses, worker: (name = 'hcfs-edge') => now().workers[name] };
 }
 
-it('creates and migrates the database before a first deployment, and makes an admin token', () => {
-  const wrangler = account(['another']);
-  const made = deploy(wrangler, { databaseName: 'files', adminToken: undefined });
-  expect(wrangler.commands).toEqual([
-    'd1 create files --update-config=false',
-    MIGRATE,
-    'deploy',
-    'secret put ADMIN_TOKEN',
-  ]);
-  expect(made).toMatch(/^[0-9a-f]{64}$/);
-  expect(wrangler.inputs).toEqual([made]);
+async function serveReadiness(...answers: [number, object][]): Promise<string> {
+  const server = createServer((request, response) => {
+    const [status, body] = (request.url === '/readyz' && answers.shift()) || [404, {}];
+    response.writeHead(status).end(JSON.stringify(body));
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close().closeAllConnections());
+  await once(server, 'listening');
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+const standIn = (home: string) => ({
+  HCFS_WRANGLER: join(import.meta.dirname, 'support/cloudflare.ts'),
+  STAND_IN_HOME: home,
+  NODE_NO_WARNINGS: '1',
 });
 
-it('migrates before it deploys an upgrade, and leaves the admin token alone', () => {
-  const wrangler = account(['files', 'ADMIN_TOKEN']);
-  expect(deploy(wrangler, { databaseName: 'files', adminToken: undefined })).toBeUndefined();
-  expect(wrangler.commands).toEqual([MIGRATE, 'deploy']);
+test('the command migrates before it uploads, shows the admin token, checks /readyz and says what is next', async () => {
+  const address = await serveReadiness([200, { status: 'ready' }]);
+  const account = newAccount({ address });
+  const env = { ...standIn(account.home), RETENTION_DAYS: '0', HCFS_DATABASES: '5' };
+  const flags = ['--name', 'files', '--location', 'weur', '--var', 'DATABASE_LIMIT_MB=500'];
+  const { code, stdout, stderr } = await runCli(['deploy', ...flags], { env });
+  expect(code, stderr).toBe(0);
+  expect(account.now()).toMatchObject({
+    changes: [
+      'd1 create files',
+      'r2 bucket create files',
+      'd1 migrations apply DB',
+      'deploy',
+      'secret put ADMIN_TOKEN',
+    ],
+    databases: { files: 'weur' },
+    buckets: { files: 'weur' },
+  });
+  const { secrets, pages, vars } = account.worker('files');
+  expect(vars).toEqual({ DATABASE_LIMIT_MB: '500' });
+  expect(pages).toEqual(expect.arrayContaining(['_headers', 'drive/index.html', 'assets/drive.js']));
+  expect(secrets.ADMIN_TOKEN).toMatch(/^[0-9a-f]{64}$/);
+  expect(stdout).toContain(`\nADMIN_TOKEN=${secrets.ADMIN_TOKEN}\n`);
+  expect(stdout).toContain(`The drive is at ${address}/drive/`);
+  expect(stdout).toContain(`hcfs-edge admin token create me --server ${address}`);
 });
 
-it('sets an admin token that it is given, and does not show it', () => {
-  const wrangler = account(['files', 'ADMIN_TOKEN']);
-  expect(deploy(wrangler, { databaseName: 'files', adminToken: 'a-token-of-my-own' })).toBeUndefined();
-  expect(wrangler.inputs).toEqual(['a-token-of-my-own']);
-});
-
-it('deploys no code after a failed migration, and does nothing at all with a short admin token', () => {
-  const wrangler = account(['files'], MIGRATE);
-  expect(() => deploy(wrangler, { databaseName: 'files', adminToken: 'short' })).toThrow(
+test('the command refuses a short admin token and an unknown variable before it starts wrangler', async () => {
+  const account = newAccount();
+  const env = standIn(account.home);
+  expectFailure(
+    await runCli(['deploy'], { env: { ...env, ADMIN_TOKEN: 'short' } }),
     'at least 16 characters',
   );
-  expect(() => deploy(wrangler, { databaseName: 'files', adminToken: undefined })).toThrow('failed');
-  expect(wrangler.commands).toEqual([MIGRATE]);
+  expectFailure(await runCli(['deploy', '--var', 'DEVELOPMENT_MODE=on'], { env }), 'Give NAME=VALUE');
+  expect(account.now().changes).toEqual([]);
+});
+
+test('an upgrade from the first release migrates, and keeps the admin token and the variables', async () => {
+  const account = newAccount();
+  const released = { ...deployable, migrations: deployable.migrations.slice(0, 1) };
+  const { adminToken } = await account.run({ variables: { RETENTION_DAYS: '90' } }, released);
+  expect(await account.run()).toEqual({ url: 'https://files.example', databases: 1, adminToken: undefined });
+  expect(account.now().changes).toEqual(['d1 migrations apply DB', 'deploy']);
+  expect(account.sql('hcfs-edge', 'SELECT * FROM d1_migrations')).toHaveLength(deployable.migrations.length);
+  expect(account.worker()).toMatchObject({
+    secrets: { ADMIN_TOKEN: adminToken },
+    vars: { RETENTION_DAYS: '90' },
+  });
+
+  expect((await account.run({ adminToken: 'a-token-of-my-own', location: 'oc' })).adminToken).toBeUndefined();
+  expect(account.worker().secrets).toEqual({ ADMIN_TOKEN: 'a-token-of-my-own' });
+});
+
+test('two names share nothing, not even what wrangler.toml was edited to hold', async () => {
+  const account = newAccount({ databases: { mine: null } });
+  const d1_databases = [{ binding: 'DB', database_name: 'mine', database_id: 'id-mine' }];
+  const edited = {
+    ...deployable,
+    config: { ...deployable.config, d1_databases, routes: ['files.example/*'] },
+  };
+  await account.run({ databases: 2 }, edited);
+  await account.run({ databases: 2, name: 'other' }, edited);
+  const namesOf = ({ config, bindings, secrets }) => [
+    ...bindings.map(({ id, bucket_name }) => id ?? bucket_name),
+    ...[...config.queues.producers, ...config.queues.consumers].map(({ queue }) => queue),
+    config.queues.consumers[0].dead_letter_queue,
+    config.ratelimits[0].namespace_id,
+    config.routes?.[0],
+    secrets.ADMIN_TOKEN,
+  ];
+  const [first, second] = [namesOf(account.worker()), namesOf(account.worker('other'))];
+  expect(first).toEqual(expect.arrayContaining(['id-mine', 'id-mine-db2', 'hcfs-edge', 'files.example/*']));
+  expect(second.filter((name) => first.includes(name))).toEqual([]);
+});
+
+test.each<[Choices, string]>([
+  [{ name: 'My Files' }, 'lower-case letters'],
+  [{ name: 'x'.repeat(51) }, 'from 3 to 50'],
+  [{ name: 'hcfs-edge-db2' }, 'further databases are named so'],
+  [{ overrides: { name: 'other' } }, 'pass --name'],
+  [{ overrides: { d1_databases: [] } }, 'expected the binding DB'],
+  [{ variables: { RETENTION_DAYS: '91' } }, 'from 0 to 90'],
+  [{ variables: { DATABASE_LIMIT_MB: '10GB' } }, 'number of megabytes'],
+])('%j is refused', (choices, reason) => {
+  expect(() => configFor(deployable.config, choices)).toThrow(reason);
+});
+
+test('a person chooses among several accounts once, and a script is told how to', async () => {
+  const account = newAccount({ isOneOfSeveral: true });
+  await account.refuses({}, '"wrangler d1 list --json" failed');
+  expect(process.stderr.write).toHaveBeenCalledWith(expect.stringContaining('CLOUDFLARE_ACCOUNT_ID'));
+  expect((await account.run({ canAsk: true })).url).toBeDefined();
+});
+
+test('a declined question is no success, and sets no secret', async () => {
+  const account = newAccount({ declines: true });
+  await expect(account.run()).rejects.toThrow('wrangler uploaded nothing');
+  expect(account.now().workers).toEqual({});
+});
+
+test.each(['d1 create hcfs-edge-db3', 'd1 migrations apply DB_2', 'deploy', 'secret put'])(
+  'a run that stopped at "%s" binds no unmigrated database, and is finished by the next',
+  async (failing) => {
+    const account = newAccount({ failing: failing === 'deploy' ? 'deploy$' : `^${failing}` });
+    await expect(account.run({ databases: 3 })).rejects.toThrow(`"wrangler ${failing}`);
+    expect('hcfs-edge' in account.now().workers).toBe(failing === 'secret put');
+    account.set({ failing: undefined });
+    expect((await account.run({ databases: 3 })).adminToken).toBe(account.worker().secrets.ADMIN_TOKEN);
+    for (const name of ['hcfs-edge', 'hcfs-edge-db2', 'hcfs-edge-db3']) {
+      expect(account.sql(name, 'SELECT * FROM d1_migrations')).toHaveLength(deployable.migrations.length);
+    }
+  },
+);
+
+test('the number of databases is remembered by the account, and only grows', async () => {
+  const account = newAccount();
+  await account.run();
+  await account.run({ databases: 3 });
+  expect((await account.run()).databases).toBe(3);
+  expect(account.worker().bindings.map(({ name }) => name)).toEqual(['DB', 'DB_2', 'DB_3', 'BLOBS']);
+  await account.refuses({ databases: 2 }, 'there are 3 databases already');
+});
+
+test('no empty database takes the place of one that has accounts', async () => {
+  const account = newAccount();
+  await account.run({ databases: 2 });
+  account.sql('hcfs-edge', "INSERT INTO places VALUES ('5Far', 2, 0)");
+  rmSync(join(account.home, 'hcfs-edge-db2.sqlite'));
+  await account.refuses({}, '"hcfs-edge-db2" is missing or empty');
+  account.set({ databases: { 'hcfs-edge': null }, workers: {} });
+  await account.refuses({ databases: 2 }, '"hcfs-edge-db2" is missing or empty');
+});
+
+test.each([
+  { d1_databases: [{ binding: 'DB', database_name: 'restored' }] },
+  { r2_buckets: [{ binding: 'BLOBS', bucket_name: 'restored' }] },
+])(
+  'a Worker that was deployed with %j is not moved to other stores by forgetting that',
+  async (overrides) => {
+    const account = newAccount();
+    await account.run({ overrides });
+    await account.refuses({}, 'the files would seem gone');
+    await account.run({ overrides });
+  },
+);
+
+test("another project's database or Worker of the same name is left alone", async () => {
+  const account = newAccount({
+    databases: { shop: null },
+    workers: { blog: { bindings: [{ type: 'kv_namespace', name: 'POSTS' }] } },
+  });
+  account.sql('shop', 'CREATE TABLE orders (id)');
+  await account.refuses({ name: 'shop' }, 'database "shop" is not hcfs-edge\'s');
+  await account.refuses({ name: 'blog' }, 'Worker "blog" is not hcfs-edge');
+});
+
+test('a Worker with only a custom domain is found there, and one with only a route nowhere', async () => {
+  expect((await newAccount({ address: 'my.example (custom domain)' }).run()).url).toBe('https://my.example');
+  expect((await newAccount({ address: 'my.example/*' }).run()).url).toBeUndefined();
+});
+
+test('readiness is asked for again, and what is still wrong is told', async () => {
+  const url = await serveReadiness(
+    [200, {}],
+    [503, { message: 'DB_2 is away' }],
+    [404, {}],
+    [200, { status: 'ready' }],
+  );
+  expect(await awaitReady(url, 2, 0)).toBe('answers 503 (DB_2 is away)');
+  expect(await awaitReady(url, 2, 0)).toBeUndefined();
 });

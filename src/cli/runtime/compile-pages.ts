@@ -1,7 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { pageHeaders } from '../../protocol/pages.ts';
 
 // For a checkout only: the package holds what this produces, and has no esbuild.
 
@@ -73,9 +72,3 @@ export async function compilePages(): Promise<PagesBuild> {
     .flatMap(([path, { bytesInOutput }]) => (bytesInOutput > 0 ? path : []));
   return { files, inputs };
 }
-
-/** Cloudflare serves the files without running the Worker, and takes their headers from this text. */
-export const headersFile = (): string =>
-  `/*\n${Object.entries(pageHeaders())
-    .map(([name, value]) => `  ${name}: ${value}\n`)
-    .join('')}`;

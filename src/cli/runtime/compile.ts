@@ -11,6 +11,7 @@ import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
 
 export interface Migration {
   name: string;
+  sql: string;
   statements: string[];
 }
 
@@ -20,6 +21,9 @@ export interface WorkerBuild {
   /** The bindings, flags and queues of wrangler.toml, as Miniflare takes them. */
   options: V4WorkerOptionsShape;
   migrations: Migration[];
+  /** The content of wrangler.toml. */
+  config: unknown;
+  wranglerVersion: string;
 }
 
 const root = resolve(import.meta.dirname, '../../..');
@@ -68,9 +72,12 @@ export async function readWorkerSetup(): Promise<Omit<WorkerBuild, 'script'>> {
   const { rootPath: _rootPath, modulesRules: _modulesRules, assets: _assets, ...options } = workerOptions;
   const migrations = (await readAll(MIGRATIONS)).map(({ path, text }) => ({
     name: basename(path),
+    sql: text,
     statements: wrangler.unstable_splitSqlQuery(text),
   }));
-  return { options, migrations };
+  const { rawConfig: config } = wrangler.experimental_readRawConfig({ config: join(root, 'wrangler.toml') });
+  const { devDependencies } = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
+  return { options, migrations, config, wranglerVersion: devDependencies.wrangler };
 }
 
 export async function compileWorker(): Promise<WorkerBuild> {

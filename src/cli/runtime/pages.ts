@@ -19,7 +19,7 @@ const MEDIA_TYPES: Record<string, string> = {
 };
 
 /** The package ships the pages beside this module. A checkout compiles them. */
-async function loadPages(): Promise<Files> {
+export async function loadPages(): Promise<Files> {
   if (import.meta.url.endsWith('.ts'))
     return (await (await import('./compile-pages.ts')).compilePages()).files;
   const stored: [string, string][] = JSON.parse(
@@ -27,6 +27,12 @@ async function loadPages(): Promise<Files> {
   );
   return new Map(stored.map(([path, base64]) => [path, Buffer.from(base64, 'base64')]));
 }
+
+/** Cloudflare serves the files without running the Worker, and takes their headers from this text. */
+export const headersFile = (): string =>
+  `/*\n${Object.entries(pageHeaders())
+    .map(([name, value]) => `  ${name}: ${value}\n`)
+    .join('')}`;
 
 function pointedAt(server: string, page: Uint8Array): Uint8Array {
   const value = server.replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -11,6 +11,8 @@ import {
   unixSeconds,
 } from './fields.ts';
 
+export const MIN_ADMIN_TOKEN_LENGTH = 16;
+
 export const ACCESS_LEVELS = ['write', 'own', 'read', 'none'] as const;
 export type Access = (typeof ACCESS_LEVELS)[number];
 

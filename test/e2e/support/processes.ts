@@ -34,7 +34,9 @@ function bundleCli(): string {
     platform: 'node',
     format: 'esm',
     // It has to find the checkout, to compile the Worker.
-    external: ['local-server.ts', 'pages.ts'].map((name) => join(root, 'src/cli/runtime', name)),
+    external: ['local-server.ts', 'pages.ts', 'deployable.ts'].map((name) =>
+      join(root, 'src/cli/runtime', name),
+    ),
     define: { 'import.meta.url': JSON.stringify(pathToFileURL(entry)) },
   });
   return outfile;

@@ -1,5 +1,6 @@
 import { utf8 } from '../../../protocol/bytes.ts';
 import { type ErrorCode, ProtocolError } from '../../../protocol/errors.ts';
+import { MIN_ADMIN_TOKEN_LENGTH } from '../../../protocol/schemas/admin.ts';
 import type { Guard } from '../route.ts';
 import { type Grant, grantOf, type Right } from './grant.ts';
 import { bearerSecret, hashSecret, identify } from './tokens.ts';
@@ -19,8 +20,6 @@ export const tokenThatMay = (right: Right): Guard<Grant> => ({
   errors: ['unauthorized', 'forbidden', ...DATABASE_ERRORS],
   identify: async (call) => grantOf(call, await identify(call, bearerSecret(call.request)), right),
 });
-
-const MIN_ADMIN_TOKEN_LENGTH = 16;
 
 export const admin: Guard<void> = {
   schemes: ['admin'],

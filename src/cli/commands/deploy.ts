@@ -1,0 +1,116 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import * as z from 'zod';
+import { DRIVE_PATH } from '../../protocol/pages.ts';
+import { MIN_ADMIN_TOKEN_LENGTH } from '../../protocol/schemas/admin.ts';
+import { configFor } from '../deploy/config.ts';
+import { findWrangler } from '../deploy/program.ts';
+import { awaitReady } from '../deploy/ready.ts';
+import { deploy } from '../deploy/steps.ts';
+import { Failure } from '../failure.ts';
+import { askedDatabases } from '../settings/databases.ts';
+import { flagsOf } from '../settings/settings.ts';
+import { readTextFile } from '../settings/text-files.ts';
+import { print, report, wantsJson, warn } from '../terminal/output.ts';
+import { canAsk } from '../terminal/prompts.ts';
+
+interface DeployFlags {
+  name?: string;
+  location?: string;
+  databases?: string;
+  var?: Record<string, string>;
+  overrides?: string;
+  dryRun?: boolean;
+}
+
+const LOCATIONS = ['weur', 'eeur', 'apac', 'oc', 'wnam', 'enam'];
+const VARIABLES = ['RETENTION_DAYS', 'DATABASE_LIMIT_MB', 'REPEAT_REGISTRATION'];
+
+function addVariable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name = '', value = ''] = /^(\w+)=(.*)$/.exec(text) ?? [];
+  if (VARIABLES.includes(name)) return { ...earlier, [name]: value };
+  throw new InvalidArgumentError(`Give NAME=VALUE, for one of ${VARIABLES.join(', ')}.`);
+}
+
+async function readOverrides(path: string): Promise<Record<string, unknown>> {
+  const text = await readTextFile(path);
+  if (text === undefined) throw new Failure(`--overrides names ${path}, which is not there`, 'usage');
+  try {
+    return z.record(z.string(), z.unknown()).parse(JSON.parse(text));
+  } catch {
+    throw new Failure(`cannot read ${path} (it is not a valid JSON object); correct it`, 'invalid_config');
+  }
+}
+
+/** Never from config.json, whose token may be another server's. */
+function givenAdminToken(command: Command): string | undefined {
+  const token = (flagsOf(command).adminToken || process.env.ADMIN_TOKEN || undefined)?.trim();
+  if (token === undefined || token.length >= MIN_ADMIN_TOKEN_LENGTH) return token;
+  throw new Failure(
+    `ADMIN_TOKEN must have at least ${MIN_ADMIN_TOKEN_LENGTH} characters; unset it to have one made`,
+  );
+}
+
+const nextSteps = (server: string): string[] => [
+  `The drive is at ${server}${DRIVE_PATH}`,
+  'Next, with ADMIN_TOKEN set, make a token for an account of your naming, and set up this machine with it:',
+  `  hcfs-edge admin token create me --server ${server}`,
+  `  hcfs-edge init --server ${server} --account me --token <that token>`,
+];
+
+async function deployCommand(flags: DeployFlags, command: Command): Promise<void> {
+  const { name, location, dryRun = false } = flags;
+  // A wrangler environment would be a second Worker on the first one's stores.
+  if (process.env.CLOUDFLARE_ENV) throw new Failure('unset CLOUDFLARE_ENV, and pass --name instead', 'usage');
+  // The variables of a local server, HCFS_DATABASES among them, never change a deployment.
+  const databases = flags.databases === undefined ? undefined : askedDatabases(flags.databases);
+  const adminToken = givenAdminToken(command);
+  const overrides = flags.overrides === undefined ? undefined : await readOverrides(flags.overrides);
+
+  const { loadDeployable } = await import('../runtime/deployable.ts');
+  const deployable = await loadDeployable();
+  const config = configFor(deployable.config, { name, overrides, variables: flags.var });
+  const shownOn = wantsJson(command) ? 'stderr' : 'stdout';
+  const order = { config, databases, location, adminToken, dryRun, shownOn, canAsk: canAsk() } as const;
+  const { url, ...deployed } = await deploy(
+    deployable,
+    await findWrangler(deployable.wranglerVersion),
+    order,
+  );
+
+  // Before the wait, which a person may cut short.
+  if (deployed.adminToken && !wantsJson(command)) {
+    print(['', 'Keep this safe. It is not shown again:', `ADMIN_TOKEN=${deployed.adminToken}`, '']);
+  }
+  if (!dryRun)
+    warn(url ? `Checking ${url}/readyz` : 'warning: wrangler named no address, so check /readyz yourself');
+  const problem = url && (await awaitReady(url));
+  const result = {
+    name: config.name,
+    dry_run: dryRun,
+    url: url ?? null,
+    ready: url ? !problem : null,
+    databases: deployed.databases,
+    admin_token: deployed.adminToken ?? null,
+  };
+  const lines = dryRun ? ['This was a dry run, of a first deployment.'] : nextSteps(url ?? '<its address>');
+  report(command, result, lines);
+  if (problem) {
+    const advice = 'a new address can take some minutes, so look again, or mend the cause and deploy again';
+    throw new Failure(`the Worker is deployed, but ${url}/readyz ${problem}; ${advice}`, 'not_ready');
+  }
+}
+
+export function addDeployCommand(program: Command): void {
+  program
+    .command('deploy')
+    .description('put the server on your Cloudflare account, or upgrade it there')
+    .option('--name <name>', 'of the Worker and its stores (default: "hcfs-edge")')
+    .addOption(
+      new Option('--location <hint>', 'where new databases and a new bucket should lie').choices(LOCATIONS),
+    )
+    .option('--databases <number>', 'spread accounts over this many; remembered, and only grows')
+    .option('--var <name=value>', `set one of ${VARIABLES.join(', ')}; remembered`, addVariable)
+    .option('--overrides <file>', "a JSON object of wrangler's settings, such as routes or limits")
+    .option('--dry-run', 'build, and show the steps, without reaching an account')
+    .action(deployCommand);
+}

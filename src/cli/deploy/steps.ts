@@ -1,0 +1,98 @@
+import * as z from 'zod';
+import { randomHex } from '../../protocol/bytes.ts';
+import { tooFewDatabases } from '../../protocol/databases.ts';
+import { Failure } from '../failure.ts';
+import type { Deployable } from '../runtime/deployable.ts';
+import { numberOfBinding, type WranglerConfig, withDatabases } from './config.ts';
+import type { Program } from './program.ts';
+import { survey } from './survey.ts';
+import { createWorkspace } from './workspace.ts';
+import { type Manner, type Wrangler, wranglerIn } from './wrangler.ts';
+
+export interface Order extends Manner {
+  config: WranglerConfig;
+  /** Default: as many as there are, or one. */
+  databases?: number;
+  /** Applies to the stores that this run creates. */
+  location?: string;
+  /** Replaces the Worker's secret. */
+  adminToken?: string;
+  canAsk: boolean;
+}
+
+export interface Deployed {
+  /** Undefined for a Worker that has only routes, or none. */
+  url: string | undefined;
+  databases: number;
+  /** Only if this run made it. */
+  adminToken: string | undefined;
+}
+
+const BUCKET_EXISTS = /\[code: 10004\]/;
+
+function countOf({ config, databases: asked }: Order, existing: number[]): number {
+  const known = Math.max(...existing, ...config.d1_databases.map(({ binding }) => numberOfBinding(binding)));
+  if (asked !== undefined && asked < known) throw new Failure(tooFewDatabases(asked, known));
+  return asked ?? known;
+}
+
+/** `wrangler deploy` would create them too, but only together with the code, and with no location. */
+async function prepareStores(
+  wrangler: Wrangler,
+  { config, location }: Order,
+  existing: number[],
+): Promise<void> {
+  const flags = ['--update-config=false', ...(location ? ['--location', location] : [])];
+  for (const { binding, database_name } of config.d1_databases) {
+    if (!existing.includes(numberOfBinding(binding)))
+      await wrangler.change(['d1', 'create', database_name, ...flags]);
+  }
+  if (location) {
+    const args = ['r2', 'bucket', 'create', config.r2_buckets[0].bucket_name, ...flags];
+    await wrangler.change(args, { doneAlready: BUCKET_EXISTS });
+  }
+  // Without --force it asks, and takes a "no" for success, which would put new code on the old schema.
+  for (const { binding } of config.d1_databases) {
+    await wrangler.change(['d1', 'migrations', 'apply', binding, '--remote', '--force']);
+  }
+}
+
+/** Gives the token, if it made one. */
+async function setAdminToken(wrangler: Wrangler, { adminToken, dryRun }: Order): Promise<string | undefined> {
+  if (adminToken === undefined && !dryRun) {
+    const secrets = await wrangler.read(['secret', 'list'], z.array(z.object({ name: z.string() })));
+    if (secrets.some(({ name }) => name === 'ADMIN_TOKEN')) return undefined;
+  }
+  const input = adminToken ?? randomHex(32);
+  await wrangler.change(['secret', 'put', 'ADMIN_TOKEN'], { input });
+  return adminToken === undefined && !dryRun ? input : undefined;
+}
+
+function addressAmong(targets: string[]): string | undefined {
+  const domains = targets.flatMap((target) => /^([\w.-]+) \(custom domain/.exec(target)?.[1] ?? []);
+  return (
+    targets.find((target) => /^https?:\/\/[^/*\s]+$/.test(target)) ?? (domains[0] && `https://${domains[0]}`)
+  );
+}
+
+/**
+ * The schema goes first, so that new code never meets an old database; migrations only add, so the old
+ * code goes on working meanwhile. Every step can be repeated.
+ */
+export async function deploy(deployable: Deployable, program: Program, order: Order): Promise<Deployed> {
+  const workspace = createWorkspace(deployable);
+  try {
+    const wrangler = wranglerIn(workspace, program, order);
+    workspace.configure(order.config);
+    if (order.canAsk && !order.dryRun) await wrangler.chooseAccount();
+    const existing = order.dryRun ? [] : await survey(wrangler, order.config);
+    const databases = countOf(order, existing);
+    const config = withDatabases(order.config, databases);
+    workspace.configure(config);
+    await prepareStores(wrangler, { ...order, config }, existing);
+    const url = addressAmong(await wrangler.upload());
+    return { url, databases, adminToken: await setAdminToken(wrangler, order) };
+  } finally {
+    workspace.remove();
+  }
+}
