@@ -68,14 +68,22 @@ export interface Running {
 export const preloading = (name: string): string =>
   `--require ${JSON.stringify(join(import.meta.dirname, name))}`;
 
-/** Starts the command line. It sees neither the settings nor the keychain of whoever runs the tests. */
-export function startCli(args: string[], { env, cwd, input, keepsInputOpen }: RunOptions = {}): Running {
+/** The program and first argument that start the command line. */
+export function cliWords(): [string, string] {
+  bundle ??= bundleCli();
+  return [process.execPath, bundle];
+}
+
+/** It sees neither the settings nor the keychain of whoever runs the tests. */
+export function startProgram(
+  [program, ...args]: [string, ...string[]],
+  { env, cwd, input, keepsInputOpen }: RunOptions = {},
+): Running {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(HCFS_|XDG_|ADMIN_TOKEN$|\w+_proxy$)/i.test(name),
   );
   const home = temporaryDirectory();
-  bundle ??= bundleCli();
-  const child = spawn(process.execPath, [bundle, ...args], {
+  const child = spawn(program, args, {
     cwd,
     env: {
       ...Object.fromEntries(inherited),
@@ -98,6 +106,9 @@ export function startCli(args: string[], { env, cwd, input, keepsInputOpen }: Ru
   if (!keepsInputOpen) child.stdin.end(input);
   return { child, output, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
 }
+
+export const startCli = (args: string[], options?: RunOptions): Running =>
+  startProgram([...cliWords(), ...args], options);
 
 export const runCli = (args: string[], options?: RunOptions): Promise<Outcome> =>
   startCli(args, options).ended;
