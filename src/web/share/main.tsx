@@ -1,5 +1,9 @@
 import '../styles/index.css';
+import './share.css';
 import { mount } from '../mount.tsx';
-import { Card } from '../ui/card.tsx';
+import { SharePage } from './page.tsx';
 
-mount(<Card title="There is no file at this link" lead="Ask the sender for a new one." />);
+// Pasting the whole link over one that was cut short changes only the fragment, which loads no page.
+addEventListener('hashchange', () => location.reload());
+
+mount(<SharePage />);
