@@ -17,15 +17,15 @@ import { reportRetry } from './terminal/output.ts';
 
 type Route = Pick<Connection, 'server' | 'stallMs' | 'onRetry'> & { fetch: Fetch };
 
-export async function routeOf(command: Command): Promise<Route> {
-  const server = unwrapped(await requiredSetting(command, 'server'));
-  return {
-    server,
-    fetch: nodeFetch(server, process.env),
-    stallMs: stallMsOf(),
-    onRetry: (error, pauseMs) => reportRetry(command, error, pauseMs),
-  };
-}
+export const routeFor = (command: Command, server: string): Route => ({
+  server,
+  fetch: nodeFetch(server, process.env),
+  stallMs: stallMsOf(),
+  onRetry: (error, pauseMs) => reportRetry(command, error, pauseMs),
+});
+
+export const routeOf = async (command: Command): Promise<Route> =>
+  routeFor(command, unwrapped(await requiredSetting(command, 'server')));
 
 export async function connectionOf(command: Command): Promise<ClientOptions & Route> {
   return {

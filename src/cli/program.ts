@@ -20,6 +20,7 @@ import { addRestoreCommand } from './commands/restore.ts';
 import { addRmCommand } from './commands/rm.ts';
 import { addSearchCommand } from './commands/search.ts';
 import { addServeCommand } from './commands/serve.ts';
+import { addShareCommand } from './commands/share.ts';
 import { addStatusCommand } from './commands/status.ts';
 import { addSyncCommand } from './commands/sync.ts';
 import { addUndoCommand } from './commands/undo.ts';
@@ -61,6 +62,7 @@ export function createProgram(): Command {
   addUndoCommand(program);
   addPurgeCommand(program);
   addSyncCommand(program);
+  addShareCommand(program);
   addWebCommand(program);
   addAdminCommand(program);
   addCompletionCommand(program);

@@ -47,7 +47,7 @@ it.each([
   await page.getByText(password ? /^1 kB · Expires \d/ : /^9.44 MB · Expires \d/).waitFor();
   const { name, bytes } = await download(page);
   expect([name, bytes.equals(content)]).toEqual(['tax 2030.bin', true]);
-  await page.getByText('The file is in your downloads').waitFor();
+  await page.getByText('Decrypted and checked').waitFor();
   await expectAccessible(page);
 
   expect(relay.heard()).toContain('/blob');

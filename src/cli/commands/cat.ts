@@ -1,20 +1,10 @@
 import type { Command } from 'commander';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
-import { failOn } from '../problems.ts';
 import { blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
-import { problemOf, readSubtree } from '../remote/tree.ts';
+import { storedFile } from '../remote/tree.ts';
 import { writeToOutput } from '../transfer/get.ts';
-
-async function fileAt(folder: Folder, path: string): Promise<RemoteFile> {
-  const { files, unreadable } = await readSubtree(folder, path);
-  const file = files.find((each) => each.path === path);
-  if (file) return file;
-  failOn(unreadable.filter(({ claimedPath }) => claimedPath === path).map(problemOf));
-  throw new Failure(`${path || '/'} is a directory; see \`hcfs-edge ls\``, 'usage');
-}
 
 async function* contentOf(folder: Folder, files: readonly RemoteFile[]): AsyncGenerator<Uint8Array> {
   for (const file of files) yield* folder.download(file);
@@ -25,7 +15,7 @@ async function cat(typed: string[], _flags: unknown, command: Command): Promise<
   const folder = await folderOf(command);
   // All are found first, so that a mistyped name prints nothing.
   const files: RemoteFile[] = [];
-  for (const path of paths) files.push(await fileAt(folder, path).catch(blamingFolder(command)));
+  for (const path of paths) files.push(await storedFile(folder, path).catch(blamingFolder(command)));
   await writeToOutput(contentOf(folder, files));
 }
 

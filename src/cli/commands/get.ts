@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, sep } from 'node:path';
 import type { Command } from 'commander';
 import type { Folder, RemoteFile, When } from '../../client/index.ts';
@@ -14,7 +14,7 @@ import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { readSubtree } from '../remote/tree.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
-import { getFiles, getTree, writerInto, writeToOutput } from '../transfer/get.ts';
+import { getFiles, getTree, namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import { reportTransfer, type Summary } from '../transfer/summary.ts';
 import type { Tally } from '../transfer/tally.ts';
@@ -24,8 +24,7 @@ type Source = RemoteTree & { purged?: number };
 
 /** A single file goes into `local` if that is a directory, and otherwise becomes it. */
 function getFile(folder: Folder, file: RemoteFile, local: string): Promise<Tally> {
-  const into =
-    local.endsWith('/') || local.endsWith(sep) || statSync(local, { throwIfNoEntry: false })?.isDirectory();
+  const into = namesDirectory(local);
   const writer = writerInto(into ? local : dirname(local));
   return getFiles(folder, [file], writer, () =>
     into ? writable(writer, leafOf(file.path)) : basename(local),

@@ -1,6 +1,7 @@
-import type { Folder, UnreadableFile } from '../../client/index.ts';
+import type { Folder, RemoteFile, UnreadableFile } from '../../client/index.ts';
 import { isEmpty, type Problem, partOf, type RemoteTree } from '../../client/tree/tree.ts';
 import { Failure } from '../failure.ts';
+import { failOn } from '../problems.ts';
 
 export const nothingAt = (folder: Folder, path: string): Failure =>
   new Failure(`folder "${folder.label}" has nothing at ${path}; see \`hcfs-edge ls\``, 'not_found');
@@ -31,3 +32,12 @@ export const problemOf = (file: UnreadableFile): Problem => ({
   path: file.claimedPath ?? file.pathHash,
   message: UNREADABLE[file.reason],
 });
+
+/** For a command that takes no directory. */
+export async function storedFile(folder: Folder, path: string): Promise<RemoteFile> {
+  const { files, unreadable } = await readSubtree(folder, path);
+  const file = files.find((each) => each.path === path);
+  if (file) return file;
+  failOn(unreadable.filter(({ claimedPath }) => claimedPath === path).map(problemOf));
+  throw new Failure(`${path || '/'} is a directory; see \`hcfs-edge ls\``, 'usage');
+}

@@ -1,4 +1,5 @@
-import { mkdirSync, realpathSync } from 'node:fs';
+import { mkdirSync, realpathSync, statSync } from 'node:fs';
+import { sep } from 'node:path';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { inParallel } from '../../client/pool.ts';
 import { relativeTo } from '../../client/tree/paths.ts';
@@ -14,6 +15,11 @@ import { attempt } from '../problems.ts';
 import { problemOf } from '../remote/tree.ts';
 import type { Summary } from './summary.ts';
 import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
+
+export const namesDirectory = (local: string): boolean =>
+  local.endsWith('/') ||
+  local.endsWith(sep) ||
+  statSync(local, { throwIfNoEntry: false })?.isDirectory() === true;
 
 /** Makes the directory if need be. A link that the user names is followed. */
 export function writerInto(directory: string): Writer {

@@ -4,7 +4,7 @@ import { showingProgress } from '../terminal/progress.ts';
 
 type OnProgress = (bytes: number) => void;
 
-async function* counting(
+export async function* counting(
   content: AsyncIterable<Uint8Array>,
   onProgress: OnProgress,
 ): AsyncGenerator<Uint8Array> {
@@ -44,5 +44,19 @@ export function transferWithProgress<File>(
     activity,
     () => meter.frame(performance.now()),
     () => transferAll(folder, files, { ...schedule, transfer }),
+  );
+}
+
+/** The same line, for one transfer that goes through no lane. */
+export function withMeter<Result>(
+  activity: string,
+  size: number,
+  work: (onProgress: OnProgress) => Promise<Result>,
+): Promise<Result> {
+  const meter = meterOf([size]);
+  return showingProgress(
+    activity,
+    () => meter.frame(performance.now()),
+    () => work(meter.start(size).reach),
   );
 }

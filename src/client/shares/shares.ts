@@ -80,22 +80,24 @@ async function* framesOf(content: Content, signal?: AbortSignal): AsyncGenerator
   for await (const [, frame] of readFrames(sourceOf(content), signal)) yield frame;
 }
 
-function sharesOf(connection: ClientOptions, owner: Owner): Shares {
-  const client = createClient(connection);
-  const routes = shareRoutes(connection);
+/** A server without shares has no such route either, which must not pass for "no such share". */
+const offered = <Result>(connection: ClientOptions, call: Promise<Result>): Promise<Result> =>
+  call.catch(async (error: unknown) => {
+    if (!hasCode(error, 'not_found')) throw error;
+    if ((await createClient(connection).health()).capabilities.includes('shares')) throw error;
+    throw new HcfsError('unsupported', 'this server is too old to share files; its operator must upgrade it');
+  });
 
-  /** A server without shares has no such route either, which must not pass for "no such share". */
-  const offered = <Result>(call: Promise<Result>): Promise<Result> =>
-    call.catch(async (error: unknown) => {
-      if (!hasCode(error, 'not_found') || (await client.health()).capabilities.includes('shares'))
-        throw error;
-      throw new HcfsError(
-        'unsupported',
-        'this server is too old to share files; its operator must upgrade it',
-      );
-    });
+/** What needs no recovery phrase. */
+export const shareLifetimes = (connection: ClientOptions): Pick<Shares, 'extend' | 'revoke'> => ({
+  extend: async (link, expires) =>
+    expiryOf(await offered(connection, shareRoutes(connection).extend(tokenOf(link), expires))),
+  revoke: async (link) => offered(connection, revoke(connection, tokenOf(link))),
+});
+
+function sharesOf(connection: ClientOptions, owner: Owner): Shares {
   const share = (original: Original, options: ShareOptions): Promise<NewShare> =>
-    offered(createShare(connection, owner, original, options));
+    offered(connection, createShare(connection, owner, original, options));
 
   return {
     withSignal: (signal) => sharesOf({ ...connection, signal }, owner),
@@ -109,9 +111,11 @@ function sharesOf(connection: ClientOptions, owner: Owner): Shares {
         { name, hideName, size: sourceOf(content).size, pieces: framesOf(content, connection.signal) },
         options,
       ),
-    list: async () => (await offered(routes.list())).map((listed) => shareOf(connection, owner, listed)),
-    extend: async (link, expires) => expiryOf(await offered(routes.extend(tokenOf(link), expires))),
-    revoke: async (link) => offered(revoke(connection, tokenOf(link))),
+    async list() {
+      const live = await offered(connection, shareRoutes(connection).list());
+      return live.map((listed) => shareOf(connection, owner, listed));
+    },
+    ...shareLifetimes(connection),
   };
 }
 

@@ -56,7 +56,7 @@ function Saving({ file }: { file: SharedFile }): ReactNode {
   return (
     <>
       <Alert>{error}</Alert>
-      {isSaved && <Notice icon={CircleCheck}>Decrypted and checked. The file is in your downloads.</Notice>}
+      {isSaved && <Notice icon={CircleCheck}>Decrypted and checked. Look for it in your downloads.</Notice>}
       <Button kind="primary" icon={Download} isPending={running !== undefined} onPress={() => run(download)}>
         Download
       </Button>

@@ -1,0 +1,124 @@
+import { type Command, Option } from 'commander';
+import { openFolder, openShares, type Share } from '../../client/index.ts';
+import { tokenOf } from '../../client/shares/link.ts';
+import { shareLifetimes } from '../../client/shares/shares.ts';
+import { SHARE_LIFETIMES, type ShareLifetime } from '../../protocol/schemas/shares.ts';
+import { connectionOf } from '../connect.ts';
+import { blamingFolder } from '../remote/folders.ts';
+import { remotePath } from '../remote/paths.ts';
+import { storedFile } from '../remote/tree.ts';
+import { unlockWhile } from '../settings/key.ts';
+import { labelOf } from '../settings/settings.ts';
+import { type PasswordFlag, passwordOption, passwordToSet } from '../share/password.ts';
+import { receive } from '../share/receive.ts';
+import { parseLocalPath } from '../terminal/arguments.ts';
+import { formatBytes, formatTime, table } from '../terminal/format.ts';
+import { report, wantsJson, warn } from '../terminal/output.ts';
+import { withMeter } from '../transfer/metered.ts';
+
+interface CreateFlags extends PasswordFlag {
+  expires: ShareLifetime;
+  plain?: boolean;
+}
+
+const expiry = (seconds: number | null): string =>
+  seconds === null ? 'never expires' : `expires ${formatTime(seconds)}`;
+
+async function create(typed: string, flags: CreateFlags, command: Command): Promise<void> {
+  const path = remotePath(typed);
+  const connection = await connectionOf(command);
+  const password = await passwordToSet(flags);
+  const [phrase] = await unlockWhile(command, async () => {});
+  const folder = await openFolder({
+    ...connection,
+    phrase,
+    label: labelOf(command),
+    allowPlain: flags.plain,
+  });
+  const file = await storedFile(folder, path).catch(blamingFolder(command));
+  const shares = await openShares({ ...connection, phrase });
+  const { link, token, expiresAt } = await withMeter('Sharing', file.size, (onProgress) =>
+    shares.create(folder, file, { expires: flags.expires, password, onProgress }),
+  );
+  report(command, { link, token, expires_at: expiresAt }, [link]);
+  const who = password === undefined ? 'Anyone who has the link' : 'Anyone who has the link and its password';
+  if (!wantsJson(command)) warn(`${who} can read ${path} as it is now. The link ${expiry(expiresAt)}.`);
+}
+
+const jsonOf = ({ hasPassword, createdAt, expiresAt, ...share }: Share): object => ({
+  ...share,
+  has_password: hasPassword,
+  created_at: createdAt,
+  expires_at: expiresAt,
+});
+
+async function list(_flags: unknown, command: Command): Promise<void> {
+  const connection = await connectionOf(command);
+  const [phrase] = await unlockWhile(command, async () => {});
+  const shares = await (await openShares({ ...connection, phrase })).list();
+  // Links are long, so each has a line of its own. One without its key still serves to revoke.
+  const lines = table(
+    shares.map(({ size, expiresAt, hasPassword, link, name }) => [
+      formatBytes(size),
+      expiry(expiresAt),
+      link === null ? 'key not known' : hasPassword ? 'password' : 'no password',
+      name,
+    ]),
+  ).flatMap((line, index) => {
+    const { link, token } = shares[index] as Share;
+    return [line, `  ${link ?? `${connection.server.replace(/\/+$/, '')}/share/${token}`}`];
+  });
+  report(command, { shares: shares.map(jsonOf) }, lines);
+}
+
+async function extend(
+  link: string,
+  { expires }: { expires: ShareLifetime },
+  command: Command,
+): Promise<void> {
+  const expiresAt = await shareLifetimes(await connectionOf(command)).extend(link, expires);
+  report(command, { token: tokenOf(link), expires_at: expiresAt }, [`The link ${expiry(expiresAt)}`]);
+}
+
+async function revoke(link: string, _flags: unknown, command: Command): Promise<void> {
+  await shareLifetimes(await connectionOf(command)).revoke(link);
+  report(command, { token: tokenOf(link), revoked: true }, ['The link is revoked']);
+}
+
+const expiresOption = (): Option =>
+  new Option('--expires <lifetime>', 'how long the link works, from now').choices(
+    Object.keys(SHARE_LIFETIMES),
+  );
+
+const OWN_LINK = 'the link, or its token';
+
+export function addShareCommand(program: Command): void {
+  const share = program.command('share').description('send a file by a link that the server cannot read');
+  share
+    .command('create')
+    .description('make a link to a copy of a stored file, and print it')
+    .argument('<remote>', 'a file in the folder')
+    .addOption(expiresOption().default('24h'))
+    .addOption(passwordOption('protect the link; without a value, ask for one'))
+    .option('--plain', 'accept a file that is not encrypted')
+    .action(create);
+  share.command('list').description('list the live links, newest first').action(list);
+  share
+    .command('extend')
+    .description('give a link a new lifetime')
+    .argument('<link>', OWN_LINK)
+    .addOption(expiresOption().makeOptionMandatory())
+    .action(extend);
+  share
+    .command('revoke')
+    .description('end a link now, and delete its copy')
+    .argument('<link>', OWN_LINK)
+    .action(revoke);
+  share
+    .command('get')
+    .description("download a link's file; needs no account, key or config")
+    .argument('<link>', 'the whole link, in quotes')
+    .argument('[local]', 'where it goes, or - for standard output', parseLocalPath, '.')
+    .addOption(passwordOption("the link's password"))
+    .action(receive);
+}

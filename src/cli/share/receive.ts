@@ -1,0 +1,73 @@
+import { basename, dirname, join } from 'node:path';
+import type { Command } from 'commander';
+import { HcfsError, openLink, type SharedFile } from '../../client/index.ts';
+import { parseLink } from '../../client/shares/link.ts';
+import { withRoom } from '../../disk/room.ts';
+import { fileAt } from '../../disk/target.ts';
+import { writeFile } from '../../disk/writer.ts';
+import { routeFor } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { formatBytes } from '../terminal/format.ts';
+import { report } from '../terminal/output.ts';
+import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
+import { counting, withMeter } from '../transfer/metered.ts';
+import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
+import { type PasswordFlag, passwordToOpen } from './password.ts';
+
+const ADVICE = new Map([
+  ['not_found', 'ask the sender for a new link'],
+  ['integrity', 'ask the sender for a new link'],
+  ['unreachable', 'check the connection and the link, then try again'],
+]);
+
+/** The usual advice speaks of settings, keys and tokens, and a recipient has none. */
+function forRecipient(error: unknown): unknown {
+  if (!(error instanceof HcfsError)) return error;
+  const advice = ADVICE.get(error.code);
+  return new Failure(advice ? `${error.message.replace(/\.$/, '')}; ${advice}` : error.message, error.code);
+}
+
+/** Gives the path. Only a name that the user typed may replace a file: the sender chose the other. */
+async function save(file: SharedFile, local: string): Promise<string> {
+  const into = namesDirectory(local);
+  const [directory, name] = into ? [local, file.name] : [dirname(local), basename(local)];
+  const writer = writerInto(directory);
+  const { disk } = writer;
+  const path = join(directory, name);
+  const problem = into && disk.problemWith(name);
+  if (problem) throw new Failure(`${path} cannot be written here (${problem}); give LOCAL`, 'usage');
+  const existing = fileAt(writer, name);
+  if (existing && into)
+    throw new Failure(
+      `${path} exists; give a file's name as LOCAL, to replace it or to save beside it`,
+      'usage',
+    );
+
+  await withMeter('Downloading', file.size, (onProgress) => {
+    const content = counting(file.download(), onProgress);
+    const replaces = existing && { ...existing, hash: '' };
+    return withRoom(disk, name, file.size, () =>
+      writeFile(writer, { path: name, hash: '', content, replaces }),
+    );
+  });
+  await disk.flushDirectory('');
+  return path;
+}
+
+/** It reads no config and no key, and talks only to the link's own server. */
+export async function receive(
+  link: string,
+  local: string,
+  flag: PasswordFlag,
+  command: Command,
+): Promise<void> {
+  try {
+    const opened = await openLink(link, routeFor(command, parseLink(link).server));
+    const file = await opened.unlock(opened.needsPassword ? await passwordToOpen(flag) : undefined);
+    if (local === STANDARD_STREAM || local === '/dev/stdout') return await writeToOutput(file.download());
+    const path = await save(file, local);
+    report(command, { name: file.name, path, size: file.size }, [`Saved ${path}, ${formatBytes(file.size)}`]);
+  } catch (error) {
+    throw forRecipient(error);
+  }
+}
