@@ -123,5 +123,7 @@ it('is served by `hcfs-edge web` for the configured server', async () => {
   const { url } = JSON.parse((await once(createInterface(child.stdout), 'line'))[0]);
   const { page, sent } = await visitDrive(token, {}, url);
   expect(String((await downloaded(page, () => act(page, 'a.txt', 'Download'))).bytes)).toBe('from afar');
+  await choose(page, 'Upload files', { name: 'b.txt', mimeType: 'text/plain', buffer: Buffer.from('b') });
+  await expectNames(page, ['a.txt', 'b.txt']);
   expect(sent.filter((request) => request.startsWith(`${server}/assets`))).toEqual([]);
 });

@@ -56,13 +56,23 @@ it('cancels an upload, and streams a large file and a zip to disk', async () => 
   const { page, folder, machine } = await driveWith({ 'd/ü.txt': 'inner', 'd/none': '' });
   const name = "größe (1)'s.bin";
   writeFileSync(join(machine.directory, name), LARGE);
-  await page.route('**/upload/**', () => {});
+  // At this pace, no request is answered while the test runs.
+  const devtools = await page.context().newCDPSession(page);
+  const uploadAt = (uploadThroughput: number) =>
+    devtools.send('Network.emulateNetworkConditions', {
+      offline: false,
+      latency: 0,
+      downloadThroughput: -1,
+      uploadThroughput,
+    });
+  await devtools.send('Network.enable');
+  await uploadAt(20_000);
   await choose(page, 'Upload files', join(machine.directory, name));
-  await page.getByRole('progressbar').waitFor();
+  await page.getByText(/^[\d.]+ kB of 9.44 MB$/).waitFor();
   await button(page, 'Cancel').click();
   await page.getByText('Cancelled').waitFor();
   expect(await folder.find(name)).toBeUndefined();
-  await page.unrouteAll();
+  await uploadAt(-1);
 
   await choose(page, 'Upload files', join(machine.directory, name));
   await expectNames(page, ['d', name]);

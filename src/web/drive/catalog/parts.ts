@@ -1,13 +1,11 @@
 import type { Folder } from '../../../client/folder/folder.ts';
-import { ancestorsOf, byPath } from '../../../client/tree/paths.ts';
+import { ancestorsOf, byPath, parentOf } from '../../../client/tree/paths.ts';
 import type { RemoteTree } from '../../../client/tree/tree.ts';
 
 // Work on a selection should cost what the selection holds, however large the folder around it is.
 
 /** The library lists up to so many paths apart. For more it lists all that is in the directory above them. */
 const LISTED_APART = 16;
-
-export const parentOf = (path: string): string => ancestorsOf(path).at(-1) ?? '';
 
 const parentsOf = (paths: readonly string[]): string[] => [...new Set(paths.map(parentOf))];
 

@@ -1,8 +1,8 @@
 import { Download, FolderInput, FolderSearch, History, PencilLine, Trash2 } from 'lucide-react';
+import { parentOf } from '../../../client/tree/paths.ts';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';
-import { parentOf } from '../catalog/parts.ts';
 import type { Entry } from '../list/entries.ts';
 import { Rewind } from '../past/rewind.tsx';
 import { Versions } from '../past/versions.tsx';

@@ -1,11 +1,10 @@
 import { FolderOpen, KeyRound, SearchX, ShieldAlert, Upload } from 'lucide-react';
 import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
 import type { UnreadableFile } from '../../../client/folder/files.ts';
-import { leafOf } from '../../../client/tree/paths.ts';
+import { leafOf, parentOf } from '../../../client/tree/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
 import { counted } from '../../words.ts';
-import { parentOf } from '../catalog/parts.ts';
 import { useShortcuts } from '../keyboard.ts';
 import { type Entry, entriesOf, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';

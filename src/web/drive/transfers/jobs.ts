@@ -10,6 +10,8 @@ export interface Job {
   title: string;
   state: 'running' | 'done' | 'failed' | 'cancelled';
   bytes: number;
+  /** Sent beyond `bytes`, and not yet confirmed. */
+  movingBytes: number;
   totalBytes: number;
   files: number;
   totalFiles: number;
@@ -49,6 +51,7 @@ export async function runJob(
     title,
     state: 'running',
     bytes: 0,
+    movingBytes: 0,
     totalBytes: 0,
     files: 0,
     totalFiles: 0,

@@ -8,7 +8,15 @@ import { dismiss, type Job, jobs } from './jobs.ts';
 
 const SHOWN_PROBLEMS = 100;
 
-function statusOf({ direction, state, bytes, totalBytes, files, totalFiles, error, problems }: Job): string {
+/** About what travels with each file, so that the bar is fair to many tiny ones. */
+const BYTES_A_FILE = 1000;
+
+const fractionOf = ({ bytes, movingBytes, totalBytes, files, totalFiles }: Job): number =>
+  (bytes + movingBytes + files * BYTES_A_FILE) / (totalBytes + totalFiles * BYTES_A_FILE || 1);
+
+function statusOf(job: Job): string {
+  const { direction, state, totalBytes, files, totalFiles, error, problems } = job;
+  const bytes = Math.min(job.bytes + job.movingBytes, totalBytes);
   const count = totalFiles > 1 ? `${files.toLocaleString()} of ${counted(totalFiles, 'file')}` : '';
   if (state === 'cancelled')
     return direction === 'up' && files > 0 ? `Cancelled after ${count}` : 'Cancelled';
@@ -36,7 +44,7 @@ function Transfer({ job }: { job: Job }): ReactNode {
       <Icon />
       <div>
         <strong className="clip">{title}</strong>
-        {isRunning && <Progress label={title} fraction={job.bytes / (job.totalBytes || 1)} />}
+        {isRunning && <Progress label={title} fraction={fractionOf(job)} />}
         <p
           key={state}
           className="muted small"

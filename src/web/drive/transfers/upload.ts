@@ -1,4 +1,5 @@
 import { hasCode } from '../../../client/errors.ts';
+import { openFolder } from '../../../client/folder/folder.ts';
 import { type Lane, transferAll } from '../../../client/transfer/schedule.ts';
 import { leafOf } from '../../../client/tree/paths.ts';
 import { counted, explain } from '../../words.ts';
@@ -7,12 +8,13 @@ import type { Workspace } from '../workspace.ts';
 import { dismiss, type Job, runJob } from './jobs.ts';
 import { type Plan, planUploads, type Upload } from './plan-uploads.ts';
 import type { Sources } from './sources.ts';
+import { watchedFetch } from './watched-fetch.ts';
 
 const titleOf = ([first, ...others]: { path: string }[]): string =>
   first && others.length === 0 ? leafOf(first.path) : counted(others.length + (first ? 1 : 0), 'file');
 
 async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSignal): Promise<void> {
-  const { folder, hidesNames, register } = workspace;
+  const { session, hidesNames, register } = workspace;
   const left = new Set(plan.uploads);
   job.problems = [...plan.problems];
   job.totalFiles = plan.uploads.length;
@@ -47,8 +49,13 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
     onProgress(file.size);
   }
   try {
+    const fetch = watchedFetch((bytes) => {
+      job.movingBytes = bytes;
+    });
+    const { connection, phrase } = session;
+    const folder = await openFolder({ ...connection, phrase, label: workspace.folder.label, fetch, signal });
     await register();
-    await transferAll(folder.withSignal(signal), plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
+    await transferAll(folder, plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
     await folder.addDirectories(plan.records);
   } finally {
     refresh();
