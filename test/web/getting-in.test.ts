@@ -5,7 +5,7 @@ import { generateRecoveryPhrase } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 import { act, button, choose, field, link, select, unlock } from './support/controls.ts';
 import { driveWith, expectAlert, expectNames, store, stored, visitDrive } from './support/drive.ts';
-import { downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
+import { admin, downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
 
 it('names a wrong token and a wrong phrase, remembers under a password, and forgets all on Lock', async () => {
   const { token, folder } = await newAccount();
@@ -34,8 +34,14 @@ it('names a wrong token and a wrong phrase, remembers under a password, and forg
   await page.keyboard.press('Enter');
   await expectNames(page, ['a.txt']);
 
+  const otherTab = await page.context().newPage();
+  await otherTab.goto(page.url());
+  await field(otherTab, 'Password').fill('correct horse');
+  await button(otherTab, 'Unlock').click();
+  await expectNames(otherTab, ['a.txt']);
+
   await button(page, 'Lock').click();
-  await field(page, 'Token').waitFor();
+  for (const tab of [page, otherTab]) await field(tab, 'Token').waitFor();
   expect(await page.evaluate(() => [localStorage.length, sessionStorage.length, location.hash])).toEqual([
     0,
     0,
@@ -112,6 +118,24 @@ it('holds back plain files until asked, and names files of another phrase', asyn
   await expectNames(page, ['mine.txt']);
   await button(page, 'Show anyway').click();
   await expectNames(page, ['mine.txt', 'plain.txt']);
+});
+
+it('says when a list could not be read again, and when the token has been revoked', async () => {
+  const { page, folder, account, allow } = await driveWith({ 'a.txt': 'a' });
+  allow(/status of 40[01]/);
+  await expectNames(page, ['a.txt']);
+  await page.route('**/list_directory/**', (route) =>
+    route.continue({ url: `${route.request().url()}&cursor=!` }),
+  );
+  await store(folder, { 'b.txt': 'b' });
+  await page.getByText('This list may be out of date').waitFor();
+  await page.unrouteAll();
+  await button(page, 'Try again').click();
+  await expectNames(page, ['a.txt', 'b.txt']);
+
+  for (const { token_id } of (await admin.listTokens(account)).tokens) await admin.revokeToken(token_id);
+  await link(page, 'Trash').click();
+  await expectAlert(page, 'expired or been revoked');
 });
 
 it('is served by `hcfs-edge web` for the configured server', async () => {

@@ -10,7 +10,7 @@ export interface Place {
   label: string;
   path: string;
   search?: string;
-  /** The path of the file in the preview. */
+  /** The path of the file in the preview, or the token of the link on show. */
   open?: string;
 }
 

@@ -6,6 +6,7 @@ import { Dialogs } from '../ui/dialog.tsx';
 import { Alert, Empty, Notice } from '../ui/states.tsx';
 import { FilesView } from './files/files-view.tsx';
 import type { Session } from './gate/session.ts';
+import { LinksView } from './links/links-view.tsx';
 import { connection } from './live.ts';
 import { TrashView } from './past/trash-view.tsx';
 import { Pending } from './pending.tsx';
@@ -65,7 +66,9 @@ export function Shell({ session }: { session: Session }): ReactNode {
       <Sidebar session={session} folders={folders} labels={labels} place={place} />
       <main className="panel">
         <ConnectionNotice />
-        {labels.includes(label) ? (
+        {place.view === 'links' ? (
+          <LinksView session={session} place={place} />
+        ) : labels.includes(label) ? (
           <FolderView key={label} session={session} place={place} isRegistered={registered.includes(label)} />
         ) : (
           <Empty icon={FolderX} title="There is no such folder">

@@ -1,4 +1,4 @@
-import { HardDrive, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
+import { HardDrive, Link, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
@@ -73,6 +73,7 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
           {labels.map((label) => item('files', label, HardDrive, label))}
         </div>
         <hr />
+        {item('links', place.label, Link, 'Links')}
         {item('trash', place.label, Trash2, 'Trash')}
       </nav>
       <div className="account small">

@@ -7,10 +7,12 @@ const SHOWN_MS = 2500;
 export function CopyButton({
   text,
   kind,
+  autoFocus,
   children,
 }: {
   text: string;
   kind?: 'primary';
+  autoFocus?: boolean;
   children: string;
 }): ReactNode {
   const [outcome, setOutcome] = useState<'Copied' | 'Copying is blocked'>();
@@ -24,7 +26,7 @@ export function CopyButton({
       () => setOutcome('Copying is blocked'),
     );
   return (
-    <Button kind={kind} icon={outcome === 'Copied' ? Check : Copy} onPress={copy}>
+    <Button kind={kind} autoFocus={autoFocus} icon={outcome === 'Copied' ? Check : Copy} onPress={copy}>
       {outcome ?? children}
     </Button>
   );

@@ -1,8 +1,9 @@
-import { Download, FolderInput, FolderSearch, History, PencilLine, Trash2 } from 'lucide-react';
+import { Download, FolderInput, FolderSearch, History, Link, PencilLine, Trash2 } from 'lucide-react';
 import { parentOf } from '../../../client/tree/paths.ts';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';
+import { ShareDialog } from '../links/share-dialog.tsx';
 import type { Entry } from '../list/entries.ts';
 import { Rewind } from '../past/rewind.tsx';
 import { Versions } from '../past/versions.tsx';
@@ -50,6 +51,12 @@ export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boo
         run: () => go({ view: 'files', label: folder.label, path: parentOf(only.path) }),
       },
     { label: 'Download', icon: Download, run: () => download(folder, entries) },
+    workspace.canWrite &&
+      file && {
+        label: 'Share',
+        icon: Link,
+        run: () => ask((close) => <ShareDialog workspace={workspace} file={file} close={() => close()} />),
+      },
     mayChange && { label: 'Rename', icon: PencilLine, shortcut: 'F2', run: () => rename(workspace, entries) },
     mayChange && {
       label: 'Move',

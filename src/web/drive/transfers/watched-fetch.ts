@@ -41,7 +41,7 @@ export function watchedFetch(onMoving: (bytes: number) => void): Fetch {
       };
       signal?.addEventListener('abort', abort);
       // Chromium's developer tools copy a body of bytes as text, which makes an upload six times slower.
-      request.send(body instanceof Uint8Array ? new Blob([body]) : body);
+      request.send(body instanceof Uint8Array ? new Blob([body as Uint8Array<ArrayBuffer>]) : body);
     });
   };
 }

@@ -1,0 +1,100 @@
+import { Link } from 'lucide-react';
+import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
+import { openShares, type Share } from '../../../client/shares/shares.ts';
+import { Dialog } from '../../ui/dialog.tsx';
+import { Empty } from '../../ui/states.tsx';
+import type { Session } from '../gate/session.ts';
+import { type Entry, type Order, sorted } from '../list/entries.ts';
+import { List } from '../list/list.tsx';
+import { refresh, useLive } from '../live.ts';
+import { Outdated, Pending } from '../pending.tsx';
+import { go, hrefOf, type Place } from '../place.ts';
+import { linkActions } from './actions.tsx';
+import { expiryText, WholeLink } from './parts.tsx';
+
+/** No feed tells of links. */
+const POLL_MS = 15_000;
+
+function entryOf(share: Share): Entry & { share: Share } {
+  const { token, name, size, createdAt, expiresAt, hasPassword } = share;
+  const note = expiryText(expiresAt) + (hasPassword ? ' · has a password' : '');
+  return {
+    share,
+    key: token,
+    path: name,
+    name,
+    isDirectory: false,
+    size,
+    modifiedMs: createdAt * 1000,
+    note,
+  };
+}
+
+function Opened({ share: { name, link, ...share }, close }: { share: Share; close(): void }): ReactNode {
+  return (
+    <Dialog title={`Link to “${name}”`} onClose={close}>
+      {link ? (
+        <WholeLink {...share} link={link} />
+      ) : (
+        <p className="muted">
+          It was made with another recovery phrase, or by a program that keeps no copy of it, so it cannot be
+          shown.
+        </p>
+      )}
+    </Dialog>
+  );
+}
+
+/** The account's links, of every folder. */
+export function LinksView({ session, place }: { session: Session; place: Place }): ReactNode {
+  const { value, error } = useLive(
+    useCallback(
+      async (signal: AbortSignal) => {
+        const shares = await openShares({ ...session.connection, phrase: session.phrase });
+        return { shares, listed: await shares.withSignal(signal).list() };
+      },
+      [session],
+    ),
+  );
+  useEffect(() => {
+    const timer = setInterval(() => document.hidden || refresh(), POLL_MS);
+    return () => clearInterval(timer);
+  }, []);
+  const [order, setOrder] = useState<Order>({ by: 'modifiedMs', descending: true });
+  const rows = useMemo(() => sorted(value?.listed.map(entryOf) ?? [], order), [value, order]);
+  const canWrite = session.identity.access !== 'read';
+  const opened = value?.listed.find(({ token }) => token === place.open);
+  return (
+    <>
+      <div className="title-bar">
+        <h1>Links</h1>
+      </div>
+      {value ? <Outdated error={error} /> : <Pending error={error} />}
+      {value && rows.length === 0 && (
+        <Empty icon={Link} title="No links">
+          {canWrite
+            ? 'Select a file and choose Share, to send it to someone who has no account.'
+            : 'Links to shared files are listed here until they expire.'}
+        </Empty>
+      )}
+      {value && rows.length > 0 && (
+        <List
+          label="Links"
+          timeTitle="Created"
+          rows={rows}
+          order={order}
+          onOrder={setOrder}
+          hrefOf={({ key }) => hrefOf({ ...place, open: key })}
+          actionsFor={(entries) =>
+            linkActions(
+              value.shares,
+              entries.map(({ share }) => share),
+              canWrite,
+            )
+          }
+        />
+      )}
+      {opened && <Opened share={opened} close={() => go({ ...place, open: undefined }, 'replace')} />}
+    </>
+  );
+}

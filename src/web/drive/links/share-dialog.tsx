@@ -1,0 +1,84 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import type { RemoteFile } from '../../../client/folder/files.ts';
+import { linkPasswordProblem, type NewShare } from '../../../client/shares/create.ts';
+import { openShares } from '../../../client/shares/shares.ts';
+import { leafOf } from '../../../client/tree/paths.ts';
+import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
+import { Button } from '../../ui/button.tsx';
+import { Dialog } from '../../ui/dialog.tsx';
+import { Field, Form } from '../../ui/fields.tsx';
+import { Alert, Progress } from '../../ui/states.tsx';
+import { useAttempt } from '../../use-async.ts';
+import { sentence } from '../../words.ts';
+import { watchedFetch } from '../transfers/watched-fetch.ts';
+import type { Workspace } from '../workspace.ts';
+import { LifetimeChoice, WholeLink } from './parts.tsx';
+
+interface ShareDialogProps {
+  workspace: Workspace;
+  file: RemoteFile;
+  close(): void;
+}
+
+/** Closing it before there is a link takes back what has been sent. */
+export function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialogProps): ReactNode {
+  const [expires, setExpires] = useState<ShareLifetime>('24h');
+  const [password, setPassword] = useState('');
+  const [problem, setProblem] = useState<string>();
+  const [sent, setSent] = useState(0);
+  const [moving, setMoving] = useState(0);
+  const [made, setMade] = useState<NewShare>();
+  const { busy, error, run } = useAttempt();
+  const [closing] = useState(() => new AbortController());
+  useEffect(() => () => closing.abort(), [closing]);
+
+  async function create(): Promise<void> {
+    const tooWeak = password === '' ? undefined : linkPasswordProblem(password);
+    setProblem(tooWeak && sentence(tooWeak));
+    if (tooWeak) return;
+    setSent(0);
+    const { connection, phrase } = session;
+    const shares = await openShares({
+      ...connection,
+      phrase,
+      fetch: watchedFetch(setMoving),
+      signal: closing.signal,
+    });
+    setMade(
+      await shares.create(folder, file, { expires, password: password || undefined, onProgress: setSent }),
+    );
+  }
+  return (
+    <Dialog title={`Share “${leafOf(file.path)}”`} onClose={close}>
+      {made ? (
+        <WholeLink {...made} hasPassword={password !== ''} />
+      ) : (
+        <Form onSubmit={() => run(create)}>
+          <p className="muted">
+            The link leads to a copy of the file as it is now. Its key is in the link, so the server cannot
+            read it.
+          </p>
+          <fieldset className="stack" disabled={busy}>
+            <LifetimeChoice value={expires} onChange={setExpires} />
+            <Field
+              label="Password (optional)"
+              type="password"
+              autoComplete="new-password"
+              value={password}
+              onChange={setPassword}
+              problem={problem}
+            />
+          </fieldset>
+          {busy && <Progress label="Copying the file" fraction={(sent + moving) / (file.size || 1)} />}
+          <Alert>{error}</Alert>
+          <div className="dialog-foot">
+            <Button onPress={close}>Cancel</Button>
+            <Button kind="primary" type="submit" autoFocus isPending={busy}>
+              Create link
+            </Button>
+          </div>
+        </Form>
+      )}
+    </Dialog>
+  );
+}
