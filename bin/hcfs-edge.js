@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The command needs Node 22. On an older one, it moves to the copy that the `node` package installs.
+// The command needs Node 22. On an older one, it moves to the copy that the optional `node` package installs.
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -11,9 +11,20 @@ import { fileURLToPath } from 'node:url';
 const source = new URL('../src/cli/main.ts', import.meta.url);
 const entry = existsSync(source) ? source : new URL('../dist/cli/main.js', import.meta.url);
 
+function lackNode(remedy) {
+  console.error(
+    `error: hcfs-edge needs Node 22.19 or later, not ${process.versions.node}; upgrade Node, or ${remedy}`,
+  );
+  process.exit(1);
+}
+
 function packagedNode() {
-  const directory = dirname(createRequire(import.meta.url).resolve('node/package.json'));
-  return join(directory, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+  try {
+    const directory = dirname(createRequire(import.meta.url).resolve('node/package.json'));
+    return join(directory, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+  } catch {
+    return lackNode('install hcfs-edge again with --include=optional, which brings its own');
+  }
 }
 
 function runOn(node) {
@@ -21,10 +32,7 @@ function runOn(node) {
   const child = spawn(node, [fileURLToPath(entry), ...process.argv.slice(2)], { stdio });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
   child.on('exit', (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
-  child.on('error', () => {
-    console.error('error: hcfs-edge needs Node 22.19 or later; upgrade Node, or run `npm rebuild node`');
-    process.exit(1);
-  });
+  child.on('error', () => lackNode('run `npm rebuild node`'));
 }
 
 const [major, minor] = process.versions.node.split('.').map(Number);

@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { compileWorker } from '../src/cli/runtime/compile.ts';
 import { compilePages } from '../src/cli/runtime/compile-pages.ts';
+import { bundledMiniflare, bundleMiniflare } from './bundle-miniflare.ts';
 
 // Builds dist/, which only the package needs: a checkout runs its source. `prepare` is the one hook that
 // an install from git runs, but npm also runs it for `npm ci` and `npx`, which should not wait for a build.
@@ -29,20 +31,30 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node22',
   format: 'esm',
-  external: ['miniflare', '@clack/prompts', './compile.ts', './compile-pages.ts'],
+  plugins: [bundledMiniflare],
+  external: ['@clack/prompts', './compile.ts', './compile-pages.ts'],
   metafile: true,
 });
 writeFileSync(join(cli, 'worker.json'), JSON.stringify(await compileWorker()));
 const pages = await compilePages();
 const stored = [...pages.files].map(([path, content]) => [path, Buffer.from(content).toString('base64')]);
-writeFileSync(join(cli, 'pages.json'), JSON.stringify(stored));
+writeFileSync(join(cli, 'pages.json.gz'), gzipSync(JSON.stringify(stored)));
 
 const packageOf = (path: string): string[] =>
   /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.slice(0, 1) ?? [];
-const bundled = [...Object.keys(metafile.inputs), ...pages.inputs];
-const licences = [...new Set(bundled.flatMap(packageOf))].sort().map((directory) => {
+const bundled = [...Object.keys(metafile.inputs), ...pages.inputs, ...(await bundleMiniflare(cli))];
+
+/** Its licence file, or else what its manifest says. */
+function licenceOf(directory: string): string {
+  const read = (name: string): string => readFileSync(join(root, directory, name), 'utf8');
   const file = readdirSync(join(root, directory)).find((name) => /^licen[cs]e/i.test(name));
-  if (!file) throw new Error(`${directory} is bundled, and has no licence file to go with it`);
-  return `${directory.replace(/.*node_modules\//, '')}\n\n${readFileSync(join(root, directory, file), 'utf8')}`;
-});
+  if (file) return read(file);
+  const { license, homepage } = JSON.parse(read('package.json'));
+  if (license && homepage) return `Under the ${license} licence: see ${homepage}\n`;
+  throw new Error(`${directory} is bundled, and has no licence to go with it`);
+}
+
+const licences = [...new Set(bundled.flatMap(packageOf))]
+  .sort()
+  .map((directory) => `${directory.replace(/.*node_modules\//, '')}\n\n${licenceOf(directory)}`);
 writeFileSync(join(cli, 'LICENSES.txt'), licences.join('\n\n'));

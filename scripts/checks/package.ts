@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { spawnSync } from 'node:child_process';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { neutralEnvironment, type Place, run, scratchDirectory, serve } from './run.ts';
 
@@ -10,6 +11,7 @@ import { neutralEnvironment, type Place, run, scratchDirectory, serve } from './
 const root = resolve(import.meta.dirname, '../..');
 const scratch = scratchDirectory();
 const project = join(scratch, 'project');
+const LIGHT_INSTALL_MB = 30;
 const ACCOUNT = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
 
 /** Undoes what `npm run` did: its PATH leads to this project's Node, and its variables to this project. */
@@ -28,6 +30,7 @@ const place: Place = {
     ADMIN_TOKEN: 'an-admin-token-for-this-check',
     HCFS_CONFIG_DIR: join(scratch, 'config'),
     HCFS_PASSWORD: 'a password',
+    XDG_CACHE_HOME: join(scratch, 'cache'),
   },
 };
 
@@ -63,13 +66,47 @@ function checkLibrary(server: string, token: string): void {
   console.log('hcfs-edge/client runs and has types');
 }
 
+/** Gives the megabytes that it takes on disk, where hard links share their blocks. */
+function install(from: string, where: Place, ...flags: string[]): number {
+  mkdirSync(where.cwd, { recursive: true });
+  writeFileSync(join(where.cwd, 'package.json'), '{ "private": true }');
+  run(['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...flags, from], where);
+  const modules = join(where.cwd, 'node_modules');
+  const entries = readdirSync(modules, { recursive: true, encoding: 'utf8' }).map((path) =>
+    lstatSync(join(modules, path)),
+  );
+  const blocks = new Map(entries.map((entry) => [entry.ino, entry.blocks]));
+  const megabytes = ([...blocks.values()].reduce((sum, count) => sum + count, 0) * 512) / 1e6;
+  const node = run(['node', '--version'], where);
+  console.log(`${['npm install', ...flags].join(' ')} on Node ${node}: ${megabytes.toFixed(1)} MB`);
+  return megabytes;
+}
+
+/** On this script's Node, which is 22, against the server and the settings of the full install. */
+function checkLightInstall(from: string): void {
+  const PATH = [dirname(process.execPath), place.env.PATH].join(delimiter);
+  const light = { cwd: join(scratch, 'light'), env: { ...place.env, PATH } };
+  assert.ok(install(from, light, '--omit=optional') < LIGHT_INSTALL_MB, 'the light install is too large');
+  const launcher = 'node_modules/hcfs-edge/bin/hcfs-edge.js';
+  assert.equal(run(['node', launcher, 'cat', 'archive/hello.txt'], light), 'Hello');
+  run(['node', '--input-type=module', '-e', "import { openFolder } from 'hcfs-edge/client'"], light);
+  const serving = [launcher, 'serve', '--port', '0', '--data', 'data'];
+  const { stderr } = spawnSync(process.execPath, serving, { ...light, encoding: 'utf8', timeout: 60_000 });
+  assert.match(stderr, /^error: serve needs workerd/);
+}
+
+async function checkDrive(server: string): Promise<void> {
+  const page = await (await fetch(`${server}/drive/`)).text();
+  const assets: string[] = page.match(/\/assets\/[^"]+/g) ?? [];
+  assert.ok(assets.includes('/assets/drive.js'));
+  for (const path of assets) assert.equal((await fetch(server + path)).status, 200, path);
+}
+
 mkdirSync(join(project, 'notes'), { recursive: true });
-writeFileSync(join(project, 'package.json'), '{ "private": true }');
 writeFileSync(join(project, 'notes/hello.txt'), 'Hello');
 const machineNode = run(['node', '-p', 'process.execPath'], place);
 const from = source();
-console.log(`Installing ${from} on Node ${run([machineNode, '--version'], place)}`);
-run(['npm', 'install', '--no-audit', '--no-fund', from], place);
+install(from, place);
 
 // npx puts the packaged Node first on the PATH. A global install has to find it by itself.
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -83,9 +120,13 @@ cli('put', 'notes');
 cli('mv', 'notes', 'archive');
 cli('get', 'archive', 'copy');
 assert.equal(readFileSync(join(project, 'copy/hello.txt'), 'utf8'), 'Hello');
+checkLightInstall(from);
 assert.equal(JSON.parse(cli('folder', 'remove', '--yes', '--json')).files_deleted, 1);
-for (const path of ['/drive/', '/assets/drive.js'])
-  assert.equal((await fetch(server.url + path)).status, 200);
+await checkDrive(server.url);
 checkLibrary(server.url, token);
 await server.stop();
+
+// This fetches wrangler, as the package brings none.
+const rehearsal = cli('deploy', '--dry-run', '--name', 'my-files', '--databases', '2');
+assert.match(rehearsal, /Read \d+ files from the assets directory.*env\.DB_2 \(my-files-db2\)/s);
 console.log('The package works');

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
@@ -28,11 +29,23 @@ function dataDirectoryOf({ data }: ServeFlags): string {
   );
 }
 
+function checkRuntime(): void {
+  try {
+    createRequire(import.meta.url)('workerd');
+  } catch {
+    throw new Failure(
+      "serve needs workerd, Cloudflare's runtime, an optional package that is not installed for this platform; install hcfs-edge again with --include=optional",
+      'missing_package',
+    );
+  }
+}
+
 async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const { DATABASE_LIMIT_MB = '', REPEAT_REGISTRATION = '', RETENTION_DAYS = '' } = process.env;
   const problem = retentionProblem(RETENTION_DAYS);
   if (problem) throw new Failure(problem);
   const asked = askedDatabases(flags.databases);
+  checkRuntime();
   // Miniflare is slow to load, and no other command needs it.
   const { startLocalServer } = await import('../runtime/local-server.ts');
   const given = await optionalSetting(command, 'adminToken');

@@ -4,6 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
 import { codeOf, Failure } from '../failure.ts';
 
@@ -23,7 +24,7 @@ export async function loadPages(): Promise<Files> {
   if (import.meta.url.endsWith('.ts'))
     return (await (await import('./compile-pages.ts')).compilePages()).files;
   const stored: [string, string][] = JSON.parse(
-    await readFile(new URL('pages.json', import.meta.url), 'utf8'),
+    gunzipSync(await readFile(new URL('pages.json.gz', import.meta.url))).toString(),
   );
   return new Map(stored.map(([path, base64]) => [path, Buffer.from(base64, 'base64')]));
 }
