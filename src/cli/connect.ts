@@ -42,11 +42,11 @@ function adminRefusal({ message }: HcfsError, token: string): Failure {
   return new Failure(`${message.replace(/\.$/, '')}; ${advice}`, 'unauthorized');
 }
 
-export async function adminConnectionOf(command: Command): Promise<Connection> {
+export async function adminClientOf(command: Command): Promise<AdminClient> {
   const route = await routeOf(command);
   const typed = await requiredSetting(command, 'adminToken');
   const token = unwrapped(typed);
-  return {
+  return createAdminClient({
     ...route,
     token,
     // The operator chose this secret, so its quotes may be a part of it.
@@ -59,11 +59,8 @@ export async function adminConnectionOf(command: Command): Promise<Connection> {
     onFailedAttempt(error) {
       if (error.code === 'unauthorized') throw adminRefusal(error, token);
     },
-  };
+  });
 }
-
-export const adminClientOf = async (command: Command): Promise<AdminClient> =>
-  createAdminClient(await adminConnectionOf(command));
 
 /** The folder that --folder names, unlocked. It honours --plain and --hide-names where the command has them. */
 export async function folderOf(command: Command): Promise<Folder> {

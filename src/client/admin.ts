@@ -50,6 +50,8 @@ export function createAdminClient(connection: Connection) {
             : { status: 'revoked' as const };
         },
       ),
+    usage: (account: string) =>
+      request(connection, accountResponse, { path: ['admin', 'accounts', account] }),
     setQuota: (account: string, quotaBytes: number | null) =>
       request(connection, accountResponse, {
         method: 'PUT',

@@ -64,6 +64,7 @@ test('a plain file without a folder is stored, read in part and deleted', async 
 test('the admin calls set a quota, report, audit and end a token', async () => {
   const { client, options, folder } = await newAccount();
   expect(await admin.setQuota(options.account, 10)).toMatchObject({ quota_bytes: 10, file_count: 0 });
+  expect(await admin.usage(options.account)).toMatchObject({ quota_bytes: 10, file_count: 0 });
   expect((await client.canUpload(folder.hash, 11)).result).toBe(false);
   await expect(store(folder, 'a')).rejects.toMatchObject({ code: 'quota_exceeded' });
   expect((await admin.status()).open_sessions).toBe(0);

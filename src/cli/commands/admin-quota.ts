@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
 import { hasCode } from '../../client/errors.ts';
-import { request } from '../../client/http/request.ts';
-import { createAdminClient } from '../../client/index.ts';
-import { type AccountUsage, accountResponse } from '../../protocol/schemas/admin.ts';
+import type { AccountUsage } from '../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../protocol/schemas/fields.ts';
-import { adminClientOf, adminConnectionOf } from '../connect.ts';
+import { adminClientOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { requiredSetting } from '../settings/settings.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
@@ -23,17 +21,16 @@ function isAddress(text: string): boolean {
 }
 
 async function lookUp(account: string, command: Command): Promise<AccountUsage> {
-  const connection = await adminConnectionOf(command);
+  const admin = await adminClientOf(command);
   const toSet = 'to set a quota, give a size such as 10MB or 1.5GiB';
-  const usage = await request(connection, accountResponse, { path: ['admin', 'accounts', account] }).catch(
-    (error: unknown) => {
-      if (!hasCode(error, 'not_found', 'method_not_allowed')) throw error;
-      throw new Failure(`this server cannot show a quota until it is upgraded; ${toSet}`, 'unsupported');
-    },
-  );
-  if (usage.quota_bytes !== null || usage.stored_bytes + usage.file_count > 0) return usage;
+  const usage = await admin.usage(account).catch((error: unknown) => {
+    if (!hasCode(error, 'not_found', 'method_not_allowed')) throw error;
+    throw new Failure(`this server cannot show a quota until it is upgraded; ${toSet}`, 'unsupported');
+  });
+  if (usage.quota_bytes !== null || usage.stored_bytes + usage.shared_bytes + usage.file_count > 0)
+    return usage;
   // A mistyped size must not pass for a look at an empty account.
-  if ((await createAdminClient(connection).listTokens(account)).tokens.length > 0) return usage;
+  if ((await admin.listTokens(account)).tokens.length > 0) return usage;
   throw new Failure(`no account "${account}" has a token, a file or a quota; ${toSet}`, 'usage');
 }
 
@@ -54,8 +51,9 @@ export function addQuotaCommand(admin: Command): void {
   command.action(async () => {
     const usage = await usageAfter(command.args, command);
     const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
+    const shared = usage.shared_bytes > 0 ? ` and ${formatBytes(usage.shared_bytes)} in links` : '';
     report(command, usage, [
-      `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}`,
+      `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}${shared}`,
     ]);
   });
 }

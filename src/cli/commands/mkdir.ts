@@ -1,11 +1,9 @@
-import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
 import { ancestorsOf } from '../../client/tree/paths.ts';
 import { isDirectoryAt, isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { assertFolderExists } from '../remote/folders.ts';
+import { assertFolderExists, registerIfAllowed } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { flagsOf } from '../settings/settings.ts';
 import { report } from '../terminal/output.ts';
@@ -24,12 +22,7 @@ async function mkdir(typed: string[], _flags: unknown, command: Command): Promis
   }
   const existing = paths.filter((path) => isDirectoryAt(tree, path));
   const made = paths.filter((path) => !existing.includes(path));
-  if (made.length > 0 && !(await folder.info())) {
-    // A token that may add to a folder need not be one that may register it.
-    await folder.register(hostname()).catch((error: unknown) => {
-      if (!hasCode(error, 'forbidden')) throw error;
-    });
-  }
+  if (made.length > 0 && !(await folder.info())) await registerIfAllowed(folder);
   await folder.addDirectories(made);
   report(command, { made, existing }, [
     ...made.map((path) => `made ${path}/`),

@@ -1,11 +1,10 @@
 import { createReadStream } from 'node:fs';
-import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { hasCode } from '../../client/errors.ts';
 import type { Folder } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
+import { registerIfAllowed } from '../remote/folders.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { checkpointsIn } from '../transfer/checkpoints.ts';
 import { directoriesToRecord, type PutOptions, putFiles, putStream } from '../transfer/put.ts';
@@ -26,11 +25,7 @@ async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<voi
       'wrong_folder',
     );
   }
-  if (info || dryRun) return;
-  // A token that may add files need not be one that may register their folder.
-  await folder.register(hostname()).catch((error: unknown) => {
-    if (!hasCode(error, 'forbidden')) throw error;
-  });
+  if (!info && !dryRun) await registerIfAllowed(folder);
 }
 
 async function put(paths: string[], flags: PutFlags, command: Command): Promise<void> {

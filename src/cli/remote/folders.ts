@@ -1,6 +1,8 @@
+import { hostname } from 'node:os';
 import type { Command } from 'commander';
+import { hasCode } from '../../client/errors.ts';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
-import type { ClientOptions } from '../../client/index.ts';
+import type { ClientOptions, Folder } from '../../client/index.ts';
 import { connectionOf } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
@@ -40,6 +42,13 @@ export async function assertFolderExists(command: Command, { evenDefault = false
   if (evenDefault || flagsOf(command).folder !== undefined) throw noSuchFolderAmong(label, others);
   if (others[0])
     warn(`Nothing is in folder "${label}". Others, such as "${others[0].label}", need --folder.`);
+}
+
+/** A token that may add to a folder need not be one that may register it. */
+export async function registerIfAllowed(folder: Folder): Promise<void> {
+  await folder.register(hostname()).catch((error: unknown) => {
+    if (!hasCode(error, 'forbidden')) throw error;
+  });
 }
 
 /** A token may be made before its folder, so a label that is not there only gets a warning. */
