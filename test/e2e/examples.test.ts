@@ -11,7 +11,10 @@ import {
 import { ADMIN_TOKEN } from './support/server.ts';
 
 const root = new URL('../../', import.meta.url);
-const PAGES = ['README.md', 'docs/cli.md', 'docs/sync.md'];
+const PAGES = [
+  'README.md',
+  ...['cli', 'sync', 'past', 'api', 'rename-apis'].map((name) => `docs/${name}.md`),
+];
 const PRINTED_ADDRESS = 'http://127.0.0.1:8787';
 
 function blocksOf(page: string, language: string): string[] {
@@ -52,6 +55,10 @@ test("the README's shell examples work as they are printed, and the other pages'
   expect(readFileSync(join(home, 'synced/notes/today.txt'), 'utf8')).toBe('Buy milk\n');
   expect(readFileSync(join(home, 'today.txt'), 'utf8')).toBe('Buy milk\n');
   expect(stdout).toMatch(/^upload +plan\.txt\n1 change pending/m);
+  expect(readFileSync(join(home, 'old.txt'), 'utf8')).toBe('Buy milk\n');
+  // curl exits with 0 whatever the answer.
+  expect(stdout).not.toContain('"Error"');
+  expect(stdout).toMatch(/file_name: 'renamed.pdf',\s+relative_path: 'docs\/Download'/);
 });
 
 test("the library's examples work as they are printed", async () => {
