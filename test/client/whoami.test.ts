@@ -10,6 +10,6 @@ it('tells a token its account and rights, and refuses a wrong one', async () => 
     folder_hash: '0123456789abcdef',
   } as const;
   const { token } = await admin.createToken(grant);
-  expect(await whoami({ ...connection, token })).toMatchObject(grant);
+  expect(await whoami({ ...connection, token })).toMatchObject({ ...grant, retention_days: 30 });
   await expect(whoami({ ...connection, token: `${token}0` })).rejects.toMatchObject({ code: 'unauthorized' });
 });

@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Locator } from 'playwright-core';
 import { expect, it } from 'vitest';
 import { act, button, dialog, field, link, row, select } from './support/controls.ts';
 import { driveWith, expectAlert, expectNames, store } from './support/drive.ts';
@@ -101,13 +102,33 @@ it('fits a phone, in the dark', async () => {
     isMobile: true,
     colorScheme: 'dark',
   } as const;
-  const { page } = await driveWith({ [`a directory with a long name/and another/${name}`]: 'a' }, phone);
+  const { page, machine } = await driveWith(
+    { [`a directory with a long name/and another/${name}`]: 'a' },
+    phone,
+  );
   await row(page, 'a directory with a long name').tap();
   await row(page, 'and another').tap();
   await select(page, name);
   await expectAccessible(page);
-  for (const control of ['Lock', 'Upload files', 'Delete', `Actions for ${name}`]) {
-    const { x, width } = await button(page, control).boundingBox();
-    expect(x + width, control).toBeLessThanOrEqual(390);
+  async function expectInView(...controls: Locator[]) {
+    for (const control of controls) {
+      const { x, width } = await control.boundingBox();
+      expect([x >= 0, x + width <= 390], String(control)).toEqual([true, true]);
+    }
   }
+  await expectInView(
+    ...['Lock', 'Upload files', 'Delete', `Actions for ${name}`].map((each) => button(page, each)),
+  );
+
+  const label = `Zeta, ${'the last of several, '.repeat(3)}and long`;
+  for (const other of ['Work', 'Yard']) await (await machine.folder({ label: other })).register();
+  await button(page, 'Folders').tap();
+  await page.getByRole('menuitem', { name: 'New folder' }).tap();
+  await field(page, 'Name').fill(label);
+  await button(page, 'Create').tap();
+  await expectInView(link(page, label), link(page, 'Links'), link(page, 'Trash'), button(page, 'Lock'));
+  await button(page, 'Folders').tap();
+  await expectInView(page.getByRole('menu'));
+  await page.getByRole('menuitem', { name: 'Work' }).tap();
+  await page.getByRole('heading', { name: 'Work' }).waitFor();
 });

@@ -3,7 +3,7 @@ import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished } from 'vitest';
 import { generateRecoveryPhrase } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
-import { act, button, choose, field, link, select, unlock } from './support/controls.ts';
+import { act, button, choose, dialog, field, link, select, unlock } from './support/controls.ts';
 import { driveWith, expectAlert, expectNames, store, stored, visitDrive } from './support/drive.ts';
 import { admin, downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
 
@@ -65,7 +65,7 @@ it('has a newcomer confirm a new phrase, and makes the first folder with the fir
   await button(page, 'Confirm').click();
   await button(page, 'Unlock').click();
   await page.getByText('Nothing here yet').waitFor();
-  await choose(page, 'Upload files', { name: 'first.txt', mimeType: 'text/plain', buffer: Buffer.from('1') });
+  await choose(page, 'Choose files', { name: 'first.txt', mimeType: 'text/plain', buffer: Buffer.from('1') });
   await expectNames(page, ['first.txt']);
   expect(await stored(await machine.folder({ phrase: words.join(' ') }))).toEqual({ 'first.txt': '1' });
 });
@@ -85,6 +85,10 @@ it('shows a read-only token no control that it cannot use', async () => {
   expect(
     await writing.or(page.getByRole('dialog')).or(page.locator('[type=file], [draggable=true]')).count(),
   ).toBe(0);
+  await link(page, 'a.txt').click();
+  await button(dialog(page), 'Download').waitFor();
+  expect(await writing.count()).toBe(0);
+  await button(page, 'Close').click();
   await link(page, 'Trash').click();
   await select(page, 'gone.txt');
   expect(

@@ -1,7 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
-import { expect, it } from 'vitest';
-import { act, button, dialog, field, link, select } from './support/controls.ts';
-import { driveWith, expectNames, store, stored } from './support/drive.ts';
+import type { Page } from 'playwright-core';
+import { expect, it, onTestFinished } from 'vitest';
+import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
+import { createAdminClient, openFolder } from '../../src/client/index.ts';
+import { PHRASE } from '../e2e/support/machine.ts';
+import { ADMIN_TOKEN } from '../e2e/support/server.ts';
+import { act, button, choose, dialog, field, link, select } from './support/controls.ts';
+import { driveWith, expectNames, store, stored, visitDrive } from './support/drive.ts';
 import { downloaded, expectAccessible } from './support/visit.ts';
 
 it('gives back an earlier version, and what was deleted', async () => {
@@ -14,6 +19,7 @@ it('gives back an earlier version, and what was deleted', async () => {
   await expect.poll(() => stored(folder)).toMatchObject({ 'a.txt': 'first' });
 
   await act(page, 'd', 'Delete');
+  await dialog(page).getByText('from the trash for 30 days').waitFor();
   await button(dialog(page), 'Delete').click();
   await expectNames(page, ['a.txt', 'c.txt']);
   await button(page, 'Undo').click();
@@ -22,6 +28,7 @@ it('gives back an earlier version, and what was deleted', async () => {
   await machine.json('rm', 'c.txt');
   await folder.remove([await folder.find('d/b.txt')]);
   await link(page, 'Trash').click();
+  await page.getByText('30 days left · from default/d').waitFor();
   await select(page, 'b.txt');
   await expectAccessible(page);
   await button(page, 'Restore').click();
@@ -54,4 +61,38 @@ it('rewinds a directory once its plan has been shown, and takes that back', asyn
   await button(page, 'Undo').click();
   await page.getByText('Undone.').waitFor();
   expect(await stored(folder)).toEqual(after);
+});
+
+it('promises no way back where the server keeps nothing', async () => {
+  const { url, stop } = await startLocalServer({
+    adminToken: ADMIN_TOKEN,
+    variables: { RETENTION_DAYS: '0' },
+  });
+  const admin = createAdminClient({ server: url, token: ADMIN_TOKEN });
+  onTestFinished(stop);
+  const tokenWith = async (fields = {}) => (await admin.createToken({ ss58_address: 'me', ...fields })).token;
+  const token = await tokenWith();
+  const folder = await openFolder({ server: url, account: 'me', token, phrase: PHRASE });
+  await folder.register();
+  await store(folder, { 'a.txt': 'a', 'b.txt': 'b' });
+  const again = { name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('again') };
+  const offered = (page: Page) => page.locator('.selection-bar .button:not(.icon)').allTextContents();
+
+  const { page } = await visitDrive(token, {}, `${url}/drive/`);
+  await choose(page, 'Upload files', again);
+  await dialog(page).getByText('gone for good').waitFor();
+  await button(page, 'Skip').click();
+  await select(page, 'b.txt');
+  expect(await offered(page)).toEqual(['Download', 'Share', 'Rename', 'Move', 'Delete']);
+  await button(page, 'Delete').click();
+  await button(dialog(page), 'Delete for good').click();
+  await page.getByText('Deleted “b.txt”.').waitFor();
+  expect(await button(page, 'Undo').count()).toBe(0);
+
+  const { page: careful } = await visitDrive(await tokenWith({ recoverable: true }), {}, `${url}/drive/`);
+  await select(careful, 'a.txt');
+  expect(await offered(careful)).toEqual(['Download', 'Share', 'Rename', 'Move']);
+  await choose(careful, 'Upload files', again);
+  await button(careful, 'Keep both').waitFor();
+  expect(await button(careful, 'Replace').count()).toBe(0);
 });

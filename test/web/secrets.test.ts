@@ -31,6 +31,11 @@ it('sends and stores no phrase, key, content or hidden name in the clear', async
   await downloaded(page, () => act(page, 'hidden-upload.txt', 'Download'));
   await link(page, 'hidden-upload.txt').click();
   await dialog(page).getByText(String(content)).waitFor();
+  await button(dialog(page), 'Share').click();
+  await button(page, 'Create link').click();
+  const linkKey = Buffer.from((await field(page, 'Link').inputValue()).split('#k=')[1], 'base64url');
+  await page.keyboard.press('Escape');
+  await field(page, 'Link').waitFor({ state: 'detached' });
   await button(page, 'Close').click();
   await act(page, 'hidden-upload.txt', 'Rename');
   await field(page, 'New name').fill('hidden-renamed.txt');
@@ -42,6 +47,9 @@ it('sends and stores no phrase, key, content or hidden name in the clear', async
   await act(page, 'hidden-directory', 'Rewind');
   await button(page, 'An hour ago').click();
   await page.getByRole('table').or(page.getByRole('alert')).waitFor();
+  await button(page, 'Close').click();
+  await link(page, 'Links').click();
+  await link(page, 'hidden-upload.txt').waitFor();
 
   const kept = JSON.stringify([
     await page.context().storageState({ indexedDB: true }),
@@ -51,7 +59,7 @@ it('sends and stores no phrase, key, content or hidden name in the clear', async
   expect(kept).toContain('sealedToken');
   expect(relay.heard()).toContain('ciphertext_hash');
   const { secret } = await deriveFolderKeys(PHRASE, 'default');
-  for (const value of [PHRASE, secret, content, 'a password of some length']) {
+  for (const value of [PHRASE, secret, linkKey, content, 'a password of some length']) {
     for (const spelling of spellings(Buffer.from(value)))
       expect(`${relay.heard()}${kept}`).not.toContain(spelling);
   }
@@ -77,4 +85,21 @@ it('runs nothing of an HTML, SVG or PDF file, or of a name', async () => {
   await page.keyboard.press('ArrowRight');
   await page.getByText('This PDF is damaged').waitFor();
   expect([page.frames().length, await page.evaluate(() => localStorage.length)]).toEqual([1, 0]);
+});
+
+it('names no directory to the server once names are to be hidden, though none is yet', async () => {
+  const { page, folder, sent } = await driveWith({ 'seen.txt': 'a' });
+  await button(page, 'More').click();
+  await page.getByRole('menuitem', { name: 'Hide names of new files' }).click();
+  await button(page, 'New directory').click();
+  await field(page, 'Name').fill('hidden-directory');
+  await page.keyboard.press('Enter');
+  await choose(page, 'Choose files', {
+    name: 'hidden-first.txt',
+    mimeType: 'text/plain',
+    buffer: Buffer.from('b'),
+  });
+  await link(page, 'hidden-first.txt').waitFor();
+  expect(await folder.find('hidden-directory/hidden-first.txt')).toMatchObject({ namesHidden: true });
+  expect(sent.join()).not.toContain('hidden-');
 });

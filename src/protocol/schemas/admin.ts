@@ -46,6 +46,11 @@ export type TokenInfo = z.output<typeof tokenInfo>;
 export const identity = tokenInfo.omit({ token_id: true, expires_at: true, created_at: true });
 export type Identity = z.output<typeof identity>;
 
+export const whoamiResponse = identity.extend({
+  retention_days: count.describe('How long this server keeps what is deleted or replaced.'),
+});
+export type Whoami = z.output<typeof whoamiResponse>;
+
 export const listTokensQuery = z.object({ ss58_address: addressInUrl.optional() });
 export const listTokensResponse = z.object({ tokens: z.array(tokenInfo) });
 

@@ -1,4 +1,5 @@
-import { identity } from '../../protocol/schemas/admin.ts';
+import { whoamiResponse } from '../../protocol/schemas/admin.ts';
+import { retentionDaysOf } from '../env.ts';
 import { tokenThatMay } from './auth/guards.ts';
 import { success } from './replies.ts';
 import { type Route, route } from './route.ts';
@@ -8,7 +9,8 @@ export const whoamiRoute: Route = route({
   path: '/whoami',
   summary: "Tell a token's account, actor and rights",
   guard: tokenThatMay('read'),
-  reply: success(identity),
+  reply: success(whoamiResponse),
   // Parsing drops what else the token's row holds.
-  handle: async ({ caller }) => identity.parse(caller.identity),
+  handle: async ({ caller, env }) =>
+    whoamiResponse.parse({ ...caller.identity, retention_days: retentionDaysOf(env) }),
 });

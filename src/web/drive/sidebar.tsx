@@ -1,9 +1,10 @@
-import { HardDrive, Link, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
+import { Check, ChevronDown, HardDrive, Link, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Brand } from '../ui/card.tsx';
+import { type Action, ButtonMenu } from '../ui/menu.tsx';
 import { counted, formatSize } from '../words.ts';
 import type { Session } from './gate/session.ts';
 import { lock } from './gate/vault.ts';
@@ -53,11 +54,21 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
     <a
       key={`${view} ${label}`}
       href={hrefOf({ view, label, path: '' })}
+      data-open={place.label === label || undefined}
       aria-current={place.view === view && place.label === label ? 'page' : undefined}
     >
       <Icon />
       <span className="clip">{text}</span>
     </a>
+  );
+  const mayAdd = access !== 'read' && (scope === null || labels.length === 0);
+  const adding: Action = { label: 'New folder', icon: Plus, run: () => newFolder(session, folders) };
+  const switching = labels.map(
+    (label): Action => ({
+      label,
+      icon: label === place.label ? Check : HardDrive,
+      run: () => go({ view: 'files', label, path: '' }),
+    }),
   );
   return (
     <header className="sidebar">
@@ -66,11 +77,15 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
         <div className="folders">
           <div className="nav-title">
             <span>Folders</span>
-            {access !== 'read' && (scope === null || labels.length === 0) && (
-              <IconButton icon={Plus} label="New folder" onPress={() => newFolder(session, folders)} />
-            )}
+            {mayAdd && <IconButton icon={Plus} label={adding.label} onPress={adding.run} />}
           </div>
           {labels.map((label) => item('files', label, HardDrive, label))}
+        </div>
+        {/* A narrow screen shows the open folder alone, and the others here. */}
+        <div className="switcher">
+          <ButtonMenu actions={mayAdd ? [...switching, adding] : switching}>
+            <IconButton icon={ChevronDown} label="Folders" />
+          </ButtonMenu>
         </div>
         <hr />
         {item('links', place.label, Link, 'Links')}

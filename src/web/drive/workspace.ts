@@ -12,6 +12,10 @@ export interface Workspace {
   folder: Folder;
   isOfAnotherPhrase: boolean;
   canWrite: boolean;
+  /** How long the server keeps what is deleted or replaced. At 0 there is no past. */
+  keptDays: number;
+  /** Whether it may end a content, which a recoverable token may not where that is for good. */
+  mayDiscard: boolean;
   /** Whose files a directory holds is not known here, so without a file it is the server that decides. */
   mayChange(file: { uploadedBy: string } | undefined): boolean;
   /** Comes before a write: an account's first folder is made only when there is something to put in it. */
@@ -74,13 +78,15 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
     if (!opened) return undefined;
     const { folder, opens } = opened;
     if (chosenHiding) opened.expectHiddenNames();
-    const { access, actor } = session.identity;
+    const { access, actor, recoverable, retention_days: keptDays } = session.identity;
     const canWrite = access !== 'read' && opens !== false;
     return {
       session,
       folder,
       isOfAnotherPhrase: opens === false,
       canWrite,
+      keptDays,
+      mayDiscard: keptDays > 0 || !recoverable,
       mayChange: (file) => canWrite && (access !== 'own' || (file?.uploadedBy ?? actor) === actor),
       register: async () => isRegistered || (await folder.info()) || folder.register('Web drive'),
       hidesNames: chosenHiding ?? opened.hidesNames,

@@ -24,18 +24,18 @@ function Items({
 }): ReactNode {
   return (
     <Menu className="menu" aria-label={label} autoFocus onClose={onClose}>
-      {actions.map(({ label, icon: Icon, shortcut, dangerous, run }) => (
+      {actions.map(({ label, icon: Icon, shortcut, dangerous, run }, index) => (
         <MenuItem
-          key={label}
+          key={`${index} ${label}`}
           textValue={label}
           className={dangerous ? 'item problem' : 'item'}
           onAction={run}
         >
           <Icon />
-          {label}
+          <span className="clip">{label}</span>
           {shortcut && (
             <span className="shortcut" aria-hidden>
-              {shortcut}
+              {shortcut === 'Delete' ? 'Del' : shortcut}
             </span>
           )}
         </MenuItem>

@@ -3,7 +3,7 @@ import { parentOf } from '../../../client/tree/paths.ts';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';
-import { ShareDialog } from '../links/share-dialog.tsx';
+import { share } from '../links/share-dialog.tsx';
 import type { Entry } from '../list/entries.ts';
 import { Rewind } from '../past/rewind.tsx';
 import { Versions } from '../past/versions.tsx';
@@ -42,6 +42,7 @@ export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boo
   const mayChange = entries.every(({ file }) => workspace.mayChange(file));
   const only = entries.length === 1 ? entries[0] : undefined;
   const file = only?.file;
+  const hasPast = workspace.keptDays > 0;
   const actions: (Action | false | undefined)[] = [
     areFound &&
       only && {
@@ -51,31 +52,28 @@ export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boo
         run: () => go({ view: 'files', label: folder.label, path: parentOf(only.path) }),
       },
     { label: 'Download', icon: Download, run: () => download(folder, entries) },
-    workspace.canWrite &&
-      file && {
-        label: 'Share',
-        icon: Link,
-        run: () => ask((close) => <ShareDialog workspace={workspace} file={file} close={() => close()} />),
-      },
+    workspace.canWrite && file && { label: 'Share', icon: Link, run: () => share(workspace, file) },
     mayChange && { label: 'Rename', icon: PencilLine, shortcut: 'F2', run: () => rename(workspace, entries) },
     mayChange && {
       label: 'Move',
       icon: FolderInput,
       run: () => ask((close) => <MoveDialog folder={folder} entries={entries} close={() => close()} />),
     },
-    file && {
-      label: 'Versions',
-      icon: History,
-      run: () => ask((close) => <Versions workspace={workspace} file={file} close={() => close()} />),
-    },
-    mayChange && only?.isDirectory && rewindAction(workspace, only.path),
-    mayChange && {
-      label: 'Delete',
-      icon: Trash2,
-      shortcut: 'Delete',
-      dangerous: true,
-      run: () => attempt(() => remove(workspace, entries)),
-    },
+    hasPast &&
+      file && {
+        label: 'Versions',
+        icon: History,
+        run: () => ask((close) => <Versions workspace={workspace} file={file} close={() => close()} />),
+      },
+    hasPast && mayChange && only?.isDirectory && rewindAction(workspace, only.path),
+    mayChange &&
+      workspace.mayDiscard && {
+        label: 'Delete',
+        icon: Trash2,
+        shortcut: 'Delete',
+        dangerous: true,
+        run: () => attempt(() => remove(workspace, entries)),
+      },
   ];
   return actions.filter((action) => !!action);
 }

@@ -1,5 +1,5 @@
 import { FolderOpen, KeyRound, SearchX, ShieldAlert, Upload } from 'lucide-react';
-import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
+import { type ReactNode, useCallback, useDeferredValue, useMemo, useRef, useState } from 'react';
 import type { UnreadableFile } from '../../../client/folder/files.ts';
 import { leafOf, parentOf } from '../../../client/tree/paths.ts';
 import { Button } from '../../ui/button.tsx';
@@ -50,15 +50,14 @@ function Unreadable({ files, onShowPlain }: { files: UnreadableFile[]; onShowPla
   );
 }
 
-function Nothing({
-  query,
-  exists,
-  canWrite,
-}: {
+interface NothingProps {
   query: string;
   exists: boolean;
-  canWrite: boolean;
-}): ReactNode {
+  /** Undefined for a token that may not write. */
+  onChoose: (() => void) | undefined;
+}
+
+function Nothing({ query, exists, onChoose }: NothingProps): ReactNode {
   if (query)
     return (
       <Empty icon={SearchX} title="Nothing found">
@@ -66,9 +65,13 @@ function Nothing({
       </Empty>
     );
   return (
-    <Empty icon={FolderOpen} title={exists ? 'Nothing here yet' : 'There is nothing at this path'}>
-      {canWrite
-        ? 'Drop files here, or use the upload button. They are encrypted before they leave this browser.'
+    <Empty
+      icon={FolderOpen}
+      title={exists ? 'Nothing here yet' : 'There is nothing at this path'}
+      action={onChoose && <Button onPress={onChoose}>Choose files</Button>}
+    >
+      {onChoose
+        ? 'Drop files here, or choose some. They are encrypted before they leave this browser.'
         : 'Files appear here as soon as they are added.'}
     </Empty>
   );
@@ -103,6 +106,7 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
   // Another device may have begun to hide names since the folder was opened.
   const hidesNames = opened.chosenHiding ?? (opened.hidesNames || rows.some(({ file }) => file?.namesHidden));
   const workspace = { ...opened, hidesNames };
+  const chooser = useRef<HTMLInputElement>(null);
   const { receiving, onDrag } = useDrops(workspace, path);
   useShortcuts(({ key }) => {
     if (key !== 'Backspace' || path === '') return false;
@@ -117,12 +121,16 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
       <SearchBox place={place} />
       <div className="title-bar">
         <Breadcrumbs place={place} />
-        {!isSearch && <Tools workspace={workspace} path={path} />}
+        {!isSearch && <Tools workspace={workspace} path={path} files={chooser} />}
       </div>
       {contents && <Unreadable files={contents.unreadable} onShowPlain={workspace.showPlainFiles} />}
       {contents ? <Outdated error={error} /> : <Pending error={error} />}
       {contents && rows.length === 0 && (
-        <Nothing query={query} exists={contents.exists} canWrite={canWrite} />
+        <Nothing
+          query={query}
+          exists={contents.exists}
+          onChoose={canWrite ? () => chooser.current?.click() : undefined}
+        />
       )}
       {rows.length > 0 && (
         <List
@@ -145,7 +153,7 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
           </p>
         </div>
       )}
-      {place.open && <Viewer folder={folder} place={place} rows={rows} />}
+      {place.open && <Viewer workspace={workspace} place={place} rows={rows} />}
     </>
   );
 }

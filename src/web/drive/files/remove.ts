@@ -4,13 +4,17 @@ import { contentsOf } from '../catalog/contents.ts';
 import { describe, type Entry } from '../list/entries.ts';
 import { offerUndo } from '../past/restore.ts';
 import { confirmLoss } from '../questions.tsx';
+import { tell } from '../toasts.tsx';
 import type { Workspace } from '../workspace.ts';
 
-/** It asks though there is a trash, because a server may be set to keep nothing. */
-export async function remove({ folder }: Workspace, entries: Entry[]): Promise<void> {
+export async function remove({ folder, keptDays }: Workspace, entries: Entry[]): Promise<void> {
   const { files, records } = await contentsOf(folder, entries);
-  const fate = `${counted(files.length, 'file')} will leave every device, and stay in the trash if this server keeps deleted files.`;
-  if (files.length > 0 && !(await confirmLoss(`Delete ${describe(entries)}?`, fate, 'Delete'))) return;
+  const leaving = `${counted(files.length, 'file')} will leave every device`;
+  const [fate, verb] =
+    keptDays > 0
+      ? [`${leaving}, and can be restored from the trash for ${counted(keptDays, 'day')}.`, 'Delete']
+      : [`${leaving}. This server keeps no trash, so it cannot be undone.`, 'Delete for good'];
+  if (files.length > 0 && !(await confirmLoss(`Delete ${describe(entries)}?`, fate, verb))) return;
   const { removed, failures } = await folder.remove(files);
   const [failure] = failures;
   if (!failure) await folder.removeDirectories(records);
@@ -19,5 +23,6 @@ export async function remove({ folder }: Workspace, entries: Entry[]): Promise<v
     ? `Deleted ${counted(removed.length, 'file')}, and kept ${failures.length}: ${failure.file.path} ${cause}.`
     : `Deleted ${describe(entries)}.`;
   if (failure && removed.length === 0) throw new Error(outcome);
+  if (keptDays === 0) return tell(outcome);
   offerUndo(folder, outcome, recordRemoval(removed, failure ? [] : records));
 }

@@ -1,5 +1,5 @@
 import { Download, Ellipsis, Eye, EyeOff, FolderPlus, FolderUp, Upload } from 'lucide-react';
-import { type ChangeEvent, type ReactNode, useRef } from 'react';
+import { type ChangeEvent, type ReactNode, type RefObject, useRef } from 'react';
 import { joinPaths, leafOf } from '../../../client/tree/paths.ts';
 import { isEmpty, partOf } from '../../../client/tree/tree.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
@@ -47,7 +47,7 @@ function directoryActions(workspace: Workspace, path: string): Action[] {
   }
   return [
     downloadAll,
-    rewindAction(workspace, path),
+    ...(workspace.keptDays > 0 ? [rewindAction(workspace, path)] : []),
     {
       label: `${hidesNames ? 'Show' : 'Hide'} names of new files`,
       icon: hidesNames ? Eye : EyeOff,
@@ -56,9 +56,15 @@ function directoryActions(workspace: Workspace, path: string): Action[] {
   ];
 }
 
+interface ToolsProps {
+  workspace: Workspace;
+  path: string;
+  /** Takes the chooser of files, which an empty directory opens too. */
+  files: RefObject<HTMLInputElement | null>;
+}
+
 /** What can be done to the directory on show. */
-export function Tools({ workspace, path }: { workspace: Workspace; path: string }): ReactNode {
-  const files = useRef<HTMLInputElement>(null);
+export function Tools({ workspace, path, files }: ToolsProps): ReactNode {
   const directory = useRef<HTMLInputElement>(null);
   function onChosen({ target }: ChangeEvent<HTMLInputElement>): void {
     void upload(workspace, path, chosenFiles([...(target.files ?? [])]));

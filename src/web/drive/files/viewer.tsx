@@ -1,4 +1,4 @@
-import { ChevronLeft, ChevronRight, Download } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Download, Link } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useEffectEvent, useMemo, useState } from 'react';
 import type { RemoteFile } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
@@ -6,9 +6,11 @@ import type { ReadRange } from '../../preview/player.tsx';
 import { Preview } from '../../preview/preview.tsx';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
+import { share } from '../links/share-dialog.tsx';
 import type { Entry } from '../list/entries.ts';
 import { go, type Place } from '../place.ts';
 import { download } from '../transfers/download.ts';
+import type { Workspace } from '../workspace.ts';
 
 /** Holds on to the file as it was opened, so that reading the list again does not restart a film. */
 function Revision({ folder, name, ...props }: { folder: Folder; name: string; file: RemoteFile }): ReactNode {
@@ -20,14 +22,15 @@ function Revision({ folder, name, ...props }: { folder: Folder; name: string; fi
 
 /** The file that the place has open, with a way to its neighbours in `rows`. */
 export function Viewer({
-  folder,
+  workspace,
   place,
   rows,
 }: {
-  folder: Folder;
+  workspace: Workspace;
   place: Place;
   rows: readonly Entry[];
 }): ReactNode {
+  const { folder, canWrite } = workspace;
   const files = useMemo(() => rows.filter(({ isDirectory }) => !isDirectory), [rows]);
   const index = files.findIndex(({ path }) => path === place.open);
   const entry = files[index];
@@ -37,7 +40,9 @@ export function Viewer({
     if (next) show(next.path);
   }
   const onKey = useEffectEvent(({ key, altKey, target }: KeyboardEvent) => {
-    if (altKey || target instanceof HTMLMediaElement) return;
+    // A dialog over the preview keeps its keys.
+    if (altKey || target instanceof HTMLMediaElement || document.querySelector('.modal:not(.full-modal)'))
+      return;
     if (key === 'ArrowLeft' || key === 'ArrowRight') step(key === 'ArrowLeft' ? -1 : 1);
   });
   useEffect(() => {
@@ -46,6 +51,7 @@ export function Viewer({
   }, []);
 
   if (!entry?.file) return null;
+  const { file } = entry;
   const tools = (
     <>
       <IconButton
@@ -60,6 +66,11 @@ export function Viewer({
         isDisabled={index === files.length - 1}
         onPress={() => step(1)}
       />
+      {canWrite && (
+        <Button compact icon={Link} onPress={() => share(workspace, file)}>
+          Share
+        </Button>
+      )}
       <Button compact icon={Download} onPress={() => download(folder, [entry])}>
         Download
       </Button>
@@ -72,7 +83,7 @@ export function Viewer({
       tools={tools}
       onClose={() => show(undefined)}
     >
-      <Revision key={entry.file.revisionId} folder={folder} name={entry.name} file={entry.file} />
+      <Revision key={file.revisionId} folder={folder} name={entry.name} file={file} />
     </Dialog>
   );
 }

@@ -5,7 +5,7 @@ import { parseRecoveryPhrase } from '../../../client/crypto/phrase.ts';
 import { HcfsError, unlessNotFound } from '../../../client/errors.ts';
 import { whoami } from '../../../client/whoami.ts';
 import { hexToBytes } from '../../../protocol/bytes.ts';
-import type { Identity } from '../../../protocol/schemas/admin.ts';
+import type { Whoami } from '../../../protocol/schemas/admin.ts';
 import type { FolderInfo } from '../../../protocol/schemas/folders.ts';
 import { server } from '../../mount.tsx';
 
@@ -19,7 +19,7 @@ export interface Session {
   connection: ClientOptions;
   client: Client;
   phrase: string;
-  identity: Identity;
+  identity: Whoami;
   /** As they were at unlocking. */
   folders: FolderInfo[];
 }

@@ -5,7 +5,7 @@ import { openShares } from '../../../client/shares/shares.ts';
 import { leafOf } from '../../../client/tree/paths.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
 import { Button } from '../../ui/button.tsx';
-import { Dialog } from '../../ui/dialog.tsx';
+import { ask, Dialog } from '../../ui/dialog.tsx';
 import { Field, Form } from '../../ui/fields.tsx';
 import { Alert, Progress } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
@@ -21,7 +21,7 @@ interface ShareDialogProps {
 }
 
 /** Closing it before there is a link takes back what has been sent. */
-export function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialogProps): ReactNode {
+function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialogProps): ReactNode {
   const [expires, setExpires] = useState<ShareLifetime>('24h');
   const [password, setPassword] = useState('');
   const [problem, setProblem] = useState<string>();
@@ -82,3 +82,6 @@ export function ShareDialog({ workspace: { session, folder }, file, close }: Sha
     </Dialog>
   );
 }
+
+export const share = (workspace: Workspace, file: RemoteFile): Promise<unknown> =>
+  ask((close) => <ShareDialog workspace={workspace} file={file} close={() => close()} />);

@@ -2,11 +2,11 @@ import { ArchiveRestore, Download, Trash2 } from 'lucide-react';
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { Folder } from '../../../client/folder/folder.ts';
 import type { DeletedFile } from '../../../client/past/views.ts';
-import { splitPath } from '../../../protocol/paths.ts';
+import { joinPaths, parentOf } from '../../../client/tree/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import type { Action } from '../../ui/menu.tsx';
 import { Empty } from '../../ui/states.tsx';
-import { counted, formatMoment } from '../../words.ts';
+import { counted } from '../../words.ts';
 import { describe, type Entry, fileEntry, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';
 import { useLive } from '../live.ts';
@@ -19,10 +19,15 @@ import { restore } from './restore.ts';
 
 type Deleted = Entry & { file: DeletedFile };
 
+function timeLeft(keptUntil: number): string {
+  const hours = Math.max(Math.round((keptUntil - Date.now() / 1000) / 3600), 1);
+  return `${hours < 48 ? counted(hours, 'hour') : counted(Math.floor(hours / 24), 'day')} left`;
+}
+
 function entryOf(label: string, file: DeletedFile): Deleted {
-  const from = `${label}/${splitPath(file.path).directory}`.slice(0, -1);
-  const until = file.keptUntil === null ? '' : ` · kept until ${formatMoment(file.keptUntil * 1000)}`;
-  return { ...fileEntry(file), file, modifiedMs: file.deletedAt * 1000, note: `From ${from}${until}` };
+  const from = `from ${joinPaths(label, parentOf(file.path))}`;
+  const note = file.keptUntil === null ? from : `${timeLeft(file.keptUntil)} · ${from}`;
+  return { ...fileEntry(file), file, modifiedMs: file.deletedAt * 1000, note };
 }
 
 async function undelete(folder: Folder, entries: Deleted[]): Promise<void> {
@@ -39,7 +44,7 @@ async function purge(folder: Folder, entries: Deleted[]): Promise<void> {
 }
 
 export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
-  const { folder, session, mayChange } = workspace;
+  const { folder, session, mayChange, keptDays } = workspace;
   const { value: trash, error } = useLive(
     useCallback((signal: AbortSignal) => folder.withSignal(signal).past.trash(), [folder]),
   );
@@ -82,7 +87,9 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
       {trash ? <Outdated error={error} /> : <Pending error={error} />}
       {trash && rows.length === 0 && (
         <Empty icon={Trash2} title="The trash is empty">
-          Deleted files wait here for as long as this server keeps them.
+          {keptDays > 0
+            ? `Files that are deleted from this folder wait here for ${counted(keptDays, 'day')}.`
+            : 'This server is set to keep no deleted files.'}
         </Empty>
       )}
       {rows.length > 0 && (

@@ -36,7 +36,7 @@ export async function planUploads(
   into: string,
   sources: Sources,
 ): Promise<Plan | undefined> {
-  const { folder, hidesNames, mayChange } = workspace;
+  const { folder, hidesNames, mayChange, mayDiscard, keptDays } = workspace;
   const placed = (path: string): string => joinPaths(into, path).normalize('NFC');
   const wanted = sources.files.map(({ path, file }) => ({ path: placed(path), file }));
   const empty = sources.emptyDirectories.map(placed);
@@ -62,7 +62,8 @@ export async function planUploads(
       ? 'skip'
       : await askToReplace(
           existing.map(({ path }) => path),
-          existing.every(mayChange),
+          mayDiscard && existing.every(mayChange),
+          keptDays,
         );
   if (!answer) return undefined;
 

@@ -1,5 +1,6 @@
 import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';
+import { FileIcon } from '../../ui/file-icon.tsx';
 import { counted } from '../../words.ts';
 
 export type Answer = 'replace' | 'keep both' | 'skip';
@@ -7,21 +8,33 @@ export type Answer = 'replace' | 'keep both' | 'skip';
 const SHOWN_PATHS = 5;
 
 /** Undefined cancels the whole upload. */
-export function askToReplace(paths: string[], mayReplace: boolean): Promise<Answer | undefined> {
+export function askToReplace(
+  paths: string[],
+  mayReplace: boolean,
+  keptDays: number,
+): Promise<Answer | undefined> {
   const title =
     paths.length === 1 ? 'This file already exists' : `${counted(paths.length, 'file')} already exist`;
   return ask<Answer>((close) => (
     <Dialog title={title} onClose={() => close()}>
-      <ul className="sheet paths">
+      <ul className="paths">
         {paths.slice(0, SHOWN_PATHS).map((path) => (
-          <li key={path} className="clip">
-            {path}
+          <li key={path}>
+            <FileIcon name={path} />
+            <span className="clip">{path}</span>
           </li>
         ))}
         {paths.length > SHOWN_PATHS && (
           <li className="muted">and {(paths.length - SHOWN_PATHS).toLocaleString()} more</li>
         )}
       </ul>
+      {mayReplace && (
+        <p className="muted">
+          {keptDays > 0
+            ? `What you replace stays under Versions for ${counted(keptDays, 'day')}.`
+            : 'This server keeps no versions, so what you replace is gone for good.'}
+        </p>
+      )}
       <div className="dialog-foot">
         <Button kind="quiet" onPress={() => close()}>
           Cancel
