@@ -38,7 +38,7 @@ export interface Write {
   onApplied?: () => void;
 }
 
-const SAYS_NOT_APPLIED = /nothing was changed|took more than a day|"reason":"database_error"/;
+export const SAYS_NOT_APPLIED = /nothing was changed|took more than a day|"reason":"database_error"/;
 
 /** Sends a write and judges it. Gives the answer if it is a success, with the folder around its commit. */
 export async function write(world: World, { kind, detail = '', intent, send, ...rules }: Write) {

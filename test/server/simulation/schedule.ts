@@ -17,6 +17,7 @@ import { expectNeighboursUnharmed, settleNeighbours, spawnOutage } from './datab
 import { cron } from './faults.ts';
 import { request } from './judge.ts';
 import { contentHash } from './model.ts';
+import { expectShares, shareAndChange } from './shares.ts';
 import { createWorld, type World } from './world.ts';
 
 const CLIENTS = 3;
@@ -48,6 +49,7 @@ async function play(world: World, neighbours: Folder[]) {
       for (let action = 0; action < ACTIONS_A_CLIENT; action++) await act(world);
     });
   }
+  if (random.chance(0.5)) scheduler.spawn(() => shareAndChange(world), (random.fraction() * TICKS) / 2);
   scheduler.spawn(() => cron(world), random.fraction() * TICKS);
   if (random.chance(0.4)) scheduler.spawn(() => letADayPass(world), random.fraction() * TICKS);
   await scheduler.run();
@@ -76,6 +78,7 @@ async function expectSoundAfterDraining(world: World) {
   const { folder, history, settings } = world;
   await sweep(settings);
   await expectKept(world);
+  await expectShares(world);
   await expectCountersExact();
   for (let cursor = ''; cursor !== null; ) {
     const page = (await asAdmin('GET', `/admin/audit?cursor=${cursor}`, settings)).ok;
@@ -96,6 +99,7 @@ async function expectSoundAfterDraining(world: World) {
     };
   }
   expect(served).toEqual(history.at(-1).files);
+  await expectShares(world);
   await expectCountersExact();
   await expectOnlyLiveBlobs();
 }

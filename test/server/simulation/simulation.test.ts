@@ -3,6 +3,7 @@ import { CLIENT_EVENTS } from './clients.ts';
 import { DATABASE_EVENTS } from './databases.ts';
 import { FAULT_EVENTS } from './faults.ts';
 import { runSchedule } from './schedule.ts';
+import { SHARE_EVENTS } from './shares.ts';
 
 /** `npm run test:soak` provides others. */
 const { first, count } = inject('seeds') ?? { first: 1, count: 200 };
@@ -23,7 +24,7 @@ for (let start = first; start < first + count; start += SEEDS_A_TEST) {
 
 it.runIf(count >= 200)('has met every kind of fault and of outcome in those schedules', () => {
   expect(
-    [...FAULT_EVENTS, ...CLIENT_EVENTS, ...DATABASE_EVENTS, 'a day passes'].filter(
+    [...FAULT_EVENTS, ...CLIENT_EVENTS, ...DATABASE_EVENTS, ...SHARE_EVENTS, 'a day passes'].filter(
       (event) => !events.has(event),
     ),
   ).toEqual([]);

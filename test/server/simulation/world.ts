@@ -33,6 +33,7 @@ export function createWorld(seed: number) {
     faultRate: random.pick([0.03, 0.1, 0.25]),
     /** Every state that the folder has had, oldest first. */
     history: [EMPTY] as State[],
+    shares: [],
     daysPassed: 0,
     /** Calls that have thrown, and are still to take effect. */
     lateCalls: 0,
