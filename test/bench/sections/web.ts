@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { appendFileSync, createReadStream } from 'node:fs';
+import { appendFileSync, createReadStream, openAsBlob } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import type { Browser, Page } from 'playwright-core';
 import { pagesListener } from '../../../src/cli/runtime/pages.ts';
+import { openShares } from '../../../src/client/index.ts';
 import { MiB } from '../../../src/protocol/limits.ts';
 import { launchChromium } from '../../web/support/chromium.ts';
 import { act, button, choose, field, link, unlock } from '../../web/support/controls.ts';
@@ -154,6 +155,27 @@ async function digestOf(path: string): Promise<string> {
   return hash.digest('hex');
 }
 
+/** `start` has the page save a file, which must equal the one at `original`. */
+async function saving(browser: Browser, page: Page, original: string, start: () => Promise<void>) {
+  let saved = '';
+  const growth = await growthDuring(browser, async () => {
+    const [download] = await Promise.all([page.waitForEvent('download'), start()]);
+    saved = await download.path();
+  });
+  assert.equal(await digestOf(saved), await digestOf(original));
+  await page.close();
+  return growth;
+}
+
+async function byShare(browser: Browser, { runtime, account, token }: Folder, path: string) {
+  const shares = await openShares({ server: runtime.url, account, token, phrase: PHRASE });
+  const shared = await shares.upload('shared.bin', await openAsBlob(path));
+  const page = await browser.newPage();
+  await page.goto(shared.link);
+  await button(page, 'Download').waitFor();
+  return saving(browser, page, path, () => button(page, 'Download').click());
+}
+
 async function upAndDown(browser: Browser, folder: Folder, mib: number) {
   const name = `${mib}.bin`;
   const path = join(scratchDirectory(), name);
@@ -166,15 +188,10 @@ async function upAndDown(browser: Browser, folder: Folder, mib: number) {
   });
   await page.close();
   page = await opened(browser, folder, '');
-  let saved = '';
-  const down = await growthDuring(browser, async () => {
-    const [download] = await Promise.all([page.waitForEvent('download'), act(page, name, 'Download')]);
-    saved = await download.path();
-  });
-  assert.equal(await digestOf(saved), await digestOf(path));
-  await page.close();
-  console.error(`  ${mib} MiB:`, JSON.stringify({ up, down }));
-  return { up, down };
+  const down = await saving(browser, page, path, () => act(page, name, 'Download'));
+  const share = await byShare(browser, folder, path);
+  console.error(`  ${mib} MiB:`, JSON.stringify({ up, down, share }));
+  return { up, down, share };
 }
 
 export async function measure(): Promise<Findings> {
@@ -186,9 +203,14 @@ export async function measure(): Promise<Findings> {
     await upAndDown(browser, few, SMALLER_MIB),
     await upAndDown(browser, few, LARGE_MIB),
   ];
-  for (const way of ['up', 'down'] as const) {
+  const ways = [
+    ['up', 'The drive uploads'],
+    ['down', 'The drive downloads'],
+    ['share', "A share's page downloads"],
+  ] as const;
+  for (const [way, doing] of ways) {
     const { mib, ms } = large[way];
-    const work = `The drive ${way}loads ${whole(LARGE_MIB)} MiB, in ${duration(ms)}: growth of memory`;
+    const work = `${doing} ${whole(LARGE_MIB)} MiB, in ${duration(ms)}: growth of memory`;
     const row = counted(work, `${whole(mib)} MiB`, `under ${GROWTH_MIB} MiB`, mib < GROWTH_MIB);
     rows.push(row.with(2, `${SMALLER_MIB} MiB: ${whole(smaller[way].mib)} MiB`) as Row);
   }
