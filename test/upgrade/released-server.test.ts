@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CURRENT, RELEASES } from './support/builds.ts';
+import { initMachine } from './support/machine.ts';
 import { shareFiles, syncTogether } from './support/mixed-clients.ts';
 import { expectCleanAudit, openSite, type Site } from './support/site.ts';
 import { tourCommandLine, tourLibrary } from './support/tours.ts';
@@ -27,5 +28,11 @@ describe.for(RELEASES)('the server of $name, with the new clients', (release) =>
   test('they read and change what the released client wrote, and the reverse', () =>
     shareFiles(site, release));
   test('a mixed pair of syncing machines settles', () => syncTogether(site, release));
+  test('the share commands say that it has no shares', async () => {
+    const machine = await initMachine(CURRENT, await site.newAccount());
+    await (await machine.folder()).upload('file', Buffer.from('text'));
+    for (const args of [['create', 'file'], ['list'], ['revoke', 'token']])
+      await expect(machine.json('share', ...args)).rejects.toThrow('this server is too old to share files');
+  });
   test('the audit is clean', () => expectCleanAudit(site));
 });
