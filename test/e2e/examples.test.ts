@@ -13,7 +13,7 @@ import { ADMIN_TOKEN } from './support/server.ts';
 const root = new URL('../../', import.meta.url);
 const PAGES = [
   'README.md',
-  ...['cli', 'sync', 'past', 'api', 'rename-apis'].map((name) => `docs/${name}.md`),
+  ...['cli', 'sync', 'past', 'shares', 'api', 'rename-apis'].map((name) => `docs/${name}.md`),
 ];
 const PRINTED_ADDRESS = 'http://127.0.0.1:8787';
 
@@ -54,6 +54,7 @@ test("the README's shell examples work as they are printed, and the other pages'
   expect(stdout).toMatch(/^Buy milk$/m);
   expect(readFileSync(join(home, 'synced/notes/today.txt'), 'utf8')).toBe('Buy milk\n');
   expect(readFileSync(join(home, 'today.txt'), 'utf8')).toBe('Buy milk\n');
+  expect(readFileSync(join(home, 'received.txt'), 'utf8')).toBe('Buy milk\n');
   expect(stdout).toMatch(/^upload +plan\.txt\n1 change pending/m);
   expect(readFileSync(join(home, 'old.txt'), 'utf8')).toBe('Buy milk\n');
   // curl exits with 0 whatever the answer.
