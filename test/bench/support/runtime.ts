@@ -70,7 +70,7 @@ export async function startRuntime(settings: Settings = {}): Promise<Runtime> {
     }),
   );
   afterSection(() => miniflare.dispose());
-  await migrate(miniflare, migrations);
+  await migrate(miniflare, 'DB', migrations);
   return {
     url: (await miniflare.ready).origin,
     miniflare,
