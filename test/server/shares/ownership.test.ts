@@ -170,7 +170,8 @@ it('audits the blobs and counters of shares', async () => {
     keys.map((blob_key) => ({ blob_key, ss58_address: owner.account, folder_hash: '', file_id: null })),
   );
   await rows('update accounts set shared_bytes = 13');
-  expect((await audit('?cursor=accounts:')).wrong_counters).toMatchObject([
+  const [{ database }] = await rows('select database from places');
+  expect((await audit(`?cursor=accounts@${database}:`)).wrong_counters).toMatchObject([
     { counter: 'shared_bytes', stored: 13, actual: 12 },
   ]);
   await rows('update accounts set shared_bytes = 12');
