@@ -13,7 +13,7 @@ import { ADMIN_TOKEN } from './support/server.ts';
 const root = new URL('../../', import.meta.url);
 const PAGES = [
   'README.md',
-  ...['cli', 'sync', 'past', 'shares', 'api', 'rename-apis'].map((name) => `docs/${name}.md`),
+  ...['cli', 'sync', 'shares', 'past', 'api', 'rename-apis'].map((name) => `docs/${name}.md`),
 ];
 const PRINTED_ADDRESS = 'http://127.0.0.1:8787';
 
