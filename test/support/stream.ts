@@ -11,6 +11,12 @@ export const streamRequest = (path: string, fields: object = {}) => ({
   ...fields,
 });
 
+export function chunkHeaders(index: number, body: Uint8Array) {
+  const hasher = pieceHasher(index * CHUNK);
+  hasher.update(body);
+  return { 'X-Chunk-Hash': hasher.hex(), 'X-Chunk-Bytes': `${body.length}` };
+}
+
 /** An open stream of `content`, as thin calls onto its routes. It replaces the file `base`, if that is given. */
 export async function openStream(
   folder: Folder,
@@ -30,9 +36,7 @@ export async function openStream(
     options: Options = {},
     body = content.slice(index * CHUNK, (index + 1) * CHUNK),
   ) {
-    const hasher = pieceHasher(index * CHUNK);
-    hasher.update(body);
-    const headers = { 'X-Chunk-Hash': hasher.hex(), 'X-Chunk-Bytes': `${body.length}`, ...options.headers };
+    const headers = { ...chunkHeaders(index, body), ...options.headers };
     return folder.send('PUT', `/upload/session/${id}/chunk/${index}`, { body, ...options, headers });
   }
   return {

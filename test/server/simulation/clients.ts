@@ -1,31 +1,11 @@
 import { fileIdOf, hex, moveTo, unhex } from '../../support/wire.ts';
+import { downloadMany, uploadMany } from './batches.ts';
+import { DIRECTORIES, existing, nextRevision, PATHS, seen, some } from './choices.ts';
 import { request, write } from './judge.ts';
 import * as model from './model.ts';
 import { purge, restore } from './restorers.ts';
+import { session, stream } from './sessions.ts';
 import type { World } from './world.ts';
-
-// Few names, so that clients collide. Each acts on the folder as it is when it starts, which others
-// have often changed by the time it commits.
-
-const DIRECTORIES = ['a', 'b', 'c'];
-const PATHS = DIRECTORIES.flatMap((directory) => [`${directory}/1.txt`, `${directory}/2.png`]);
-
-const seen = (world: World) => world.history.at(-1);
-
-function some<Item>({ random }: World, items: Item[], most: number): Item[] {
-  const ranked = items.map((item) => ({ item, rank: random.fraction() })).sort((a, b) => a.rank - b.rank);
-  return ranked.slice(0, most).map(({ item }) => item);
-}
-
-const existing = (world: World, most: number) => some(world, model.pathsOf(seen(world)), most);
-
-/** A new file or a next revision, with content of its own. */
-function nextRevision(world: World, path = world.random.pick(PATHS)) {
-  const base = seen(world).files[path];
-  const content = `content ${world.random.fraction()}`;
-  const fields = base && { base_revision_id: unhex(base.revision), revision_seq: base.seq + 1 };
-  return { path, content, fields, intent: model.put(path, content, base), replaces: Boolean(base) };
-}
 
 export async function upload(world: World, at?: string) {
   const { path, content, fields, intent, replaces } = nextRevision(world, at);
@@ -39,56 +19,6 @@ export async function upload(world: World, at?: string) {
 }
 
 const replace = (world: World) => upload(world, existing(world, 1)[0]);
-
-async function session(world: World) {
-  const { folder, random, scheduler } = world;
-  const { path, content, fields, intent } = nextRevision(world);
-  const chunk_size = Math.ceil(content.length / random.pick([1, 1, 2]));
-  const chunk_count = Math.ceil(content.length / chunk_size);
-  const manifest = await folder.manifest(path, content, fields);
-  const json = { manifest, chunk_size, chunk_count, ciphertext_size: content.length };
-  const opened = await write(world, {
-    kind: 'open',
-    intent: (state) => state,
-    send: (options) => folder.send('POST', '/upload/session', { json, ...options }),
-  });
-  if (!opened) return;
-  const url = `/upload/session/${opened.json.session_id}`;
-
-  // Only a chunk that is sent twice can be replaced under a finalize.
-  const mayRefuse: number[] = [];
-  async function sendChunk(index: number) {
-    const body = content.slice(index * chunk_size, (index + 1) * chunk_size);
-    const send = (options) => folder.send('PUT', `${url}/chunk/${index}`, { body, ...options });
-    return (await request(world, `chunk ${index} of ${path}`, send))?.status === 200;
-  }
-  for (let index = 0; index < chunk_count; index++) {
-    if (await sendChunk(index)) continue;
-    mayRefuse.push(400);
-    await sendChunk(index);
-  }
-
-  let finalized = false;
-  const finalize = () =>
-    write(world, {
-      kind: 'finalize',
-      detail: path,
-      intent: (state) => (finalized || state.life !== opened.after.life ? 404 : intent(state)),
-      send: (options) => folder.send('POST', `${url}/finalize`, options),
-      mayRefuse,
-      isDone: () => finalized,
-      onApplied() {
-        finalized = true;
-      },
-    });
-  const abort = () => request(world, 'abort', (options) => folder.send('DELETE', url, options));
-  const resend = () => {
-    mayRefuse.push(400);
-    return sendChunk(0);
-  };
-  if (random.chance(0.4)) scheduler.spawn(random.pick([finalize, abort, resend]));
-  if (!(await finalize())) await finalize();
-}
 
 async function rename(world: World, atomic: boolean) {
   const sources = existing(world, 3);
@@ -162,12 +92,16 @@ async function startOver(world: World) {
 async function download(world: World) {
   const [path] = existing(world, 1);
   const start = world.history.length - 1;
-  const answer = await request(world, `download ${path}`, (options) => world.folder.download(path, options));
+  const heldSince = () => world.history.slice(start).map((state) => state.files[path]?.content);
+  // A blob in pieces may fail after its headers: by a fault, or because it was replaced and swept.
+  const cutShort = () => ({ status: new Set(heldSince()).size > 1 ? 409 : 500, text: 'cut short' });
+  const send = (options) => world.folder.download(path, options).catch(cutShort);
+  const answer = await request(world, `download ${path}`, send);
   if (!answer) return;
   world.check(!answer.text.includes('missing or damaged'), `${path} is listed without its content`);
-  if (answer.status >= 500) return;
+  if (answer.status >= 500 || answer.text === 'cut short') return;
   const content = answer.status === 404 ? undefined : model.contentHash(answer.bytes);
-  const held = world.history.slice(start).map((state) => state.files[path]?.content);
+  const held = heldSince();
   world.check(held.includes(content), `${path} never held what was downloaded: ${answer.text}`);
   world.note(content === held[0] ? 'download' : 'download is overtaken');
 }
@@ -176,6 +110,8 @@ const ACTIONS = [
   upload,
   replace,
   session,
+  stream,
+  uploadMany,
   (world: World) => rename(world, false),
   (world: World) => rename(world, true),
   moveDirectory,
@@ -183,20 +119,23 @@ const ACTIONS = [
   removeAll,
   startOver,
   download,
+  downloadMany,
 ];
 
 export function act(world: World): Promise<unknown> {
   const isEmpty = model.pathsOf(seen(world)).length === 0;
   if (world.past.states.size > 0 && world.random.chance(0.45))
     return world.random.pick([restore, restore, purge])(world);
-  return world.random.pick(isEmpty ? [upload, upload, upload, session] : ACTIONS)(world);
+  return world.random.pick(isEmpty ? [upload, upload, uploadMany, session, stream] : ACTIONS)(world);
 }
 
 export const CLIENT_EVENTS = [
   ...[
     'upload',
     'replace',
-    'finalize',
+    'finalize session',
+    'finalize stream',
+    'batch upload',
     'rename',
     'atomic rename',
     'directory move',
@@ -212,4 +151,7 @@ export const CLIENT_EVENTS = [
   'reservation runs out',
   'download',
   'download is overtaken',
+  'batch is stored in part',
+  'batch is cut off',
+  'batch download',
 ];

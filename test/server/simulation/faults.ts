@@ -92,7 +92,16 @@ export function unreliably(world: World, name: string, onCommit?: () => Promise<
     if (fault === 'fails, then lands') landLater(world, call, land);
     throw new Error(call.service === 'd1' ? random.pick(D1_ERRORS) : 'R2 failed (10001)');
   };
-  return { fate, intercept: world.databases > 1 ? [amongDatabases(world), interceptor] : [interceptor] };
+  // A task may wait for only one turn at a time, so the calls that a batch makes at once go in their order.
+  let earlier: Promise<unknown> = Promise.resolve();
+  const inOrder: Interceptor = (call, proceed) => {
+    if (call.service === 'queue') return proceed();
+    const result = earlier.then(proceed);
+    earlier = result.catch(() => undefined);
+    return result;
+  };
+  const databases = world.databases > 1 ? [amongDatabases(world)] : [];
+  return { fate, intercept: [inOrder, ...databases, interceptor] };
 }
 
 async function runJob(world: World, name: string, run: (intercept: Interceptor[]) => Promise<unknown>) {

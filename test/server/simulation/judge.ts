@@ -22,7 +22,7 @@ export async function request(world: World, name: string, send: Send, onCommit?:
   world.check(answer.status < 500 || excused, `${name} failed without a fault: ${answer.text}`);
   const fault = world.databases > 1 && answer.json?.Error?.error === 'database_error';
   world.check(!fault || answer.text.includes('This is the database DB'), `${name} names no database`);
-  return answer;
+  return Object.assign(answer, { faulted: fate.faulted });
 }
 
 export interface Write {
@@ -68,7 +68,7 @@ export async function write(world: World, { kind, detail = '', intent, send, ...
 
   const isRefusal = answer && answer.status >= 400 && answer.status < 500;
   // A session that is gone says nothing about what became of it.
-  const isSessionGone = kind === 'finalize' && answer?.status === 404;
+  const isSessionGone = kind.startsWith('finalize') && answer?.status === 404;
   denied = Boolean(answer && !isSessionGone && (isRefusal || SAYS_NOT_APPLIED.test(answer.text)));
   if (denied) {
     world.note(`${kind} refused`);
@@ -80,7 +80,7 @@ export async function write(world: World, { kind, detail = '', intent, send, ...
     // A batch is refused entry by entry, in an answer of 200.
     world.note(`${kind} ${hadNothingToDo && kind !== 'open' ? 'refused' : 'acknowledged'}`);
     world.check(applied || hadNothingToDo || rules.isDone?.(), `${name} was acknowledged, and did not apply`);
-    return { json: answer.json.Success, ...commit };
+    return { json: answer.json.Success, faulted: answer.faulted, ...commit };
   } else {
     world.note(`unanswered write is ${applied ? 'whole' : 'absent'}`);
   }
