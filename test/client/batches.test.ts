@@ -10,7 +10,6 @@ import {
   loseAnswers,
   newAccount,
   offeringNothing,
-  pathsOf,
   recording,
   store,
 } from './support/folders.ts';
@@ -118,16 +117,6 @@ test('an answer that is cut off goes on with the files that are missing, and an 
     [files.at(-1).path]: 'integrity',
   });
   expect(asked).toEqual([12, 8]);
-});
-
-test('a file that waits for another of its group holds nothing up for good', async () => {
-  const { folder } = await newAccount();
-  const first = Promise.withResolvers();
-  await each(folder, PATHS, async (path, lane) => {
-    if (path === PATHS[1]) await first.promise;
-    first.resolve(await lane.upload(path, utf8(path)));
-  });
-  expect(await pathsOf(folder)).toEqual(PATHS);
 });
 
 test('a failure that ends the work is thrown once every file that began has ended', async () => {

@@ -49,6 +49,25 @@ test('one hidden name anywhere is enough to list everything', async () => {
   expect(pathsIn(partOf(await folder.listTree(['axb']), 'axb'))).toEqual(['axb/4', 'axb/secret']);
 });
 
+test('a path is not named to the server if it may be a hidden one', async () => {
+  const { open, folder } = await filled();
+  const asked: string[] = [];
+  const fetch = (url, init) => {
+    asked.push(`${url} ${init?.body ?? ''}`);
+    return worker(url, init);
+  };
+  async function look(options) {
+    const watched = await open({ fetch, ...options });
+    await watched.listTree(['secret/plans']);
+    await watched.listDirectory('secret');
+  }
+  await look({ hideNames: true });
+  await folder.upload('secret/plans', utf8(''), { hideName: true });
+  await look({});
+  expect(asked.join()).toContain('get_state');
+  expect(asked.join()).not.toContain('secret');
+});
+
 test('a directory of another phrase, or one that the server makes up around a true file, is not shown', async () => {
   const { open } = await filled();
   const stranger = await (await open({ phrase: generateRecoveryPhrase() })).listDirectory('a_b');

@@ -14,6 +14,8 @@ test('the library exports these names and no others', () => {
     'openFolder',
     'openKeyFile',
     'parseRecoveryPhrase',
+    'recordMove',
+    'recordRemoval',
     'sealKeyFile',
   ]);
 });

@@ -51,28 +51,34 @@ test('an idle pass is one request, and renaming the top directory one batch that
 });
 
 test.each([
-  ['/upload', 'laptop'],
-  ['/download', 'desktop'],
-] as const)('a sync that is killed amid %s requests is finished by the next', async (route, victim) => {
-  const files = numbered(60);
-  const machines = await twoMachines(files);
-  if (victim === 'desktop') await machines.laptop.sync();
-  let running: Running;
-  let count = 0;
-  const proxy = await startProxy(server.url, ({ url }) => {
-    if (url.startsWith(route) && ++count === 35) running.child.kill('SIGKILL');
-    return false;
-  });
-  running = machines[victim].start(['sync', 'tree', '--server', proxy]);
-  expect((await running.ended).code).toBeNull();
+  ['/upload', 'laptop', 8],
+  ['/download/', 'desktop', 8],
+  ['/upload_batch', 'laptop', 260],
+  ['/download_batch', 'desktop', 260],
+] as const)(
+  'a sync that is killed amid %s requests is finished by the next',
+  async (route, victim, total) => {
+    const files = numbered(total);
+    const machines = await twoMachines(files);
+    if (victim === 'desktop') await machines.laptop.sync();
+    let count = 0;
+    const proxy = await startProxy(server.url, ({ url }) => url.startsWith(route) && ++count === 2);
+    const running = machines[victim].start(['sync', 'tree', '--server', proxy]);
+    const folder = await machines.laptop.folder();
+    const arrived = async () =>
+      victim === 'laptop' ? (await folder.info())?.fileCount : Object.keys(machines.desktop.tree()).length;
+    await expect.poll(async () => count > 1 && (await arrived()) > 0, { timeout: 60_000 }).toBe(true);
+    running.child.kill('SIGKILL');
+    expect((await running.ended).code).toBeNull();
 
-  const rest = await machines[victim].sync();
-  const transfers = rest.uploaded.length + rest.downloaded.length;
-  expect(transfers).toBeGreaterThan(0);
-  expect(transfers).toBeLessThan(60);
-  if (victim === 'laptop') await machines.desktop.sync();
-  expect([machines.laptop.tree(), machines.desktop.tree()]).toEqual([files, files]);
-});
+    const rest = await machines[victim].sync();
+    const transfers = rest.uploaded.length + rest.downloaded.length;
+    expect(transfers).toBeGreaterThan(0);
+    expect(transfers).toBeLessThan(total);
+    if (victim === 'laptop') await machines.desktop.sync();
+    expect([machines.laptop.tree(), machines.desktop.tree()]).toEqual([files, files]);
+  },
+);
 
 test('the command prints what it does, stops at its guards, and goes on with their flags', async () => {
   const { account, laptop } = await twoMachines({ a: 'A', b: 'B', c: 'C', 'bad\x1b[0m': '' });

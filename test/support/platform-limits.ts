@@ -5,6 +5,7 @@ import type { Interceptor } from './intercept.ts';
 // that forces retries asks for the Paid plan's. Memory, CPU time and the size of the database cannot
 // be counted from here, and nor can a value that SQL builds and never returns.
 
+/** Cloudflare counts a batch as one query. Counting each statement leaves a margin. */
 const STATEMENTS = { free: 50, paid: 1000 };
 const CALLS = { free: 1000, paid: 10_000 };
 const VALUE_BYTES = 2_000_000;

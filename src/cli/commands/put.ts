@@ -32,7 +32,7 @@ async function put(paths: string[], flags: PutFlags, command: Command): Promise<
   const placing = placingOf(paths, flags.to);
   const folder = await folderOf(command);
   const remote = await folder.listTree(placing.paths);
-  const placements = await placing.place(remote, folder);
+  const placements = await placing.place(remote);
   const local = await sourcesOf(placements, flags);
   await prepare(folder, flags);
   const { dryRun } = flags;

@@ -1,8 +1,7 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import type { Folder } from '../../client/index.ts';
 import { joinPaths } from '../../client/tree/paths.ts';
-import { isDirectoryAt, isFileAt, type RemoteTree } from '../../client/tree/tree.ts';
+import { isDirectoryAt, type RemoteTree } from '../../client/tree/tree.ts';
 import { Failure } from '../failure.ts';
 import { remotePath } from '../remote/paths.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
@@ -75,7 +74,7 @@ async function confirmTarget({ local, kind, path }: Placement, typed: string): P
 /** What to list in the folder, and how to place the arguments by that. */
 export interface Placing {
   paths: string[];
-  place(remote: RemoteTree, folder: Folder): Promise<Placement[]>;
+  place(remote: RemoteTree): Promise<Placement[]>;
 }
 
 const settled = (placements: Placement[]): Placing => ({
@@ -95,13 +94,10 @@ export function placingOf(typedPaths: string[], to: string | undefined): Placing
   const { kind, path } = placement;
   if (kind !== 'directory' && (typed.endsWith('/') || path === '')) return settled([into(path, local)]);
   return {
-    // What is listed for a path within `path` also holds a file at `path`, but not a directory's other files.
+    // What is listed for a path within `path` also tells what `path` is.
     paths: [kind === 'directory' ? path : joinPaths(path, basename(local))],
-    async place(remote, folder) {
-      const goesInside =
-        kind !== 'directory' &&
-        (isDirectoryAt(remote, path) || (!isFileAt(remote, path) && (await folder.isDirectory(path))));
-      if (goesInside) return [into(path, local)];
+    async place(remote) {
+      if (kind !== 'directory' && isDirectoryAt(remote, path)) return [into(path, local)];
       await confirmTarget(placement, typed);
       return [placement];
     },

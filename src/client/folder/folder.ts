@@ -12,7 +12,7 @@ import { addDirectories, listDirectories, removeDirectories } from './directorie
 import { downloadFile } from './download.ts';
 import { downloadMany } from './download-many.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
-import { type DirectoryListing, isDirectory, listDirectory, listTree } from './list-parts.ts';
+import { type DirectoryListing, listDirectory, listTree } from './list-parts.ts';
 import { findFile, holdsAnotherPhrase, type Listing, listFiles } from './listing.ts';
 import { type MoveResult, moveFiles } from './move.ts';
 import { type Move, splitMoves } from './move-batches.ts';
@@ -63,7 +63,6 @@ export interface Folder {
   listDirectory(path: string): Promise<DirectoryListing>;
   /** At least all that is at, beneath and above these paths. Without any, the whole folder. */
   listTree(paths?: readonly string[]): Promise<RemoteTree>;
-  isDirectory(path: string): Promise<boolean>;
   /** Whether it holds files of another recovery phrase, and none that this one opens. */
   isOfAnotherPhrase(): Promise<boolean>;
   find(path: string): Promise<RemoteFile | undefined>;
@@ -120,7 +119,6 @@ function folderOf(context: FolderContext): Folder {
     list: () => listFiles(context),
     listDirectory: (path) => listDirectory(context, path),
     listTree: (paths) => listTree(context, paths),
-    isDirectory: (path) => isDirectory(context, path),
     isOfAnotherPhrase: () => holdsAnotherPhrase(context),
     find: (path) => findFile(context, path),
     changes: (cursor, options) => changesSince(context, cursor, options?.wait),

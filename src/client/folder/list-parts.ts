@@ -3,8 +3,8 @@ import { nameProblem, pathProblem } from '../../protocol/paths.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { Client } from '../client.ts';
 import { type Children, childrenOf, type Subdirectory } from '../tree/children.ts';
-import { ancestorsOf, byPath, isWithin, joinPaths } from '../tree/paths.ts';
-import { isDirectoryAt, isEmpty, partOf, type RemoteTree } from '../tree/tree.ts';
+import { ancestorsOf, byPath, commonDirectory, joinPaths, parentOf } from '../tree/paths.ts';
+import { isEmpty, partOf, type RemoteTree } from '../tree/tree.ts';
 import { checkedPath, type FolderContext, supports } from './context.ts';
 import { listDirectories } from './directories.ts';
 import { hashesOf, isReadable, openEntry } from './files.ts';
@@ -23,14 +23,19 @@ export interface DirectoryListing extends Children {
 type Page = Awaited<ReturnType<Client['listDirectory']>>;
 type DatedTree = RemoteTree & { cursor: string };
 
-/** Undefined where the server cannot answer for a part. */
+/** Asks without naming a path, since any path may be one that is hidden from the server. */
+async function mayNamePaths(context: FolderContext): Promise<boolean> {
+  if (context.hideNames || !(await supports(context, 'partial_listings'))) return false;
+  return (await firstPage(context, '', true, 1)) !== undefined;
+}
+
+/** Undefined if the folder has a hidden name. */
 async function firstPage(
   context: FolderContext,
   path: string,
   recursive: boolean,
   limit: number = PAGE_SIZES.state.cap,
 ): Promise<Page | undefined> {
-  if (!(await supports(context, 'partial_listings'))) return undefined;
   const page = await context.client.listDirectory(context.hash, { path, recursive, limit });
   return page.has_hidden_names ? undefined : page;
 }
@@ -73,22 +78,22 @@ const MOST_PARTS = 16;
 const nearestValid = (path: string): string =>
   [...ancestorsOf(path), path].findLast((each) => !pathProblem(each))?.normalize('NFC') ?? '';
 
-const commonDirectory = (paths: string[]): string =>
-  ancestorsOf(paths[0] ?? '').findLast((above) => paths.every((path) => isWithin(path, above))) ?? '';
-
-export async function listTree(context: FolderContext, wanted: readonly string[] = ['']): Promise<DatedTree> {
-  const paths = [...new Set(wanted.map(nearestValid))];
-  const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
-  if (tops.length === 0 || tops.includes('') || !(await supports(context, 'partial_listings')))
-    return wholeTree(context);
-
+/** What is at or beneath `tops`, any file in their way, and one file of each parent, which shows it to be a directory. */
+async function partialTree(context: FolderContext, tops: string[]): Promise<DatedTree> {
   const hashes = [...new Set(tops.flatMap((top) => [...ancestorsOf(top), top]))].flatMap(hashesOf);
-  const [firstPages, onTheWay, records] = await Promise.all([
+  const parents = [...new Set(tops.map(parentOf))].filter((parent) => parent !== '');
+  const [firstPages, samples, onTheWay, records] = await Promise.all([
     Promise.all(tops.map((top) => firstPage(context, top, true))),
+    Promise.all(parents.map((parent) => firstPage(context, parent, true, 1))),
     findEntries(context, hashes),
     listDirectories(context),
   ]);
   const entries = new Map([...onTheWay.values()].map((entry) => [entry.id, entry]));
+  for (const [index, parent] of parents.entries()) {
+    const sample = samples[index]?.files[0];
+    if (sample && !proves(context, sample, parent)) return wholeTree(context);
+    if (sample) entries.set(sample.id, sample);
+  }
   let cursor = '';
   for (const [index, first] of firstPages.entries()) {
     if (!first) return wholeTree(context);
@@ -97,6 +102,13 @@ export async function listTree(context: FolderContext, wanted: readonly string[]
   }
   const { files, unreadable } = openEntries(context, entries.values());
   return { files: files.sort(byPath), unreadable, records, cursor };
+}
+
+export async function listTree(context: FolderContext, wanted: readonly string[] = ['']): Promise<DatedTree> {
+  const paths = [...new Set(wanted.map(nearestValid))];
+  const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
+  const isPart = tops.length > 0 && !tops.includes('') && (await mayNamePaths(context));
+  return isPart ? partialTree(context, tops) : wholeTree(context);
 }
 
 /** Whether a file of this key lies within `path`, by its sealed path. */
@@ -122,24 +134,15 @@ function subdirectoriesIn(
 
 export async function listDirectory(context: FolderContext, typed: string): Promise<DirectoryListing> {
   const top = typed === '' ? '' : checkedPath(typed);
-  const first = await firstPage(context, top, false);
+  const mayAsk = await (top === '' ? supports(context, 'partial_listings') : mayNamePaths(context));
+  const first = mayAsk ? await firstPage(context, top, false) : undefined;
   const directories = first && subdirectoriesIn(context, first, top);
   if (first && directories && directories.length + first.files.length > 0) {
     const { files, unreadable } = openEntries(context, (await allPages(context, first, top, false)).values());
     const part = partOf({ files: files.sort(byPath), unreadable, records: [] }, top);
     return { ...childrenOf(part, top), directories, exists: true, cursor: first.changes_cursor };
   }
-  const { cursor, ...tree } = await (first ? listTree(context, [top]) : wholeTree(context));
+  const { cursor, ...tree } = await (first && top !== '' ? partialTree(context, [top]) : wholeTree(context));
   const part = partOf(tree, top);
   return { ...childrenOf(part, top), exists: top === '' || !isEmpty(part), cursor };
-}
-
-export async function isDirectory(context: FolderContext, typed: string): Promise<boolean> {
-  const path = typed === '' ? '' : checkedPath(typed);
-  if (path === '') return true;
-  const first = await firstPage(context, path, true, 1);
-  if (first?.files.some((entry) => proves(context, entry, path))) return true;
-  if (first?.files.length === 0)
-    return isDirectoryAt({ files: [], unreadable: [], records: await listDirectories(context) }, path);
-  return isDirectoryAt(await listTree(context, [path]), path);
 }

@@ -8,5 +8,5 @@ export interface Lane {
   download(file: FileVersion): Promise<AsyncIterable<Uint8Array>>;
 }
 
-/** Does all that one file needs. If it throws, no further file starts. */
+/** Does all that one file needs. If it throws, no further file starts. It must not wait for another file's. */
 export type Transfer<File> = (file: File, lane: Lane) => Promise<void>;

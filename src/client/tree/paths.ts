@@ -19,5 +19,9 @@ export function ancestorsOf(path: string): string[] {
   return [...path.matchAll(/\//g)].map((slash) => path.slice(0, slash.index));
 }
 
+/** The innermost directory above all of `paths`. */
+export const commonDirectory = (paths: readonly string[]): string =>
+  ancestorsOf(paths[0] ?? '').findLast((above) => paths.every((path) => isWithin(path, above))) ?? '';
+
 export const byPath = (a: { path: string }, b: { path: string }): number =>
   a.path < b.path ? -1 : Number(a.path > b.path);

@@ -74,14 +74,13 @@ it.each([0, 9])(
 
 type Prepare = (folder: Folder) => Promise<(options: Options) => ReturnType<Folder['send']>>;
 
-const WRITES: [name: string, attempts: number, prepare: Prepare][] = [
-  ['an upload', 3, async (folder) => (options) => folder.replace('d/a', 'next', {}, options)],
-  ['a chunk', 3, async (folder) => (await filledSession(folder)).put.bind(null, 0)],
-  ['a finalize', 2, async (folder) => (await filledSession(folder)).finalize],
-  ['a delete', 3, async (folder) => (options) => folder.delete('d/a', options)],
+const WRITES: [name: string, prepare: Prepare][] = [
+  ['an upload', async (folder) => (options) => folder.replace('d/a', 'next', {}, options)],
+  ['a chunk', async (folder) => (await filledSession(folder)).put.bind(null, 0)],
+  ['a finalize', async (folder) => (await filledSession(folder)).finalize],
+  ['a delete', async (folder) => (options) => folder.delete('d/a', options)],
   [
     'a swap',
-    3,
     async (folder) => {
       const [a, b] = await folder.files();
       return (options) => folder.rename([moveTo(a, 'd/b'), moveTo(b, 'd/a')], { atomic: true }, options);
@@ -89,17 +88,17 @@ const WRITES: [name: string, attempts: number, prepare: Prepare][] = [
   ],
 ];
 
-describe.each(WRITES)('%s', (_, attempts, prepare) => {
-  it(`succeeds on the last of its ${attempts} attempts, and gives up after them`, async () => {
-    for (const faults of [attempts - 1, Infinity]) {
+describe.each(WRITES)('%s', (_, prepare) => {
+  it('succeeds on the last of its three attempts, and gives up after them', async () => {
+    for (const faults of [2, Infinity]) {
       const folder = await newFolder();
       await folder.add('d/a', 'd/b');
       const send = await prepare(folder);
       let tries = 0;
       const count = on(isWrite, (_, proceed) => ++tries && proceed(), Infinity);
-      const answer = await send({ intercept: [count, on(isWrite, failBefore(), faults)] });
+      const answer = await send({ intercept: [count, on(isWrite, failBefore(), faults)], plan: 'paid' });
 
-      expect(tries).toBe(attempts);
+      expect(tries).toBe(3);
       expect(answer.text.includes('database_error')).toBe(faults === Infinity);
     }
   });

@@ -66,7 +66,7 @@ describe('a batch upload', () => {
       'created',
     ]);
     const [replacement] = await folder.versions(old);
-    expect((await folder.downloadVersion(replacement.seq)).text).toBe('old');
+    expect((await folder.downloadVersion(replacement.version)).text).toBe('old');
     await expectStored({ a: 'same', b: 'same', old: 'new' });
   });
 
@@ -113,7 +113,7 @@ describe('a batch upload', () => {
     ['ends in its last blob', (body) => body.slice(0, -1), 'ends within the blob of files[7]'],
     ['ends in its header', (body) => body.slice(0, 50), 'ends within its header'],
     ['goes on', (body) => new Uint8Array([...body, 0]), 'goes on after the last blob'],
-    ['breaks off', (body) => streamOf([body.slice(0, -3), new Error('reset')]), 'broke off'],
+    ['breaks off', (body) => streamOf([body.slice(0, -3), new Error('reset')]), 'cut short'],
   ])('stores nothing, and leaves no object, if the body %s', async (_, spoil, cause) => {
     const body = spoil(await batchBody(folder, numbered(8)));
     const answer = await folder.send('POST', '/upload_batch', { body });
@@ -130,7 +130,7 @@ describe('a batch upload', () => {
       'batch_too_large',
     ],
     ['a blob over 1 MiB', [['a', '', { ciphertext_size: MiB + 1 }]], {}, 'invalid_manifest'],
-    ['a signature of other hashes', [['a']], { signature: '01'.repeat(64) }, 'invalid_signature'],
+    ['a signature of other hashes', [['a']], { signature: '01'.repeat(64) }, 'invalid_manifest'],
   ])('is refused with %s before it touches a store', async (_, files, fields, error) => {
     const measured = meter();
     const body = await batchBody(folder, files, fields);

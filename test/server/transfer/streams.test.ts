@@ -178,13 +178,13 @@ describe('a blob in pieces', () => {
   it('is renamed, kept and restored whole, without a call to R2', async () => {
     await store();
     const file = await store(OTHER);
-    const [{ seq }] = await folder.versions(file);
-    expect((await folder.downloadVersion(seq)).bytes).toEqual(CONTENT);
+    const [{ version }] = await folder.versions(file);
+    expect((await folder.downloadVersion(version)).bytes).toEqual(CONTENT);
     await expectStored(OTHER);
 
     const measured = meter();
     (await folder.rename([moveTo(file, 'moved')], {}, measured)).ok;
-    (await folder.restore([{ ...seen(await folder.file('moved')), version: seq }], measured)).ok;
+    (await folder.restore([{ ...seen(await folder.file('moved')), version }], measured)).ok;
     expect(measured.cost.r2Calls).toBe(0);
     await expectStored(CONTENT);
   });

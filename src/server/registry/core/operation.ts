@@ -56,14 +56,7 @@ async function fence(db: D1Database, id: string): Promise<string | null> {
   }
 }
 
-/** What all attempts at one write may run: a request has 50 on the Free plan, and needs a few for itself. */
-const STATEMENTS_A_WRITE = 45;
-
-async function attempt(
-  db: D1Database,
-  build: (operation: Operation) => SQLWrapper[],
-  tries: number,
-): Promise<string> {
+async function attempt(db: D1Database, build: (operation: Operation) => SQLWrapper[]): Promise<string> {
   const nowMs = Date.now();
   const now = Math.floor(nowMs / 1000);
   const stamp = randomHex(8);
@@ -95,9 +88,7 @@ async function attempt(
     // A request held up this long may have had its outcome pruned, so finding none proves nothing.
     if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code !== 'database_error')
       throw withoutRetry(fault);
-    const notApplied = new NotApplied(db, fault.cause);
-    const anotherFits = (tries + 1) * (statements.length + 1) <= STATEMENTS_A_WRITE;
-    throw anotherFits ? notApplied : withoutRetry(notApplied);
+    throw new NotApplied(db, fault.cause);
   }
 }
 
@@ -106,6 +97,5 @@ export async function write<Outcome>(
   db: D1Database,
   build: (operation: Operation) => SQLWrapper[],
 ): Promise<Outcome> {
-  let tries = 0;
-  return JSON.parse(await retrying(() => attempt(db, build, ++tries)));
+  return JSON.parse(await retrying(() => attempt(db, build)));
 }

@@ -77,6 +77,11 @@ type Scalar = string | number | boolean | null;
 const arrayOf = (rows: string[]): string =>
   ['[', ...rows.flatMap((row, index) => (index > 0 ? [',', row] : row)), ']'].join('');
 
+interface Slice {
+  rows: string[];
+  bytes: number;
+}
+
 export interface JsonTable<Name extends string> {
   from: SQL;
   columns: Record<Name, SQL>;
@@ -84,7 +89,7 @@ export interface JsonTable<Name extends string> {
 
 /**
  * Any number of items as a table within one statement. D1 binds only 100 parameters, so the items travel
- * as a few JSON arrays. Join it with CROSS JOIN or LEFT JOIN, which keep it the outer loop.
+ * as a few JSON arrays, in no certain order. Join it with CROSS JOIN or LEFT JOIN, which keep it the outer loop.
  */
 export function jsonTable<Item, Name extends string>(
   items: readonly Item[],
@@ -92,21 +97,26 @@ export function jsonTable<Item, Name extends string>(
   rowOf: (item: Item, index: number) => Record<Name, Scalar>,
 ): JsonTable<Name> {
   const slices: string[] = [];
-  let rows: string[] = [];
-  let bytes = 0;
+  // Rows that take two bytes a character are kept apart, or one of them would double all the others of its slice.
+  const [narrow, wide]: [Slice, Slice] = [
+    { rows: [], bytes: 0 },
+    { rows: [], bytes: 0 },
+  ];
+  function close(slice: Slice): void {
+    slices.push(arrayOf(slice.rows));
+    Object.assign(slice, { rows: [], bytes: 0 });
+  }
   for (const [index, item] of items.entries()) {
     const values = rowOf(item, index);
     const row = narrowed(JSON.stringify(names.map((name) => values[name])));
     const rowBytes = Buffer.byteLength(row) + 1;
-    if (bytes + rowBytes > SLICE_BYTES) {
-      slices.push(arrayOf(rows));
-      rows = [];
-      bytes = 0;
-    }
-    rows.push(row);
-    bytes += rowBytes;
+    const slice = serializedBytes(row) > row.length ? wide : narrow;
+    if (slice.bytes + rowBytes > SLICE_BYTES) close(slice);
+    slice.rows.push(row);
+    slice.bytes += rowBytes;
   }
-  slices.push(arrayOf(rows));
+  close(narrow);
+  if (wide.rows.length > 0) close(wide);
 
   const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
   return {
