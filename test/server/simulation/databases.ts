@@ -16,15 +16,10 @@ export const DATABASE_EVENTS = [
 
 /** Stands before the faults of one invocation. */
 export function amongDatabases(world: World): Interceptor {
-  let last: Promise<unknown> = Promise.resolve();
   return async (call, proceed) => {
-    if (call.service !== 'd1') return proceed();
-    // The scheduler follows one call of a task at a time, so those that are made at once form a line.
-    const mine = last.then(proceed);
-    last = mine.catch(() => {});
-    const results = await mine;
+    const results = await proceed();
     // The real sizes depend on the schedules before this one.
-    if (isSurveyForPlace(call)) results[0].meta.size_after = world.random.fraction() * 1e9;
+    if (call.service === 'd1' && isSurveyForPlace(call)) results[0].meta.size_after = world.random.fraction() * 1e9;
     return results;
   };
 }

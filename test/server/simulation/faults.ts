@@ -71,9 +71,6 @@ export function unreliably(world: World, name: string, onCommit?: () => Promise<
     // The code of a dead invocation unwinds, but reaches nothing, and nobody hears its answer.
     if (fate.dead) throw new Error('The invocation has died');
     if (call.service === 'queue') return sendMessage(world, call.args[0]);
-    // An object appears when its last byte has come, so that is the moment to schedule.
-    if (call.args[1] instanceof ReadableStream) call.args[1] = await new Response(call.args[1]).arrayBuffer();
-    if (fate.dead) throw new Error('The invocation has died');
     await world.scheduler.pause();
     world.trace.push(`${name}: ${call.database ?? 'R2'} ${describe(call)}`);
 
@@ -94,14 +91,16 @@ export function unreliably(world: World, name: string, onCommit?: () => Promise<
   };
   // A task may wait for only one turn at a time, so the calls that a batch makes at once go in their order.
   let earlier: Promise<unknown> = Promise.resolve();
-  const inOrder: Interceptor = (call, proceed) => {
+  const inOrder: Interceptor = async (call, proceed) => {
     if (call.service === 'queue') return proceed();
+    // An object appears when its last byte has come, so that is the moment to schedule.
+    if (call.args[1] instanceof ReadableStream) call.args[1] = await new Response(call.args[1]).arrayBuffer();
     const result = earlier.then(proceed);
     earlier = result.catch(() => undefined);
     return result;
   };
   const databases = world.databases > 1 ? [amongDatabases(world)] : [];
-  return { fate, intercept: [inOrder, ...databases, interceptor] };
+  return { fate, lastCall: () => earlier, intercept: [inOrder, ...databases, interceptor] };
 }
 
 async function runJob(world: World, name: string, run: (intercept: Interceptor[]) => Promise<unknown>) {

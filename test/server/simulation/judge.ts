@@ -12,8 +12,9 @@ type Send = (options: Options) => Promise<Answer>;
 /** Gives undefined if the request died. */
 export async function request(world: World, name: string, send: Send, onCommit?: () => Promise<void>) {
   const startDay = world.daysPassed;
-  const { fate, intercept } = unreliably(world, name, onCommit);
+  const { fate, lastCall, intercept } = unreliably(world, name, onCommit);
   const answer = await send({ ...world.settings, intercept });
+  await lastCall();
   world.trace.push(`${name} answers ${fate.dead ? 'nothing' : answer.status}`);
   if (fate.dead) return undefined;
   const outlived = answer.text.includes('took more than a day');
