@@ -13,6 +13,8 @@ test('the library exports these names and no others', () => {
     'generateRecoveryPhrase',
     'openFolder',
     'openKeyFile',
+    'openLink',
+    'openShares',
     'parseRecoveryPhrase',
     'recordMove',
     'recordRemoval',

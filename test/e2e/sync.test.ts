@@ -66,9 +66,11 @@ test.each([
     const running = machines[victim].start(['sync', 'tree', '--server', proxy]);
     const folder = await machines.laptop.folder();
     const arrived = async () =>
-    victim === 'laptop' ? (await folder.list()).files : Object.keys(machines.desktop.tree()).filter((path) => path in files);
-  await expect.poll(async () => count > 1 && (await arrived()).length > 4, { timeout: 30_000 }).toBe(true);
-  running.child.kill('SIGKILL');
+      victim === 'laptop'
+        ? (await folder.list()).files
+        : Object.keys(machines.desktop.tree()).filter((path) => path in files);
+    await expect.poll(async () => count > 1 && (await arrived()).length > 4, { timeout: 30_000 }).toBe(true);
+    running.child.kill('SIGKILL');
     expect((await running.ended).code).toBeNull();
 
     const rest = await machines[victim].sync();

@@ -19,7 +19,8 @@ export function amongDatabases(world: World): Interceptor {
   return async (call, proceed) => {
     const results = await proceed();
     // The real sizes depend on the schedules before this one.
-    if (call.service === 'd1' && isSurveyForPlace(call)) results[0].meta.size_after = world.random.fraction() * 1e9;
+    if (call.service === 'd1' && isSurveyForPlace(call))
+      results[0].meta.size_after = world.random.fraction() * 1e9;
     return results;
   };
 }
