@@ -12,18 +12,19 @@ import { MiB } from '../../src/protocol/limits.ts';
 import { heapGauge, residentMemory } from './memory.ts';
 import { neutralEnvironment, type Place, scratchDirectory } from './run.ts';
 
-// Sends a file through `put` and `get`, at two sizes. Memory is flat if the larger one, which is eight
-// times the size, needs little more of it than the smaller.
+// Sends a file through `put` and `get`, at two sizes. The larger has more bytes than 32 bits can count, and
+// needs twice its size on the disk. Memory is flat if it needs little more of that than the smaller.
 
-const [SMALL_MIB, LARGE_MIB] = [128, 1024];
-/** In MiB. Holding the file would take 896 more. */
+const [SMALL_MIB, LARGE_MIB] = [128, 4200];
+/** In MiB. */
 const ALLOWED_GROWTH = {
   client: 128,
   worker: 32,
-  // The runtime also plays R2, and grows with the size of one put even under a Worker that does nothing
-  // else. Its figure is here to catch a file held in a stream's buffers, which the Worker's would miss.
+  // The runtime also plays R2, and keeps some of what passes through it. Its figure is here to catch a file
+  // held in a stream's buffers, which the Worker's would miss.
   runtime: 448,
 };
+const CLIENT_MIB = 300;
 const SIDES = ['client', 'worker', 'runtime'] as const;
 const ACCOUNT = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
 const ADMIN_TOKEN = 'an-admin-token-for-this-check';
@@ -123,6 +124,7 @@ const rows = DIRECTIONS.flatMap((name) => [
 const heading = ['Peaks in MiB', 'seconds', 'client, resident', "Worker's heap", 'local runtime, resident'];
 console.log(table([heading, ...rows]).join('\n'));
 for (const name of DIRECTIONS) {
+  assert(large[name].client < CLIENT_MIB, `the client took ${large[name].client.toFixed(0)} MiB in ${name}`);
   for (const side of SIDES) {
     const growth = large[name][side] - small[name][side];
     assert(growth < ALLOWED_GROWTH[side], `the ${side} grew by ${growth.toFixed(0)} MiB in ${name}`);

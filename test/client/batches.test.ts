@@ -5,14 +5,7 @@ import { utf8 } from '../../src/protocol/bytes.ts';
 import { failBefore, on } from '../support/intercept.ts';
 import { fetchWorker } from '../support/worker.ts';
 import { textOf } from './support/bytes.ts';
-import {
-  intercept,
-  loseAnswers,
-  newAccount,
-  offeringNothing,
-  recording,
-  store,
-} from './support/folders.ts';
+import { intercept, loseAnswers, newAccount, offeringNothing, recording, store } from './support/folders.ts';
 
 const numbered = (count: number) =>
   Array.from({ length: count }, (_, index) => `d/${String(index).padStart(3, '0')}`);

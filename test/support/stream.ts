@@ -11,8 +11,8 @@ export const streamRequest = (path: string, fields: object = {}) => ({
   ...fields,
 });
 
-export function chunkHeaders(index: number, body: Uint8Array) {
-  const hasher = pieceHasher(index * CHUNK);
+export function chunkHeaders(index: number, body: Uint8Array, chunkSize = CHUNK) {
+  const hasher = pieceHasher(index * chunkSize);
   hasher.update(body);
   return { 'X-Chunk-Hash': hasher.hex(), 'X-Chunk-Bytes': `${body.length}` };
 }

@@ -1,6 +1,6 @@
-import { afterAll, describe, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { CURRENT, RELEASES } from './support/builds.ts';
-import { shareFiles, syncTogether } from './support/mixed-clients.ts';
+import { shareFiles, syncTogether, transferInBulk } from './support/mixed-clients.ts';
 import { expectCleanAudit, openSite } from './support/site.ts';
 import { tourCommandLine, tourLibrary } from './support/tours.ts';
 
@@ -12,5 +12,10 @@ describe.for(RELEASES)('the new server, with the clients of $name', (release) =>
   test('the library works', () => tourLibrary(site, release));
   test('it reads and changes what the new client wrote, and the reverse', () => shareFiles(site, release));
   test('a mixed pair of syncing machines settles', () => syncTogether(site, release));
+  test('it downloads what went up in a batch, and a file in pieces', async () => {
+    expect(await transferInBulk(site, release)).toEqual(
+      expect.arrayContaining(['/download_batch', '/upload/stream', '/upload_batch']),
+    );
+  });
   test('the audit is clean', () => expectCleanAudit(site));
 });

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CURRENT, RELEASES } from './support/builds.ts';
 import { initMachine } from './support/machine.ts';
-import { shareFiles, syncTogether } from './support/mixed-clients.ts';
+import { shareFiles, syncTogether, transferInBulk } from './support/mixed-clients.ts';
 import { expectCleanAudit, openSite, type Site } from './support/site.ts';
 import { tourCommandLine, tourLibrary } from './support/tours.ts';
 
@@ -28,6 +28,9 @@ describe.for(RELEASES)('the server of $name, with the new clients', (release) =>
   test('they read and change what the released client wrote, and the reverse', () =>
     shareFiles(site, release));
   test('a mixed pair of syncing machines settles', () => syncTogether(site, release));
+  test("many files and a large one go by HCFS's own routes", async () => {
+    expect(await transferInBulk(site, release)).toEqual(['/download', '/upload', '/upload/session']);
+  });
   test('the share commands say that it has no shares', async () => {
     const machine = await initMachine(CURRENT, await site.newAccount());
     await (await machine.folder()).upload('file', Buffer.from('text'));

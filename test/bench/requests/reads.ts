@@ -29,6 +29,26 @@ export const reads: Example[] = [
     prepare: ({ folder }) => folder.get('get_state', '?offset=10000'),
   },
   {
+    route: ofFolder('list_directory'),
+    detail: '20 subfolders',
+    prepare: ({ folder }) => folder.get('list_directory'),
+    verify: ({ folders }) => assert.equal(folders.length, 20),
+  },
+  {
+    route: ofFolder('list_directory'),
+    detail: '1,000 files',
+    repeats: 10,
+    prepare: ({ folder }) => folder.get('list_directory', '?path=d1&limit=1000'),
+    verify: ({ files }) => assert.equal(files.length, 1000),
+  },
+  {
+    route: ofFolder('find_files'),
+    detail: '1 file',
+    prepare: async ({ folder, uploaded }) =>
+      folder.get('find_files', `?path_hashes=${(await uploaded()).fileId}`),
+    verify: ({ files }) => assert.equal(files.length, 1),
+  },
+  {
     route: ofFolder('changes'),
     detail: 'none',
     repeats: 50,

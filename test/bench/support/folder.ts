@@ -105,7 +105,21 @@ export async function newFolder(
   await ask(json('POST', '/register_folder', { label }));
   if (seed)
     await runtime.seedFolder(runtime.db, { account, folderHash: hash, sealedBytes: SEALED_BYTES, ...seed });
-  return { runtime, account, hash, token, request, json, get, upload, openSession, rename, list };
+  return {
+    runtime,
+    account,
+    hash,
+    ids,
+    token,
+    request,
+    json,
+    get,
+    manifest,
+    upload,
+    openSession,
+    rename,
+    list,
+  };
 }
 
 /** The folder that the command line and the library use unless told otherwise. */

@@ -61,3 +61,21 @@ export async function syncTogether(site: Site, release: Build): Promise<void> {
     });
   }
 }
+
+/** Gives the routes by which the new client's files went up and came down. */
+export async function transferInBulk(site: Site, release: Build): Promise<string[]> {
+  const modern = await initMachine(CURRENT, await site.newAccount());
+  const old = await joinMachine(release, modern);
+  const small = Array.from({ length: 20 }, (_, index) => [`small/${index}`, `file ${index}`]);
+  const tree = { ...Object.fromEntries(small), large: largeText() };
+  modern.write('tree', tree);
+  const earlier = site.requests.length;
+  await modern.json('put', 'tree');
+  await modern.json('get', 'tree', 'copy');
+  const routes = site.requests
+    .slice(earlier)
+    .flatMap(({ path }) => path.match(/^\/(up|down)load(_batch|\/session$|\/stream$)?/)?.[0] ?? []);
+  await old.json('get', 'tree', 'copy');
+  for (const machine of [modern, old]) expectTree(machine.at('copy'), tree);
+  return [...new Set(routes)].sort();
+}
