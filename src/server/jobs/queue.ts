@@ -12,13 +12,16 @@ import { cleanUp, isAnyDue } from './cleanup.ts';
 
 /** The first release's messages name none, and mean the only one that it had. */
 const message = z
-  .object({ databases: z.array(z.int().min(1).max(MOST_DATABASES)).min(1) })
+  .object({
+    databases: z.array(z.int().min(1).max(MOST_DATABASES)).min(1),
+    waited: z.literal(true).optional(),
+  })
   .catch({ databases: [1] });
 
-export async function requestCleanup(env: Env, databases: number[]): Promise<void> {
+export async function requestCleanup(env: Env, databases: number[], waited?: true): Promise<void> {
   if (databases.length === 0) return;
   try {
-    await env.CLEANUP.send({ databases });
+    await env.CLEANUP.send({ databases, ...(waited && { waited }) });
   } catch (error) {
     log('error', 'cleanup_not_queued', describeError(error));
   }
@@ -40,18 +43,21 @@ async function takeTurn(
   try {
     const stores = { db: databaseOf(env, number), bucket: env.BLOBS };
     const isMoreLeft = await cleanUp(stores, retentionDaysOf(env), passes);
-    await requestCleanup(env, isMoreLeft ? [...waiting, number] : waiting);
+    await requestCleanup(env, isMoreLeft ? [...waiting, number] : waiting, true);
     return undefined;
   } catch (error) {
     logFailure(trigger, number, error);
-    await requestCleanup(env, waiting);
+    await requestCleanup(env, waiting, true);
     return { error };
   }
 }
 
 /** If it throws, the queue delivers its messages again, so it does not once it has sent others on. */
 export async function consume(env: Env, bodies: unknown[]): Promise<void> {
-  const numbers = [...new Set(bodies.flatMap((body) => message.parse(body).databases))];
+  const messages = bodies.map((body) => message.parse(body));
+  // A list that was sent on arrives behind what a busy database sent meanwhile, which would always go first.
+  const inTurn = [...messages.filter(({ waited }) => waited), ...messages];
+  const numbers = [...new Set(inTurn.flatMap(({ databases }) => databases))];
   const failure = await takeTurn(env, 'queue', numbers);
   if (failure && numbers.length === 1) throw failure.error;
 }

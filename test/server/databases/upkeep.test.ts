@@ -53,8 +53,21 @@ describe('the clean-up', () => {
     const watched = watch();
     await runConsumer([{ databases: [2] }, { databases: [3, 2] }, { databases: [1] }], watched);
     expect(new Set(watched.asked)).toEqual(new Set(['DB_2']));
-    expect(watched.messages).toEqual([{ databases: [3, 1] }]);
+    expect(watched.messages).toEqual([{ databases: [3, 1], waited: true }]);
     expect(await garbageOfEach()).toEqual([1, 0, 1]);
+  });
+
+  it('gives each its turn, although a busy one sends a message during every invocation', async () => {
+    const many = 'with recursive n(i) as (select 1 union all select i + 1 from n where i < 2500)';
+    await rowsIn(env.DB, `${many} insert into garbage (blob_key, due_at) select i, 0 from n`);
+    await leaveGarbageOnEach();
+    let sentOn = [{ databases: [2] }, { databases: [3] }];
+    for (const _ of [1, 2, 3]) {
+      const watched = watch();
+      await runConsumer([{ databases: [1] }, ...sentOn], watched);
+      sentOn = watched.messages;
+    }
+    expect((await garbageOfEach()).slice(1)).toEqual([0, 0]);
   });
 
   it.each([{ look: true }, null, { databases: [] }, { databases: ['x'] }])(
@@ -73,7 +86,7 @@ describe('the clean-up', () => {
     const logged = vi.spyOn(console, 'error');
     await runConsumer([{ databases: [2, 3] }], outage);
     await expect(runConsumer([{ databases: [2] }], outage)).rejects.toThrow('The database failed');
-    expect(messages).toEqual([{ databases: [3] }]);
+    expect(messages).toEqual([{ databases: [3], waited: true }]);
     expect(JSON.parse(logged.mock.lastCall[0])).toMatchObject({ event: 'cleanup_failed', database: 'DB_2' });
 
     for (const _ of [1, 3]) await expect(runCron(outage)).rejects.toThrow('The database failed');
