@@ -71,8 +71,12 @@ async function write(world: World, share: Shared, { kind, send, ttl, mayRefuse }
   denied = isRefusal || SAYS_NOT_APPLIED.test(answer?.text ?? '');
   if (denied) world.check(!changed, `${name} applied, and was answered ${answer.text}`);
   else world.note(`unanswered write to a share is ${changed ? 'whole' : 'absent'}`);
+  // A completion looks again after its commit, and the share may expire in between.
   if (isRefusal)
-    world.check(!metItLive && mayRefuse(answer.status), `${name} was wrongly refused: ${answer.text}`);
+    world.check(
+      !(metItLive && isLive(share)) && mayRefuse(answer.status),
+      `${name} was wrongly refused: ${answer.text}`,
+    );
   if (answer?.status === 404) world.note('a write finds its share gone');
   return false;
 }
