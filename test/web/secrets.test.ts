@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { deriveFolderKeys } from '../../src/client/crypto/keys.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
-import { act, button, choose, dialog, field, link, unlock } from './support/controls.ts';
+import { act, button, choose, dialog, field, link, row, unlock } from './support/controls.ts';
 import { driveWith, store } from './support/drive.ts';
 import { recordingRelay } from './support/relay.ts';
 import { downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
@@ -101,5 +101,15 @@ it('names no directory to the server once names are to be hidden, though none is
   });
   await link(page, 'hidden-first.txt').waitFor();
   expect(await folder.find('hidden-directory/hidden-first.txt')).toMatchObject({ namesHidden: true });
+  expect(sent.join()).not.toContain('hidden-');
+});
+
+it('hides the name of a file that moves into a directory which another device has hidden meanwhile', async () => {
+  const { page, folder, sent } = await driveWith({ 'seen.txt': 'a' });
+  await link(page, 'seen.txt').waitFor();
+  await store(folder, { 'hidden-directory/hidden-first.txt': 'b' }, { hideName: true });
+  await row(page, 'seen.txt').dragTo(row(page, 'hidden-directory'));
+  await button(page, 'Undo').waitFor();
+  expect(await folder.find('hidden-directory/seen.txt')).toMatchObject({ namesHidden: true });
   expect(sent.join()).not.toContain('hidden-');
 });

@@ -75,6 +75,7 @@ export async function watch(
   folder: Folder,
   cursor: string,
   restart: () => Promise<string>,
+  onChanges: (found: Changes) => void,
   signal: AbortSignal,
 ): Promise<void> {
   let since: string | undefined = cursor;
@@ -85,6 +86,7 @@ export async function watch(
       const wait = isRestart || connection.get() === 'offline' ? 0 : LIMITS.longPollSeconds;
       const found: Changes = await folder.withSignal(signal).changes(since, { wait });
       since = found.cursor;
+      onChanges(found);
       noteOutcome();
       if (isRestart || found.changes.length > 0 || found.directoriesChanged) refresh();
       await pause(BETWEEN_CHANGES_MS);

@@ -1,8 +1,10 @@
 import { useCallback, useEffect, useMemo, useState } from 'react';
+import type { Changes } from '../../client/folder/changes.ts';
 import { type Folder, openFolder } from '../../client/folder/folder.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { Loaded } from '../use-async.ts';
-import { type Catalog, catalogOf } from './catalog/catalog.ts';
+import { catalogued } from './catalog/catalog.ts';
+import { mirrorOf } from './catalog/mirror.ts';
 import { hasHiddenNames, type Sample, type Session, sampleFolder } from './gate/session.ts';
 import { noteOutcome, useLive, watch } from './live.ts';
 
@@ -20,9 +22,7 @@ export interface Workspace {
   mayChange(file: { uploadedBy: string } | undefined): boolean;
   /** Comes before a write: an account's first folder is made only when there is something to put in it. */
   register(): Promise<unknown>;
-  /** Whether new files hide their names. At first they do where the folder's files do. */
-  hidesNames: boolean;
-  chosenHiding: boolean | undefined;
+  /** Sets `folder.hideNames`, which until then is true where any of the folder's files hides its name. */
   setHidesNames(hide: boolean): void;
   showPlainFiles(): void;
 }
@@ -47,11 +47,19 @@ export function useFolders({ client, folders: atFirst }: Session): FolderInfo[] 
   return folders;
 }
 
+interface Opened extends Sample {
+  /** Both are at hand, so that no write goes through the wrong one while the other opens. */
+  showing: Folder;
+  hiding: Folder;
+  mirror: ReturnType<typeof mirrorOf>;
+}
+
 /** For one folder: a component that calls it is keyed by the label. */
 export function useWorkspace(session: Session, label: string, isRegistered: boolean): Loaded<Workspace> {
   const [allowPlain, setAllowPlain] = useState(false);
   const [chosenHiding, chooseHiding] = useState<boolean>();
-  const [opened, setOpened] = useState<Sample & Catalog & { hidesNames: boolean }>();
+  const [opened, setOpened] = useState<Opened>();
+  const [hasHidden, setHasHidden] = useState(false);
 
   // Live, so that a failure is tried again. Once the folder is open, its watcher takes over.
   const open = useMemo(() => {
@@ -59,25 +67,31 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
     return async (signal: AbortSignal): Promise<void> => {
       if (isOpen) return;
       const { connection, phrase } = session;
-      const [folder, sample, hidesNames] = await Promise.all([
-        openFolder({ ...connection, phrase, label, allowPlain }),
+      const options = { ...connection, phrase, label, allowPlain };
+      const [showing, hiding, sample, anyHidden] = await Promise.all([
+        openFolder(options),
+        openFolder({ ...options, hideNames: true }),
         sampleFolder(session, label),
         hasHiddenNames(session, label),
       ]);
       signal.throwIfAborted();
       isOpen = true;
-      const catalog = catalogOf(folder, hidesNames);
-      setOpened({ ...sample, ...catalog, hidesNames });
+      setHasHidden(anyHidden);
+      setOpened({ ...sample, showing, hiding, mirror: mirrorOf(showing) });
       const restart = async (): Promise<string> => (await sampleFolder(session, label)).cursor;
-      if (isRegistered) void watch(catalog.folder, sample.cursor, restart, signal);
+      function noteHidden({ changes }: Changes): void {
+        if (changes.some(({ file }) => file?.namesHidden)) setHasHidden(true);
+      }
+      if (isRegistered) void watch(showing, sample.cursor, restart, noteHidden, signal);
     };
   }, [session, label, allowPlain, isRegistered]);
   const { error } = useLive(open);
 
   const value = useMemo((): Workspace | undefined => {
     if (!opened) return undefined;
-    const { folder, opens } = opened;
-    if (chosenHiding) opened.expectHiddenNames();
+    const { showing, hiding, mirror, opens } = opened;
+    const hides = chosenHiding ?? hasHidden;
+    const folder = catalogued(hides ? hiding : showing, mirror, hides || hasHidden);
     const { access, actor, recoverable, retention_days: keptDays } = session.identity;
     const canWrite = access !== 'read' && opens !== false;
     return {
@@ -89,11 +103,9 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
       mayDiscard: keptDays > 0 || !recoverable,
       mayChange: (file) => canWrite && (access !== 'own' || (file?.uploadedBy ?? actor) === actor),
       register: async () => isRegistered || (await folder.info()) || folder.register('Web drive'),
-      hidesNames: chosenHiding ?? opened.hidesNames,
-      chosenHiding,
       setHidesNames: chooseHiding,
       showPlainFiles: () => setAllowPlain(true),
     };
-  }, [session, opened, chosenHiding, isRegistered]);
+  }, [session, opened, chosenHiding, hasHidden, isRegistered]);
   return { value, error };
 }

@@ -1,5 +1,5 @@
 import type { Folder } from '../../../client/folder/folder.ts';
-import { ancestorsOf, byPath, parentOf } from '../../../client/tree/paths.ts';
+import { ancestorsOf, byPath, commonDirectory, parentOf } from '../../../client/tree/paths.ts';
 import type { RemoteTree } from '../../../client/tree/tree.ts';
 
 // Work on a selection should cost what the selection holds, however large the folder around it is.
@@ -8,11 +8,6 @@ import type { RemoteTree } from '../../../client/tree/tree.ts';
 const LISTED_APART = 16;
 
 const parentsOf = (paths: readonly string[]): string[] => [...new Set(paths.map(parentOf))];
-
-/** The innermost directory above all of `paths`. */
-export function commonDirectory([first = '', ...others]: readonly string[]): string {
-  return ancestorsOf(first).findLast((above) => others.every((path) => path.startsWith(`${above}/`))) ?? '';
-}
 
 /** Tells whether a path is one of `tops`, or beneath one. */
 export function withinAny(tops: readonly string[]): (path: string) => boolean {

@@ -77,8 +77,8 @@ function Nothing({ query, exists, onChoose }: NothingProps): ReactNode {
   );
 }
 
-export function FilesView({ workspace: opened, place }: { workspace: Workspace; place: Place }): ReactNode {
-  const { folder, canWrite } = opened;
+export function FilesView({ workspace, place }: { workspace: Workspace; place: Place }): ReactNode {
+  const { folder, canWrite } = workspace;
   const { label, path } = place;
   const query = place.search?.trim() ?? '';
   const isSearch = query !== '';
@@ -103,9 +103,6 @@ export function FilesView({ workspace: opened, place }: { workspace: Workspace; 
   const settled = useDeferredValue(query);
   const rows = useMemo(() => sorted(contents?.entriesFor(settled) ?? [], order), [contents, settled, order]);
 
-  // Another device may have begun to hide names since the folder was opened.
-  const hidesNames = opened.chosenHiding ?? (opened.hidesNames || rows.some(({ file }) => file?.namesHidden));
-  const workspace = { ...opened, hidesNames };
   const chooser = useRef<HTMLInputElement>(null);
   const { receiving, onDrag } = useDrops(workspace, path);
   useShortcuts(({ key }) => {

@@ -16,11 +16,11 @@ import { upload } from '../transfers/upload.ts';
 import type { Workspace } from '../workspace.ts';
 import { rewindAction } from './actions.tsx';
 
-function newDirectory({ folder, hidesNames, register }: Workspace, parent: string): Promise<unknown> {
+function newDirectory({ folder, register }: Workspace, parent: string): Promise<unknown> {
   return askName({
     title: 'New directory',
     verb: 'Create',
-    hint: hidesNames ? 'Names are hidden here, so it is kept only once it holds a file.' : undefined,
+    hint: folder.hideNames ? 'Names are hidden here, so it is kept only once it holds a file.' : undefined,
     async submit(name) {
       const problem = nameProblem(name);
       if (problem) throw new Error(`The name ${problem}.`);
@@ -28,7 +28,7 @@ function newDirectory({ folder, hidesNames, register }: Workspace, parent: strin
       if (!isEmpty(partOf(await folder.listTree([path]), path)))
         throw new Error(`“${name}” already exists here.`);
       // The record of an empty directory would tell the server its name.
-      if (hidesNames) return go({ view: 'files', label: folder.label, path });
+      if (folder.hideNames) return go({ view: 'files', label: folder.label, path });
       await register();
       await folder.addDirectories([path]);
       refresh();
@@ -37,13 +37,14 @@ function newDirectory({ folder, hidesNames, register }: Workspace, parent: strin
 }
 
 function directoryActions(workspace: Workspace, path: string): Action[] {
-  const { folder, canWrite, hidesNames, setHidesNames } = workspace;
+  const { folder, canWrite, setHidesNames } = workspace;
+  const hidesNames = folder.hideNames;
   const whole = { ...directoryEntry(path), name: leafOf(path) || folder.label };
   const downloadAll = { label: 'Download all', icon: Download, run: () => download(folder, [whole]) };
   if (!canWrite) return [downloadAll];
   function toggleHiding(): void {
     setHidesNames(!hidesNames);
-    tell(`The server will ${hidesNames ? '' : 'not '}see the names of files that you add.`);
+    tell(`The server will ${hidesNames ? '' : 'not '}see the names of files that you add, rename or move.`);
   }
   return [
     downloadAll,

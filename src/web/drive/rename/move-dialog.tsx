@@ -1,13 +1,12 @@
 import { ArrowUp, ChevronRight } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { joinPaths, leafOf, parentOf } from '../../../client/tree/paths.ts';
+import { commonDirectory, joinPaths, leafOf, parentOf } from '../../../client/tree/paths.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { FileIcon } from '../../ui/file-icon.tsx';
 import { Alert, Loading } from '../../ui/states.tsx';
 import { useAttempt, useLoaded } from '../../use-async.ts';
-import { commonDirectory } from '../catalog/parts.ts';
 import { describe, type Entry } from '../list/entries.ts';
 import { moveInto } from './edits.ts';
 

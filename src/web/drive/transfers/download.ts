@@ -2,10 +2,9 @@ import { makeZip, predictLength } from 'client-zip';
 import type { RemoteFile } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
 import { BATCHED_BYTES } from '../../../client/folder/upload-many.ts';
-import { leafOf, relativeTo } from '../../../client/tree/paths.ts';
+import { commonDirectory, leafOf, relativeTo } from '../../../client/tree/paths.ts';
 import { type Download, save, withProgress } from '../../download/save.ts';
 import { contentsOf } from '../catalog/contents.ts';
-import { commonDirectory } from '../catalog/parts.ts';
 import { type Entry, modifiedMsOf } from '../list/entries.ts';
 import { type Job, runJob } from './jobs.ts';
 

@@ -36,7 +36,7 @@ export async function planUploads(
   into: string,
   sources: Sources,
 ): Promise<Plan | undefined> {
-  const { folder, hidesNames, mayChange, mayDiscard, keptDays } = workspace;
+  const { folder, mayChange, mayDiscard, keptDays } = workspace;
   const placed = (path: string): string => joinPaths(into, path).normalize('NFC');
   const wanted = sources.files.map(({ path, file }) => ({ path: placed(path), file }));
   const empty = sources.emptyDirectories.map(placed);
@@ -76,7 +76,7 @@ export async function planUploads(
     if (!replaces || answer === 'replace') return { ...upload, replaces };
     return answer === 'skip' ? [] : { ...upload, path: freePath(upload.path, taken) };
   });
-  const records = hidesNames
+  const records = folder.hideNames
     ? []
     : empty.filter((path) => !pathProblem(path) && !clashOf(`${path}/`, stored, new Set()));
   return { uploads, records, problems };

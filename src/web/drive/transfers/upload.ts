@@ -14,7 +14,7 @@ const titleOf = ([first, ...others]: { path: string }[]): string =>
   first && others.length === 0 ? leafOf(first.path) : counted(others.length + (first ? 1 : 0), 'file');
 
 async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSignal): Promise<void> {
-  const { session, hidesNames, register } = workspace;
+  const { session, register } = workspace;
   const left = new Set(plan.uploads);
   job.problems = [...plan.problems];
   job.totalFiles = plan.uploads.length;
@@ -35,7 +35,6 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
     try {
       await lane.upload(path, file, {
         replaces,
-        hideName: hidesNames,
         attributes: { modifiedMs: file.lastModified },
         onProgress,
       });
@@ -53,7 +52,8 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
       job.movingBytes = bytes;
     });
     const { connection, phrase } = session;
-    const folder = await openFolder({ ...connection, phrase, label: workspace.folder.label, fetch, signal });
+    const { label, hideNames } = workspace.folder;
+    const folder = await openFolder({ ...connection, phrase, label, hideNames, fetch, signal });
     await register();
     await transferAll(folder, plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
     await folder.addDirectories(plan.records);
