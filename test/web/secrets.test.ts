@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { deriveFolderKeys } from '../../src/client/crypto/keys.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 import { act, button, choose, dialog, field, link, row, unlock } from './support/controls.ts';
-import { driveWith, store } from './support/drive.ts';
+import { driveWith, expectNames, store } from './support/drive.ts';
 import { recordingRelay } from './support/relay.ts';
 import { downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
 
@@ -104,12 +104,22 @@ it('names no directory to the server once names are to be hidden, though none is
   expect(sent.join()).not.toContain('hidden-');
 });
 
-it('hides the name of a file that moves into a directory which another device has hidden meanwhile', async () => {
+it('hides the names of what it moves and renames, once another device has hidden one', async () => {
   const { page, folder, sent } = await driveWith({ 'seen.txt': 'a' });
   await link(page, 'seen.txt').waitFor();
+  await folder.addDirectories(['made']);
+  await store(folder, { 'made/b.txt': 'b' });
   await store(folder, { 'hidden-directory/hidden-first.txt': 'b' }, { hideName: true });
   await row(page, 'seen.txt').dragTo(row(page, 'hidden-directory'));
   await button(page, 'Undo').waitFor();
   expect(await folder.find('hidden-directory/seen.txt')).toMatchObject({ namesHidden: true });
+
+  await act(page, 'made', 'Rename');
+  await field(page, 'New name').fill('hidden-now');
+  await page.keyboard.press('Enter');
+  await expectNames(page, ['hidden-directory', 'hidden-now']);
+  await button(page, 'Undo').click();
+  await page.getByText('Undone.').waitFor();
+  await expectNames(page, ['hidden-directory', 'made']);
   expect(sent.join()).not.toContain('hidden-');
 });

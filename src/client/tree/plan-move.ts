@@ -3,7 +3,7 @@ import type { UnreadableFile } from '../folder/files.ts';
 import { type Move, splitMoves } from '../folder/move-batches.ts';
 import { collisionsOf } from './collisions.ts';
 import { ancestorsOf, isWithin, joinPaths, relativeTo } from './paths.ts';
-import { clashOf, type Problem, type RemoteTree } from './tree.ts';
+import { clashOf, directoriesOf, type Problem, type RemoteTree } from './tree.ts';
 
 /** A file or a directory, and the path that it is to have. */
 export interface Relocation {
@@ -51,11 +51,12 @@ export function planMove(
     return to === undefined ? [] : { file, to };
   });
   const oldRecords = tree.records.filter((path) => !stays(path));
-  const newRecords = oldRecords.flatMap((path) => target(path) || []);
+  // A record would give a hidden name away, and a directory that holds files does without one.
+  const held = directoriesOf(hideNames ? moves.map(({ file }) => file.path) : [], []);
+  const needed = oldRecords.filter((path) => !held.has(path));
+  const newRecords = needed.flatMap((path) => target(path) || []);
   if (hideNames && newRecords.length > 0) {
-    throw refusal(
-      `${oldRecords[0]} is recorded by name, which cannot be hidden; move it without hiding names`,
-    );
+    throw refusal(`${needed[0]} is recorded by name, which cannot be hidden; move it without hiding names`);
   }
 
   const staying = new Set(tree.files.map((file) => file.path).filter(stays));

@@ -53,7 +53,7 @@ export async function applyRenaming(
     carryOut(folder, {
       batches: folder.splitMoves(back),
       oldRecords: addedRecords,
-      newRecords: plan.oldRecords,
+      newRecords: folder.hideNames ? [] : plan.oldRecords,
     }),
   );
 }
