@@ -73,5 +73,5 @@ test("the library's examples work as they are printed", async () => {
 
   const { code, stdout, stderr } = await startProgram([process.execPath, 'try.mjs'], { cwd: project }).ended;
   expect(code, stderr).toBe(0);
-  expect(stdout).toMatch(/^Hello\n\[ 'notes\/today\.txt' \]\n(\d+%\n)*100%\n/);
+  expect(stdout).toMatch(/^Hello\n\[ 'notes\/today\.txt' \]\n40 files\n(\d+%\n)*100%\nline 1000\n/);
 });

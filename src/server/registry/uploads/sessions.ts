@@ -178,7 +178,7 @@ export async function abortSession(db: D1Database, id: string): Promise<void> {
 
 export const isExpired = (now: number): SQL => lte(sessions.expires_at, now);
 
-/** Each may hold 900 chunks. */
+/** Each may hold thousands of chunks. */
 const EXPIRED_SESSIONS_A_PASS = 10;
 
 export async function dropExpiredSessions(db: D1Database): Promise<void> {
