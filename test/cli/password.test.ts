@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { openWithPassword } from '../../src/cli/settings/key.ts';
-import { passwordIn } from '../../src/cli/settings/password.ts';
+import { choosePassword, passwordIn } from '../../src/cli/settings/password.ts';
 import { sealKeyFile } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
@@ -51,6 +51,14 @@ test('the variable comes before the file, and that before the command, which mus
   expect(await given()).toBe('a file');
   vi.stubEnv('HCFS_PASSWORD', 'a variable');
   expect(await given()).toBe('a variable');
+});
+
+test('a new password is without the spaces around it in a file, and as it is in a variable', async () => {
+  const chosen = async () => choosePassword(await passwordIn('HCFS_PASSWORD'), 'HCFS_PASSWORD');
+  inFile('a secret \r\n');
+  expect(await chosen()).toBe('a secret');
+  vi.stubEnv('HCFS_PASSWORD', ' spaced ');
+  expect(await chosen()).toBe(' spaced ');
 });
 
 test.each([

@@ -49,7 +49,7 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
   const labels = await labelsToCheck(client, labelOf(command));
   if (!restore && !force) await assertNothingEncrypted(client, labels);
   const given = await givenPassword(command);
-  const password = given?.password ?? (await choosePassword('HCFS_PASSWORD'));
+  const password = await choosePassword(given, 'HCFS_PASSWORD');
   const phrase = restore ? await readPhrase() : generateRecoveryPhrase();
   if (restore && !force) await assertPhraseFits(client, labels, phrase);
 

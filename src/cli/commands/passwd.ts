@@ -14,8 +14,7 @@ async function passwd(_flags: unknown, command: Command): Promise<void> {
   const current = await readKeyText(command);
   const given = await givenPassword(command);
   const phrase = await openWithPassword(current, given);
-  const password =
-    (await passwordIn('HCFS_NEW_PASSWORD'))?.password ?? (await choosePassword('HCFS_NEW_PASSWORD'));
+  const password = await choosePassword(await passwordIn('HCFS_NEW_PASSWORD'), 'HCFS_NEW_PASSWORD');
   const next = await sealKeyFile(phrase, password);
 
   // The questions may have stood for hours, and what is there now may be the only copy of another key.

@@ -64,8 +64,10 @@ export async function givenPassword(command: Command): Promise<GivenPassword | u
 export const waysToGive = (variable: Variable): string =>
   `set ${variable}, ${variable}_FILE or ${variable}_COMMAND, or run this on a terminal`;
 
-/** Has a new password typed twice. `variable` is what could have given it. */
-export async function choosePassword(variable: Variable): Promise<string> {
+/** The given one, or else one that is typed twice. `variable` is what could have given it. */
+export async function choosePassword(given: GivenPassword | undefined, variable: Variable): Promise<string> {
+  // Its owner cannot see the spaces that an editor or `echo` left, and would never type them.
+  if (given) return /_(FILE|COMMAND)$/.test(given.source) ? given.password.trim() : given.password;
   if (!canAskAside()) {
     throw new Failure(`the key file needs a new password; ${waysToGive(variable)}`, 'missing_setting');
   }
