@@ -7,10 +7,10 @@ import { compileWorker } from '../src/cli/runtime/compile.ts';
 import { compilePages } from '../src/cli/runtime/compile-pages.ts';
 import { bundledMiniflare, bundleMiniflare } from './bundle-miniflare.ts';
 
-// Builds dist/, which only the package needs: a checkout runs its source. `prepare` is the one hook that
-// an install from git runs, but npm also runs it for `npm ci` and `npx`, which should not wait for a build.
-const { npm_lifecycle_event: hook, npm_command: command } = process.env;
-if (hook === 'prepare' && (command === 'ci' || command === 'exec')) process.exit(0);
+// Builds dist/. `prepare` is the one hook that an install from git runs, but npm also runs it for `npx` and
+// `npm ci`. A checkout runs its source, and needs only the library built, for a script that imports it by name.
+const preparingFor = process.env.npm_lifecycle_event === 'prepare' ? process.env.npm_command : undefined;
+if (preparingFor === 'exec') process.exit(0);
 
 const root = resolve(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -18,6 +18,7 @@ rmSync(dist, { recursive: true, force: true });
 
 const tsc = join(root, 'node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { cwd: root, stdio: 'inherit' });
+if (preparingFor === 'ci') process.exit(0);
 
 // The command line is bundled, because loading its hundreds of modules takes longer than most commands do.
 // Its pieces stay in one directory, two below package.json, where they look for that and for the Worker.
