@@ -10,9 +10,9 @@ import { readWorkerSetup } from '../src/cli/runtime/compile.ts';
 import { holdDataDirectory } from '../src/cli/runtime/data-directory.ts';
 import { prepareDatabases, statePathOf } from '../src/cli/runtime/databases.ts';
 import { askedDatabases } from '../src/cli/settings/databases.ts';
+import { localVariables } from '../src/cli/settings/variables.ts';
 import { databaseBinding, databaseName, databaseNumbers } from '../src/protocol/databases.ts';
 import { DRIVE_PATH } from '../src/protocol/pages.ts';
-import { retentionProblem } from '../src/protocol/retention.ts';
 import { root, wranglerCli } from './wrangler.ts';
 
 const DEFAULT_PORT = '8787';
@@ -28,8 +28,12 @@ if (!/^[1-9]\d*$/.test(port) || Number(port) > 65535)
   fail(`PORT must be from 1 to 65535, not ${JSON.stringify(port)}.`);
 const url = `http://127.0.0.1:${port}`;
 
-const badRetention = retentionProblem(process.env.RETENTION_DAYS);
-if (badRetention) fail(`${badRetention}.`);
+let variables: Record<string, string>;
+try {
+  variables = localVariables();
+} catch (error) {
+  fail(`${(error as Error).message}.`);
+}
 
 // npm runs scripts in the project's root, but a relative path means where the user typed it.
 const dataDirectory = process.env.HCFS_DATA_DIR
@@ -83,14 +87,8 @@ function setting(name: string, value: string): string {
 
 // A file, because a command line is visible to every user of the machine.
 const settings = join(scratch, 'settings.env');
-writeFileSync(
-  settings,
-  setting('DEVELOPMENT_MODE', 'on') +
-    setting('ADMIN_TOKEN', adminToken) +
-    setting('DATABASE_LIMIT_MB', process.env.DATABASE_LIMIT_MB ?? '') +
-    setting('REPEAT_REGISTRATION', process.env.REPEAT_REGISTRATION ?? '') +
-    setting('RETENTION_DAYS', process.env.RETENTION_DAYS ?? ''),
-);
+const values = Object.entries({ ...variables, DEVELOPMENT_MODE: 'on', ADMIN_TOKEN: adminToken });
+writeFileSync(settings, values.map(([name, value]) => setting(name, value)).join(''));
 
 /** Migrates them as `serve` does, and gives their number. */
 async function prepare(): Promise<number> {

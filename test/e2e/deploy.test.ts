@@ -8,7 +8,7 @@ import { awaitReady } from '../../src/cli/deploy/ready.ts';
 import { deploy, type Order } from '../../src/cli/deploy/steps.ts';
 import { type Deployable, loadDeployable } from '../../src/cli/runtime/deployable.ts';
 import { type Account, answer, inDatabase, readAccount, writeAccount } from './support/cloudflare.ts';
-import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
+import { removeTemporaryDirectories, runCli, startProgram, temporaryDirectory } from './support/processes.ts';
 import { expectFailure } from './support/shared-server.ts';
 
 let deployable: Deployable;
@@ -95,6 +95,18 @@ test('the command refuses a short admin token and an unknown variable before it 
   expectFailure(await runCli(['deploy', '--var', 'DEVELOPMENT_MODE=on'], { env }), 'Give NAME=VALUE');
   expect(account.now().changes).toEqual([]);
 });
+
+test.each(['--dry-run', '--name=other'])(
+  '`npm run deploy %s`, whose flag npm keeps, deploys nothing',
+  async (flag) => {
+    const account = newAccount({ failing: '.' });
+    const env = { ...standIn(account.home), npm_config_update_notifier: 'false' };
+    const options = { env, cwd: join(import.meta.dirname, '../..') };
+    const { code, stderr } = await startProgram(['npm', 'run', 'deploy', flag], options).ended;
+    expect(stderr).toContain(`npm kept ${flag.split('=')[0]} for itself`);
+    expect(code).toBe(1);
+  },
+);
 
 test('an upgrade from the first release migrates, and keeps the admin token and the variables', async () => {
   const account = newAccount();

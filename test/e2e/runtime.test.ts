@@ -15,6 +15,13 @@ afterAll(removeTemporaryDirectories);
 const developmentFolder = (server: string) =>
   openFolder({ server, account: '5Dev', token: '5Dev', phrase: PHRASE });
 
+test.each([
+  ['RETENTION_DAYS', '30d'],
+  ['DATABASE_LIMIT_MB', '500MB'],
+])('serve does not start with %s=%s', async (name, value) => {
+  expectFailure(await runCli(['serve', '--port', '0'], { env: { [name]: value } }), `${name} must be a`);
+});
+
 test('serve keeps its files across a restart, and names a port or a data directory that is taken', async () => {
   const first = await startServer({ dev: true });
   onTestFinished(first.stop);

@@ -10,6 +10,7 @@ import { Failure } from '../failure.ts';
 import { askedDatabases } from '../settings/databases.ts';
 import { flagsOf } from '../settings/settings.ts';
 import { readTextFile } from '../settings/text-files.ts';
+import { VARIABLES } from '../settings/variables.ts';
 import { print, report, wantsJson, warn } from '../terminal/output.ts';
 import { canAsk } from '../terminal/prompts.ts';
 
@@ -23,7 +24,6 @@ interface DeployFlags {
 }
 
 const LOCATIONS = ['weur', 'eeur', 'apac', 'oc', 'wnam', 'enam'];
-const VARIABLES = ['RETENTION_DAYS', 'DATABASE_LIMIT_MB', 'REPEAT_REGISTRATION'];
 
 function addVariable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const [, name = '', value = ''] = /^(\w+)=(.*)$/.exec(text) ?? [];
@@ -50,6 +50,17 @@ function givenAdminToken(command: Command): string | undefined {
   );
 }
 
+/** Without `--` before them, npm keeps the flags for itself, and a dry run would be a real one. */
+function checkFlagsArrived({ options }: Command): void {
+  if (process.env.npm_lifecycle_event !== 'deploy') return;
+  const kept = options.find((option) => process.env[`npm_config_${option.name().replaceAll('-', '_')}`]);
+  if (!kept) return;
+  throw new Failure(
+    `npm kept ${kept.long} for itself, so nothing was deployed; put -- before the flags, as in \`npm run deploy -- --dry-run\``,
+    'usage',
+  );
+}
+
 const nextSteps = (server: string): string[] => [
   `The drive is at ${server}${DRIVE_PATH}`,
   'Next, with ADMIN_TOKEN set, make a token for an account of your naming, and set up this machine with it:',
@@ -59,6 +70,7 @@ const nextSteps = (server: string): string[] => [
 
 async function deployCommand(flags: DeployFlags, command: Command): Promise<void> {
   const { name, location, dryRun = false } = flags;
+  checkFlagsArrived(command);
   // A wrangler environment would be a second Worker on the first one's stores.
   if (process.env.CLOUDFLARE_ENV) throw new Failure('unset CLOUDFLARE_ENV, and pass --name instead', 'usage');
   // The variables of a local server, HCFS_DATABASES among them, never change a deployment.

@@ -4,10 +4,10 @@ import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
 import { DRIVE_PATH } from '../../protocol/pages.ts';
-import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../failure.ts';
 import { askedDatabases } from '../settings/databases.ts';
 import { optionalSetting } from '../settings/settings.ts';
+import { localVariables } from '../settings/variables.ts';
 import { report, warn } from '../terminal/output.ts';
 
 interface ServeFlags {
@@ -41,9 +41,7 @@ function checkRuntime(): void {
 }
 
 async function serve(flags: ServeFlags, command: Command): Promise<void> {
-  const { DATABASE_LIMIT_MB = '', REPEAT_REGISTRATION = '', RETENTION_DAYS = '' } = process.env;
-  const problem = retentionProblem(RETENTION_DAYS);
-  if (problem) throw new Failure(problem);
+  const variables = localVariables();
   const asked = askedDatabases(flags.databases);
   checkRuntime();
   // Miniflare is slow to load, and no other command needs it.
@@ -52,7 +50,6 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const adminToken = given ?? randomHex(24);
   const dataDirectory = dataDirectoryOf(flags);
   const { port, dev = false } = flags;
-  const variables = { DATABASE_LIMIT_MB, REPEAT_REGISTRATION, RETENTION_DAYS };
   const settings = { port, dev, adminToken, dataDirectory, variables, databases: asked, onLog: warn };
   const { url, databases } = await startLocalServer(settings);
   report(

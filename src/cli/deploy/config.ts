@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { databaseBinding, databaseName, databaseNumbers, MOST_DATABASES } from '../../protocol/databases.ts';
-import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../failure.ts';
+import { checkVariables } from '../settings/variables.ts';
 
 const database = z.looseObject({
   binding: z.string(),
@@ -77,15 +77,6 @@ function renamed(
 /** Workers of one account that have the same number here count each other's requests. */
 const limiterNamespace = (name: string): string =>
   String((createHash('sha256').update(`hcfs-edge ${name}`).digest().readUInt32BE() >>> 2) + 1);
-
-function checkVariables({ RETENTION_DAYS = '', DATABASE_LIMIT_MB = '' }: Record<string, unknown>): void {
-  const problem = retentionProblem(String(RETENTION_DAYS));
-  if (problem) throw new Failure(problem, 'usage');
-  const megabytes = Number(DATABASE_LIMIT_MB);
-  if (DATABASE_LIMIT_MB !== '' && !(megabytes > 0 && Number.isFinite(megabytes))) {
-    throw new Failure('DATABASE_LIMIT_MB must be a number of megabytes, such as 500', 'usage');
-  }
-}
 
 /** The project's wrangler.toml, with the operator's choices. */
 export function configFor(shipped: unknown, { name, overrides = {}, variables }: Choices): WranglerConfig {
