@@ -79,6 +79,25 @@ test.each([1, 99])('%i lost answers neither double nor lose a file, and hide no 
   expect((await folder.list()).files.map((file) => file.revisionSeq)).toEqual(PATHS.map(() => 1));
 });
 
+test.each([false, true])(
+  "a batch over the Worker's CPU time goes file by file, unless it was committed first: %s",
+  async (isCommitted) => {
+    const { routes, fetch } = recording(
+      intercept('_batch', async (pass) => {
+        if (isCommitted) await (await pass()).arrayBuffer();
+        return new Response('error code: 1102', { status: 503 });
+      }),
+    );
+    const folder = await (await newAccount()).open({ fetch });
+    expect(await uploadAll(folder)).toEqual(asThemselves(PATHS));
+    expect(routes.filter((route) => route.startsWith('upload'))).toEqual([
+      'upload_batch',
+      ...(isCommitted ? [] : PATHS.map(() => 'upload')),
+    ]);
+    expect(await downloadAll(folder, (await folder.list()).files)).toEqual(asThemselves(PATHS));
+  },
+);
+
 test.each(['put', 'get'])(
   'a fault of R2 at one %s costs a second request for that file alone',
   async (method) => {

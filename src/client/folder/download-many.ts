@@ -2,7 +2,7 @@ import { createView } from '@noble/hashes/utils.js';
 import { byteReader } from '../../protocol/byte-reader.ts';
 import { BATCH_LIMITS, LIMITS } from '../../protocol/limits.ts';
 import { DOWNLOAD_RESULTS, LENGTH_BYTES } from '../../protocol/schemas/batches.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError, hasCode } from '../errors.ts';
 import { piecesOf } from '../http/answers.ts';
 import { backOff } from '../http/retry.ts';
 import type { FolderContext } from './context.ts';
@@ -48,10 +48,15 @@ export async function* downloadMany(
 ): AsyncGenerator<AsyncIterable<Uint8Array>> {
   for (let [done, failures] = [0, 1]; done < files.length; ) {
     const batch = files.slice(done, done + BATCH_LIMITS.transfer.entries);
-    const response = await context.client.downloadBatch(
-      context.hash,
-      batch.map((file) => ({ path_hash: file.pathHash, revision_id: file.revisionId })),
-    );
+    const wanted = batch.map((file) => ({ path_hash: file.pathHash, revision_id: file.revisionId }));
+    const response = await context.client.downloadBatch(context.hash, wanted).catch((error: unknown) => {
+      if (!hasCode(error, 'worker_limit')) throw error;
+    });
+    if (!response) {
+      // The Free plan's CPU time is enough for a small file, but not for a batch.
+      for (const file of files.slice(done)) yield downloadFile(context, file);
+      return;
+    }
     try {
       for await (const blob of blobsIn(response, batch.length)) {
         yield downloadFile(context, files[done++] as FileVersion, blob && once(blob));

@@ -5,18 +5,22 @@ import { batchUploadText } from '../../protocol/signed-texts.ts';
 import type { Client } from '../client.ts';
 import { blobSize } from '../crypto/cipher.ts';
 import { sign } from '../crypto/keys.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError, hasCode } from '../errors.ts';
 import { backOff } from '../http/retry.ts';
+import { inParallel } from '../pool.ts';
 import { inBatches } from './batches.ts';
 import { type Content, sourceOf } from './content.ts';
 import { type FolderContext, settleWrite } from './context.ts';
 import type { FileVersion } from './files.ts';
 import { findEntries } from './listing.ts';
 import { type BlobFacts, type Destination, describeUpload, recognise, versionOf } from './manifest.ts';
-import { aim, sealWhole, type UploadOptions } from './upload.ts';
+import { aim, sealWhole, type UploadOptions, uploadFile } from './upload.ts';
 
 /** Above this, a file's own request costs little beside its bytes. */
 export const BATCHED_BYTES = 512 * KiB;
+
+/** Of a batch whose files have to go alone. */
+const ALONE_AT_ONCE = 4;
 
 export interface Upload extends Pick<UploadOptions, 'replaces' | 'hideName' | 'attributes'> {
   path: string;
@@ -38,6 +42,16 @@ async function seal(folder: FolderContext, upload: Upload, position: number): Pr
   const { facts, pieces } = await sealWhole(context, sourceOf(upload.content));
   const entry = { ...describeUpload(context, destination, facts), ciphertext_size: blobSize(facts.size) };
   return { position, destination, facts, pieces, entry };
+}
+
+/** A batch that is too much for the Worker would be so again, and each try leaves its blobs to be swept. */
+function givingUpAtWorkerLimit(context: FolderContext): FolderContext {
+  const { connection } = context;
+  function onFailedAttempt(error: HcfsError): void {
+    connection.onFailedAttempt?.(error);
+    if (error.code === 'worker_limit') throw error;
+  }
+  return { ...context, connection: { ...connection, onFailedAttempt } };
 }
 
 /** After a lost answer, a second try finds the files of the first in its way. A look tells them from others'. */
@@ -75,7 +89,7 @@ async function sendOnce(context: FolderContext, batch: Sealed[]): Promise<Result
         new HcfsError('unreachable', 'the answer was lost, and the file is not there'),
     );
   }
-  return settleWrite(context, write, look, (results) =>
+  return settleWrite(givingUpAtWorkerLimit(context), write, look, (results) =>
     results.some((result) => result instanceof HcfsError),
   );
 }
@@ -131,5 +145,13 @@ export async function uploadMany(
       for (const { position } of batch) settled[position] ??= { status: 'rejected', reason };
     });
   }
+  // The Free plan's CPU time is enough for a small file, but not for a batch.
+  await inParallel([...uploads.entries()], ALONE_AT_ONCE, async ([position, upload]) => {
+    const result = settled[position];
+    if (result?.status !== 'rejected' || !hasCode(result.reason, 'worker_limit')) return;
+    [settled[position]] = await Promise.allSettled([
+      uploadFile(context, upload.path, upload.content, upload),
+    ]);
+  });
   return settled;
 }
