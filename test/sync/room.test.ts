@@ -39,6 +39,17 @@ test('what cannot fit is not requested, holds up nothing, and arrives once there
   expect(desktop.tree()).toEqual(files);
 });
 
+test('files of one batch that do not fit together do not wait for each other', async () => {
+  const { desktop, remote } = await syncedPair({});
+  remote.offers.batch_transfers = true;
+  desktop.limits.capacity = 100_000;
+  for (let index = 0; index < 12; index++) remote.put(`file${index}`, 'x'.repeat(30_000));
+  const { downloaded, failed } = await desktop.sync();
+  expect([downloaded.length, failed.length, remote.batched.downloads]).toEqual([3, 9, 12]);
+  await desktop.sync();
+  expect(remote.batched.downloads).toBe(12);
+});
+
 test('a real disk tells its room, also for a directory that is yet to be made', () => {
   const room = nodeDisk(temporaryDirectory()).room('not/yet');
   expect(room > 0 && Number.isFinite(room)).toBe(true);

@@ -6,10 +6,10 @@ import { relativeTo } from '../../client/tree/paths.ts';
 import type { RemoteTree } from '../../client/tree/tree.ts';
 import { applyAttributes, hasAttributes } from '../../disk/attributes.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
-import { withRoom } from '../../disk/room.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
-import { type Writer, writeFile } from '../../disk/writer.ts';
+import type { Writer } from '../../disk/writer.ts';
 import { foldCase } from '../../protocol/text.ts';
+import { fetchFile } from '../../sync/execute/fetch-file.ts';
 import { Failure } from '../failure.ts';
 import { attempt } from '../problems.ts';
 import { problemOf } from '../remote/tree.ts';
@@ -53,15 +53,8 @@ export async function getFiles(
       if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
       return 'unchanged';
     }
-    const { stat } = await withRoom(disk, path, file.size, async () =>
-      writeFile(writer, {
-        path,
-        hash,
-        content: await lane.download(file),
-        attributes,
-        replaces: existing && { ...existing, hash: '' },
-      }),
-    );
+    const replaces = existing && { ...existing, hash: '' };
+    const { stat } = await fetchFile(lane, file, writer, { path, hash, attributes, replaces });
     if (hasTwin(file)) twinsOnDisk.add(stat.inode);
     return existing ? 'replaced' : 'added';
   };

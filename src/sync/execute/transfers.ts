@@ -1,11 +1,10 @@
 import { type Lane, transferAll } from '../../client/transfer/schedule.ts';
-import { withRoom } from '../../disk/room.ts';
 import { stampOf } from '../../disk/stamps.ts';
 import { uploadFromDisk } from '../../disk/upload.ts';
-import { writeFile } from '../../disk/writer.ts';
 import { seenAfter } from '../plan/attributes.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
+import { fetchFile } from './fetch-file.ts';
 import { checkpointsOn } from './resume.ts';
 import { amendRecord, attempt, isInPlace, type Run, stepTaken } from './run.ts';
 
@@ -57,9 +56,7 @@ async function download(run: Run, outcome: WithRemote, lane: Lane): Promise<void
   const { local, remote, path } = outcome;
   const { id, hash } = remote;
   const incoming = { path, hash, replaces: local, attributes: outcome.attributes?.apply };
-  const file = await withRoom(run.writer.disk, path, remote.size, async () =>
-    writeFile(run.writer, { ...incoming, content: await lane.download(toVersion(remote)) }),
-  );
+  const file = await fetchFile(lane, toVersion(remote), run.writer, incoming);
   run.synced.files.set(id, { id, path, hash, identity: file.identity, seen: seenAfter(outcome, file) });
   run.report.downloaded.push(path);
   run.report.counts.bytesDown += remote.size;

@@ -20,7 +20,8 @@ const textOf = async (content: ContentSource) => Buffer.from(await content.read(
  * exactly. It checks no path, so it can also play a server that lies. The end-to-end tests use the real one.
  */
 export function memoryServer() {
-  const offers = { attributes: true };
+  const offers = { attributes: true, batch_transfers: false };
+  const batched = { downloads: 0 };
   let data = {
     registered: false,
     byPath: new Map<string, Stored>(),
@@ -93,6 +94,14 @@ export function memoryServer() {
       if (current?.revisionId !== file.revisionId) throw new HcfsError('conflict', 'the file has changed');
       yield Buffer.from(current.text);
     },
+    batches: {
+      upload: (uploads) =>
+        Promise.allSettled(uploads.map((each) => server.upload(each.path, each.content, each))),
+      async *download(files) {
+        batched.downloads += files.length;
+        for (const file of files) yield server.download(file);
+      },
+    },
     splitMoves,
     async move(moves) {
       if (!fitsOneBatch(moves)) throw new HcfsError('batch_too_large', 'too many moves');
@@ -133,6 +142,7 @@ export function memoryServer() {
   return {
     server,
     offers,
+    batched,
     put: (path: string, text: string, attributes?: Attributes): void =>
       void store(path, text, data.byPath.get(path), attributes),
     attributesOf: (path: string) => data.byPath.get(path)?.attributes,
