@@ -124,6 +124,24 @@ it('holds back plain files until asked, and names files of another phrase', asyn
   await expectNames(page, ['mine.txt', 'plain.txt']);
 });
 
+it("opens for the phrase of one file among many of another's, and for no phrase by a plain file", async () => {
+  const { token, folder, machine } = await newAccount();
+  const theirs = await machine.folder({ phrase: generateRecoveryPhrase() });
+  const plain = await machine.folder({ label: 'a plain one' });
+  await Promise.all([folder.register(), plain.register()]);
+  await plain.uploadPlain('plain.txt', Buffer.from('p'));
+  await Promise.all(Array.from({ length: 26 }, (_, index) => theirs.upload(`f${index}`, Buffer.from('o'))));
+  await store(folder, { mine: 'a' });
+
+  const { page } = await visit(`${server}/drive/`);
+  await unlock(page, token, generateRecoveryPhrase());
+  await expectAlert(page, 'wrong recovery phrase');
+  await unlock(page, token, PHRASE);
+  await expectNames(page, ['mine']);
+  await choose(page, 'Upload files', { name: 'f0', mimeType: 'text/plain', buffer: Buffer.from('b') });
+  await page.getByText('a file that is not shown has this name').waitFor();
+});
+
 it('says when a list could not be read again, and when the token has been revoked', async () => {
   const { page, folder, account, allow } = await driveWith({ 'a.txt': 'a' });
   allow(/status of 40[01]/);

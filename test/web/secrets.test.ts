@@ -91,6 +91,9 @@ it('names no directory to the server once names are to be hidden, though none is
   const { page, folder, sent } = await driveWith({ 'seen.txt': 'a' });
   await button(page, 'More').click();
   await page.getByRole('menuitem', { name: 'Hide names of new files' }).click();
+  await link(page, 'Links').click();
+  await page.getByText('No links').waitFor();
+  await link(page, 'default').click();
   await button(page, 'New directory').click();
   await field(page, 'Name').fill('hidden-directory');
   await page.keyboard.press('Enter');
@@ -110,6 +113,10 @@ it('hides the names of what it moves and renames, once another device has hidden
   await folder.addDirectories(['made']);
   await store(folder, { 'made/b.txt': 'b' });
   await store(folder, { 'hidden-directory/hidden-first.txt': 'b' }, { hideName: true });
+  await button(page, 'More').click();
+  await page.getByRole('menuitem', { name: 'Show names of new files' }).waitFor();
+  await page.keyboard.press('Escape');
+  await expectNames(page, ['hidden-directory', 'made', 'seen.txt']);
   await row(page, 'seen.txt').dragTo(row(page, 'hidden-directory'));
   await button(page, 'Undo').waitFor();
   expect(await folder.find('hidden-directory/seen.txt')).toMatchObject({ namesHidden: true });

@@ -2,10 +2,11 @@ import { useCallback, useEffect, useMemo, useState } from 'react';
 import type { Changes } from '../../client/folder/changes.ts';
 import { type Folder, openFolder } from '../../client/folder/folder.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import { createStore, useStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';
 import { catalogued } from './catalog/catalog.ts';
 import { mirrorOf } from './catalog/mirror.ts';
-import { hasHiddenNames, type Sample, type Session, sampleFolder } from './gate/session.ts';
+import { cursorOf, hasHiddenNames, type Session } from './gate/session.ts';
 import { noteOutcome, useLive, watch } from './live.ts';
 
 /** The open folder, and what this token and phrase may do in it. */
@@ -47,7 +48,11 @@ export function useFolders({ client, folders: atFirst }: Session): FolderInfo[] 
   return folders;
 }
 
-interface Opened extends Sample {
+/** By label. It outlives a folder's view, or a look at another would end the hiding unnoticed. */
+const hidingChoices = createStore<ReadonlyMap<string, boolean>>(new Map());
+
+interface Opened {
+  isOfAnotherPhrase: boolean;
   /** Both are at hand, so that no write goes through the wrong one while the other opens. */
   showing: Folder;
   hiding: Folder;
@@ -57,7 +62,7 @@ interface Opened extends Sample {
 /** For one folder: a component that calls it is keyed by the label. */
 export function useWorkspace(session: Session, label: string, isRegistered: boolean): Loaded<Workspace> {
   const [allowPlain, setAllowPlain] = useState(false);
-  const [chosenHiding, chooseHiding] = useState<boolean>();
+  const chosenHiding = useStore(hidingChoices).get(label);
   const [opened, setOpened] = useState<Opened>();
   const [hasHidden, setHasHidden] = useState(false);
 
@@ -68,42 +73,43 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
       if (isOpen) return;
       const { connection, phrase } = session;
       const options = { ...connection, phrase, label, allowPlain };
-      const [showing, hiding, sample, anyHidden] = await Promise.all([
-        openFolder(options),
+      const showing = await openFolder(options);
+      const restart = (): Promise<string> => cursorOf(session, label);
+      const [hiding, isOfAnotherPhrase, cursor, anyHidden] = await Promise.all([
         openFolder({ ...options, hideNames: true }),
-        sampleFolder(session, label),
+        showing.isOfAnotherPhrase(),
+        restart(),
         hasHiddenNames(session, label),
       ]);
       signal.throwIfAborted();
       isOpen = true;
       setHasHidden(anyHidden);
-      setOpened({ ...sample, showing, hiding, mirror: mirrorOf(showing) });
-      const restart = async (): Promise<string> => (await sampleFolder(session, label)).cursor;
+      setOpened({ isOfAnotherPhrase, showing, hiding, mirror: mirrorOf(showing) });
       function noteHidden({ changes }: Changes): void {
         if (changes.some(({ file }) => file?.namesHidden)) setHasHidden(true);
       }
-      if (isRegistered) void watch(showing, sample.cursor, restart, noteHidden, signal);
+      if (isRegistered) void watch(showing, cursor, restart, noteHidden, signal);
     };
   }, [session, label, allowPlain, isRegistered]);
   const { error } = useLive(open);
 
   const value = useMemo((): Workspace | undefined => {
     if (!opened) return undefined;
-    const { showing, hiding, mirror, opens } = opened;
+    const { showing, hiding, mirror, isOfAnotherPhrase } = opened;
     const hides = chosenHiding ?? hasHidden;
     const folder = catalogued(hides ? hiding : showing, mirror, hides || hasHidden);
     const { access, actor, recoverable, retention_days: keptDays } = session.identity;
-    const canWrite = access !== 'read' && opens !== false;
+    const canWrite = access !== 'read' && !isOfAnotherPhrase;
     return {
       session,
       folder,
-      isOfAnotherPhrase: opens === false,
+      isOfAnotherPhrase,
       canWrite,
       keptDays,
       mayDiscard: keptDays > 0 || !recoverable,
       mayChange: (file) => canWrite && (access !== 'own' || (file?.uploadedBy ?? actor) === actor),
       register: async () => isRegistered || (await folder.info()) || folder.register('Web drive'),
-      setHidesNames: chooseHiding,
+      setHidesNames: (hide) => hidingChoices.set(new Map(hidingChoices.get()).set(folder.label, hide)),
       showPlainFiles: () => setAllowPlain(true),
     };
   }, [session, opened, chosenHiding, hasHidden, isRegistered]);

@@ -1,10 +1,8 @@
 import { type Client, type ClientOptions, createClient } from '../../../client/client.ts';
-import { openShortBlob } from '../../../client/crypto/cipher.ts';
-import { deriveFolderKeys, folderHashOf } from '../../../client/crypto/keys.ts';
+import { folderHashOf } from '../../../client/crypto/keys.ts';
 import { parseRecoveryPhrase } from '../../../client/crypto/phrase.ts';
 import { HcfsError, unlessNotFound } from '../../../client/errors.ts';
 import { whoami } from '../../../client/whoami.ts';
-import { hexToBytes } from '../../../protocol/bytes.ts';
 import type { Whoami } from '../../../protocol/schemas/admin.ts';
 import type { FolderInfo } from '../../../protocol/schemas/folders.ts';
 import { server } from '../../mount.tsx';
@@ -24,33 +22,10 @@ export interface Session {
   folders: FolderInfo[];
 }
 
-/** What a folder's first few files tell about it. */
-export interface Sample {
-  /** Undefined if none of them is encrypted. */
-  opens: boolean | undefined;
-  cursor: string;
-}
-
 const SAMPLE_FILES = 25;
 
-export async function sampleFolder(
-  { client, phrase }: Pick<Session, 'client' | 'phrase'>,
-  label: string,
-): Promise<Sample> {
-  const [{ files, changes_cursor: cursor }, { secret }] = await Promise.all([
-    client.getState(folderHashOf(label), { limit: SAMPLE_FILES }),
-    deriveFolderKeys(phrase, label),
-  ]);
-  function opens(sealedPath: string): boolean {
-    try {
-      openShortBlob(secret, hexToBytes(sealedPath));
-      return true;
-    } catch {
-      return false;
-    }
-  }
-  const sealed = files.map((file) => file.encrypted_path).filter(Boolean);
-  return { opens: sealed.length > 0 ? sealed.some(opens) : undefined, cursor };
+export async function cursorOf({ client }: Session, label: string): Promise<string> {
+  return (await client.getState(folderHashOf(label), { limit: 1 })).changes_cursor;
 }
 
 export async function hasHiddenNames({ client }: Session, label: string): Promise<boolean> {
@@ -60,11 +35,19 @@ export async function hasHiddenNames({ client }: Session, label: string): Promis
 
 /** The server keeps nothing of a phrase, so only files can tell. An account without any takes every phrase. */
 async function checkPhrase(session: Session): Promise<void> {
+  const { client, connection, phrase, folders } = session;
+  // The first screen does without most of the library.
+  const { openFolder } = await import('../../../client/folder/folder.ts');
   let isRefused = false;
-  for (const { label } of session.folders.filter((folder) => folder.file_count > 0)) {
-    const { opens } = await sampleFolder(session, label);
-    if (opens) return;
-    isRefused ||= opens === false;
+  for (const { label } of folders.filter((folder) => folder.file_count > 0)) {
+    const folder = await openFolder({ ...connection, phrase, label });
+    const [isOfAnother, { files }] = await Promise.all([
+      folder.isOfAnotherPhrase(),
+      client.getState(folder.hash, { limit: SAMPLE_FILES }),
+    ]);
+    // Plain files speak for no phrase.
+    if (!isOfAnother && files.some((file) => file.encrypted && file.encrypted_path !== '')) return;
+    isRefused ||= isOfAnother;
   }
   if (!isRefused) return;
   throw new HcfsError(
