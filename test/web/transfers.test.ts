@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { temporaryDirectory } from '../e2e/support/processes.ts';
 import { act, button, choose, dialog, field, select } from './support/controls.ts';
-import { driveWith, expectAlert, expectNames, stored } from './support/drive.ts';
+import { driveWith, expectAlert, expectNames, store, stored } from './support/drive.ts';
 import { admin, downloaded, expectAccessible } from './support/visit.ts';
 
 const text = (name: string, content: string) => ({
@@ -167,4 +167,20 @@ it('says that the account is full, sends the rest on Retry, and asks before Lock
   await button(page, 'Lock').click();
   await button(dialog(page), 'Lock').click();
   await field(page, 'Token').waitFor();
+});
+
+it('keeps both of two files of one name, and asks anew on Retry about one that changed meanwhile', async () => {
+  const { page, folder, allow } = await driveWith({ 'a.txt': 'old' });
+  await choose(page, 'Upload files', [text('twin.txt', 'one'), text('twin.txt', 'two')]);
+  await expect.poll(() => stored(folder)).toMatchObject({ 'twin.txt': 'one', 'twin (2).txt': 'two' });
+
+  allow(/status of 409/);
+  await choose(page, 'Upload files', text('a.txt', 'mine'));
+  await button(dialog(page), 'Replace').waitFor();
+  await store(folder, { 'a.txt': 'theirs' });
+  await button(dialog(page), 'Replace').click();
+  await page.getByText('changed on another device').waitFor();
+  await button(page, 'Retry').click();
+  await button(dialog(page), 'Keep both').click();
+  await expect.poll(() => stored(folder)).toMatchObject({ 'a.txt': 'theirs', 'a (2).txt': 'mine' });
 });

@@ -1,7 +1,7 @@
 import type { RemoteFile } from '../../../client/folder/files.ts';
 import { joinPaths } from '../../../client/tree/paths.ts';
 import { clashOf, directoriesOf, type Problem } from '../../../client/tree/tree.ts';
-import { pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
+import { pathHash, pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
 import type { Workspace } from '../workspace.ts';
 import { askToReplace } from './replace-dialog.tsx';
 import type { Sources } from './sources.ts';
@@ -13,6 +13,7 @@ export interface Upload {
 }
 
 export interface Plan {
+  into: string;
   uploads: Upload[];
   records: string[];
   problems: Problem[];
@@ -50,13 +51,21 @@ export async function planUploads(
   const stored = new Map(tree.files.map((file) => [file.path, file]));
   const directories = directoriesOf(stored.keys(), tree.records);
 
+  const unreadable = new Set(tree.unreadable.map((file) => file.pathHash));
+
   const problems: Plan['problems'] = [];
   const possible = wanted.filter(({ path }) => {
-    const clash = clashOf(path, stored, directories);
+    const clash = unreadable.has(pathHash(path))
+      ? 'a file that is not shown has this name'
+      : clashOf(path, stored, directories);
     if (clash) problems.push({ path, message: clash });
     return !clash;
   });
-  const existing = possible.flatMap(({ path }) => stored.get(path) ?? []);
+  // Files from several directories, as a search gives them, may share a name. The first keeps it.
+  const firsts = new Map(possible.toReversed().map((upload) => [upload.path, upload]));
+  const existing = possible.flatMap((upload) =>
+    firsts.get(upload.path) === upload ? (stored.get(upload.path) ?? []) : [],
+  );
   const answer =
     existing.length === 0
       ? 'skip'
@@ -68,16 +77,25 @@ export async function planUploads(
   if (!answer) return undefined;
 
   // The new names lie beside the old ones, where nothing has been listed yet.
-  const beside = answer === 'keep both' ? await folder.listDirectory(into) : { files: [], directories: [] };
+  const needsNames = answer === 'keep both' || firsts.size < possible.length;
+  const beside = needsNames ? await folder.listDirectory(into) : { files: [], directories: [] };
   const paths = [...beside.files, ...beside.directories, ...tree.files, ...wanted].map(({ path }) => path);
   const taken = new Set([...paths, ...directoriesOf(paths, tree.records)]);
   const uploads = possible.flatMap((upload): Upload | [] => {
     const replaces = stored.get(upload.path);
-    if (!replaces || answer === 'replace') return { ...upload, replaces };
-    return answer === 'skip' ? [] : { ...upload, path: freePath(upload.path, taken) };
+    if (replaces && answer === 'skip') return [];
+    const keepsName = firsts.get(upload.path) === upload && (!replaces || answer === 'replace');
+    return keepsName ? { ...upload, replaces } : { ...upload, path: freePath(upload.path, taken) };
   });
-  const records = folder.hideNames
-    ? []
-    : empty.filter((path) => !pathProblem(path) && !clashOf(`${path}/`, stored, new Set()));
-  return { uploads, records, problems };
+  const records = empty.filter((path) => {
+    const invalid = pathProblem(path);
+    const message = folder.hideNames
+      ? 'an empty directory is not kept where names are hidden'
+      : invalid
+        ? `the path ${invalid}`
+        : clashOf(`${path}/`, stored, new Set());
+    if (message) problems.push({ path, message });
+    return !message;
+  });
+  return { into, uploads, records, problems };
 }

@@ -21,7 +21,7 @@ function statusOf(job: Job): string {
   if (state === 'cancelled')
     return direction === 'up' && files > 0 ? `Cancelled after ${count}` : 'Cancelled';
   if (state === 'done') return direction === 'up' ? 'Uploaded' : 'Downloaded';
-  if (state === 'failed') return error ?? `${counted(problems.length, 'file')} left out`;
+  if (state === 'failed') return error ?? `${counted(problems.length, 'item')} left out`;
   if (bytes + files === 0) return totalFiles > 0 && direction === 'up' ? 'Encrypting…' : 'Preparing…';
   return `${formatSize(bytes)} of ${formatSize(totalBytes)}${count && ` · ${count}`}`;
 }

@@ -1,7 +1,7 @@
 import { hasCode } from '../../../client/errors.ts';
 import { openFolder } from '../../../client/folder/folder.ts';
 import { type Lane, transferAll } from '../../../client/transfer/schedule.ts';
-import { leafOf } from '../../../client/tree/paths.ts';
+import { leafOf, relativeTo } from '../../../client/tree/paths.ts';
 import { counted, explain } from '../../words.ts';
 import { refresh } from '../live.ts';
 import type { Workspace } from '../workspace.ts';
@@ -19,11 +19,13 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
   job.problems = [...plan.problems];
   job.totalFiles = plan.uploads.length;
   job.totalBytes = plan.uploads.reduce((sum, { file }) => sum + file.size, 0);
-  if (left.size > 0) {
-    job.title = titleOf(plan.uploads);
-    job.retry = () =>
-      runJob('up', job.title, (...run) => send(workspace, { ...plan, uploads: [...left] }, ...run));
-  }
+  if (left.size > 0) job.title = titleOf(plan.uploads);
+  // It is planned anew, since what stopped a file may be another device's change, which needs a new question.
+  job.retry = () => {
+    const files = [...left].map(({ path, file }) => ({ path: relativeTo(plan.into, path), file }));
+    const emptyDirectories = plan.records.map((path) => relativeTo(plan.into, path));
+    return upload(workspace, plan.into, Promise.resolve({ files, emptyDirectories }));
+  };
   async function transfer(upload: Upload, lane: Lane): Promise<void> {
     signal.throwIfAborted();
     const { path, file, replaces } = upload;
