@@ -63,3 +63,21 @@ it('shows a bulk rename before it happens, marks collisions, and sends one batch
   await page.getByText('Undone.').waitFor();
   expect(await stored(folder)).toEqual(files);
 });
+
+it('offers a failed undo again, and puts no file where a directory has come since', async () => {
+  const { page, folder, allow } = await driveWith({ a: 'a' });
+  await act(page, 'a', 'Rename');
+  await field(page, 'New name').fill('b');
+  await page.keyboard.press('Enter');
+  await expectNames(page, ['b']);
+  allow(/status of 400/);
+  await page.route('**/rename_files', (route) => route.continue({ postData: '{}' }));
+  await button(page, 'Undo').click();
+  await page.getByRole('alert').waitFor();
+  await page.unrouteAll();
+
+  await store(folder, { 'a/x': 'x' });
+  await button(page, 'Undo').click();
+  await expectAlert(page, 'a is a directory');
+  expect(await stored(folder)).toEqual({ b: 'a', 'a/x': 'x' });
+});

@@ -1,5 +1,6 @@
 import { CircleAlert, X } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
+import { HcfsError } from '../../client/errors.ts';
 import { createStore, useStore } from '../store.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { explain } from '../words.ts';
@@ -18,8 +19,15 @@ const latest = createStore<Toast | undefined>(undefined);
 export const tell = (text: string, undo?: Toast['undo']): void => latest.set({ text, undo });
 
 /** Runs an edit that has no dialog to show its failure in. */
-export async function attempt(work: () => Promise<unknown>): Promise<void> {
-  await work().catch((error: unknown) => latest.set({ text: explain(error), isFailure: true }));
+export async function attempt(work: () => Promise<unknown>, undo?: Toast['undo']): Promise<void> {
+  await work().catch((error: unknown) =>
+    // An undo that failed on its way, and not for the state of its files, is offered again.
+    latest.set({
+      text: explain(error),
+      isFailure: true,
+      undo: error instanceof HcfsError ? undo : undefined,
+    }),
+  );
   refresh();
 }
 
@@ -27,7 +35,7 @@ function takeBack(): boolean {
   const undo = latest.get()?.undo;
   if (!undo) return false;
   tell('Taking it back…');
-  void attempt(() => undo().then(() => tell('Undone.')));
+  void attempt(() => undo().then(() => tell('Undone.')), undo);
   return true;
 }
 

@@ -1,5 +1,6 @@
 import type { Folder } from '../../../client/folder/folder.ts';
 import type { Move } from '../../../client/folder/move-batches.ts';
+import { collisionsOf } from '../../../client/tree/collisions.ts';
 import { joinPaths, leafOf } from '../../../client/tree/paths.ts';
 import type { MovePlan } from '../../../client/tree/plan-move.ts';
 import { planRelocations, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
@@ -40,6 +41,23 @@ async function carryOut(folder: Folder, { batches, oldRecords, newRecords }: Ste
   }
 }
 
+/** The server refuses a path that a file has taken since, but would let a file and a directory share one. */
+async function moveBack(folder: Folder, back: Move[], records: Omit<Steps, 'batches'>): Promise<void> {
+  const tree = await folder.listTree([...back.map(({ to }) => to), ...records.newRecords]);
+  const leaving = new Set(back.map(({ file }) => file.path));
+  const going = new Set(records.oldRecords);
+  const [collision] = collisionsOf(
+    {
+      ...tree,
+      files: tree.files.filter(({ path }) => !leaving.has(path)),
+      records: tree.records.filter((path) => !going.has(path)),
+    },
+    back,
+  );
+  if (collision) throw new Error(`Nothing was changed: ${collision.message}.`);
+  await carryOut(folder, { ...records, batches: folder.splitMoves(back) });
+}
+
 /** Carries out a plan without problems, says `done`, and offers to undo it. */
 export async function applyRenaming(
   folder: Folder,
@@ -49,13 +67,8 @@ export async function applyRenaming(
   const [problem] = problems.values();
   if (problem) throw new Error(`Nothing was changed: ${problem}.`);
   const back = await carryOut(folder, plan);
-  tell(done, () =>
-    carryOut(folder, {
-      batches: folder.splitMoves(back),
-      oldRecords: addedRecords,
-      newRecords: folder.hideNames ? [] : plan.oldRecords,
-    }),
-  );
+  const records = { oldRecords: addedRecords, newRecords: folder.hideNames ? [] : plan.oldRecords };
+  tell(done, () => moveBack(folder, back, records));
 }
 
 export async function renameOne(folder: Folder, path: string, name: string): Promise<void> {
