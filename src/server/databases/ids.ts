@@ -11,13 +11,13 @@ export const newSessionId = (database: number): string =>
 export const databaseOfSession = (id: string): number =>
   /^[0-9a-f]{34}$/.test(id) ? Number.parseInt(id.slice(32), 16) + 1 : 1;
 
-const xorOf = (bytes: Uint8Array): number => bytes.reduce((all, byte) => all ^ byte, 0);
-
-/** HCFS's tokens have 16 bytes, so there is none to add: 15 are random, and the last makes their XOR the number. */
+/** 16 random bytes on the first database, and one more on any other. */
 export function newShareToken(database: number): string {
-  const random = randomBytes(15);
-  return Buffer.from([...random, xorOf(random) ^ (database - 1)]).toString('base64url');
+  const bytes = [...randomBytes(16), ...(database === 1 ? [] : [database - 1])];
+  const token = Buffer.from(bytes).toString('base64url');
+  // A command line would take it for an option.
+  return token.startsWith('-') ? newShareToken(database) : token;
 }
 
 export const databaseOfShare = (token: string): number =>
-  /^[\w-]{22}$/.test(token) ? xorOf(Buffer.from(token, 'base64url')) + 1 : 1;
+  /^[\w-]{23}$/.test(token) ? Buffer.from(token, 'base64url').readUInt8(16) + 1 : 1;

@@ -9,12 +9,18 @@ import { folderOn, overThreeEmptyDatabases, watch } from './support.ts';
 
 overThreeEmptyDatabases();
 
-it('a token of 22 characters can name each of 256 databases', () => {
+it('a token is 16 random bytes, and beyond the first database a byte that names one of 256', () => {
   for (let database = 1; database <= 256; database++) {
     const token = newShareToken(database);
-    expect([token.length, databaseOfShare(token)]).toEqual([22, database]);
+    expect([token.length, databaseOfShare(token)]).toEqual([database === 1 ? 22 : 23, database]);
   }
-  expect(databaseOfShare('AQIEAAAAAAAAAAAAAAAAEA')).toBe(0b10111 + 1);
+  expect(databaseOfShare('AQIEAAAAAAAAAAAAAAAAEA')).toBe(1);
+  expect(databaseOfShare('AQIEAAAAAAAAAAAAAAAAEAI')).toBe(3);
+});
+
+it('no token begins as an option does', () => {
+  const firsts = new Set(Array.from({ length: 3000 }, () => newShareToken(1)[0]));
+  expect([firsts.size, firsts.has('-')]).toEqual([63, false]);
 });
 
 it.each([

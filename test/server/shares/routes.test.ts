@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import { bindingOfAccount } from '../../support/databases.ts';
 import { newFolder, OTHER_FOLDER } from '../../support/folder.ts';
 import { type Answer, send, streamOf } from '../../support/http.ts';
 import { failBefore, on } from '../../support/intercept.ts';
@@ -38,7 +39,8 @@ it('takes a share in one request, and gives a recipient the blob but not the cle
   const share = await newShare(owner, 'sealed', { mime_type: 'text/html' });
   const { filename, ...told } = metadataOf(6, { mime_type: 'text/html', expires_at: '2030-01-02T00:00:00Z' });
 
-  expect(share.token).toMatch(/^[\w-]{22}$/);
+  const isOnFirst = (await bindingOfAccount(owner.account)) === 'DB';
+  expect(share.token).toMatch(isOnFirst ? /^[\w-]{22}$/ : /^[\w-]{23}$/);
   expect((await share.meta()).json).toEqual(told);
   expect(await sharesOf(owner)).toEqual([
     { ...told, filename, share_token: share.token, created_at: '2030-01-01T00:00:00Z' },
