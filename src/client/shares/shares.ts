@@ -47,11 +47,11 @@ export interface Shares {
 }
 
 function shareOf({ server }: Connection, owner: Owner, listed: ListedShare): Share {
-  const { share_token: token, owner_wrap: wrap } = listed;
+  const { share_token: token, owner_wrap: wrap, filename_ct, filename_nonce } = listed;
   const secret = wrap ? unwrapSecret(owner, token, fromBase64(wrap)) : undefined;
   const sealedName =
-    secret?.isLocked === false
-      ? openName(secret.bytes, fromBase64(listed.filename_nonce), fromBase64(listed.filename_ct))
+    secret?.isLocked === false && filename_ct && filename_nonce
+      ? openName(secret.bytes, fromBase64(filename_nonce), fromBase64(filename_ct))
       : undefined;
   return {
     token,

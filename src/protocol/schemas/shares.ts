@@ -66,11 +66,12 @@ export const shareMeta = z.object({
 });
 export type ShareMeta = z.output<typeof shareMeta>;
 
-export const listedShare = shareMeta.extend({
+/** The sealed name is our addition, by which the owner's list shows a name that is hidden from the server. */
+export const listedShare = shareMeta.partial({ filename_ct: true, filename_nonce: true }).extend({
   share_token: z.string(),
   filename: z.string(),
   created_at: time,
-  owner_wrap: z.base64().optional(),
+  owner_wrap: z.base64().nullish(),
 });
 export type ListedShare = z.output<typeof listedShare>;
 export const listSharesResponse = z.array(listedShare);

@@ -94,6 +94,20 @@ it('lists whole links wherever the phrase is, and tells the server no key and no
   expect(await stranger.list()).toMatchObject([{ token, link: null, name: 'shared file' }]);
 });
 
+it("lists the shares of a server that sends only HCFS's fields", async () => {
+  const { shares, sharesWith } = await newOwner();
+  const { link } = await shares.upload('a.txt', utf8('a'));
+  const { token } = await shares.upload('b.txt', utf8('b'));
+  const fetch = editAnswers<Record<string, unknown>[]>('/v1/shares', (listed) => {
+    for (const share of listed) share.filename_ct = share.filename_nonce = undefined;
+    listed[0].owner_wrap = null;
+  });
+  expect(await (await sharesWith({ fetch })).list()).toMatchObject([
+    { token, link: null, name: 'b.txt' },
+    { link, name: 'a.txt' },
+  ]);
+});
+
 it('extends and revokes by link or token, also when an answer is lost', async () => {
   const { shares, sharesWith } = await newOwner();
   const { link, token } = await shares.upload('a', utf8('x'));
