@@ -1,6 +1,7 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
-import { createAdminClient } from '../../src/client/index.ts';
+import { createAdminClient, openShares } from '../../src/client/index.ts';
+import { PHRASE } from './support/machine.ts';
 import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
 import { ADMIN_TOKEN } from './support/server.ts';
 import { expectFailure } from './support/shared-server.ts';
@@ -35,4 +36,26 @@ test('the number of databases is remembered, also by a start that stopped halfwa
     /Database DB_2 +no answer, 1 account\nDatabase DB_3 +0\.\d MB of 10000\.0 MB, 1 account/,
   );
   expect(stderr).toContain('warning: the database DB_2 did not answer');
+});
+
+test("the audit names the databases of a misplaced account, and a share as a lost blob's owner", async () => {
+  const { url, miniflare, stop } = await startLocalServer({ adminToken: ADMIN_TOKEN, databases: 2 });
+  onTestFinished(stop);
+  const admin = createAdminClient({ server: url, token: ADMIN_TOKEN });
+  const { token } = await admin.createToken({ ss58_address: 'a' });
+  await (await openShares({ server: url, account: 'a', token, phrase: PHRASE })).upload(
+    'x',
+    new Uint8Array(1),
+  );
+  const bucket = await miniflare.getR2Bucket('BLOBS');
+  const [{ key }] = (await bucket.list()).objects;
+  await bucket.delete(key);
+  await (await miniflare.getD1Database('DB')).exec('DELETE FROM places');
+
+  const { stdout } = await runCli(['admin', 'audit'], { env: { HCFS_SERVER: url, ADMIN_TOKEN } });
+  expect(stdout.split('\n')).toEqual([
+    `missing blob ${key} of a//(a share, a kept version or an open session)`,
+    'wrong database of a: its place is DB, and it has rows in DB_2',
+    '',
+  ]);
 });

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { cursorGuard } from '../../client/folder/listing.ts';
+import { databaseBinding } from '../../protocol/databases.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { adminClientOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
@@ -48,17 +49,33 @@ async function status(_flags: unknown, command: Command): Promise<void> {
   for (const warning of warnings) warn(`warning: ${warning}`);
 }
 
+function describeMissing({
+  blob_key,
+  ss58_address,
+  folder_hash,
+  file_id,
+}: AuditPage['missing_blobs'][number]): string {
+  const others = `(${folder_hash === '' ? 'a share, ' : ''}a kept version or an open session)`;
+  return `missing blob ${blob_key} of ${ss58_address}/${folder_hash}/${file_id ?? others}`;
+}
+
+function describeWrong({
+  counter,
+  ss58_address,
+  folder_hash,
+  stored,
+  actual,
+}: AuditPage['wrong_counters'][number]): string {
+  return counter === 'database'
+    ? `wrong database of ${ss58_address}: its place is ${databaseBinding(stored)}, and it has rows in ${databaseBinding(actual)}`
+    : `wrong counter ${counter} of ${ss58_address}/${folder_hash ?? '*'}: ${stored} stored, ${actual} counted`;
+}
+
 function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {
   return [
-    ...findings.missing_blobs.map(
-      (blob) =>
-        `missing blob ${blob.blob_key} of ${blob.ss58_address}/${blob.folder_hash}/${blob.file_id ?? '(an open session)'}`,
-    ),
+    ...findings.missing_blobs.map(describeMissing),
     ...findings.orphan_blobs.map((blob) => `orphan blob ${blob.blob_key} of ${formatBytes(blob.size)}`),
-    ...findings.wrong_counters.map(
-      (row) =>
-        `wrong counter ${row.counter} of ${row.ss58_address}/${row.folder_hash ?? '*'}: ${row.stored} stored, ${row.actual} counted`,
-    ),
+    ...findings.wrong_counters.map(describeWrong),
   ];
 }
 
