@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { openAsBlob, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { openShares } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
+import { temporaryDirectory } from '../e2e/support/processes.ts';
 import { startProxy } from '../e2e/support/proxy.ts';
 import { shareNamed } from '../e2e/support/shares.ts';
 import { button, field } from './support/controls.ts';
 import { expectAlert, store } from './support/drive.ts';
+import { growthDuring } from './support/memory.ts';
 import { recordingRelay } from './support/relay.ts';
 import { downloaded, expectAccessible, newAccount, server, visit } from './support/visit.ts';
 
@@ -127,4 +130,38 @@ it('leaves no file if the blob is altered or cut short, or the download cancelle
   expect(await stalled.failure()).not.toBeNull();
   await page.getByRole('progressbar').waitFor({ state: 'detached' });
   expect(await page.getByRole('alert').or(page.getByRole('status')).allTextContents()).toEqual([]);
+});
+
+it('starts no download of a small file that is altered, and shows none of it', async () => {
+  const { link, token } = await (await newOwner()).shares.upload('a.txt', Buffer.from('some text'));
+  const blob = await (await fetch(`${server}/v1/shares/${token}/blob`)).bytes();
+  const altered = blob.with(-1, blob.at(-1) ^ 1);
+  const proxy = await startProxy(
+    server,
+    ({ url }, outgoing) => url.endsWith('/blob') && Boolean(outgoing.end(altered)),
+  );
+  const { page } = await visit(link.replace(server, proxy));
+  const started = [];
+  page.on('download', (one) => started.push(one));
+  await button(page, 'Download').click();
+  // Once for the preview, and once for the download.
+  await expect.poll(() => page.getByText('damaged or has been altered').count()).toBe(2);
+  expect([started, await page.locator('pre').count()]).toEqual([[], 0]);
+});
+
+it('downloads 1 GiB without holding it', { timeout: 600_000 }, async () => {
+  const path = join(temporaryDirectory(), 'zeros');
+  writeFileSync(path, '');
+  truncateSync(path, 2 ** 30);
+  const { shares } = await newOwner();
+  const { link } = await shares.upload('large.bin', await openAsBlob(path));
+  onTestFinished(() => shares.revoke(link));
+  const { page } = await visit(link);
+  await heading(page, 'large.bin');
+
+  const { mib } = await growthDuring(page.context().browser(), async () => {
+    const [saving] = await Promise.all([page.waitForEvent('download'), button(page, 'Download').click()]);
+    expect(statSync(await saving.path()).size).toBe(2 ** 30);
+  });
+  expect(mib).toBeLessThan(400);
 });
