@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
-import { open, writeFile } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { createFile } from './create-file.ts';
 import type { Disk, OpenFile } from './disk.ts';
 import { Changed, systemCode, throwIfFull } from './errors.ts';
 import { STATE_DIRECTORY } from './paths.ts';
@@ -13,12 +14,6 @@ import { listedMounts, roomAt } from './volumes.ts';
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.constants.O_NONBLOCK ?? 0);
 /** Windows and some network file systems cannot flush a directory, and one that is gone needs none. */
 const CANNOT_FLUSH = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP', 'ENOENT', 'ENOTDIR'];
-
-/** Files that are being made. A command that is interrupted takes them along. */
-const unfinished = new Set<string | Buffer>();
-process.on('exit', () => {
-  for (const path of unfinished) fs.rmSync(path, { force: true });
-});
 
 /** The real disk under `root`, an absolute path. */
 export function nodeDisk(root: string): Disk {
@@ -47,19 +42,7 @@ export function nodeDisk(root: string): Disk {
     },
     stat,
     open: (path, inode) => openForReading(at(path), inode),
-    async create(path, content, mode) {
-      const native = at(path);
-      const file = await open(native, 'wx', mode);
-      unfinished.add(native);
-      try {
-        // The umask has had its say in `open`. A disk without permissions refuses, and needs none.
-        if (mode !== undefined) await file.chmod(mode).catch(() => {});
-        await writeFile(file, content);
-        await file.sync();
-      } finally {
-        await file.close().finally(() => unfinished.delete(native));
-      }
-    },
+    create: (path, content, mode) => createFile(at(path), content, mode),
     // As text, or Node takes a time before 1970 for now. A double may fall short, so it aims a little late.
     setModified: (path, nanoseconds) =>
       fs.lutimesSync(at(path), new Date(), `${Number(nanoseconds + 500n) / 1e9}`),

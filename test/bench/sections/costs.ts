@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { hex } from '../../support/wire.ts';
+import { hex, seen } from '../../support/wire.ts';
 import { EXAMPLES } from '../requests/all.ts';
 import { nameOf, newStage } from '../requests/example.ts';
 import { asAdmin, newFolder } from '../support/folder.ts';
@@ -63,9 +63,10 @@ async function cleanUpCosts(): Promise<string[][]> {
   await send((await newFolder(runtime, { files: 1000 })).json('DELETE', '/unregister_folder'));
   rows.push(await row('1,000 files of an unregistered folder'));
   const folder = await newFolder(runtime, { files: 1000 });
-  const file_ids = (await folder.list(0, 1000)).map((file) => hex(file.path_hash));
-  await send(folder.json('POST', '/delete_files', { file_ids }));
-  return [...rows, await row('1,000 deleted files')];
+  const files = await folder.list(0, 1000);
+  await send(folder.json('POST', '/delete_files', { file_ids: files.map((file) => hex(file.path_hash)) }));
+  await send(folder.json('POST', '/purge_files', { entries: files.map((file) => seen(file, true)) }));
+  return [...rows, await row('1,000 purged files')];
 }
 
 /** From real uploads, by how much the database shrinks as each table is emptied. */
