@@ -1,10 +1,10 @@
 import { type Lane, transferAll } from '../../client/transfer/schedule.ts';
+import { fetchFile } from '../../disk/download.ts';
 import { stampOf } from '../../disk/stamps.ts';
 import { uploadFromDisk } from '../../disk/upload.ts';
 import { seenAfter } from '../plan/attributes.ts';
 import type { Outcome, WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
-import { fetchFile } from './fetch-file.ts';
 import { checkpointsOn } from './resume.ts';
 import { amendRecord, attempt, isInPlace, type Run, stepTaken } from './run.ts';
 
