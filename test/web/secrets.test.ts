@@ -31,6 +31,7 @@ it('sends and stores no phrase, key, content or hidden name in the clear', async
   await downloaded(page, () => act(page, 'hidden-upload.txt', 'Download'));
   await link(page, 'hidden-upload.txt').click();
   await dialog(page).getByText(String(content)).waitFor();
+  expect(await page.locator('pre').evaluate((text) => text.translate)).toBe(false);
   await button(dialog(page), 'Share').click();
   await button(page, 'Create link').click();
   const linkKey = Buffer.from((await field(page, 'Link').inputValue()).split('#k=')[1], 'base64url');

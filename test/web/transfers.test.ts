@@ -45,8 +45,9 @@ it('takes a dropped directory, with times, and asks before it replaces', async (
     await expect.poll(() => folder.find(other)).toBeDefined();
   }
   await expect.poll(() => stored(folder)).toMatchObject({ 'a.txt': 'Replace', 'a (2).txt': 'Keep both' });
-  await choose(page, 'Upload files', text('trip', 'a file where a directory is'));
-  await page.getByText('trip is a directory').waitFor();
+  await choose(page, 'Upload files', [text('trip', 'a file where a directory is'), text('e.txt', '')]);
+  await expectAlert(page, '1 file uploaded, 1 item left out');
+  await page.getByText('trip is a directory', { exact: true }).waitFor();
   await expectAccessible(page);
   await choose(page, 'Upload directory', top);
   await dialog(page).getByText('trip/day/none.txt').waitFor();

@@ -21,7 +21,11 @@ function statusOf(job: Job): string {
   if (state === 'cancelled')
     return direction === 'up' && files > 0 ? `Cancelled after ${count}` : 'Cancelled';
   if (state === 'done') return direction === 'up' ? 'Uploaded' : 'Downloaded';
-  if (state === 'failed') return error ?? `${counted(problems.length, 'item')} left out`;
+  if (state === 'failed') {
+    const arrived = direction === 'up' && files > 0 ? `${counted(files, 'file')} uploaded` : '';
+    if (error) return arrived ? `${error} ${arrived} before that.` : error;
+    return `${arrived && `${arrived}, `}${counted(problems.length, 'item')} left out`;
+  }
   if (bytes + files === 0) return totalFiles > 0 && direction === 'up' ? 'Encrypting…' : 'Preparing…';
   return `${formatSize(bytes)} of ${formatSize(totalBytes)}${count && ` · ${count}`}`;
 }
@@ -54,7 +58,7 @@ function Transfer({ job }: { job: Job }): ReactNode {
         </p>
         {problems.slice(0, SHOWN_PROBLEMS).map(({ path, message }) => (
           <p key={path} className="problem small">
-            {path}: {message}
+            {message.startsWith(`${path} `) ? message : `${path}: ${message}`}
           </p>
         ))}
         {problems.length > SHOWN_PROBLEMS && (

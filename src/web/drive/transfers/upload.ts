@@ -19,7 +19,7 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
   job.problems = [...plan.problems];
   job.totalFiles = plan.uploads.length;
   job.totalBytes = plan.uploads.reduce((sum, { file }) => sum + file.size, 0);
-  if (left.size > 0) job.title = titleOf(plan.uploads);
+  if (left.size > 0) job.title = titleOf([...plan.uploads, ...plan.problems]);
   // It is planned anew, since what stopped a file may be another device's change, which needs a new question.
   job.retry = () => {
     const files = [...left].map(({ path, file }) => ({ path: relativeTo(plan.into, path), file }));
