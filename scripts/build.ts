@@ -14,7 +14,8 @@ if (preparingFor === 'exec') process.exit(0);
 
 const root = resolve(import.meta.dirname, '..');
 const dist = join(root, 'dist');
-rmSync(dist, { recursive: true, force: true });
+// Under the `npm ci` of a project that takes this one from git, dist/ has just been built whole.
+if (preparingFor !== 'ci') rmSync(dist, { recursive: true, force: true });
 
 const tsc = join(root, 'node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { cwd: root, stdio: 'inherit' });
