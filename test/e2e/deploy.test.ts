@@ -85,6 +85,15 @@ test('the command migrates before it uploads, shows the admin token, checks /rea
   expect(stdout).toContain(`hcfs-edge admin token create me --server ${address}`);
 });
 
+test('the command says so when it takes the admin token from the environment', async () => {
+  const account = newAccount({ address: 'my.example/*' });
+  const ADMIN_TOKEN = 'a-token-left-in-the-shell';
+  const { stdout, stderr } = await runCli(['deploy'], { env: { ...standIn(account.home), ADMIN_TOKEN } });
+  expect(account.worker().secrets).toEqual({ ADMIN_TOKEN });
+  expect(stderr).toContain("The Worker's ADMIN_TOKEN is now the one that you gave.");
+  expect(stdout + stderr).not.toContain(ADMIN_TOKEN);
+});
+
 test('the command refuses a short admin token and an unknown variable before it starts wrangler', async () => {
   const account = newAccount();
   const env = standIn(account.home);

@@ -93,6 +93,8 @@ async function deployCommand(flags: DeployFlags, command: Command): Promise<void
   if (deployed.adminToken && !wantsJson(command)) {
     print(['', 'Keep this safe. It is not shown again:', `ADMIN_TOKEN=${deployed.adminToken}`, '']);
   }
+  // It may be left in the shell from another server.
+  if (adminToken && !dryRun) warn("The Worker's ADMIN_TOKEN is now the one that you gave.");
   if (!dryRun)
     warn(url ? `Checking ${url}/readyz` : 'warning: wrangler named no address, so check /readyz yourself');
   const problem = url && (await awaitReady(url));
