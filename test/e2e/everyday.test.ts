@@ -132,6 +132,14 @@ test('mkdir makes all its directories or none, and cat prints all its files or n
   expect(refused.stdout).toBe('');
 });
 
+test('mv, rm and undo count empty directories where they change no file', async () => {
+  const { run, json } = await machineWith();
+  await json('mkdir', 'a');
+  expect((await run('mv', 'a', 'b')).stdout).toBe('1 empty directory moved to b\n');
+  expect((await run('rm', 'b')).stdout).toBe('1 empty directory deleted\n');
+  expect((await run('undo')).stdout).toMatch(/\n1 empty directory restored\n$/);
+});
+
 test('admin quota says so where a server cannot show one', async () => {
   const older = await startProxy(server.url, (_, outgoing) =>
     answerWith(outgoing, 405, { Error: { error: 'method_not_allowed', message: 'It takes PUT.' } }),

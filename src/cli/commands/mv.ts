@@ -7,7 +7,7 @@ import { recording } from '../past/recording.ts';
 import { assertFolderExists } from '../remote/folders.ts';
 import { checkedMove, sendBatches } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
-import { counted } from '../terminal/format.ts';
+import { countedFiles } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 
 async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: Command): Promise<void> {
@@ -39,7 +39,7 @@ async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: 
     return count;
   });
   report(command, { from, to, moved, batches: batches.length }, [
-    `${counted(moved, 'file')} moved to ${to || '/'}`,
+    `${countedFiles(moved, oldRecords.length)} moved to ${to || '/'}`,
   ]);
 }
 

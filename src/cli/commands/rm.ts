@@ -10,7 +10,7 @@ import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { problemOf, readSubtree } from '../remote/tree.ts';
 import { requireConsent } from '../terminal/consent.ts';
-import { counted } from '../terminal/format.ts';
+import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { canAsk } from '../terminal/prompts.ts';
 
@@ -52,7 +52,7 @@ async function rm(typed: string, { recursive, permanent, yes }: RmFlags, command
   const failed = [...failures.map(refusalOf), ...tree.unreadable.map(problemOf)];
   report(command, { deleted: removed.length, failed }, [
     ...listFailures(failed),
-    `${counted(removed.length, 'file')} deleted${permanent ? ' for good' : ''}`,
+    `${countedFiles(removed.length, failed.length > 0 ? 0 : tree.records.length)} deleted${permanent ? ' for good' : ''}`,
   ]);
   failOn(failed);
 }

@@ -3,7 +3,7 @@ import type { Folder, RestorePlan, RestoreResult } from '../../client/index.ts';
 import type { RestoreOptions } from '../../client/past/restore.ts';
 import type { RestoreProblem, RestoreStep } from '../../client/past/steps.ts';
 import { failOn, listProblems } from '../problems.ts';
-import { counted } from '../terminal/format.ts';
+import { counted, countedFiles } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
 
 // What `restore` and `undo` share: both show a plan, and carry it out.
@@ -25,6 +25,9 @@ export function summaryOf({ steps }: RestorePlan): string {
   const groups = Map.groupBy(steps, (step) => WORDS[step.action]);
   return [...groups].map(([words, group]) => `${group.length} to ${words}`).join(', ');
 }
+
+const extentOf = ({ steps, directories }: RestorePlan): string =>
+  countedFiles(steps.length, Math.max(directories.add.length, directories.remove.length));
 
 export const purgedRemark = (purged: number): string =>
   `${counted(purged, 'file')} that may have been here ${purged === 1 ? 'has' : 'have'} been purged since`;
@@ -63,7 +66,7 @@ export function refuseProblems(command: Command, plan: RestorePlan, advice: stri
 
 export function reportDryRun(command: Command, plan: RestorePlan): void {
   reportPlan(command, plan, { restored: 0, problems: plan.problems }, [
-    `${counted(plan.steps.length, 'file')} would be restored`,
+    `${extentOf(plan)} would be restored`,
   ]);
 }
 
@@ -76,8 +79,7 @@ export async function applyPlan(
 ): Promise<RestoreResult> {
   const result = await folder.past.restore(plan, options);
   const [restored, refused] = [result.done.length, result.problems];
-  const lines =
-    refused.length > 0 ? listProblems('cannot restore', refused) : [`${counted(restored, 'file')} restored`];
+  const lines = refused.length > 0 ? listProblems('cannot restore', refused) : [`${extentOf(plan)} restored`];
   reportPlan(command, plan, { restored, problems: [...plan.problems, ...refused] }, lines);
   const outcome = restored === 0 ? 'nothing was changed' : `${counted(restored, 'file')} were restored`;
   const isStale = refused.some(({ reason }) => reason === 'changed' || reason === 'target_exists');

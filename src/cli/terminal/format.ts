@@ -30,6 +30,12 @@ export function numbered(words: readonly string[]): string[] {
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`;
 
+/** What a command changed. "0 files" would pass for nothing done, where it changed only empty directories. */
+export const countedFiles = (files: number, directories: number): string =>
+  files === 0 && directories > 0
+    ? counted(directories, 'empty directory', 'empty directories')
+    : counted(files, 'file');
+
 /** Aligns every column but the last, which is the place for names of any width. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths = (rows[0] ?? []).map((_, column) =>
