@@ -57,7 +57,6 @@ test("the README's shell examples work as they are printed, and the other pages'
   expect(readFileSync(join(home, 'received.txt'), 'utf8')).toBe('Buy milk\n');
   expect(stdout).toMatch(/^upload +plan\.txt\n1 change pending/m);
   expect(readFileSync(join(home, 'old.txt'), 'utf8')).toBe('Buy milk\n');
-  expect(readFileSync(join(home, 'received.txt'), 'utf8')).toBe('Buy bread\n');
   // curl exits with 0 whatever the answer.
   expect(stdout).not.toContain('"Error"');
   expect(stdout).toMatch(/file_name: 'renamed.pdf',\s+relative_path: 'docs\/Download'/);
