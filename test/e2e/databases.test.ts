@@ -1,3 +1,4 @@
+import { globSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
 import { createAdminClient, openShares } from '../../src/client/index.ts';
@@ -58,4 +59,23 @@ test("the audit names the databases of a misplaced account, and a share as a los
     'wrong database of a: its place is DB, and it has rows in DB_2',
     '',
   ]);
+});
+
+test('a database that has accounts, and whose file is damaged or gone, is not made anew', async () => {
+  const settings = { dataDirectory: temporaryDirectory(), adminToken: ADMIN_TOKEN };
+  const server = await startLocalServer({ ...settings, databases: 2 });
+  await createAdminClient({ server: server.url, token: ADMIN_TOKEN }).createToken({ ss58_address: 'a' });
+  await server.stop();
+  const files = globSync(`${settings.dataDirectory}/v3/d1/*/*.sqlite*`).filter(
+    (path) => !/metadata\.sqlite/.test(path),
+  );
+  const first = files
+    .find((path) => readFileSync(path).includes('local_database_counts'))
+    .replace(/-\w+$/, '');
+  const second = files.filter((path) => !path.startsWith(first));
+
+  for (const path of second) writeFileSync(path, 'not a database'.repeat(1000));
+  await expect(startLocalServer(settings)).rejects.toThrow('the database DB_2 cannot be read');
+  for (const path of second) rmSync(path, { force: true });
+  await expect(startLocalServer(settings)).rejects.toThrow('accounts live on DB_2');
 });

@@ -35,6 +35,27 @@ async function rememberCount(miniflare: Miniflare, asked: number | undefined): P
   return asked;
 }
 
+const HAS_PLACES = 'SELECT 1 FROM places WHERE database = ? LIMIT 1';
+const HAS_SCHEMA = "SELECT 1 FROM sqlite_master WHERE name = 'folders'";
+
+/** The runtime makes a missing file anew. Its accounts would seem to have no files, and their blobs no owner. */
+async function checkIntact(miniflare: Miniflare, number: number): Promise<void> {
+  const binding = databaseBinding(number);
+  const [first, db] = [
+    await miniflare.getD1Database(databaseBinding(1)),
+    await miniflare.getD1Database(binding),
+  ];
+  const advice = 'restore the data directory from a copy';
+  const hasSchema = await db
+    .prepare(HAS_SCHEMA)
+    .first()
+    .catch(() => {
+      throw new Failure(`the database ${binding} cannot be read; ${advice}`);
+    });
+  if (!hasSchema && (await first.prepare(HAS_PLACES).bind(number).first()))
+    throw new Failure(`accounts live on ${binding}, but its file is missing or empty; ${advice}`);
+}
+
 /**
  * Starts a runtime with an empty Worker, and migrates as many databases as are asked for or remembered. The
  * number is recorded first, so the next start finishes what one that stopped halfway began.
@@ -59,8 +80,10 @@ export async function prepareDatabases(
     await migrate(miniflare, databaseBinding(1), migrations);
     const count = await rememberCount(miniflare, asked);
     if (count > (asked ?? 1)) await miniflare.setOptions(binding(count));
-    for (const number of databaseNumbers(count).slice(1))
+    for (const number of databaseNumbers(count).slice(1)) {
+      await checkIntact(miniflare, number);
       await migrate(miniflare, databaseBinding(number), migrations);
+    }
     return { miniflare, count };
   });
 }

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { appendFileSync, createReadStream, openAsBlob } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import type { Browser, Page } from 'playwright-core';
 import { pagesListener } from '../../../src/cli/runtime/pages.ts';
@@ -11,6 +9,7 @@ import { openShares } from '../../../src/client/index.ts';
 import { MiB } from '../../../src/protocol/limits.ts';
 import { launchChromium } from '../../web/support/chromium.ts';
 import { act, button, choose, field, link, unlock } from '../../web/support/controls.ts';
+import { growthDuring } from '../../web/support/memory.ts';
 import { afterSection, scratchDirectory } from '../support/cleanup.ts';
 import { type Folder, newDefaultFolder, PHRASE } from '../support/folder.ts';
 import { scaled } from '../support/options.ts';
@@ -122,31 +121,6 @@ async function scrolling(browser: Browser): Promise<Row> {
   await link(page, `file-${ROWS - 1}.txt`).waitFor();
   await page.close();
   return under(`The drive scrolls through ${whole(ROWS)} rows: the most in the page`, most, 1000, 'elements');
-}
-
-/** How far the resident memory of all Chromium's processes rises during `work`, in MiB. */
-async function growthDuring(
-  browser: Browser,
-  work: () => Promise<unknown>,
-): Promise<{ mib: number; ms: number }> {
-  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
-  async function resident(): Promise<number> {
-    const { stdout } = await promisify(execFile)('ps', [
-      '-o',
-      'rss=',
-      '-p',
-      processInfo.map(({ id }) => id).join(),
-    ]);
-    return stdout.split('\n').reduce((sum, kib) => sum + Number(kib), 0) / 1024;
-  }
-  const samples = [resident()];
-  await samples[0];
-  const timer = setInterval(() => samples.push(resident()), 500);
-  const started = performance.now();
-  await work().finally(() => clearInterval(timer));
-  const ms = performance.now() - started;
-  const all = await Promise.all(samples);
-  return { mib: Math.max(...all) - all[0], ms };
 }
 
 async function digestOf(path: string): Promise<string> {
