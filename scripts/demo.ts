@@ -82,7 +82,11 @@ async function demonstrate(
       `moved ${counted(moved, 'file')} from ${BEFORE}/ to ${AFTER}/ in ${counted(batches.length, 'signed batch', 'signed batches')}`,
   );
   const received = await step(
-    async () => getTree(folder, subtree(folder, await folder.listTree(), AFTER), AFTER, copy),
+    async () =>
+      getTree(folder, subtree(folder, await folder.listTree(), AFTER), AFTER, {
+        local: copy,
+        mayReplace: false,
+      }),
     (result) => `downloaded, decrypted and verified ${counted(result.added.length, 'file')}`,
   );
   failOn(received.failed);

@@ -28,6 +28,11 @@ class LastResort extends Component<{ children: ReactNode }, { failed: boolean }>
 }
 
 export function mount(page: ReactNode): void {
+  // A browser that translates by itself would send decrypted names and texts to its maker.
+  document.documentElement.translate = false;
+  document.head.append(
+    Object.assign(document.createElement('meta'), { name: 'google', content: 'notranslate' }),
+  );
   const insecure = (
     <Card
       title="This page needs HTTPS"

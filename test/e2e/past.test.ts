@@ -70,6 +70,9 @@ test('ls, get and history show what was, and what is in the trash', async () => 
   writeFileSync(at('a.locked'), 'only here');
   expectFailure(await run('get', 'd/a.locked', '--at', 'r2'), 'a.locked exists');
   expect(readFileSync(at('a.locked'), 'utf8')).toBe('only here');
+  writeFileSync(at('note'), 'only here');
+  expect(await run('get', 'note')).toMatchObject({ code: 1, stderr: expect.stringContaining('give LOCAL') });
+  expect(readFileSync(at('note'), 'utf8')).toBe('only here');
 });
 
 test('restore --at shows its plan and asks, and undo takes it back once', async () => {

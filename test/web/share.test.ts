@@ -80,6 +80,7 @@ it('shows an image and a text, and lets neither a name nor content run', async (
   await page.goto(await shareNamed(connection, `../../${markup}.html`, markup));
   await heading(page, `${markup}.html`);
   expect(await page.locator('pre').textContent()).toBe(markup);
+  expect(await page.locator('pre').evaluate((text) => text.translate)).toBe(false);
   expect((await download(page)).name).toBe('_img src=x onerror=console.error(1)_.html');
   expect(sent.filter((request) => /\/x\n/.test(request))).toEqual([]);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);

@@ -14,7 +14,14 @@ import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { readSubtree } from '../remote/tree.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
-import { getFiles, getTree, namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
+import {
+  type Destination,
+  getFiles,
+  getTree,
+  namesDirectory,
+  writerInto,
+  writeToOutput,
+} from '../transfer/get.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import { reportTransfer, type Summary } from '../transfer/summary.ts';
 import type { Tally } from '../transfer/tally.ts';
@@ -23,19 +30,18 @@ import type { Tally } from '../transfer/tally.ts';
 type Source = RemoteTree & { purged?: number };
 
 /** A single file goes into `local` if that is a directory, and otherwise becomes it. */
-function getFile(folder: Folder, file: RemoteFile, local: string): Promise<Tally> {
+function getFile(folder: Folder, file: RemoteFile, { local, mayReplace }: Destination): Promise<Tally> {
   const into = namesDirectory(local);
   const writer = writerInto(into ? local : dirname(local));
-  return getFiles(folder, [file], writer, () =>
-    into ? writable(writer, leafOf(file.path)) : basename(local),
-  );
+  const placeOf = (): string => (into ? writable(writer, leafOf(file.path)) : basename(local));
+  return getFiles(folder, [file], writer, placeOf, mayReplace);
 }
 
 /** Where it goes if LOCAL is left out: here, under its own name. */
 function defaultLocal(top: string, at?: When): string {
   if (top === '') throw new Failure('the whole folder has no name; give LOCAL, such as . for here', 'usage');
   const local = `.${sep}${leafOf(top)}`;
-  // What is here is likely to be newer, and may be stored nowhere else.
+  // Files of the past would mix with those of today.
   if (at && existsSync(local))
     throw new Failure(
       `${local} exists; give LOCAL, to replace it or to put the earlier one beside it`,
@@ -70,7 +76,8 @@ async function get(
     if (file) return writeToOutput(folder.download(file));
     throw new Failure(`${typed} is a directory, and only a file can go to standard output`, 'usage');
   }
-  const summary: Summary = await (file ? getFile(folder, file, local) : getTree(folder, tree, top, local));
+  const to: Destination = { local, mayReplace: given !== undefined };
+  const summary: Summary = await (file ? getFile(folder, file, to) : getTree(folder, tree, top, to));
   const purged = tree.purged ? [{ path: top || '/', message: purgedRemark(tree.purged) }] : [];
   reportTransfer(command, 'downloaded', { ...summary, skipped: [...(summary.skipped ?? []), ...purged] });
 }

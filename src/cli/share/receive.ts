@@ -2,6 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { HcfsError, openLink, type SharedFile } from '../../client/index.ts';
 import { parseLink } from '../../client/shares/link.ts';
+import { counting } from '../../client/transfer/counting.ts';
 import { withRoom } from '../../disk/room.ts';
 import { fileAt } from '../../disk/target.ts';
 import { writeFile } from '../../disk/writer.ts';
@@ -10,7 +11,7 @@ import { Failure } from '../failure.ts';
 import { formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
-import { counting, withMeter } from '../transfer/metered.ts';
+import { withMeter } from '../transfer/metered.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import { type PasswordFlag, passwordToOpen } from './password.ts';
 

@@ -27,12 +27,19 @@ export function writerInto(directory: string): Writer {
   return writerOn(realpathSync.native(directory));
 }
 
+export interface Destination {
+  local: string;
+  /** Only a place that the user named may lose what it holds. */
+  mayReplace: boolean;
+}
+
 /** Brings each file to the path that `placeOf` gives it beneath the writer's root. */
 export async function getFiles(
   folder: Folder,
   files: readonly RemoteFile[],
   writer: Writer,
   placeOf: (file: RemoteFile) => string,
+  mayReplace: boolean,
 ): Promise<Tally> {
   const { disk } = writer;
   // A disk may take two of these paths for one. They go one at a time, and none overwrites another.
@@ -53,6 +60,8 @@ export async function getFiles(
       if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
       return 'unchanged';
     }
+    if (existing && !mayReplace)
+      throw new Failure('a different file has its name here; give LOCAL, to replace that');
     const replaces = existing && { ...existing, hash: '' };
     const { stat } = await fetchFile(lane, file, writer, { path, hash, attributes, replaces });
     if (hasTwin(file)) twinsOnDisk.add(stat.inode);
@@ -67,20 +76,26 @@ export async function getFiles(
   return tally;
 }
 
-/** Brings all of `tree`, which lies beneath `top`, into the directory `root`. */
-export async function getTree(folder: Folder, tree: RemoteTree, top: string, root: string): Promise<Summary> {
+/** Brings all of `tree`, which lies beneath `top`, into a directory. */
+export async function getTree(
+  folder: Folder,
+  tree: RemoteTree,
+  top: string,
+  { local, mayReplace }: Destination,
+): Promise<Summary> {
   // A synced directory that was given another's state would take each file that it lacks for deleted.
   const isOwn = (path: string): boolean => relativeTo(top, path).split('/').some(isReserved);
   const paths = [...tree.files.map(({ path }) => path), ...tree.records];
   const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
 
-  const writer = writerInto(root);
+  const writer = writerInto(local);
   const placeOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
   const tally = await getFiles(
     folder,
     tree.files.filter(({ path }) => !isOwn(path)),
     writer,
     placeOf,
+    mayReplace,
   );
   for (const path of tree.records.filter((each) => each !== top && !isOwn(each))) {
     await attempt(tally.failed, path, async () => void makeDirectory(writer, placeOf({ path })));

@@ -1,20 +1,7 @@
+import { counting, type OnProgress } from '../../client/transfer/counting.ts';
 import { type Carrier, type Lane, type Schedule, transferAll } from '../../client/transfer/schedule.ts';
 import { meterOf } from '../terminal/meter.ts';
 import { showingProgress } from '../terminal/progress.ts';
-
-type OnProgress = (bytes: number) => void;
-
-export async function* counting(
-  content: AsyncIterable<Uint8Array>,
-  onProgress: OnProgress,
-): AsyncGenerator<Uint8Array> {
-  let bytes = 0;
-  for await (const piece of content) {
-    bytes += piece.length;
-    onProgress(bytes);
-    yield piece;
-  }
-}
 
 const metered = (lane: Lane, onProgress: OnProgress): Lane => ({
   ...lane,

@@ -72,7 +72,7 @@ async function wholeTree(context: FolderContext): Promise<DatedTree> {
 }
 
 /** More than this many paths are listed as the directory that holds them all. */
-const MOST_PARTS = 16;
+export const MOST_PARTS = 16;
 
 /** Nothing is at a path that cannot be, but something may be above it. */
 const nearestValid = (path: string): string =>

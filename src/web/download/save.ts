@@ -16,18 +16,6 @@ const KEEP_ALIVE_MS = 10_000;
 /** The browser may still be reading, or asking where to save. */
 const LINGER_MS = 60_000;
 
-export async function* withProgress(
-  pieces: AsyncIterable<Uint8Array>,
-  onProgress: (bytes: number) => void,
-): AsyncGenerator<Uint8Array> {
-  let bytes = 0;
-  for await (const piece of pieces) {
-    bytes += piece.length;
-    onProgress(bytes);
-    yield piece;
-  }
-}
-
 /** The browser keeps blobs outside the page's heap. */
 export async function toBlob(pieces: AsyncIterable<Uint8Array>, type: string): Promise<Blob> {
   const parts: Blob[] = [];

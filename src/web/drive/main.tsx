@@ -27,10 +27,4 @@ for (const type of ['dragover', 'drop']) {
   });
 }
 
-// A browser that translates by itself would send decrypted names and texts to its maker.
-document.documentElement.translate = false;
-document.head.append(
-  Object.assign(document.createElement('meta'), { name: 'google', content: 'notranslate' }),
-);
-
 mount(<Drive />);

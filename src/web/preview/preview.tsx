@@ -1,6 +1,6 @@
 import { EyeOff } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useCallback, useState } from 'react';
-import { withProgress } from '../download/save.ts';
+import { counting } from '../../client/transfer/counting.ts';
 import { Alert, Empty, Loading, Notice } from '../ui/states.tsx';
 import { useLoaded } from '../use-async.ts';
 import { explain } from '../words.ts';
@@ -31,9 +31,7 @@ export function Preview({ name, size, open, read }: PreviewProps): ReactNode {
   const { value: shown, error } = useLoaded(
     useCallback(
       (signal: AbortSignal) => {
-        const pieces = withProgress(open(signal), (bytes) =>
-          setPercent(Math.floor((100 * bytes) / (size || 1))),
-        );
+        const pieces = counting(open(signal), (bytes) => setPercent(Math.floor((100 * bytes) / (size || 1))));
         return loadPreview(name, size, pieces, signal, hasRanges);
       },
       [name, size, open, hasRanges],

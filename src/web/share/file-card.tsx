@@ -1,10 +1,11 @@
 import { CircleCheck, Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { SharedFile } from '../../client/shares/receive.ts';
+import { counting } from '../../client/transfer/counting.ts';
 import { categoryOf } from '../../protocol/file-types.ts';
 import { MiB } from '../../protocol/limits.ts';
 import { splitExtension } from '../../protocol/paths.ts';
-import { save, withProgress } from '../download/save.ts';
+import { save } from '../download/save.ts';
 import { mediaTypeOf } from '../preview/load.ts';
 import { Preview } from '../preview/preview.tsx';
 import { Button } from '../ui/button.tsx';
@@ -42,7 +43,7 @@ function Saving({ file }: { file: SharedFile }): ReactNode {
     setSaved(false);
     addEventListener('beforeunload', askBeforeLeaving);
     try {
-      await save({ name, size, pieces: withProgress(file.download(signal), setBytes) }, signal);
+      await save({ name, size, pieces: counting(file.download(signal), setBytes) }, signal);
       setSaved(true);
     } catch (failure) {
       // Cancelled here, or in the browser's own list of downloads.

@@ -1,11 +1,9 @@
 import type { Folder } from '../../../client/folder/folder.ts';
+import { MOST_PARTS } from '../../../client/folder/list-parts.ts';
 import { ancestorsOf, byPath, commonDirectory, parentOf } from '../../../client/tree/paths.ts';
 import type { RemoteTree } from '../../../client/tree/tree.ts';
 
 // Work on a selection should cost what the selection holds, however large the folder around it is.
-
-/** The library lists up to so many paths apart. For more it lists all that is in the directory above them. */
-const LISTED_APART = 16;
 
 const parentsOf = (paths: readonly string[]): string[] => [...new Set(paths.map(parentOf))];
 
@@ -47,13 +45,13 @@ async function amongSiblings(
 
 /** As `listTree`. Many paths are mostly files of one directory, and its own listing has those. */
 export async function treeOfMany(folder: Folder, paths: readonly string[]): Promise<RemoteTree> {
-  if (paths.length <= LISTED_APART || parentsOf(paths).length > LISTED_APART) return folder.listTree(paths);
+  if (paths.length <= MOST_PARTS || parentsOf(paths).length > MOST_PARTS) return folder.listTree(paths);
   return (await amongSiblings(folder, paths)).tree;
 }
 
 /** Enough to plan any new names for `paths`. A directory beside them stands as a record, as only its name counts. */
 export async function treeForRenaming(folder: Folder, paths: readonly string[]): Promise<RemoteTree> {
-  if (parentsOf(paths).length > LISTED_APART) return folder.listTree([commonDirectory(paths)]);
+  if (parentsOf(paths).length > MOST_PARTS) return folder.listTree([commonDirectory(paths)]);
   const { tree, beside } = await amongSiblings(folder, paths);
   return { ...tree, records: [...new Set([...tree.records, ...beside])] };
 }

@@ -2,8 +2,9 @@ import { makeZip, predictLength } from 'client-zip';
 import type { RemoteFile } from '../../../client/folder/files.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
 import { BATCHED_BYTES } from '../../../client/folder/upload-many.ts';
+import { counting } from '../../../client/transfer/counting.ts';
 import { commonDirectory, leafOf, relativeTo } from '../../../client/tree/paths.ts';
-import { type Download, save, withProgress } from '../../download/save.ts';
+import { type Download, save } from '../../download/save.ts';
 import { contentsOf } from '../catalog/contents.ts';
 import { type Entry, modifiedMsOf } from '../list/entries.ts';
 import { type Job, runJob } from './jobs.ts';
@@ -20,7 +21,7 @@ async function* piecesOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uin
 
 function saveFor(job: Job, { name, size, pieces }: Download, signal: AbortSignal): Promise<void> {
   job.totalBytes = size;
-  const counted = withProgress(pieces, (bytes) => {
+  const counted = counting(pieces, (bytes) => {
     job.bytes = bytes;
   });
   return save({ name, size, pieces: counted }, signal);
