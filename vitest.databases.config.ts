@@ -10,7 +10,7 @@ export default defineConfig({
     ...config.test,
     projects: [
       { ...workerd, test: { ...workerd.test, include: ['test/server/**/*.test.ts'] } },
-      { test: { ...node.test, include: ['test/e2e/dev.test.ts'] } },
+      { test: { ...node.test, include: ['test/operations/dev.test.ts'] } },
     ],
   },
 });

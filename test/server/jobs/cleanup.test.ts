@@ -114,7 +114,8 @@ describe('the cron', () => {
       r2Calls: 0,
       messages: 0,
     });
-    expect(measured.cost.rowsRead).toBeLessThan(10 * env.TEST_DATABASES);
+    // A row for each of the ten indexes that it probes.
+    expect(measured.cost.rowsRead).toBeLessThanOrEqual(10 * env.TEST_DATABASES);
   });
 });
 

@@ -5,8 +5,8 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
+import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { hashOf, moveTo, signedRenames } from '../support/wire.ts';
-import { removeTemporaryDirectories, temporaryDirectory } from './support/processes.ts';
 
 const ADMIN_TOKEN = `quotes " and ', $HOME and #hash`;
 const SS58 = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';

@@ -4,11 +4,11 @@ import { promisify } from 'node:util';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
 import { createAdminClient, openFolder } from '../../src/client/index.ts';
-import { PHRASE } from './support/machine.ts';
-import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
-import { ADMIN_TOKEN, startServer } from './support/server.ts';
-import { expectFailure } from './support/shared-server.ts';
-import { writeTree } from './support/trees.ts';
+import { PHRASE } from '../e2e/support/machine.ts';
+import { removeTemporaryDirectories, runCli, temporaryDirectory } from '../e2e/support/processes.ts';
+import { ADMIN_TOKEN, startServer } from '../e2e/support/server.ts';
+import { expectFailure } from '../e2e/support/shared-server.ts';
+import { writeTree } from '../e2e/support/trees.ts';
 
 afterAll(removeTemporaryDirectories);
 

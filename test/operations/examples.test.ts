@@ -7,8 +7,8 @@ import {
   removeTemporaryDirectories,
   startProgram,
   temporaryDirectory,
-} from './support/processes.ts';
-import { ADMIN_TOKEN } from './support/server.ts';
+} from '../e2e/support/processes.ts';
+import { ADMIN_TOKEN } from '../e2e/support/server.ts';
 
 const root = new URL('../../', import.meta.url);
 const PAGES = [

@@ -2,10 +2,10 @@ import { globSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
 import { createAdminClient, openShares } from '../../src/client/index.ts';
-import { PHRASE } from './support/machine.ts';
-import { removeTemporaryDirectories, runCli, temporaryDirectory } from './support/processes.ts';
-import { ADMIN_TOKEN } from './support/server.ts';
-import { expectFailure } from './support/shared-server.ts';
+import { PHRASE } from '../e2e/support/machine.ts';
+import { removeTemporaryDirectories, runCli, temporaryDirectory } from '../e2e/support/processes.ts';
+import { ADMIN_TOKEN } from '../e2e/support/server.ts';
+import { expectFailure } from '../e2e/support/shared-server.ts';
 
 afterAll(removeTemporaryDirectories);
 

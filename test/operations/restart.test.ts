@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { type FileVersion, type Folder, HcfsError, openFolder } from '../../src/client/index.ts';
-import { PHRASE } from './support/machine.ts';
-import { removeTemporaryDirectories } from './support/processes.ts';
-import { type Server, startServer } from './support/server.ts';
+import { PHRASE } from '../e2e/support/machine.ts';
+import { removeTemporaryDirectories } from '../e2e/support/processes.ts';
+import { type Server, startServer } from '../e2e/support/server.ts';
 
 afterAll(removeTemporaryDirectories);
 

@@ -7,9 +7,14 @@ import { type Choices, configFor } from '../../src/cli/deploy/config.ts';
 import { awaitReady } from '../../src/cli/deploy/ready.ts';
 import { deploy, type Order } from '../../src/cli/deploy/steps.ts';
 import { type Deployable, loadDeployable } from '../../src/cli/runtime/deployable.ts';
-import { type Account, answer, inDatabase, readAccount, writeAccount } from './support/cloudflare.ts';
-import { removeTemporaryDirectories, runCli, startProgram, temporaryDirectory } from './support/processes.ts';
-import { expectFailure } from './support/shared-server.ts';
+import {
+  removeTemporaryDirectories,
+  runCli,
+  startProgram,
+  temporaryDirectory,
+} from '../e2e/support/processes.ts';
+import { expectFailure } from '../e2e/support/shared-server.ts';
+import { type Account, answer, inDatabase, readAccount, writeAccount } from './cloudflare.ts';
 
 let deployable: Deployable;
 beforeAll(async () => {
@@ -53,7 +58,7 @@ async function serveReadiness(...answers: [number, object][]): Promise<string> {
 }
 
 const standIn = (home: string) => ({
-  HCFS_WRANGLER: join(import.meta.dirname, 'support/cloudflare.ts'),
+  HCFS_WRANGLER: join(import.meta.dirname, 'cloudflare.ts'),
   STAND_IN_HOME: home,
   NODE_NO_WARNINGS: '1',
 });
