@@ -2,8 +2,8 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, write
 import { dirname, join } from 'node:path';
 import { DatabaseSync } from 'node:sqlite';
 import { parseArgs } from 'node:util';
-import type { WranglerConfig } from '../../../src/cli/deploy/config.ts';
-import type { Call, Exit } from '../../../src/cli/deploy/program.ts';
+import type { WranglerConfig } from '../../src/cli/deploy/config.ts';
+import type { Call, Exit } from '../../src/cli/deploy/program.ts';
 
 // A stand-in for wrangler and the account behind it, with the answers and the traps of the real program.
 // It keeps the account in a directory, where each database is a SQLite file.
