@@ -10,13 +10,31 @@ import { CALLS_AT_ONCE, getBytes } from '../blobs/bucket.ts';
 import { isPieced } from '../registry/core/pieces.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { type BlobOfFile, findBlobs } from '../registry/listings/find.ts';
+import { openObject, pumped } from './read-blob.ts';
 import type { Stores } from './stores.ts';
 
-function framed(result: DownloadResult, blob: Uint8Array = new Uint8Array()): Uint8Array[] {
+/** A blob is small enough to hold, or else still to be read. */
+interface Frame {
+  head: Uint8Array;
+  blob?: Uint8Array | ReadableStream;
+}
+
+/** Each write to the client costs as much as a small blob's read, so they go out together. */
+const WRITE_BYTES = 64 * KiB;
+/** The runtime pipes larger blobs. As buffers they would pile up, some 60 MB of them, before V8 collected any. */
+const HELD_BYTES = 32 * KiB;
+
+function framed(result: DownloadResult, length = 0, blob?: Frame['blob']): Frame {
   const head = new Uint8Array(1 + LENGTH_BYTES);
   head[0] = DOWNLOAD_RESULTS.indexOf(result);
-  createView(head).setUint32(1, blob.length, true);
-  return [head, blob];
+  createView(head).setUint32(1, length, true);
+  return { head, blob };
+}
+
+async function blobOf(bucket: R2Bucket, { blob_key, blob_bytes }: BlobOfFile): Promise<Frame['blob']> {
+  if (blob_bytes > HELD_BYTES) return openObject(bucket, blob_key, blob_bytes);
+  const bytes = await getBytes(bucket, blob_key);
+  return bytes?.length === blob_bytes ? bytes : undefined;
 }
 
 /** A blob that does not come may be lost, just replaced, or behind a fault. A download of its own tells which. */
@@ -24,45 +42,53 @@ async function frameOf(
   bucket: R2Bucket,
   wanted: WantedRevision,
   file: BlobOfFile | undefined,
-): Promise<Uint8Array[]> {
+): Promise<Frame> {
   if (!file) return framed('not_found');
   if (file.revision_id !== wanted.revision_id) return framed('revision_mismatch');
   if (file.blob_bytes > LIMITS.batchedBlobBytes || isPieced(file.blob_key)) return framed('too_large');
-  const blob = await getBytes(bucket, file.blob_key).catch(() => undefined);
-  return blob?.length === file.blob_bytes ? framed('ok', blob) : framed('unavailable');
+  const blob = await blobOf(bucket, file).catch(() => undefined);
+  return blob ? framed('ok', file.blob_bytes, blob) : framed('unavailable');
 }
 
-/** Each write to the client costs as much as a small blob's read, so they go out together. */
-const WRITE_BYTES = 64 * KiB;
+async function writeFrames(writable: WritableStream, next: () => Promise<Frame> | undefined): Promise<void> {
+  const held: Uint8Array[] = [];
+  let heldBytes = 0;
+  async function flush(): Promise<void> {
+    const writer = writable.getWriter();
+    heldBytes = 0;
+    await writer.write(concatBytes(...held.splice(0))).finally(() => writer.releaseLock());
+  }
+  for (let frame = await next(); frame; frame = await next()) {
+    const { head, blob } = frame;
+    for (const part of blob instanceof Uint8Array ? [head, blob] : [head]) {
+      held.push(part);
+      heldBytes += part.length;
+    }
+    if (blob instanceof ReadableStream) {
+      await flush();
+      await blob.pipeTo(writable, { preventClose: true });
+    } else if (heldBytes >= WRITE_BYTES) await flush();
+  }
+  if (heldBytes > 0) await flush();
+  await writable.close();
+}
 
 /** One round trip for all the rows. The blobs are read no faster than the client takes them. */
 export async function downloadBatch(
   { bucket }: Stores,
   scope: FolderScope,
   wanted: WantedRevision[],
-): Promise<ReadableStream<Uint8Array>> {
+): Promise<ReadableStream> {
   const files = await findBlobs(
     scope,
     wanted.map((file) => file.path_hash),
   );
   const waiting = wanted.toReversed();
-  const ahead: Promise<Uint8Array[]>[] = [];
-  function next(): Promise<Uint8Array[]> | undefined {
+  const ahead: Promise<Frame>[] = [];
+  function next(): Promise<Frame> | undefined {
     for (const each of waiting.splice(ahead.length - CALLS_AT_ONCE).reverse())
       ahead.push(frameOf(bucket, each, files.get(each.path_hash)));
     return ahead.shift();
   }
-  return new ReadableStream({
-    async pull(controller) {
-      const parts: Uint8Array[] = [];
-      for (let bytes = 0; bytes < WRITE_BYTES; ) {
-        const frame = await next();
-        if (!frame) break;
-        parts.push(...frame);
-        bytes += frame.reduce((sum, part) => sum + part.length, 0);
-      }
-      if (parts.length > 0) controller.enqueue(concatBytes(...parts));
-      else controller.close();
-    },
-  });
+  return pumped(new IdentityTransformStream(), (writable) => writeFrames(writable, next));
 }

@@ -9,7 +9,7 @@ export interface BlobName {
 }
 
 /** Undefined unless the object is there and has the size that its row says. */
-async function openObject(
+export async function openObject(
   bucket: R2Bucket,
   key: string,
   size: number,
@@ -36,10 +36,21 @@ function openPiece(
   );
 }
 
+/** If `pump` fails, the answer ends short. A client asks for the rest, and that request names the cause. */
+export function pumped(
+  { readable, writable }: IdentityTransformStream,
+  pump: (writable: WritableStream) => Promise<void>,
+): ReadableStream {
+  pump(writable).catch(async (error: unknown) => {
+    log('info', 'download_cut_short', describeError(error));
+    await writable.abort(error).catch(() => undefined);
+  });
+  return readable;
+}
+
 /** The runtime pipes the bodies, so no byte passes through JavaScript. Each piece is asked for one ahead. */
 function joined(bucket: R2Bucket, first: ReadableStream, rest: Piece[], range: ByteRange): ReadableStream {
-  const { readable, writable } = new FixedLengthStream(range.length);
-  async function pump(): Promise<void> {
+  return pumped(new FixedLengthStream(range.length), async (writable) => {
     let body: ReadableStream | undefined = first;
     for (const piece of rest) {
       const next = openPiece(bucket, piece, range);
@@ -50,13 +61,7 @@ function joined(bucket: R2Bucket, first: ReadableStream, rest: Piece[], range: B
       if (!body) throw new Error('A piece is missing');
     }
     await body.pipeTo(writable);
-  }
-  // The answer then ends short of its length. A client asks for the rest, and that request names the cause.
-  pump().catch(async (error: unknown) => {
-    log('info', 'download_cut_short', describeError(error));
-    await writable.abort(error).catch(() => undefined);
   });
-  return readable;
 }
 
 /** Undefined unless the rows cover the whole range. */

@@ -167,21 +167,34 @@ describe('a batch download', () => {
     expect(measured.cost).toMatchObject({ roundTrips: 1, r2Calls: 20, rowsWritten: 0 });
   });
 
+  it('keeps the order of blobs that it holds and blobs that it pipes', async () => {
+    const sizes = [10, 32_768, 32_769, 20, 30_000, 30_000, 30_000, MiB, 100_000, 5];
+    const batch: BatchFile[] = sizes.map((size, index) => [`${index}.txt`, String(index).repeat(size)]);
+    (await uploadBatch(folder, batch)).ok;
+    const files = await Promise.all(batch.map(([path]) => folder.file(path)));
+    expect(framesOf((await downloadBatch(folder, files)).bytes)).toEqual(batch.map(([, text]) => [0, text]));
+  });
+
   it('says of each file why it is not there, and goes on', async () => {
     const [gone, changed, lost, fine] = await folder.add('gone', 'changed', 'lost', 'fine');
     (await folder.delete('gone')).ok;
     (await folder.replace('changed', 'other')).ok;
-    const [{ blob_key }] = await rows("select blob_key from files where leaf = 'lost'");
-    await env.BLOBS.delete(blob_key);
+    (await folder.upload('shrunk', new Uint8Array(100_000))).ok;
+    const keyOf = async (leaf) =>
+      (await rows(`select blob_key from files where leaf = '${leaf}'`))[0].blob_key;
+    await env.BLOBS.delete(await keyOf('lost'));
+    await env.BLOBS.put(await keyOf('shrunk'), 'short');
     (await folder.upload('large', new Uint8Array(MiB + 1))).ok;
     (await (await (await openStream(folder, 'pieced', new Uint8Array(2000))).putAll()).finalize()).ok;
 
-    const wanted = [gone, changed, await folder.file('large'), await folder.file('pieced'), lost, fine];
+    const others = await Promise.all(['large', 'pieced', 'shrunk'].map((path) => folder.file(path)));
+    const wanted = [gone, changed, ...others, lost, fine];
     expect(framesOf((await downloadBatch(folder, wanted)).bytes)).toEqual([
       [1, ''],
       [2, ''],
       [3, ''],
       [3, ''],
+      [4, ''],
       [4, ''],
       [0, 'fine'],
     ]);
