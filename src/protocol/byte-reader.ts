@@ -1,14 +1,15 @@
 export interface ByteReader {
-  /** The next `length` bytes, or fewer where the stream ends. */
-  read(length: number): Promise<Uint8Array<ArrayBuffer>>;
+  /** The next `length` bytes, or fewer where the stream ends. They are put in `spare` if they fit. */
+  read(length: number, spare?: ArrayBuffer): Promise<Uint8Array<ArrayBuffer>>;
 }
 
 /** Reads a stream in lengths of the caller's choosing, holding one piece of it at a time. */
 export function byteReader(pieces: AsyncIterator<Uint8Array>): ByteReader {
   let held: Uint8Array = new Uint8Array();
   return {
-    async read(length) {
-      const bytes = new Uint8Array(length);
+    async read(length, spare) {
+      const bytes =
+        spare && spare.byteLength >= length ? new Uint8Array(spare, 0, length) : new Uint8Array(length);
       let filled = 0;
       while (filled < length) {
         if (held.length === 0) {

@@ -48,11 +48,14 @@ async function putAll(
 ): Promise<void> {
   const taken = new Set<string>();
   const underWay = new Set<Promise<unknown>>();
-  async function put(position: number, entry: BatchEntry, bytes: Uint8Array): Promise<void> {
+  // Those of finished puts. New ones would pile up, some 60 MB of them, before V8 collected any.
+  const spareBuffers: ArrayBuffer[] = [];
+  async function put(position: number, entry: BatchEntry, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     try {
       const stored = judge(entry, keys[position] ?? '', bytes, taken);
       await putBytes(bucket, stored.blob.key, bytes);
       arrivals[position] = stored;
+      spareBuffers.push(bytes.buffer);
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       arrivals[position] = error;
@@ -61,7 +64,7 @@ async function putAll(
   try {
     for (const [position, entry] of entries.entries()) {
       if (underWay.size === CALLS_AT_ONCE) await Promise.race(underWay);
-      const bytes = await blobs.read(entry.ciphertext_size);
+      const bytes = await blobs.read(entry.ciphertext_size, spareBuffers.pop());
       if (bytes.length < entry.ciphertext_size)
         throw invalid(`The body ends within the blob of files[${position}].`);
       const done: Promise<unknown> = put(position, entry, bytes).then(() => underWay.delete(done));

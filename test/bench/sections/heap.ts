@@ -17,6 +17,7 @@ const TREES = [
   WIDEST,
   { files: scaled(3000), fileBytes: 4 * KiB },
   // These fill a batch by its bytes.
+  { files: scaled(1500), fileBytes: 100 * KiB },
   { files: scaled(400), fileBytes: 256 * KiB },
   { files: 3, fileBytes: scaled(50 * MiB) },
 ];
