@@ -18,7 +18,8 @@ export interface Schedule<File> {
   goesAlone?(file: File): boolean;
 }
 
-const GROUP = { entries: 250, bytes: 8 * MiB };
+/** A group is in memory three times as it goes up: as read, as sealed, and as the body. */
+const GROUP = { entries: 250, bytes: 4 * MiB };
 const GROUPS_AT_ONCE = 4;
 /** So few are done in one round of requests anyway, and spare asking what the server offers. */
 const FEWEST_TO_GROUP = 9;

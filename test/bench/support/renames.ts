@@ -6,7 +6,7 @@ import type { Contender } from './race.ts';
 import { whole } from './report.ts';
 
 export const [BATCH, FILES] = [1000, 100_000].map(scaled);
-export const ROUNDS = { runs: 7, warmUps: 2 };
+export const ROUNDS = { runs: 15, warmUps: 2 };
 
 export const renameWork = (entries: number, files: number): string =>
   `${whole(entries)} renames, folder of ${whole(files)}`;
