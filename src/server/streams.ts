@@ -10,11 +10,25 @@ export interface Incoming {
   likelyBytes: number | undefined;
 }
 
+export interface Reading {
+  /**
+   * For a reader that is done with each piece when it asks for the next: all then lie in one buffer. A buffer
+   * for each would pile up, some 60 MB of them, before V8 collected any.
+   */
+  reuseBuffer?: boolean;
+}
+
 /** Bodies arrive 4 KiB at a time, and each read costs a turn of the event loop, so this asks for more at once. */
-function pieceReader(stream: ReadableStream, size: number) {
+function pieceReader(stream: ReadableStream, size: number, { reuseBuffer }: Reading) {
   try {
     const reader = stream.getReader({ mode: 'byob' });
-    return { reader, read: () => reader.readAtLeast(size, new Uint8Array(size)) };
+    let spare: ArrayBufferLike | undefined;
+    async function read() {
+      const result = await reader.readAtLeast(size, new Uint8Array(spare ?? new ArrayBuffer(size)));
+      if (reuseBuffer) spare = result.value?.buffer;
+      return result;
+    }
+    return { reader, read };
   } catch {
     // A stream made in JavaScript has no such mode.
     const reader = stream.getReader();
@@ -25,8 +39,9 @@ function pieceReader(stream: ReadableStream, size: number) {
 export async function* readPieces(
   stream: ReadableStream,
   expectedBytes = Infinity,
+  reading: Reading = {},
 ): AsyncGenerator<Uint8Array> {
-  const { reader, read } = pieceReader(stream, Math.max(1, Math.min(PIECE_BYTES, expectedBytes)));
+  const { reader, read } = pieceReader(stream, Math.max(1, Math.min(PIECE_BYTES, expectedBytes)), reading);
   try {
     for (;;) {
       const { value, done } = await read();

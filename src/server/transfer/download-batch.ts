@@ -21,7 +21,7 @@ interface Frame {
 
 /** Each write to the client costs as much as a small blob's read, so they go out together. */
 const WRITE_BYTES = 64 * KiB;
-/** The runtime pipes larger blobs. As buffers they would pile up, some 60 MB of them, before V8 collected any. */
+/** The runtime pipes larger blobs. As buffers they would pile up, for V8 is slow to collect those. */
 const HELD_BYTES = 32 * KiB;
 
 function framed(result: DownloadResult, length = 0, blob?: Frame['blob']): Frame {

@@ -48,7 +48,7 @@ async function putAll(
 ): Promise<void> {
   const taken = new Set<string>();
   const underWay = new Set<Promise<unknown>>();
-  // Those of finished puts. New ones would pile up, some 60 MB of them, before V8 collected any.
+  // Those of finished puts, as V8 is slow to collect buffers.
   const spareBuffers: ArrayBuffer[] = [];
   async function put(position: number, entry: BatchEntry, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     try {

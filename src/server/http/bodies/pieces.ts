@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
-import { atMost, type Pieces, readPieces } from '../../streams.ts';
+import { atMost, type Pieces, type Reading, readPieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 
-async function* received(request: Request, declaredBytes: number | undefined): Pieces {
+async function* received(request: Request, declaredBytes: number | undefined, reading?: Reading): Pieces {
   try {
-    if (request.body) yield* readPieces(request.body, declaredBytes);
+    if (request.body) yield* readPieces(request.body, declaredBytes, reading);
   } catch {
     throw new ProtocolError('invalid_manifest', 'The body was cut short.');
   }
@@ -16,10 +16,15 @@ export const declaredLength = (request: Request): number | undefined =>
   Number(request.headers.get('Content-Length')) || undefined;
 
 /** The body, refused by its Content-Length if it has one, and otherwise at the first byte too many. */
-export function bodyPieces(request: Request, limit: number, tooLarge: () => ProtocolError): Pieces {
+export function bodyPieces(
+  request: Request,
+  limit: number,
+  tooLarge: () => ProtocolError,
+  reading?: Reading,
+): Pieces {
   const declaredBytes = declaredLength(request);
   if (declaredBytes !== undefined && declaredBytes > limit) throw tooLarge();
-  return atMost(received(request, declaredBytes), limit, tooLarge);
+  return atMost(received(request, declaredBytes, reading), limit, tooLarge);
 }
 
 export const binary = z.string().meta({ format: 'binary' });
@@ -32,5 +37,6 @@ export const chunkBytes: Body<Pieces> = {
       request,
       LIMITS.chunkBytes,
       () => new ProtocolError('invalid_manifest', `A chunk may be at most ${LIMITS.chunkBytes} bytes.`),
+      { reuseBuffer: true },
     ),
 };

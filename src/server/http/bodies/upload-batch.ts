@@ -42,7 +42,9 @@ export const uploadBatchBody: Body<UploadBatch> = {
   },
   errors: ['invalid_manifest', 'batch_too_large'],
   async read(request) {
-    const pieces = bodyPieces(request, LENGTH_BYTES + HEADER_BYTES + LIMITS.batchedBytes, blobsTooLarge);
+    const pieces = bodyPieces(request, LENGTH_BYTES + HEADER_BYTES + LIMITS.batchedBytes, blobsTooLarge, {
+      reuseBuffer: true,
+    });
     const blobs = byteReader(pieces[Symbol.asyncIterator]());
     const header = await parseBatch(uploadBatchHeader, { name: 'files', entries }, headerOf(blobs));
     if (header.files.reduce((sum, file) => sum + file.ciphertext_size, 0) > LIMITS.batchedBytes)
