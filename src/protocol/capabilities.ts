@@ -17,6 +17,8 @@ export const CAPABILITIES = [
   'partial_listings',
   'past',
   'shares',
+  'share_sources',
+  'account_usage',
 ] as const;
 
 export type Capability = (typeof CAPABILITIES)[number];

@@ -61,19 +61,41 @@ export async function openWithPassword(
   throw wrongPassword('try again');
 }
 
+/** A command that needs its key twice asks for the password once. */
+const unlocked = new WeakMap<Command, string>();
+
 /** Gives the recovery phrase, and what `meanwhile` gave: opening a key is slow, and not on this thread. */
 export async function unlockWhile<Result>(
   command: Command,
   meanwhile: () => Promise<Result>,
 ): Promise<[phrase: string, result: Result]> {
+  const remember = (phrase: string): string => {
+    unlocked.set(command, phrase);
+    return phrase;
+  };
+  const known = unlocked.get(command);
+  if (known) return [known, await meanwhile()];
   const keyText = await readKeyText(command);
   const given = await givenPassword(command);
-  if (given) return Promise.all([openWithPassword(keyText, given), meanwhile()]);
+  if (given) return Promise.all([openWithPassword(keyText, given).then(remember), meanwhile()]);
 
   // What was seen before a question may be stale after it, and its failure must not cut one short.
   let obstacle: string | undefined;
   const kept = await keptPhrase(configDirectoryOf(command), keyText).catch((error: unknown) => {
     obstacle = describeFailure(error);
   });
-  return [kept ?? (await openWithPassword(keyText, undefined, obstacle)), await meanwhile()];
+  return [remember(kept ?? (await openWithPassword(keyText, undefined, obstacle))), await meanwhile()];
+}
+
+/** The recovery phrase, if it can be had without asking for a password. */
+export async function phraseAtHand(command: Command): Promise<string | undefined> {
+  try {
+    const known = unlocked.get(command);
+    if (known) return known;
+    const keyText = await readKeyText(command);
+    const given = await givenPassword(command);
+    return await (given ? openWithPassword(keyText, given) : keptPhrase(configDirectoryOf(command), keyText));
+  } catch {
+    return undefined;
+  }
 }

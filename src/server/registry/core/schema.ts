@@ -48,6 +48,9 @@ export const accounts = sqliteTable(
     /** Of its `shares`, also the expired ones until they are dropped. */
     share_count: counter(),
     shared_bytes: counter(),
+  /** When the quota was last lowered, and the bytes that the account stored and kept then. See past/bounds.ts. */
+  quota_lowered_at: integer(),
+  spared_bytes: counter(),
   },
   (table) => [index('accounts_keeping_too_much').on(table.address).where(sql`kept_bytes > quota_bytes`)],
 );
@@ -254,6 +257,10 @@ export const shares = sqliteTable(
     owner_wrap: text(),
     created_at: integer().notNull(),
     expires_at: integer(),
+    /** The token that made it. Null in development mode, and in rows that are older than this column. */
+    token_id: text(),
+    /** Which file it was made from, sealed by the client, in base64. */
+    sealed_source: text(),
   },
   (table) => [
     index('shares_by_account').on(table.account, table.expires_at),
@@ -284,6 +291,8 @@ export const sessions = sqliteTable(
     receipt: text(),
     /** Its chunks are verified one by one and kept as pieces. Its size and count are 0 until they are known. */
     is_stream: integer().notNull().default(0),
+    /** The token that opened it. Set for a share. */
+    token_id: text(),
   },
   (table) => [
     index('sessions_open').on(table.account, table.expires_at).where(sql`receipt is null`),
