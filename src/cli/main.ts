@@ -1,5 +1,5 @@
-import { constants } from 'node:os';
 import { codeOf, describeFailure } from './failure.ts';
+import { exitFor, STOP_SIGNALS } from './interrupt.ts';
 import { createProgram } from './program.ts';
 import { reportFailure } from './terminal/output.ts';
 
@@ -11,11 +11,10 @@ process.stdout.on('error', (error) => {
 // The launcher holds the other end of this channel. If it is killed outright, this process follows.
 process.once('disconnect', () => process.exit(1)).channel?.unref();
 
-// Exiting, rather than dying of the signal, lets the hooks run that remove unfinished files.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+for (const signal of STOP_SIGNALS) {
   process.once(signal, () => {
     const isHandledElsewhere = process.listenerCount(signal) > 0;
-    if (!isHandledElsewhere) process.exit(128 + constants.signals[signal]);
+    if (!isHandledElsewhere) exitFor(signal);
   });
 }
 

@@ -24,6 +24,13 @@ export interface Connection {
   onRetry?: (error: HcfsError, pauseMs: number) => void;
 }
 
+/** For taking back what a failed or cancelled call has left: it outlives the caller's signal, and waits little. */
+export const forCleanUp = <Options extends Connection>(connection: Options): Options => ({
+  ...connection,
+  signal: AbortSignal.timeout(5000),
+  retry: { ...connection.retry, attempts: 2 },
+});
+
 export function serverProblem(server: string): string | undefined {
   const url = URL.canParse(server) ? new URL(server) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) return 'must be a URL that starts with https:// or http://';

@@ -77,7 +77,13 @@ const sessionShape = z.object({
 });
 export type SessionShape = z.output<typeof sessionShape>;
 
-export const openSessionRequest = sessionShape.extend({ manifest }).check(
+export const idempotencyKey = z
+  .string()
+  .regex(/^[0-9a-f]{32}$/, 'expected 32 hex digits in lower case')
+  .nullish()
+  .describe('16 random bytes. The same request with the same key opens nothing new, and gets the same id.');
+
+export const openSessionRequest = sessionShape.extend({ manifest, idempotency_key: idempotencyKey }).check(
   rule(({ chunk_count, chunk_size, ciphertext_size }) => {
     const needed = Math.ceil(ciphertext_size / chunk_size);
     if (chunk_count === needed) return undefined;
@@ -101,6 +107,7 @@ export const openStreamRequest = accountBody({
       ),
     ),
   ciphertext_size: z.int().nullish().describe('Left out where the length is not known yet.'),
+  idempotency_key: idempotencyKey,
 }).check(
   rule(({ chunk_size, ciphertext_size: size }) =>
     size == null || (size > chunk_size && size <= chunk_size * LIMITS.streamChunks)
