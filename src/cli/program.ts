@@ -26,6 +26,7 @@ import { addSyncCommand } from './commands/sync.ts';
 import { addUndoCommand } from './commands/undo.ts';
 import { addUnlockCommands } from './commands/unlock.ts';
 import { addWebCommand } from './commands/web.ts';
+import { resolveSyncedPaths } from './remote/synced-paths.ts';
 import { addGlobalFlags } from './settings/settings.ts';
 import { describeMisuse } from './terminal/arguments.ts';
 import { reportFailure } from './terminal/output.ts';
@@ -40,6 +41,7 @@ export function createProgram(): Command {
       outputError: (text) => reportFailure(program, 'usage', describeMisuse(text)),
     });
   addGlobalFlags(program);
+  program.hook('preAction', (_program, command) => resolveSyncedPaths(command));
   addServeCommand(program);
   addDeployCommand(program);
   addInitCommand(program);
