@@ -34,7 +34,7 @@ function treesOf(synced: string[], local: string[], remote: string[]): Trees {
     litter: new Map(),
   };
   return {
-    synced: { files: files(synced, 'id'), directories: new Set() },
+    synced: { files: files(synced, 'id'), directories: new Set(), followed: new Map(), mounts: new Map() },
     remote: { files: files(remote, 'id'), directories: new Set() },
     local: { files: files(local, 'path'), directories: new Map(), occupied: new Set(), ...unknowns },
   };
@@ -71,7 +71,10 @@ test('two files of the server at one path are skipped', () => {
 
 test('a chain of moves whose end is blocked waits as a whole, and says so', () => {
   const trees = treesOf(['1 a A', '2 b B'], ['1 a A', '2 b B'], ['1 b A', '2 c B']);
+  for (const { directories } of [trees.synced, trees.remote]) directories.add('empty');
+  trees.local.directories.set('empty', 'empty');
+  trees.synced.mounts.set('drive', '7');
   const plan = planSync(trees, RULES, ['c']);
   expect([pathsWithSteps(plan), plan.skipped.map(({ path }) => path)]).toEqual([[], ['b']]);
-  expect(plan.synced.files).toEqual(trees.synced.files);
+  expect(plan.synced).toEqual(trees.synced);
 });

@@ -19,7 +19,7 @@ function threeDevices() {
 }
 
 test('three devices converge and lose no edit, whatever crashes or gets lost', options, () =>
-  forSeeds(90, (seed) => simulate(seed, 80, threeDevices())),
+  forSeeds(120, (seed) => simulate(seed, 80, threeDevices())),
 );
 
 test('no edit is lost in a backup, however programs save', options, () =>

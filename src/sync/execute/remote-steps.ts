@@ -9,7 +9,7 @@ import { amendRecord, type Run, refused, stepTaken } from './run.ts';
 
 /** Each delete names the revision that was seen, so it cannot hit an edit made since. */
 export async function deleteRemote(run: Run, outcomes: WithRemote[]): Promise<void> {
-  const files = outcomes.map((outcome) => ({ ...toVersion(outcome.remote), outcome }));
+  const files = outcomes.map((outcome) => ({ ...toVersion(outcome.remote), id: outcome.remote.id, outcome }));
   const { removed, failures } = await run.server.remove(files);
   for (const { outcome } of removed) {
     run.synced.files.delete(outcome.remote.id);

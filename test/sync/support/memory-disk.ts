@@ -106,13 +106,15 @@ export function memoryDisk(options: MemoryOptions = {}) {
   const disk: Disk = {
     foldsCase,
     problemWith: (path) => platformProblem(platform, '/root', path),
+    isOwn: () => false,
+    peek: (path, length) => (find(path) ?? systemError('ENOENT')).bytes.subarray(0, length),
     list: (path) => [...directoryAt(path).entries.keys()],
     stat(path) {
       try {
         const node = find(path);
         if (!node) return undefined;
-        const { kind, device, inode, born, modified, changed, mode } = node;
-        return { kind, device, inode, born, modified, changed, mode, size: node.bytes.length };
+        const { kind, device, inode, born, modified, changed, mode, links } = node;
+        return { kind, device, inode, born, modified, changed, mode, links, size: node.bytes.length };
       } catch (error) {
         if (error.code === 'EACCES') throw error;
         return undefined;

@@ -124,7 +124,8 @@ export function memoryServer() {
       const result = { removed: [], failures: [] };
       for (const file of files) {
         const current = [...data.byPath.values()].find((each) => each.pathHash === file.pathHash);
-        if (current && current.revisionId !== file.revisionId) {
+        const isMoved = !current && [...data.byPath.values()].some((each) => each.id === file.id);
+        if (isMoved || (current && current.revisionId !== file.revisionId)) {
           result.failures.push({ file, reason: 'revision_mismatch' });
           continue;
         }
