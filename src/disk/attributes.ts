@@ -7,13 +7,15 @@ import type { Stat } from './tree.ts';
 const MILLISECOND = 1_000_000n;
 
 /** How a disk without permissions or times refuses them, and how any does for another user's file. */
-const CANNOT_HOLD = ['EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EINVAL', 'EOVERFLOW'];
+export const CANNOT_HOLD = ['EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EINVAL', 'EOVERFLOW'];
+
+/** Windows makes its modes up. */
+export const hasOwnModes = (): boolean => process.platform !== 'win32';
 
 export function attributesOf({ modified, mode }: Stat): Attributes {
   // Division rounds a time before 1970 up.
   const modifiedMs = Number(modified / MILLISECOND) - Number(modified % MILLISECOND < 0n);
-  // Windows makes its modes up.
-  return process.platform === 'win32' ? { modifiedMs } : { modifiedMs, mode };
+  return hasOwnModes() ? { modifiedMs, mode } : { modifiedMs };
 }
 
 /** Whether `held` is the time `given`, as far as a disk that keeps only even seconds can tell. */

@@ -27,7 +27,7 @@ export interface Disk {
   rename(from: string, to: string): void;
   link(from: string, to: string): void;
   unlink(path: string): void;
-  makeDirectory(path: string): void;
+  makeDirectory(path: string, mode?: number): void;
   removeDirectory(path: string): void;
   /** Returns once the names in a directory would survive a power cut. */
   flushDirectory(path: string): Promise<void>;

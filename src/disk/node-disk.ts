@@ -57,7 +57,7 @@ export function nodeDisk(root: string): Disk {
     rename: (from, to) => fs.renameSync(at(from), at(to)),
     link: (from, to) => fs.linkSync(at(from), at(to)),
     unlink: (path) => fs.unlinkSync(at(path)),
-    makeDirectory: (path) => fs.mkdirSync(at(path)),
+    makeDirectory: (path, mode) => fs.mkdirSync(at(path), mode),
     removeDirectory: (path) => fs.rmdirSync(at(path)),
     async flushDirectory(path) {
       try {

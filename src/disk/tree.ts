@@ -27,6 +27,8 @@ export interface LocalTree {
   files: Map<string, LocalFile>;
   /** Every directory, with the disk's spelling of it. */
   directories: Map<string, string>;
+  /** The directories that only their owner may use. */
+  privateDirectories: Set<string>;
   /** Directories that hold something ignored or skipped: not empty, and not ours to remove. */
   occupied: Set<string>;
   /** Paths whose state is unknown. Nothing at or below them is touched, on either side. */

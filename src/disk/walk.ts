@@ -6,6 +6,7 @@ import { Changed, reasonOf, systemCode, Unscannable } from './errors.ts';
 import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
 import { isDisposable } from './litter.ts';
 import { isReserved, RESERVED, STATE_DIRECTORY } from './paths.ts';
+import { isPrivate } from './privacy.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 import type { LocalTree, Notice, Stat } from './tree.ts';
 
@@ -46,6 +47,7 @@ export async function walkDisk(
   const walk: Walk = {
     found: [],
     directories: new Map(),
+    privateDirectories: new Set(),
     occupied: new Set(),
     unknown: new Set(),
     unknownIdentities: new Set(),
@@ -72,6 +74,7 @@ export async function walkDisk(
       try {
         const inner = visitEntry(path, diskPath, name, twins?.has(leaf) ?? false);
         if (!inner) continue;
+        if (isPrivate(inner)) walk.privateDirectories.add(path);
         if (inner.device !== device || listedMounts.has(diskPath)) {
           walk.mounts.set(path, identityOf(inner));
           walk.occupied.add(path);

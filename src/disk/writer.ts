@@ -29,6 +29,8 @@ export interface Writer {
   /** The directories to flush before the state may say that these changes were made. */
   touched: Set<string>;
   hardLinks: HardLinks;
+  /** The directories that are to be private if this writer makes them. */
+  makesPrivate?: Set<string>;
   /** No later pass will clear up after this writer, so it never sets a file aside, and a sync spares its parts. */
   isOneOff?: boolean;
 }
@@ -42,7 +44,7 @@ export function ensureDirectory(writer: Writer, path: string): string {
   const diskPath = joinPaths(parent, leafOf(known ?? path));
   const stat = disk.stat(diskPath);
   if (!stat) {
-    disk.makeDirectory(diskPath);
+    disk.makeDirectory(diskPath, writer.makesPrivate?.has(path) ? 0o700 : undefined);
     writer.touched.add(parent);
   } else if (stat.kind !== 'directory') throw new InTheWay(path);
   // Going into a directory of another case would read, on the next scan, as a move to that spelling.

@@ -38,6 +38,7 @@ function digestOf(disk: Disk, walk: Walk): string {
   const state = findFile(disk, STATE_FILE);
   const { directories, occupied, unknown, unknownIdentities, mounts, litter } = walk;
   const places = [directories.values(), occupied, unknown, unknownIdentities, mounts, litter.keys()];
+  places.push(walk.privateDirectories);
   const files = walk.found.map((file) => `${file.diskPath}\0${stampOf(file)}\0${file.stat.mode}`);
   return createHash('sha256')
     .update(JSON.stringify([disk.foldsCase, state && stampOf(state), places.map((each) => [...each])]))

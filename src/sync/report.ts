@@ -17,7 +17,7 @@ export interface Report {
   movedRemotely: Move[];
   deletedLocally: string[];
   deletedRemotely: string[];
-  /** Files whose time or mode changed, and not their content. */
+  /** Files whose time or mode changed, and not their content. A directory that was made private ends in `/`. */
   attributesSetLocally: string[];
   attributesSetRemotely: string[];
   /** `copy` is where the version that lost `path` is kept. */
@@ -84,7 +84,7 @@ export function describePlan(report: Report, plan: Plan): void {
   report.downloaded = paths(plan.download);
   report.deletedLocally = paths(plan.deleteLocal);
   report.deletedRemotely = paths(plan.deleteRemote);
-  report.attributesSetLocally = paths(plan.setLocal);
+  report.attributesSetLocally = [...plan.makePrivate.map((path) => `${path}/`), ...paths(plan.setLocal)];
   report.attributesSetRemotely = paths(plan.setRemote);
   for (const outcome of plan.moveLocal) noteMove(report, 'movedLocally', outcome.local.path, outcome);
   for (const outcome of plan.moveRemote) noteMove(report, 'movedRemotely', outcome.remote.path, outcome);

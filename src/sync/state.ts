@@ -22,7 +22,7 @@ export const STATE_FILE = pathOf(FORMAT);
 
 // The first release neither writes nor reads what is optional here, and a pass is safe without it.
 
-type Packed = [modifiedMs: number, mode?: number];
+type Packed = [modifiedMs: number, mode?: number | null, privateParents?: number];
 type SyncedRow = [id: string, path: string, hash: string, identity: string, local?: Packed, remote?: Packed];
 type RemoteRow = [
   id: string,
@@ -68,9 +68,15 @@ const toStored = ({ label, fingerprint, remote, synced, intents, known }: State)
   mounts: synced.mounts && [...synced.mounts],
 });
 
-const pack = ({ modifiedMs, mode }: Attributes): Packed =>
-  mode === undefined ? [modifiedMs] : [modifiedMs, mode];
-const unpack = ([modifiedMs, mode]: Packed): Attributes => ({ modifiedMs, mode });
+function pack({ modifiedMs, mode, privateParents }: Attributes): Packed {
+  if (privateParents !== undefined) return [modifiedMs, mode ?? null, privateParents];
+  return mode === undefined ? [modifiedMs] : [modifiedMs, mode];
+}
+const unpack = ([modifiedMs, mode, privateParents]: Packed): Attributes => ({
+  modifiedMs,
+  mode: mode ?? undefined,
+  privateParents,
+});
 
 function toRemoteRow(file: RemoteFile): RemoteRow {
   const { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem, attributes } = file;

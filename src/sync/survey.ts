@@ -1,4 +1,5 @@
 import { holdsModes } from '../disk/attributes.ts';
+import { MAKES_ALL_PRIVATE } from '../disk/privacy.ts';
 import type { FoundFile } from '../disk/stamps.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import type { Run } from './execute/run.ts';
@@ -61,6 +62,7 @@ export async function survey(
       conflictTag,
       foldsCase: disk.foldsCase,
       holdsModes: holdsModes(disk, !dryRun),
+      makesAllPrivate: MAKES_ALL_PRIVATE,
       storesAttributes: true,
       hidesNames: server.hideNames,
       ignores: scan.walk.rules.ignores,

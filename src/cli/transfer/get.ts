@@ -1,12 +1,14 @@
 import { mkdirSync, realpathSync, statSync } from 'node:fs';
-import { sep } from 'node:path';
+import { dirname, sep } from 'node:path';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { inParallel } from '../../client/pool.ts';
-import { relativeTo } from '../../client/tree/paths.ts';
-import type { RemoteTree } from '../../client/tree/tree.ts';
-import { applyAttributes, hasAttributes } from '../../disk/attributes.ts';
+import { isWithin, relativeTo } from '../../client/tree/paths.ts';
+import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
+import { applyAttributes, CANNOT_HOLD, hasAttributes } from '../../disk/attributes.ts';
 import { fetchFile } from '../../disk/download.ts';
+import { succeeds } from '../../disk/errors.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
+import { makePrivate, privateDirectoriesOf } from '../../disk/privacy.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
 import type { Writer } from '../../disk/writer.ts';
 import { foldCase } from '../../protocol/text.ts';
@@ -22,8 +24,10 @@ export const namesDirectory = (local: string): boolean =>
   statSync(local, { throwIfNoEntry: false })?.isDirectory() === true;
 
 /** Makes the directory if need be. A link that the user names is followed. */
-export function writerInto(directory: string): Writer {
-  mkdirSync(directory, { recursive: true });
+export function writerInto(directory: string, isPrivate = false): Writer {
+  // Only the directory itself is private, and not those on the way to it.
+  if (isPrivate) mkdirSync(dirname(directory), { recursive: true });
+  mkdirSync(directory, { recursive: true, mode: isPrivate ? 0o700 : undefined });
   return writerOn(realpathSync.native(directory));
 }
 
@@ -88,8 +92,19 @@ export async function getTree(
   const paths = [...tree.files.map(({ path }) => path), ...tree.records];
   const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
 
-  const writer = writerInto(local);
+  const { bySome, byAll } = privateDirectoriesOf(tree.files);
+  const beneathTop = (directories: Set<string>): string[] =>
+    [...directories].filter((path) => path !== top && isWithin(path, top) && !isOwn(path));
+  const writer = writerInto(local, bySome.has(top));
+  writer.makesPrivate = new Set(beneathTop(bySome).map((path) => relativeTo(top, path)));
   const placeOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
+  const failed: Problem[] = [];
+  for (const path of beneathTop(byAll)) {
+    await attempt(failed, path, async () => {
+      const diskPath = makeDirectory(writer, placeOf({ path }));
+      succeeds(() => makePrivate(writer.disk, diskPath), ...CANNOT_HOLD);
+    });
+  }
   const tally = await getFiles(
     folder,
     tree.files.filter(({ path }) => !isOwn(path)),
@@ -100,7 +115,7 @@ export async function getTree(
   for (const path of tree.records.filter((each) => each !== top && !isOwn(each))) {
     await attempt(tally.failed, path, async () => void makeDirectory(writer, placeOf({ path })));
   }
-  return { ...tally, skipped, failed: [...tally.failed, ...tree.unreadable.map(problemOf)] };
+  return { ...tally, skipped, failed: [...failed, ...tally.failed, ...tree.unreadable.map(problemOf)] };
 }
 
 /** What has been written counts only if this ends without an error. A reader that leaves ends it early. */

@@ -3,6 +3,7 @@ import type { AttributeChange } from '../../client/folder/attributes.ts';
 import type { ContentSource, FileVersion, Folder, RemoteFile } from '../../client/index.ts';
 import { clashOf, directoriesOf, type RemoteTree } from '../../client/tree/tree.ts';
 import { attributesOf, hasAttributes } from '../../disk/attributes.ts';
+import { privateParentsOf } from '../../disk/privacy.ts';
 import { withSpooled } from '../../disk/spool.ts';
 import { withContent } from '../../disk/stamps.ts';
 import { type Checkpoints, uploadFromDisk } from '../../disk/upload.ts';
@@ -67,13 +68,20 @@ export async function putFiles(
   const occupantOf = placesIn(remote, plain);
   const touched: AttributeChange[] = [];
 
-  const transfer: Transfer<Source> = async ({ path, disk, file }, lane) => {
+  const transfer: Transfer<Source> = async ({ path, disk, file, isPrivateAt }, lane) => {
     const replaces = occupantOf(path);
-    const attributes = attributesOf(file.stat);
+    const stored = replaces?.attributes;
+    const privateParents = privateParentsOf(
+      path,
+      (directory) => isPrivateAt?.(directory),
+      stored?.privateParents,
+    );
+    const attributes = { ...attributesOf(file.stat), privateParents };
     if (replaces && (await hasSameContent(folder, disk, file, replaces))) {
       if (dryRun) return 'unchanged';
       const version = await hideNameOf(folder, replaces);
-      const isStale = !replaces.attributes || !hasAttributes(file.stat, replaces.attributes);
+      const isStale =
+        !stored || !hasAttributes(file.stat, stored) || privateParents !== (stored.privateParents ?? 0);
       if (isStale && replaces.encrypted) touched.push({ file: version, attributes });
       return 'unchanged';
     }

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
 import { ancestorsOf, joinPaths, leafOf, parentOf } from '../../client/tree/paths.ts';
 import type { Problem } from '../../client/tree/tree.ts';
@@ -12,6 +12,7 @@ import {
 } from '../../disk/ignore-rules.ts';
 import { nodeDisk } from '../../disk/node-disk.ts';
 import { addWithParents, IGNORE_FILE, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
+import { isPrivate } from '../../disk/privacy.ts';
 import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
 import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
 import { Failure } from '../failure.ts';
@@ -22,6 +23,8 @@ export interface Source {
   path: string;
   disk: Disk;
   file: FoundFile;
+  /** Whether a directory above `path` is private here. Undefined for one that is no part of this upload. */
+  isPrivateAt?(directory: string): boolean | undefined;
 }
 
 /** What `put` was given, by the paths that it would have in the folder. */
@@ -117,7 +120,12 @@ export async function directorySources(
   }
   for (const { path, reason } of walk.failed) sources.failed.push({ path: placed(path), message: reason });
 
-  sources.files = walk.found.map((file) => ({ path: placed(file.path), disk, file }));
+  const privacy = new Map(
+    [...walk.directories.keys()].map((path) => [placed(path), walk.privateDirectories.has(path)]),
+  );
+  privacy.set(top, isPrivate(statSync(root)));
+  const isPrivateAt = (directory: string): boolean | undefined => privacy.get(directory);
+  sources.files = walk.found.map((file) => ({ path: placed(file.path), disk, file, isPrivateAt }));
   const filled = new Set<string>();
   const entries = [...walk.found.map((file) => file.path), ...walk.directories.keys()];
   for (const path of entries) addWithParents(filled, parentOf(path));

@@ -4,8 +4,9 @@ import { HcfsError } from '../errors.ts';
 import { NONCE_BYTES, randomNonce } from './cipher.ts';
 import { xchacha } from './xchacha.ts';
 
-// Sealed attributes are a format byte, a nonce, and the ciphertext of the time (64 bits, signed) and the
-// mode (16 bits), little-endian. The content's salted hash is associated data, so they open for no other content.
+// Sealed attributes are a format byte, a nonce, and the ciphertext of the time (64 bits, signed), the mode
+// (16 bits) and the private parents (32 bits), little-endian. Older clients neither write nor read the last.
+// The content's salted hash is associated data, so they open for no other content.
 
 /** What a disk knows of a file beside its content. */
 export interface Attributes {
@@ -13,6 +14,8 @@ export interface Attributes {
   modifiedMs: number;
   /** The permission bits, up to 0o777. Absent where the file came from a place that has none. */
   mode?: number;
+  /** A bit for each directory above the file that only its owner may use. The lowest is for the file's own. */
+  privateParents?: number;
 }
 
 const FORMAT = 1;
@@ -27,14 +30,15 @@ const cipherOf = (key: Uint8Array, nonce: Uint8Array, saltedHash: string) =>
 export function sealAttributes(
   key: Uint8Array,
   saltedHash: string,
-  { modifiedMs, mode }: Attributes,
+  { modifiedMs, mode, privateParents = 0 }: Attributes,
 ): string {
   if (!(Math.abs(modifiedMs) <= LATEST_MS)) {
     throw new HcfsError('invalid_argument', 'attributes.modifiedMs must be a time in milliseconds');
   }
-  const plaintext = new Uint8Array(10);
+  const plaintext = new Uint8Array(14);
   createView(plaintext).setBigInt64(0, BigInt(Math.floor(modifiedMs)), true);
   createView(plaintext).setUint16(8, mode === undefined ? NO_MODE : mode & PERMISSION_BITS, true);
+  createView(plaintext).setUint32(10, privateParents, true);
   const nonce = randomNonce();
   return bytesToHex(
     concatBytes(Uint8Array.of(FORMAT), nonce, cipherOf(key, nonce, saltedHash).encrypt(plaintext)),
@@ -49,7 +53,12 @@ export function openAttributes(key: Uint8Array, saltedHash: string, sealed: stri
     const cipher = cipherOf(key, bytes.subarray(1, 1 + NONCE_BYTES), saltedHash);
     const view = createView(cipher.decrypt(bytes.subarray(1 + NONCE_BYTES)));
     const [modifiedMs, mode] = [Number(view.getBigInt64(0, true)), view.getUint16(8, true)];
-    return mode === NO_MODE ? { modifiedMs } : { modifiedMs, mode: mode & PERMISSION_BITS };
+    const privateParents = view.byteLength >= 14 ? view.getUint32(10, true) : 0;
+    return {
+      modifiedMs,
+      ...(mode !== NO_MODE && { mode: mode & PERMISSION_BITS }),
+      ...(privateParents > 0 && { privateParents }),
+    };
   } catch {
     return undefined;
   }

@@ -1,6 +1,6 @@
 import { hasCode } from '../../client/errors.ts';
-import { attributesOf } from '../../disk/attributes.ts';
-import { changeAttributes } from '../../disk/writer.ts';
+import { makePrivate } from '../../disk/privacy.ts';
+import { assertNoLinkAbove, changeAttributes } from '../../disk/writer.ts';
 import { seenAfter } from '../plan/attributes.ts';
 import type { WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
@@ -14,6 +14,18 @@ export async function setLocalAttributes(run: Run, outcomes: WithLocal[]): Promi
       const stat = changeAttributes(run.writer, outcome.local, outcome.attributes?.apply ?? {});
       amendRecord(run, outcome, { seen: seenAfter(outcome, { stat }) });
       run.report.attributesSetLocally.push(outcome.path);
+    });
+  }
+}
+
+export async function makeDirectoriesPrivate(run: Run, paths: string[]): Promise<void> {
+  const { disk, directories } = run.writer;
+  for (const path of paths) {
+    await attempt(run, path, () => {
+      const diskPath = directories.get(path) ?? path;
+      assertNoLinkAbove(disk, diskPath);
+      makePrivate(disk, diskPath);
+      run.report.attributesSetLocally.push(`${path}/`);
     });
   }
 }
@@ -35,7 +47,7 @@ export async function setRemoteAttributes(run: Run, outcomes: (WithLocal & WithR
       run.report.attributesSetRemotely.push(outcome.path);
     } else if (reason === 'forbidden') {
       // A `touch` must not fail every pass of a machine that may only read.
-      const local = attributesOf(outcome.local.stat);
+      const { local } = seenAfter(outcome, outcome.local);
       amendRecord(run, outcome, { seen: { local, remote: outcome.synced?.seen?.remote } });
     } else run.failures.push({ path: outcome.path, reason: refused(reason) });
   }

@@ -1,7 +1,7 @@
 import { ensureDirectory } from '../../disk/writer.ts';
 import type { Plan } from '../plan/types.ts';
 import { isRefusal } from '../remote/server.ts';
-import { setLocalAttributes, setRemoteAttributes } from './attribute-steps.ts';
+import { makeDirectoriesPrivate, setLocalAttributes, setRemoteAttributes } from './attribute-steps.ts';
 import { deleteLocal, moveLocal } from './local-steps.ts';
 import { deleteRemote, moveRemote } from './remote-steps.ts';
 import { attempt, type Run } from './run.ts';
@@ -29,6 +29,8 @@ export async function executePlan(run: Run, plan: Plan): Promise<void> {
     report.directories.forgotten = report.directories.forgotten.concat(forget);
   });
 
+  writer.makesPrivate = plan.privateIfMade;
+  await makeDirectoriesPrivate(run, plan.makePrivate);
   await deleteLocal(run, plan.deleteLocal);
   await moveLocal(run, plan);
   for (const path of make) {

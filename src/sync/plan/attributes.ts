@@ -1,26 +1,42 @@
 import type { Attributes } from '../../client/crypto/attributes.ts';
 import { attributesOf, isSameTime } from '../../disk/attributes.ts';
-import type { LocalFile } from '../../disk/tree.ts';
+import { covers } from '../../disk/paths.ts';
+import { privateDirectoriesOf, privateParentsOf } from '../../disk/privacy.ts';
+import type { LocalFile, LocalTree } from '../../disk/tree.ts';
 import type { Seen } from '../trees.ts';
-import type { AttributeStep, Outcome, Rules } from './types.ts';
+import type { AttributeStep, Outcome, Plan, Rules } from './types.ts';
 
 // The two sides are never compared with each other, only each with what it had when it was last seen. So a
 // disk that rounds times, a file stored without attributes and a state that knows none cause no step. Time
 // and mode are settled apart. Where both sides have changed one, the server wins.
 
-type Field = keyof Attributes;
+type Field = 'modifiedMs' | 'mode';
 const FIELDS: Field[] = ['modifiedMs', 'mode'];
 
 /** What a umask leaves to a download that came without a mode. It says nothing of the file. */
 const DEFAULT_MODES: (number | undefined)[] = [0o644, 0o664, 0o666];
 
-function attributesHere({ stat }: LocalFile, { holdsModes }: Rules): Attributes {
-  const attributes = attributesOf(stat);
-  return holdsModes ? attributes : { modifiedMs: attributes.modifiedMs };
+/** What this machine has, if it has the file. */
+export function attributesHere(
+  { local, path, synced }: Outcome,
+  { privateDirectories }: LocalTree,
+  { holdsModes }: Rules,
+): Attributes | undefined {
+  if (!local) return undefined;
+  const { modifiedMs, mode } = attributesOf(local.stat);
+  if (!holdsModes) return { modifiedMs };
+  // The directories that it is about to move to may not exist yet. The next plan looks at them.
+  const privateParents =
+    local.path === path
+      ? privateParentsOf(path, (directory) => privateDirectories.has(directory))
+      : synced?.seen?.local.privateParents;
+  return { modifiedMs, mode, privateParents };
 }
 
 const areSame = (one?: Attributes, other?: Attributes): boolean =>
-  one?.modifiedMs === other?.modifiedMs && one?.mode === other?.mode;
+  one?.modifiedMs === other?.modifiedMs &&
+  one?.mode === other?.mode &&
+  one?.privateParents === other?.privateParents;
 
 /** The side whose change of a field counts, if either has changed it. */
 function changerOf(field: Field, mine: Attributes, theirs?: Attributes, seen?: Seen): keyof Seen | undefined {
@@ -31,21 +47,39 @@ function changerOf(field: Field, mine: Attributes, theirs?: Attributes, seen?: S
   return (field === 'mode' ? now === before : isSameTime(now, before)) ? undefined : 'local';
 }
 
+/** The private parents that the server is to have: its own, with the changes that were made here. */
+function privateParentsToSend(
+  { remote, synced }: Outcome,
+  mine: Attributes,
+  rules: Rules,
+): number | undefined {
+  const [now, theirs] = [mine.privateParents, remote?.attributes?.privateParents];
+  if (now === undefined) return theirs;
+  if (!remote) return now || undefined;
+  const before = synced?.seen?.local.privateParents ?? (rules.makesAllPrivate ? now : 0);
+  const changed = now ^ before;
+  return ((theirs ?? 0) & ~changed) | (now & changed) || undefined;
+}
+
 /** What goes along with a file's transfer, or is to be set without one. */
-export function attributeStep(outcome: Outcome, rules: Rules): AttributeStep | undefined {
-  const { action, local, remote } = outcome;
+export function attributeStep(
+  outcome: Outcome,
+  mine: Attributes | undefined,
+  rules: Rules,
+): AttributeStep | undefined {
+  const { action, remote } = outcome;
   const [theirs, seen] = [remote?.attributes, outcome.synced?.seen];
   if (action === 'hold' || action === 'delete') return undefined;
-  if (!local) return { apply: theirs, after: { local: {}, remote: theirs } };
+  if (!mine) return { apply: theirs, after: { local: {}, remote: theirs } };
 
-  const mine = attributesHere(local, rules);
   const changer = (field: Field): keyof Seen | undefined => changerOf(field, mine, theirs, seen);
   const unchangedMode = theirs?.mode ?? (remote && DEFAULT_MODES.includes(mine.mode) ? undefined : mine.mode);
   const mode = changer('mode') === 'local' ? mine.mode : unchangedMode;
+  const privateParents = privateParentsToSend(outcome, mine, rules);
 
   // A time belongs to its content. A change of mode that goes the other way stays unseen, for the next plan.
   if (action === 'upload') {
-    const send = { modifiedMs: mine.modifiedMs, mode };
+    const send = { modifiedMs: mine.modifiedMs, mode, privateParents };
     const sent = changer('mode') === 'remote' ? { modifiedMs: mine.modifiedMs } : send;
     return { send, after: { local: mine, remote: sent } };
   }
@@ -60,18 +94,42 @@ export function attributeStep(outcome: Outcome, rules: Rules): AttributeStep | u
     const apply = Object.fromEntries(incoming.map((field) => [field, theirs?.[field]]));
     const untouched = FIELDS.filter((field) => !incoming.includes(field));
     const unseen = Object.fromEntries(untouched.map((field) => [field, seen?.local[field]]));
-    return { apply, after: { local: unseen, remote: theirs } };
+    return {
+      apply,
+      after: { local: { ...unseen, privateParents: seen?.local.privateParents }, remote: theirs },
+    };
   }
-  if (!rules.storesAttributes || !differing.some((field) => changer(field) === 'local')) return undefined;
+  const hasNewParents = privateParents !== theirs?.privateParents;
+  const hasNews = hasNewParents || differing.some((field) => changer(field) === 'local');
+  if (!rules.storesAttributes || !hasNews) return undefined;
   const { modifiedMs } = changer('modifiedMs') === 'local' ? mine : (theirs ?? mine);
-  return { send: { modifiedMs, mode }, after: { local: mine, remote: { modifiedMs, mode } } };
+  const send = { modifiedMs, mode, privateParents };
+  return { send, after: { local: mine, remote: send } };
+}
+
+/** Which directories are private, by what the server will say of each file once the plan is carried out. */
+export function planPrivacy(
+  outcomes: Outcome[],
+  { directories, privateDirectories }: LocalTree,
+  blocked: Set<string>,
+): Pick<Plan, 'privateIfMade' | 'makePrivate'> {
+  const { bySome, byAll } = privateDirectoriesOf(
+    outcomes
+      .filter(({ action }) => action !== 'delete')
+      .map(({ path, attributes, remote }) => ({ path, attributes: attributes?.send ?? remote?.attributes })),
+  );
+  const isOpen = (path: string): boolean => directories.has(path) && !privateDirectories.has(path);
+  return {
+    privateIfMade: bySome,
+    makePrivate: [...byAll].filter((path) => isOpen(path) && !covers(blocked, path)),
+  };
 }
 
 /** What counts as seen before any step. It is the same object as before if nothing is new. */
-export function seenBefore({ synced, local, remote, attributes }: Outcome, rules: Rules): Seen | undefined {
+export function seenBefore({ synced, remote, attributes }: Outcome, mine?: Attributes): Seen | undefined {
   const seen = synced?.seen;
-  if (attributes || !local) return seen;
-  const now = { local: attributesHere(local, rules), remote: remote?.attributes };
+  if (attributes || !mine) return seen;
+  const now = { local: mine, remote: remote?.attributes };
   return areSame(seen?.local, now.local) && areSame(seen?.remote, now.remote) ? seen : now;
 }
 

@@ -1,6 +1,7 @@
+import type { Attributes } from '../../client/crypto/attributes.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
-import { attributeStep, seenBefore } from './attributes.ts';
+import { attributeStep, attributesHere, planPrivacy, seenBefore } from './attributes.ts';
 import { partEditsFromBackups } from './backups.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
@@ -27,12 +28,15 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
     setLocal: [],
     setRemote: [],
     directories: directories.plan,
+    privateIfMade: new Set(),
+    makePrivate: [],
     skipped: [...skipped, ...directories.skipped],
   };
 
   for (const outcome of outcomes) {
-    outcome.attributes = attributeStep(outcome, rules);
-    const record = agreement(outcome, rules);
+    const mine = attributesHere(outcome, trees.local, rules);
+    outcome.attributes = attributeStep(outcome, mine, rules);
+    const record = agreement(outcome, mine);
     if (record) plan.synced.files.set(record.id, record);
     const { action, path } = outcome;
     if (action === 'hold') continue;
@@ -53,7 +57,7 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
   }
   hideCopiesOfHidden(plan.upload, trees);
   plan.moveDirectories = wholeDirectoryMoves(plan.moveLocal, directories.needed, trees);
-  return plan;
+  return rules.holdsModes ? { ...plan, ...planPrivacy(outcomes, trees.local, blocked) } : plan;
 }
 
 const hasLocal = (outcome: Outcome): outcome is WithLocal => outcome.local !== undefined;
@@ -93,7 +97,7 @@ function placeFiles(
 }
 
 /** The file's record before its steps: for path and content, what the side that must follow has now. */
-function agreement(outcome: Outcome, rules: Rules): SyncedFile | undefined {
+function agreement(outcome: Outcome, mine?: Attributes): SyncedFile | undefined {
   const { synced, local, remote, path, action } = outcome;
   if (action === 'hold' || action === 'delete') return synced;
   if (!local || !remote) return undefined;
@@ -102,7 +106,7 @@ function agreement(outcome: Outcome, rules: Rules): SyncedFile | undefined {
     path: local.path === path ? remote.path : local.path,
     hash: action === 'upload' ? remote.hash : local.hash,
     identity: local.identity,
-    seen: seenBefore(outcome, rules),
+    seen: seenBefore(outcome, mine),
   };
   const same =
     synced?.id === record.id &&
@@ -127,5 +131,5 @@ export function pathsWithSteps(plan: Plan): string[] {
     plan.setLocal,
     plan.setRemote,
   ].flat();
-  return [...outcomes.map(({ path }) => path), ...Object.values(directories).flat()];
+  return [...outcomes.map(({ path }) => path), ...plan.makePrivate, ...Object.values(directories).flat()];
 }

@@ -7,6 +7,8 @@ export interface Rules {
   /** Whether the disk takes names that differ only in case for one name. */
   foldsCase: boolean;
   holdsModes: boolean;
+  /** Whether every new directory is private here, as under a umask of 077. */
+  makesAllPrivate: boolean;
   /** Whether the server does. The first release does not. */
   storesAttributes: boolean;
   conflictTag: string;
@@ -78,5 +80,9 @@ export interface Plan {
   setLocal: WithLocal[];
   setRemote: (WithLocal & WithRemote)[];
   directories: DirectoryPlan;
+  /** Directories that are to be private if a step makes them. */
+  privateIfMade: Set<string>;
+  /** Directories that are here, and are to become private. */
+  makePrivate: string[];
   skipped: Notice[];
 }

@@ -158,7 +158,7 @@ export function memoryDisk(options: MemoryOptions = {}) {
       attach(to, node);
     },
     unlink: (path) => (find(path)?.kind === 'directory' ? systemError('EISDIR') : detach(path)),
-    makeDirectory: (path) => void attach(path, newInode('directory')),
+    makeDirectory: (path, mode) => void attach(path, newInode('directory', mode)),
     removeDirectory: (path) => (directoryAt(path).entries.size > 0 ? systemError('ENOTEMPTY') : detach(path)),
     async flushDirectory() {},
     room,

@@ -48,9 +48,9 @@ export const accounts = sqliteTable(
     /** Of its `shares`, also the expired ones until they are dropped. */
     share_count: counter(),
     shared_bytes: counter(),
-  /** When the quota was last lowered, and the bytes that the account stored and kept then. See past/bounds.ts. */
-  quota_lowered_at: integer(),
-  spared_bytes: counter(),
+    /** When the quota was last lowered, and the bytes that the account stored and kept then. See past/bounds.ts. */
+    quota_lowered_at: integer(),
+    spared_bytes: counter(),
   },
   (table) => [index('accounts_keeping_too_much').on(table.address).where(sql`kept_bytes > quota_bytes`)],
 );
