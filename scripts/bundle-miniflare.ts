@@ -1,8 +1,8 @@
-import { globSync } from 'node:fs';
+import { globSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
-import { root } from './wrangler.ts';
+import { root } from './root.ts';
 
 // The package carries Miniflare itself. As a dependency it would outweigh all the rest, and as an optional
 // one npm would leave it out on Node 20, which it does not name among its engines. Only workerd is optional.
@@ -20,7 +20,7 @@ export const bundledMiniflare: Plugin = {
 
 /** Gives the files that went into it. */
 export async function bundleMiniflare(directory: string): Promise<string[]> {
-  const source = join(root, 'node_modules/miniflare');
+  const source = realpathSync(join(root, 'node_modules/miniflare'));
   const { default: own } = await import('miniflare/package.json', { with: { type: 'json' } });
   const named = { ...manifest.dependencies, ...manifest.optionalDependencies };
   for (const name of ['workerd', 'undici'] as const) {

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeFailure, Failure } from '../src/cli/failure.ts';
 import { failOn, listProblems } from '../src/cli/problems.ts';
-import { checkedMove, sendBatches } from '../src/cli/remote/move.ts';
+import { sendBatches } from '../src/cli/remote/move.ts';
 import { subtree } from '../src/cli/remote/tree.ts';
 import { type LocalServer, startLocalServer } from '../src/cli/runtime/local-server.ts';
 import { counted, formatBytes } from '../src/cli/terminal/format.ts';
@@ -14,6 +14,7 @@ import { putFiles } from '../src/cli/transfer/put.ts';
 import { directorySources, type Sources } from '../src/cli/transfer/sources.ts';
 import { createAdminClient, generateRecoveryPhrase, openFolder } from '../src/client/index.ts';
 import { relativeTo } from '../src/client/tree/paths.ts';
+import { planMove } from '../src/client/tree/plan-move.ts';
 import { randomHex } from '../src/protocol/bytes.ts';
 
 const ACCOUNT = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
@@ -75,7 +76,7 @@ async function demonstrate(
       `encrypted and uploaded ${counted(result.added.length, 'file')}, ${formatBytes(result.bytes)}`,
   );
   failOn(sent.failed);
-  const { batches } = checkedMove(folder, await folder.listTree(), BEFORE, AFTER);
+  const { batches } = planMove(folder, await folder.listTree(), [{ from: BEFORE, to: AFTER }]);
   await step(
     () => sendBatches(folder, batches),
     (moved) =>
