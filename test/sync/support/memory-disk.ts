@@ -106,7 +106,7 @@ export function memoryDisk(options: MemoryOptions = {}) {
   const disk: Disk = {
     foldsCase,
     problemWith: (path) => platformProblem(platform, '/root', path),
-    isOwn: () => false,
+    ownPlaces: [],
     peek: (path, length) => (find(path) ?? systemError('ENOENT')).bytes.subarray(0, length),
     list: (path) => [...directoryAt(path).entries.keys()],
     stat(path) {
