@@ -1,4 +1,4 @@
-import { and, eq, gt, isNull, lte, ne, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, isNull, lte, ne, or, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
@@ -77,8 +77,19 @@ export async function readUsage(db: D1Database, account: string): Promise<Accoun
   return JSON.parse(only(await query(db, statement)).usage);
 }
 
+/** Notes what the account holds when its quota goes down, so that past/bounds.ts can spare that. */
+function noteLowering(account: string, quotaBytes: number, now: number): SQLWrapper {
+  const held = sql`(${accounts.stored_bytes} + ${accounts.kept_bytes})`;
+  const isLower = or(isNull(accounts.quota_bytes), gt(accounts.quota_bytes, quotaBytes));
+  return orm
+    .update(accounts)
+    .set({ quota_lowered_at: now, spared_bytes: held })
+    .where(and(eq(accounts.address, account), isLower, gt(held, 0)));
+}
+
 export const setQuota = (db: D1Database, account: string, quotaBytes: number | null): Promise<AccountUsage> =>
   write(db, ({ decide, now }) => [
+    ...(quotaBytes === null ? [] : [noteLowering(account, quotaBytes, now)]),
     orm
       .insert(accounts)
       .values({ address: account, quota_bytes: quotaBytes, created_at: now, updated_at: now })

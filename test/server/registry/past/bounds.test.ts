@@ -174,6 +174,43 @@ it("keeps at most an account's quota again, the oldest going first, over all its
   expect(await rows('select * from folders where hash is null')).toEqual([]);
 });
 
+describe.each([null, 20])('a quota that is lowered from %s', (earlier) => {
+  const quota = (quota_bytes: number | null) =>
+    asAdmin('PUT', `/admin/accounts/${folder.account}`, { json: { quota_bytes } });
+  async function keptAfterSweep() {
+    await sweepSoundly();
+    return (await rows('select blob_bytes from versions order by "row"')).map((row) => row.blob_bytes);
+  }
+  beforeEach(async () => {
+    await quota(earlier);
+    await deleted('old', 'x'.repeat(7));
+    await folder.upload('stored', 'x'.repeat(5));
+    advanceClock(DAY);
+  });
+
+  it('to 0 leaves what is kept, and what the account deletes next, for their whole time', async () => {
+    await quota(0);
+    expect(await keptAfterSweep()).toEqual([7]);
+    advanceClock(DAY);
+    (await folder.delete('stored')).ok;
+    await quota(0);
+    advanceClock(28 * DAY - 1);
+    expect(await keptAfterSweep()).toEqual([7, 5]);
+    advanceClock(1);
+    expect(await keptAfterSweep()).toEqual([5]);
+  });
+
+  it('bounds only what is kept later, and is the whole bound once the earlier versions have expired', async () => {
+    await quota(9);
+    advanceClock(DAY);
+    for (const size of [4, 3, 4, 2, 4]) await deleted('new', 'x'.repeat(size));
+    // 7 kept and 5 stored at the time, and the quota of 9, make 21.
+    expect(await keptAfterSweep()).toEqual([7, 3, 4, 2, 4]);
+    advanceClock(29 * DAY);
+    expect(await keptAfterSweep()).toEqual([2, 4]);
+  });
+});
+
 it('has the audit know versions: their blobs, and the counters of their bytes', async () => {
   await deleted('a');
   const [blob_key] = await objectKeys();
