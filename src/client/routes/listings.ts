@@ -21,6 +21,7 @@ type Filter = Page & { file_type?: string; uploaded_by?: string; sort_by?: SortK
 export type Search = Filter & {
   q?: string;
   folder_hash?: string;
+  file_id?: string;
   size_min?: number;
   size_max?: number;
   date_from?: number;

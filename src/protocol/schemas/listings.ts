@@ -9,6 +9,7 @@ import {
   count,
   encryptedAttributes,
   encryptedPath,
+  fileId,
   folderHash,
   hex64,
   numberInUrl,
@@ -74,7 +75,13 @@ export type SortOrder = 'asc' | 'desc';
 
 const sortQuery = (key: SortKey, order: SortOrder) => ({
   sort_by: z.enum(SORT_KEYS).catch(key).optional().default(key),
-  sort_order: z.enum(['asc', 'desc']).catch(order).optional().default(order),
+  sort_order: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['asc', 'desc']))
+    .catch(order)
+    .optional()
+    .default(order),
 });
 
 const typeNames = (list: string): string[] =>
@@ -159,6 +166,7 @@ export const searchQuery = z.object({
   date_from: numberInUrl.optional(),
   date_to: numberInUrl.optional(),
   folder_hash: folderHash.optional(),
+  file_id: fileId.optional().describe('The path_hash, in hex.'),
   ...sortQuery('created_at', 'desc'),
   ...pageQuery(PAGE_SIZES.search),
 });

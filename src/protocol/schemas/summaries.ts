@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { CATEGORIES, SOURCES } from '../file-types.ts';
-import { count, unixSeconds } from './fields.ts';
+import { count, folderHash, unixSeconds } from './fields.ts';
+
+export const summaryQuery = z.object({ folder_hash: folderHash.optional() });
 
 export const userSummaryResponse = z.object({
   ss58_address: z.string(),

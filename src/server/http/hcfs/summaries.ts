@@ -27,7 +27,12 @@ function breakDown<Name extends string>(
   return Object.fromEntries(fields);
 }
 
-const ofAccount = { method: 'GET', guard: tokenThatMay('read'), params: accountParams } as const;
+const ofAccount = {
+  method: 'GET',
+  guard: tokenThatMay('read'),
+  params: accountParams,
+  query: schemas.summaryQuery,
+} as const;
 
 export const summaryRoutes: Route[] = [
   route({
@@ -35,8 +40,8 @@ export const summaryRoutes: Route[] = [
     path: '/get_user_summary/{ss58_address}',
     summary: "Total an account's files",
     reply: success(schemas.userSummaryResponse),
-    async handle({ caller, params }) {
-      const { totals, ...times } = await summarize(caller.account(params));
+    async handle({ caller, params, query }) {
+      const { totals, ...times } = await summarize(caller.account({ ...params, ...query }));
       return {
         ...params,
         total_bytes: sum(totals, 'total_bytes'),
@@ -50,16 +55,16 @@ export const summaryRoutes: Route[] = [
     path: '/get_file_type_summary/{ss58_address}',
     summary: "Total an account's files by type",
     reply: success(schemas.fileTypeSummaryResponse),
-    handle: async ({ caller, params }) =>
-      breakDown(await summarize(caller.account(params)), 'category', CATEGORIES),
+    handle: async ({ caller, params, query }) =>
+      breakDown(await summarize(caller.account({ ...params, ...query })), 'category', CATEGORIES),
   }),
   route({
     ...ofAccount,
     path: '/get_source_summary/{ss58_address}',
     summary: "Total an account's files by the kind of client that sent them",
     reply: success(schemas.sourceSummaryResponse),
-    handle: async ({ caller, params }) =>
-      breakDown(await summarize(caller.account(params)), 'source', SOURCES),
+    handle: async ({ caller, params, query }) =>
+      breakDown(await summarize(caller.account({ ...params, ...query })), 'source', SOURCES),
   }),
   route({
     method: 'POST',

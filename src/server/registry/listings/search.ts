@@ -16,14 +16,15 @@ function contains(text: string): SQL {
   return sql`(instr(${files.name_key}, ${needle}) or instr(${files.directory_key} || ${files.leaf_key}, ${needle}))`;
 }
 
-/** Scans the scope's files: no index finds a substring, and a database with FTS5 cannot be exported. */
+/** Without a `file_id` it scans the scope's files: no index finds a substring, and a database with FTS5 cannot be exported. */
 export async function searchFiles(
   scope: AccountScope,
   request: SearchQuery,
 ): Promise<CountedPage<FoundFile>> {
-  const { q, size_min, size_max, date_from, date_to, offset, limit } = request;
+  const { q, file_id, size_min, size_max, date_from, date_to, offset, limit } = request;
   const matches = sql`from ${folders} cross join ${files} on ${eq(files.folder_id, folders.id)} where ${and(
     isVisibleFolder(scope),
+    file_id === undefined ? undefined : eq(files.path_hash, file_id),
     q === undefined ? undefined : contains(q),
     matchesFilters(request),
     size_min === undefined ? undefined : gte(files.size_bytes, size_min),
