@@ -5,14 +5,20 @@ import type { Interceptor } from './intercept.ts';
 // that forces retries asks for the Paid plan's. Memory, CPU time and the size of the database cannot
 // be counted from here, and nor can a value that SQL builds and never returns.
 
-/** Cloudflare counts a batch as one query. Counting each statement leaves a margin. */
-const STATEMENTS = { free: 50, paid: 1000 };
-const CALLS = { free: 1000, paid: 10_000 };
+/**
+ * Cloudflare counts a batch as one query. Holding each statement to the same number leaves a margin, which only
+ * the third attempt of the largest batches uses: `freeRetrying` is the Free plan with room for that.
+ */
+const PLANS = {
+  free: { queries: 50, statements: 50, calls: 1000 },
+  freeRetrying: { queries: 50, statements: 64, calls: 1000 },
+  paid: { queries: 1000, statements: 1000, calls: 10_000 },
+};
 const VALUE_BYTES = 2_000_000;
 const CALL_BYTES = 32 * 2 ** 20;
 const FUNCTION_ARGUMENTS = 32;
 
-export type Plan = keyof typeof STATEMENTS;
+export type Plan = keyof typeof PLANS;
 
 /** R2 takes one write a second to a key. No key is meant to be written twice at all. */
 const writtenKeys = new Set<string>();
@@ -51,6 +57,7 @@ function serialized(value: unknown): number {
 /** Watches one invocation. Violations are collected, because the Worker would catch a throw and answer 500. */
 export function platformLimits(plan: Plan = 'free') {
   const violations: string[] = [];
+  let queries = 0;
   let statements = 0;
   let calls = 0;
   const check = (count: number, limit: number, what: string) => {
@@ -58,9 +65,10 @@ export function platformLimits(plan: Plan = 'free') {
   };
 
   const interceptor: Interceptor = async (call, proceed) => {
-    check(++calls, CALLS[plan], 'calls in one invocation');
+    check(++calls, PLANS[plan].calls, 'calls in one invocation');
+    if (call.service === 'd1') check(++queries, PLANS[plan].queries, 'queries in one invocation');
     statements += call.statements.length;
-    check(statements, STATEMENTS[plan], 'statements in one invocation');
+    check(statements, PLANS[plan].statements, 'statements in one invocation');
     for (const { sql, params } of call.statements) {
       check(mostArguments(sql), FUNCTION_ARGUMENTS, 'arguments to one function');
       for (const value of params) check(bytesIn(value), VALUE_BYTES, 'bytes in one value');

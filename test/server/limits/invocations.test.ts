@@ -6,6 +6,7 @@ import { expectError, type Options } from '../../support/http.ts';
 import { failAfter, failBefore, isWrite, on, TRANSIENT } from '../../support/intercept.ts';
 import { meter } from '../../support/meter.ts';
 import { changesCursor } from '../../support/pages.ts';
+import type { Plan } from '../../support/platform-limits.ts';
 import { filledSession } from '../../support/session.ts';
 import { advanceClock, DAY, resetStores, rows, seededFolder } from '../../support/stores.ts';
 import { moveTo } from '../../support/wire.ts';
@@ -47,7 +48,8 @@ it.each([0, 9])(
     await rows(`${many} insert into garbage (blob_key, due_at) select i, 0 from n`);
     await rows(`${many} insert into operations (id) select '0000000000' || i from n`);
     await rows(
-      `${many} insert into shares select null, i, '', '', 's' || i, 0, 0, '', '', '', '', null, 0, 0 from n`,
+      `${many} insert into shares (token, account, actor, blob_key, blob_bytes, plaintext_size, filename, mime_type,
+        filename_ct, filename_nonce, created_at, expires_at) select i, '', '', 's' || i, 0, 0, '', '', '', '', 0, 0 from n`,
     );
     advanceClock(91 * DAY);
     const owed = async () =>
@@ -74,13 +76,14 @@ it.each([0, 9])(
 
 type Prepare = (folder: Folder) => Promise<(options: Options) => ReturnType<Folder['send']>>;
 
-const WRITES: [name: string, prepare: Prepare][] = [
-  ['an upload', async (folder) => (options) => folder.replace('d/a', 'next', {}, options)],
-  ['a chunk', async (folder) => (await filledSession(folder)).put.bind(null, 0)],
-  ['a finalize', async (folder) => (await filledSession(folder)).finalize],
-  ['a delete', async (folder) => (options) => folder.delete('d/a', options)],
+const WRITES: [name: string, planForThree: Plan, prepare: Prepare][] = [
+  ['an upload', 'freeRetrying', async (folder) => (options) => folder.replace('d/a', 'next', {}, options)],
+  ['a chunk', 'free', async (folder) => (await filledSession(folder)).put.bind(null, 0)],
+  ['a finalize', 'freeRetrying', async (folder) => (await filledSession(folder)).finalize],
+  ['a delete', 'free', async (folder) => (options) => folder.delete('d/a', options)],
   [
     'a swap',
+    'free',
     async (folder) => {
       const [a, b] = await folder.files();
       return (options) => folder.rename([moveTo(a, 'd/b'), moveTo(b, 'd/a')], { atomic: true }, options);
@@ -88,17 +91,18 @@ const WRITES: [name: string, prepare: Prepare][] = [
   ],
 ];
 
-describe.each(WRITES)('%s', (_, prepare) => {
-  it('succeeds on the last of its three attempts, and gives up after them', async () => {
-    for (const faults of [2, Infinity]) {
+describe.each(WRITES)('%s', (_, planForThree, prepare) => {
+  it('succeeds on any of its three attempts within the Free plan, and gives up after them', async () => {
+    for (const faults of [1, 2, Infinity]) {
       const folder = await newFolder();
       await folder.add('d/a', 'd/b');
       const send = await prepare(folder);
       let tries = 0;
       const count = on(isWrite, (_, proceed) => ++tries && proceed(), Infinity);
-      const answer = await send({ intercept: [count, on(isWrite, failBefore(), faults)], plan: 'paid' });
+      const plan = faults === 1 ? 'free' : planForThree;
+      const answer = await send({ intercept: [count, on(isWrite, failBefore(), faults)], plan });
 
-      expect(tries).toBe(3);
+      expect(tries).toBe(Math.min(faults + 1, 3));
       expect(answer.text.includes('database_error')).toBe(faults === Infinity);
     }
   });
