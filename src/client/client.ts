@@ -9,6 +9,7 @@ import { folderRoutes } from './routes/folders.ts';
 import { listingRoutes } from './routes/listings.ts';
 import { pastRoutes } from './routes/past.ts';
 import { sessionRoutes } from './routes/sessions.ts';
+import { usageRoutes } from './routes/usage.ts';
 
 export interface ClientOptions extends Connection {
   /** The SS58 address whose files are reached. */
@@ -27,6 +28,7 @@ export function createClient(options: ClientOptions) {
     ...fileRoutes(options, account),
     ...batchRoutes(options, account),
     ...sessionRoutes(options, account),
+    ...usageRoutes(options, account),
     ...listingRoutes(options, account),
     ...pastRoutes(options, account),
   };

@@ -21,10 +21,32 @@ export async function registerFolder(place: FolderPlace, deviceName?: string): P
 }
 
 /** The number of files deleted, or null if the answer that held it was lost. */
-export function unregisterFolder(place: FolderPlace): Promise<number | null> {
+export function unregisterFolder(place: FolderPlace, includeUnregistered = false): Promise<number | null> {
+  async function isThere(): Promise<boolean> {
+    const { folders, unregistered = [] } = await place.client.listFolders({ includeUnregistered });
+    return [...folders, ...unregistered].some((folder) => folder.folder_hash === place.hash);
+  }
   return settleWrite<number | null>(
     place,
-    async (client) => (await client.unregisterFolder(place.hash)).files_deleted,
-    async () => ((await folderInfo(place)) ? undefined : null),
+    async (client) => (await client.unregisterFolder(place.hash, { includeUnregistered })).files_deleted,
+    async () => ((await isThere()) ? undefined : null),
   );
+}
+
+/**
+ * Gives a function that tells whether the folder has been removed since this call. A later upload starts the folder
+ * anew under the same hash, so only its change log can tell: the new one refuses a cursor of the old.
+ */
+export async function watchForRemoval({ client, hash }: FolderPlace): Promise<() => Promise<boolean>> {
+  let cursor = (await client.getState(hash, { limit: 1 })).changes_cursor;
+  return async () => {
+    try {
+      // The cursor of a folder that does not exist yet fits any folder, so the newer one is kept.
+      cursor = (await client.changes(hash, { cursor, limit: 1 })).next_cursor;
+      return false;
+    } catch (error) {
+      if (!hasCode(error, 'cursor_expired')) throw error;
+      return true;
+    }
+  };
 }

@@ -3,9 +3,11 @@ import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { hasher } from '../../protocol/hashers.ts';
 import { LIMITS, MiB } from '../../protocol/limits.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
-import type { Client } from '../client.ts';
+import { type Client, type ClientOptions, createClient } from '../client.ts';
 import { blobSize } from '../crypto/cipher.ts';
 import { HcfsError, hasCode } from '../errors.ts';
+import { forCleanUp } from '../http/connection.ts';
+import { openOnce } from '../http/open-once.ts';
 import { inParallel } from '../pool.ts';
 import { setAttributes } from './attributes.ts';
 import type { ContentSource } from './content.ts';
@@ -80,9 +82,21 @@ export function parseCheckpoint<Checkpoint>(
 export const isSessionCheckpoint = (text: string | undefined): boolean =>
   parseCheckpoint(checkpointSchema, text) !== undefined;
 
-/** Frees the quota that a session holds. If that fails, the session expires by itself. */
-export async function abandon({ client }: FolderContext, sessionId: string): Promise<void> {
-  await client.abortSession(sessionId).catch(() => {});
+/** Frees the quota that a session holds, also after a cancel. If that fails, the session expires by itself. */
+export async function abandon({ connection }: FolderContext, sessionId: string): Promise<void> {
+  await createClient(forCleanUp(connection))
+    .abortSession(sessionId)
+    .catch(() => {});
+}
+
+/** Runs the request that opens a session or a stream, and gives its id. */
+export async function openUpload(
+  context: FolderContext,
+  request: (client: Client, idempotencyKey: string) => Promise<{ session_id: string }>,
+): Promise<string> {
+  const open = async (connection: ClientOptions, key: string): Promise<string> =>
+    (await request(createClient(connection), key)).session_id;
+  return openOnce(context.connection, open, (_, id) => abandon(context, id));
 }
 
 /** Undefined unless it is open. A finalized session would repeat its answer even if its file has been deleted since. */
@@ -122,17 +136,21 @@ async function resume(
 async function open(context: FolderContext, plan: Plan, options: SessionOptions): Promise<Session> {
   const blob = await pinNewBlob(context, plan.source);
   const manifest = await signedManifest(context, plan.destination, factsOf(blob));
-  const { session_id: sessionId } = await context.client.openSession(manifest, {
-    chunk_count: plan.chunkCount,
-    chunk_size: plan.chunkBytes,
-    ciphertext_size: blobSize(plan.source.size),
-  });
+  const fingerprint = await fingerprintOf(context, plan, blob);
+  const sessionId = await openUpload(context, (client, idempotency_key) =>
+    client.openSession(manifest, {
+      idempotency_key,
+      chunk_count: plan.chunkCount,
+      chunk_size: plan.chunkBytes,
+      ciphertext_size: blobSize(plan.source.size),
+    }),
+  );
   const checkpoint: z.input<typeof checkpointSchema> = {
     version: 1,
     sessionId,
     nonce: bytesToHex(blob.nonce),
     ciphertextHash: blob.ciphertextHash,
-    fingerprint: await fingerprintOf(context, plan, blob),
+    fingerprint,
   };
   await options.onCheckpoint?.(JSON.stringify(checkpoint));
   return { id: sessionId, blob, received: new Set() };

@@ -135,7 +135,9 @@ async function send(plan: Plan, attempt: Try): Promise<FileVersion> {
   try {
     return await sendStream(context, destination, attempt, pinnedFrames(plan, attempt), options.onProgress);
   } catch (error) {
-    if (isHopeless(error) || !options.onCheckpoint) await abandon(context, attempt.sessionId);
+    // A checkpoint is given with the first pin, and without one no later try knows the session.
+    if (isHopeless(error) || !options.onCheckpoint || attempt.pins.length === 0)
+      await abandon(context, attempt.sessionId);
     throw error;
   }
 }

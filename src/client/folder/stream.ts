@@ -8,7 +8,7 @@ import { inParallel } from '../pool.ts';
 import type { FolderContext } from './context.ts';
 import type { FileVersion } from './files.ts';
 import { commitUpload, type Destination, signedManifest } from './manifest.ts';
-import { abandon } from './session.ts';
+import { abandon, openUpload } from './session.ts';
 
 // A large file in one pass: each frame is read, sealed and sent once, and the manifest follows the last chunk.
 
@@ -37,13 +37,16 @@ export async function openStream(
   chunkBytes: number,
   size?: number,
 ): Promise<Stream> {
-  const { session_id: sessionId } = await context.client.openStream({
-    folder_hash: context.hash,
-    path_hash: destination.pathHash,
-    base_revision_id: destination.baseRevisionId,
-    chunk_size: chunkBytes,
-    ciphertext_size: size === undefined ? null : blobSize(size),
-  });
+  const sessionId = await openUpload(context, (client, idempotency_key) =>
+    client.openStream({
+      idempotency_key,
+      folder_hash: context.hash,
+      path_hash: destination.pathHash,
+      base_revision_id: destination.baseRevisionId,
+      chunk_size: chunkBytes,
+      ciphertext_size: size === undefined ? null : blobSize(size),
+    }),
+  );
   return { sessionId, nonce: randomNonce(), chunkBytes, size, received: new Set() };
 }
 

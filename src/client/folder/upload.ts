@@ -91,6 +91,20 @@ async function uploadSized(
   return (streams ? streamSource : uploadInSession)(context, destination, source, options);
 }
 
+/** A cancel must not wait for a producer that has nothing to give. */
+const untilAborted = <Piece>(pieces: AsyncIterator<Piece>, signal?: AbortSignal): AsyncIterator<Piece> => ({
+  next: () =>
+    new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const onAbort = (): void => reject(signal?.reason);
+      signal?.addEventListener('abort', onAbort);
+      pieces
+        .next()
+        .then(resolve, reject)
+        .finally(() => signal?.removeEventListener('abort', onAbort));
+    }),
+});
+
 /** Content that ends within its first chunk has a size after all. */
 async function uploadUnsized(
   context: FolderContext,
@@ -105,7 +119,7 @@ async function uploadUnsized(
       'for a stream, chunkBytes must be a power of two from 1 KiB to 16 MiB',
     );
   const pieces = stream[Symbol.asyncIterator]();
-  const reader = byteReader(pieces);
+  const reader = byteReader(untilAborted(pieces, context.connection.signal));
   try {
     const head = await reader.read(Math.max(chunkBytes, FRAME_BYTES));
     if (head.length < Math.max(chunkBytes, FRAME_BYTES))

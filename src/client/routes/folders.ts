@@ -4,6 +4,8 @@ import { listFoldersResponse, unregisterFolderResponse } from '../../protocol/sc
 import type { Connection } from '../http/connection.ts';
 import { request } from '../http/request.ts';
 
+type Reach = { includeUnregistered?: boolean };
+
 // The schemas give these calls their return types.
 export function folderRoutes(connection: Connection, account: string) {
   const body = (folder: string, fields: object = {}): object => ({
@@ -18,12 +20,16 @@ export function folderRoutes(connection: Connection, account: string) {
         path: ['register_folder'],
         json: body(folder, { label, device_name: deviceName }),
       }),
-    listFolders: () => request(connection, listFoldersResponse, { path: ['list_folders', account] }),
-    unregisterFolder: (folder: string) =>
+    listFolders: ({ includeUnregistered }: Reach = {}) =>
+      request(connection, listFoldersResponse, {
+        path: ['list_folders', account],
+        query: { include_unregistered: includeUnregistered ? 'true' : undefined },
+      }),
+    unregisterFolder: (folder: string, { includeUnregistered }: Reach = {}) =>
       request(connection, unregisterFolderResponse, {
         method: 'DELETE',
         path: ['unregister_folder'],
-        json: body(folder),
+        json: body(folder, { include_unregistered: includeUnregistered }),
         // Another device may have registered and filled the folder again in between.
         repeatable: false,
       }),

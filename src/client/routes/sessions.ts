@@ -19,7 +19,7 @@ const COPYING_MS = 600_000;
 
 export function sessionRoutes(connection: Connection, account: string) {
   return {
-    openSession: (manifest: UploadManifest, shape: SessionShape) =>
+    openSession: (manifest: UploadManifest, shape: SessionShape & { idempotency_key?: string }) =>
       request(connection, openSessionResponse, {
         method: 'POST',
         path: SESSIONS,

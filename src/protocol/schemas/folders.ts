@@ -1,5 +1,15 @@
 import * as z from 'zod';
-import { accountBody, count, folderHash, keptBytes, label, unixSeconds } from './fields.ts';
+import {
+  accountBody,
+  count,
+  folderHash,
+  folderHashOrNone,
+  keptBytes,
+  label,
+  NO_FOLDER,
+  rule,
+  unixSeconds,
+} from './fields.ts';
 
 export const registerFolderRequest = accountBody({
   folder_hash: folderHash,
@@ -19,7 +29,28 @@ export const folderInfo = z.object({
 });
 export type FolderInfo = z.output<typeof folderInfo>;
 
-export const listFoldersResponse = z.object({ base_address: z.string(), folders: z.array(folderInfo) });
+/** One that was written to and is not registered, so that the server has no label for it. */
+export const unregisteredFolder = folderInfo
+  .omit({ label: true, device_name: true })
+  .extend({ folder_hash: folderHashOrNone });
+export type UnregisteredFolder = z.output<typeof unregisteredFolder>;
 
-export const unregisterFolderRequest = accountBody({ folder_hash: folderHash });
+export const listFoldersQuery = z.object({ include_unregistered: z.stringbool().default(false) });
+
+export const listFoldersResponse = z.object({
+  base_address: z.string(),
+  folders: z.array(folderInfo),
+  unregistered: z.array(unregisteredFolder).optional().describe('Only with include_unregistered.'),
+});
+
+export const unregisterFolderRequest = accountBody({
+  folder_hash: folderHashOrNone,
+  include_unregistered: z.boolean().nullish().describe('Also removes a folder that is not registered.'),
+}).check(
+  rule(({ folder_hash, include_unregistered }) =>
+    folder_hash === NO_FOLDER && !include_unregistered
+      ? 'folder_hash: expected 16 hex digits, or "" with include_unregistered'
+      : undefined,
+  ),
+);
 export const unregisterFolderResponse = z.object({ status: z.literal('unregistered'), files_deleted: count });

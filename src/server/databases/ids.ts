@@ -18,7 +18,7 @@ export function seedOf(caller: Identity, request: { idempotency_key?: string | n
 }
 
 /** 32 hex digits on the first database, as before there were others, and two more on any other. */
-export const newSessionId = (database: number, seed: Uint8Array = randomBytes(ID_BYTES)): string =>
+export const newSessionId = (database: number, seed: Uint8Array): string =>
   bytesToHex(seed) + (database === 1 ? '' : (database - 1).toString(16).padStart(2, '0'));
 
 export const databaseOfSession = (id: string): number =>

@@ -18,6 +18,7 @@ import { sessionRoutes } from './hcfs/sessions.ts';
 import { streamRoutes } from './hcfs/streams.ts';
 import { summaryRoutes } from './hcfs/summaries.ts';
 import { uploadRoute } from './hcfs/upload.ts';
+import { usageRoute } from './hcfs/usage.ts';
 import { openApiRoute } from './openapi.ts';
 import type { Route } from './route.ts';
 import { serviceRoutes } from './service.ts';
@@ -40,6 +41,7 @@ export const routes: Route[] = [
   ...partRoutes,
   ...entryRoutes,
   ...summaryRoutes,
+  usageRoute,
   ...changeRoutes,
   ...pastRoutes,
   ...restoreRoutes,

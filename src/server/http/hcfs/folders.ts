@@ -2,7 +2,12 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import { statusResponse } from '../../../protocol/schemas/envelope.ts';
 import { accountParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/folders.ts';
-import { listFolders, registerFolder, unregisterFolder } from '../../registry/accounts/folders.ts';
+import {
+  listFolders,
+  listUnregisteredFolders,
+  registerFolder,
+  unregisterFolder,
+} from '../../registry/accounts/folders.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { success } from '../replies.ts';
@@ -32,11 +37,16 @@ export const folderRoutes: Route[] = [
     summary: 'List the registered folders, oldest first',
     guard: tokenThatMay('read'),
     params: accountParams,
+    query: schemas.listFoldersQuery,
     reply: success(schemas.listFoldersResponse),
-    handle: async ({ caller, params }) => ({
-      base_address: params.ss58_address,
-      folders: await listFolders(caller.account(params)),
-    }),
+    async handle({ caller, params, query }) {
+      const scope = caller.account(params);
+      const [folders, unregistered] = await Promise.all([
+        listFolders(scope),
+        query.include_unregistered ? listUnregisteredFolders(scope) : undefined,
+      ]);
+      return { base_address: params.ss58_address, folders, unregistered };
+    },
   }),
   route({
     method: 'DELETE',
@@ -47,7 +57,7 @@ export const folderRoutes: Route[] = [
     reply: success(schemas.unregisterFolderResponse),
     errors: ['not_found'],
     async handle({ caller, body, stores }) {
-      const files_deleted = await unregisterFolder(caller.folder(body));
+      const files_deleted = await unregisterFolder(caller.folder(body), body.include_unregistered ?? false);
       stores.hurryCleanup();
       return { status: 'unregistered' as const, files_deleted };
     },

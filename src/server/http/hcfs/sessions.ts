@@ -1,5 +1,5 @@
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import { newSessionId } from '../../databases/ids.ts';
+import { newSessionId, seedOf } from '../../databases/ids.ts';
 import {
   abortSession,
   findSession,
@@ -34,14 +34,15 @@ export const sessionRoutes: Route[] = [
     body: json(schemas.openSessionRequest),
     reply: success(schemas.openSessionResponse),
     errors: ['quota_exceeded', 'too_many_sessions'],
-    async handle({ caller, body: { manifest, ...shape } }) {
+    async handle({ caller, body }) {
+      const { manifest } = body;
       const folder = caller.folder(manifest);
       await checkManifestSignature(manifest);
       return openSession(
         folder,
-        newSessionId(caller.database),
+        newSessionId(caller.database, seedOf(caller.identity, body)),
         { upload: uploadOf(manifest), ciphertextHash: manifest.ciphertext_hash.toLowerCase() },
-        shape,
+        body,
       );
     },
   }),

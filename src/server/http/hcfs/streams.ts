@@ -1,6 +1,6 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import { newSessionId } from '../../databases/ids.ts';
+import { newSessionId, seedOf } from '../../databases/ids.ts';
 import { findSessionWithChunks, openSession } from '../../registry/uploads/sessions.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -29,7 +29,7 @@ export const streamRoutes: Route[] = [
       const shape = { chunk_size, ciphertext_size, chunk_count: Math.ceil(ciphertext_size / chunk_size) };
       return openSession(
         caller.folder(body),
-        newSessionId(caller.database),
+        newSessionId(caller.database, seedOf(caller.identity, body)),
         { upload, isStream: true },
         shape,
       );

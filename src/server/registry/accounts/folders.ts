@@ -1,7 +1,7 @@
 import { and, eq, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
-import type { FolderInfo } from '../../../protocol/schemas/folders.ts';
+import type { FolderInfo, UnregisteredFolder } from '../../../protocol/schemas/folders.ts';
 import { orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { accounts, folders, sessions, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
@@ -53,14 +53,18 @@ export async function registerFolder(
   return refusal === null;
 }
 
+const TOTALS = {
+  folder_hash: sql<string>`${folders.hash}`.as('folder_hash'),
+  file_count: folders.file_count,
+  total_bytes: folders.total_bytes,
+  kept_bytes: folders.kept_bytes,
+};
+
 export function listFolders(scope: AccountScope): Promise<FolderInfo[]> {
   const statement = orm
     .select({
       label: sql<string>`${folders.label}`.as('label'),
-      folder_hash: sql<string>`${folders.hash}`.as('folder_hash'),
-      file_count: folders.file_count,
-      total_bytes: folders.total_bytes,
-      kept_bytes: folders.kept_bytes,
+      ...TOTALS,
       created_at: sql<number>`${folders.registered_at_ms} / 1000`.as('created_at'),
       updated_at: folders.updated_at,
       device_name: sql<string>`coalesce(${folders.device_name}, '')`.as('device_name'),
@@ -71,16 +75,29 @@ export function listFolders(scope: AccountScope): Promise<FolderInfo[]> {
   return query(scope.db, statement);
 }
 
+/** Those that hold or keep something. Nothing limits their number, so this gives only the oldest. */
+export function listUnregisteredFolders(scope: AccountScope): Promise<UnregisteredFolder[]> {
+  const holdsAnything = sql`${folders.file_count} + ${folders.kept_bytes} > 0`;
+  const statement = orm
+    .select({ ...TOTALS, created_at: folders.created_at, updated_at: folders.updated_at })
+    .from(folders)
+    .where(and(isVisibleFolder(scope), isNull(folders.registered_at_ms), holdsAnything))
+    .orderBy(folders.id)
+    .limit(LIMITS.registeredFolders);
+  return query(scope.db, statement);
+}
+
 /**
  * Detaches the folder from its hash and gives the number of files it held. No file row is touched, so
  * the cost is the same at any size; purge.ts drains the rest.
  */
-export async function unregisterFolder(scope: FolderScope): Promise<number> {
+export async function unregisterFolder(scope: FolderScope, includeUnregistered: boolean): Promise<number> {
+  const isMissing = includeUnregistered ? sql`${folderId(scope)} is null` : sql`not ${isRegistered(scope)}`;
   const outcome = await write<{ refusal: string | null; files: number }>(
     scope.db,
     ({ decide, accepted, now }) => [
       decide({
-        refusal: firstThatHolds(['not_found', sql`not ${isRegistered(scope)}`]),
+        refusal: firstThatHolds(['not_found', isMissing]),
         files: folderValue(scope, folders.file_count),
       }),
       insertSelect(
@@ -100,7 +117,7 @@ export async function unregisterFolder(scope: FolderScope): Promise<number> {
         .update(accounts)
         .set({
           stored_bytes: sql`${accounts.stored_bytes} - ${folderValue(scope, folders.stored_bytes)}`,
-          registered_folders: sql`${accounts.registered_folders} - 1`,
+          registered_folders: sql`${accounts.registered_folders} - ${isRegistered(scope)}`,
           updated_at: now,
         })
         .where(and(eq(accounts.address, scope.account), accepted)),

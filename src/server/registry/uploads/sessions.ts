@@ -71,46 +71,47 @@ function bytesToReserve(scope: FolderScope, upload: Target, size: number, now: n
   return sql`max(0, ${size} - coalesce(${freed}, 0))`;
 }
 
+/** If a session has this id, the request is a repeat: it changes nothing, and gets the same answer. */
 export async function openSession(
   scope: FolderScope,
   id: string,
   { upload, ciphertextHash = NO_HASH, isStream = false }: Opening,
   { chunk_count, chunk_size, ciphertext_size }: SessionShape,
 ): Promise<{ session_id: string; expires_at: number }> {
-  const { refusal, expires_at } = await write<{ refusal: 'full' | 'quota' | null; expires_at: number }>(
-    scope.db,
-    (operation) => {
-      const reserved_bytes = bytesToReserve(scope, upload, ciphertext_size, operation.now);
-      return [
-        operation.decide({
-          refusal: firstThatHolds(
-            ['full', hasMostSessions(scope.account, operation.now)],
-            ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
-          ),
-          expires_at: expiryFrom(operation.now),
-        }),
-        ensureFolder(scope, operation),
-        insertSelect(
-          sessions,
-          {
-            id,
-            account: scope.account,
-            folder_id: folderId(scope),
-            actor: scope.actor,
-            upload: JSON.stringify(upload),
-            ciphertext_hash: ciphertextHash,
-            ciphertext_size,
-            reserved_bytes,
-            chunk_size,
-            chunk_count,
-            is_stream: Number(isStream),
-            expires_at: expiryFrom(operation.now),
-          },
-          sql`where ${operation.accepted}`,
+  const earlierExpiry = sql`(select ${sessions.expires_at} from ${sessions} where ${eq(sessions.id, id)})`;
+  type Outcome = { refusal: 'repeated' | 'full' | 'quota' | null; expires_at: number };
+  const { refusal, expires_at } = await write<Outcome>(scope.db, (operation) => {
+    const reserved_bytes = bytesToReserve(scope, upload, ciphertext_size, operation.now);
+    return [
+      operation.decide({
+        refusal: firstThatHolds(
+          ['repeated', sql`${earlierExpiry} is not null`],
+          ['full', hasMostSessions(scope.account, operation.now)],
+          ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
         ),
-      ];
-    },
-  );
+        expires_at: sql`coalesce(${earlierExpiry}, ${expiryFrom(operation.now)})`,
+      }),
+      ensureFolder(scope, operation),
+      insertSelect(
+        sessions,
+        {
+          id,
+          account: scope.account,
+          folder_id: folderId(scope),
+          actor: scope.actor,
+          upload: JSON.stringify(upload),
+          ciphertext_hash: ciphertextHash,
+          ciphertext_size,
+          reserved_bytes,
+          chunk_size,
+          chunk_count,
+          is_stream: Number(isStream),
+          expires_at: expiryFrom(operation.now),
+        },
+        sql`where ${operation.accepted}`,
+      ),
+    ];
+  });
   if (refusal === 'quota') throw quotaExceeded(ciphertext_size);
   if (refusal === 'full') throw tooManySessions();
   return { session_id: id, expires_at };

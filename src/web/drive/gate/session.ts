@@ -22,8 +22,6 @@ export interface Session {
   folders: FolderInfo[];
 }
 
-const SAMPLE_FILES = 25;
-
 export async function cursorOf({ client }: Session, label: string): Promise<string> {
   return (await client.getState(folderHashOf(label), { limit: 1 })).changes_cursor;
 }
@@ -33,23 +31,11 @@ export async function hasHiddenNames({ client }: Session, label: string): Promis
   return page?.has_hidden_names ?? false;
 }
 
-/** The server keeps nothing of a phrase, so only files can tell. An account without any takes every phrase. */
-async function checkPhrase(session: Session): Promise<void> {
-  const { client, connection, phrase, folders } = session;
+/** An account without any encrypted file takes every phrase. */
+async function checkPhrase({ client, phrase }: Session): Promise<void> {
   // The first screen does without most of the library.
-  const { openFolder } = await import('../../../client/folder/folder.ts');
-  let isRefused = false;
-  for (const { label } of folders.filter((folder) => folder.file_count > 0)) {
-    const folder = await openFolder({ ...connection, phrase, label });
-    const [isOfAnother, { files }] = await Promise.all([
-      folder.isOfAnotherPhrase(),
-      client.getState(folder.hash, { limit: SAMPLE_FILES }),
-    ]);
-    // Plain files speak for no phrase.
-    if (!isOfAnother && files.some((file) => file.encrypted && file.encrypted_path !== '')) return;
-    isRefused ||= isOfAnother;
-  }
-  if (!isRefused) return;
+  const { folderAgainstPhrase, labelsToCheck } = await import('../../../client/phrase-check.ts');
+  if ((await folderAgainstPhrase(client, await labelsToCheck(client), phrase)) === undefined) return;
   throw new HcfsError(
     'invalid_phrase',
     'this is the wrong recovery phrase: the files of this account were encrypted with another',

@@ -142,6 +142,10 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
   'GET /get_file_type_summary/{ss58_address}': [READS_ACCOUNT, ofAccount('get_file_type_summary')],
   'GET /get_source_summary/{ss58_address}': [READS_ACCOUNT, ofAccount('get_source_summary')],
   'GET /whoami': [{ ...everyone(200), nobody: 401, admin: 401 }, get('/whoami')],
+  'GET /account_usage/{ss58_address}': [
+    READS_ACCOUNT,
+    direct((caller) => caller.getOfAccount('account_usage')),
+  ],
   'POST /can_upload': [READS, direct((caller) => caller.post('/can_upload', { size_bytes: 1 }))],
   'GET /file_history/{ss58_address}/{folder_hash}/{file_id}': [READS, onFileUrl('GET', 'file_history')],
   'GET /changes/{ss58_address}/{folder_hash}': [

@@ -1,0 +1,29 @@
+import { and, eq, or, sql } from 'drizzle-orm';
+import type { OpenUpload } from '../../../protocol/schemas/usage.ts';
+import { nowSeconds } from '../../clock.ts';
+import { isOpenSession } from '../accounts/quota.ts';
+import { query } from '../core/database.ts';
+import { folders, SHARE_SESSION, sessions } from '../core/schema.ts';
+import { type AccountScope, isVisibleFolder, type ShareScope } from '../core/scope.ts';
+import { expiryFrom } from './sessions.ts';
+
+/** The sessions of files and of shares that the scopes reach, oldest first. An account has at most 100. */
+export async function listOpenUploads(scope: AccountScope, shares: ShareScope): Promise<OpenUpload[]> {
+  const now = nowSeconds();
+  const isReached = or(
+    isVisibleFolder(scope),
+    shares.ownOnly ? undefined : eq(sessions.folder_id, SHARE_SESSION),
+  );
+  const rows = await query(
+    scope.db,
+    sql<(Omit<OpenUpload, 'active_at'> & { folder_id: number })[]>`
+      select ${sessions.id}, ${sessions.folder_id}, ${folders.hash} as folder_hash,
+        ${sessions.upload} ->> '$.path_hash' as path_hash, ${sessions.actor}, ${sessions.reserved_bytes}, ${sessions.expires_at}
+      from ${sessions} left join ${folders} on ${eq(folders.id, sessions.folder_id)}
+      where ${and(isOpenSession(scope.account, now), isReached)} order by ${sessions}.rowid`,
+  );
+  return rows.map(({ folder_id, ...upload }) => ({
+    ...upload,
+    active_at: upload.expires_at - expiryFrom(0, folder_id),
+  }));
+}
