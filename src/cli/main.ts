@@ -1,4 +1,5 @@
-import { codeOf, describeFailure } from './failure.ts';
+import { explainFailure } from './explain.ts';
+import { codeOf } from './failure.ts';
 import { exitFor, STOP_SIGNALS } from './interrupt.ts';
 import { createProgram } from './program.ts';
 import { reportFailure } from './terminal/output.ts';
@@ -22,6 +23,6 @@ const program = createProgram();
 try {
   await program.parseAsync();
 } catch (error) {
-  reportFailure(program, codeOf(error), describeFailure(error));
+  reportFailure(program, codeOf(error), await explainFailure(program, error));
   process.exitCode = 1;
 }

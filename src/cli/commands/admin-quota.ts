@@ -52,8 +52,10 @@ export function addQuotaCommand(admin: Command): void {
     const usage = await usageAfter(command.args, command);
     const limit = usage.quota_bytes === null ? 'no quota' : `a quota of ${formatBytes(usage.quota_bytes)}`;
     const shared = usage.shared_bytes > 0 ? ` and ${formatBytes(usage.shared_bytes)} in links` : '';
+    const reserved =
+      usage.reserved_bytes > 0 ? `; unfinished uploads hold ${formatBytes(usage.reserved_bytes)}` : '';
     report(command, usage, [
-      `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}${shared}`,
+      `${usage.ss58_address} has ${limit}, and stores ${formatBytes(usage.stored_bytes)} in ${counted(usage.file_count, 'file')}${shared}${reserved}`,
     ]);
   });
 }

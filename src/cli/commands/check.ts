@@ -6,7 +6,7 @@ import { byPath } from '../../client/tree/paths.ts';
 import { isEmpty } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, blamingFolder, guardFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, readSubtree } from '../remote/tree.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
@@ -36,12 +36,13 @@ async function verify(folder: Folder, lane: Lane, file: RemoteFile): Promise<boo
 async function check(typed: string, _flags: unknown, command: Command): Promise<void> {
   const top = remotePath(typed);
   const folder = await folderOf(command);
+  const guarded = await guardFolder(command, 'its files are deleted');
   const tree = await readSubtree(folder, top).catch(blamingFolder(command));
   // To a script, a folder that is gone must not look like one that is sound.
   if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
 
   const faults = new Map<string, Fault>();
-  const tally = await tallyTransfers(folder, tree.files, {
+  const checking = tallyTransfers(folder, tree.files, {
     activity: 'Checking',
     sizeOf: (file) => file.size,
     async transfer(file, lane) {
@@ -56,6 +57,7 @@ async function check(typed: string, _flags: unknown, command: Command): Promise<
       }
     },
   });
+  const tally = await guarded(checking);
   const { added: verified, unchanged: gone, bytes } = tally;
   const failed = [...tally.failed, ...tree.unreadable.map(problemOf)]
     .map((problem) => ({ ...problem, fault: faults.get(problem.path) ?? 'unreadable' }))

@@ -3,6 +3,8 @@ import type { Command } from 'commander';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
 import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
 import { createClient } from '../../client/index.ts';
+import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
+import type { UnregisteredFolder } from '../../protocol/schemas/folders.ts';
 import { connectionOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
@@ -29,33 +31,53 @@ async function add(typed: string | undefined, _flags: unknown, command: Command)
   ]);
 }
 
+/** What --hash takes for the folder of plain uploads that name none, whose hash is empty. */
+const PLAIN_FOLDER = 'plain';
+
 async function list(_flags: unknown, command: Command): Promise<void> {
-  const { folders } = await createClient(await connectionOf(command)).listFolders();
-  const rows = folders.map((folder) => [
-    folder.folder_hash,
+  const client = createClient(await connectionOf(command));
+  const { folders, unregistered = [] } = await client.listFolders({ includeUnregistered: true });
+  const rows = [...folders, ...unregistered].map((folder) => [
+    folder.folder_hash || PLAIN_FOLDER,
     counted(folder.file_count, 'file'),
     formatBytes(folder.total_bytes),
     `${formatBytes(folder.kept_bytes)} kept`,
     formatTime(folder.updated_at),
-    folder.label,
+    'label' in folder ? `${folder.label}` : '(not registered)',
   ]);
-  report(command, { folders }, table(rows));
+  report(command, { folders, unregistered }, table(rows));
 }
 
-async function remove(
+/** The server has no label for a folder that is not registered, so its hash stands in. */
+async function placeWithHash(
+  hash: string,
   typed: string | undefined,
-  { yes }: { yes?: boolean },
   command: Command,
-): Promise<void> {
-  const place = await placeNamed(typed, command);
-  const { label, hash } = place;
-  const { folders } = await place.client.listFolders();
-  const info = folders.find((folder) => folder.folder_hash === hash);
+): Promise<FolderPlace> {
+  if ((typed ?? flagsOf(command).folder) !== undefined)
+    throw new Failure('name the folder by its label or by --hash, not by both', 'usage');
+  return { ...placeOf(await connectionOf(command), hash), hash: hash === PLAIN_FOLDER ? NO_FOLDER : hash };
+}
+
+interface RemoveFlags {
+  yes?: boolean;
+  hash?: string;
+}
+
+async function remove(typed: string | undefined, flags: RemoveFlags, command: Command): Promise<void> {
+  if (flags.hash === '') throw new Failure('--hash is empty; see `hcfs-edge folder list`', 'usage');
+  const place = await (flags.hash ? placeWithHash(flags.hash, typed, command) : placeNamed(typed, command));
+  const { hash } = place;
+  const { folders, unregistered = [] } = await place.client.listFolders({ includeUnregistered: true });
+  const isIt = (folder: UnregisteredFolder): boolean => folder.folder_hash === hash;
+  const registered = folders.find(isIt);
+  const info = registered ?? unregistered.find(isIt);
+  const { label } = registered ?? place;
   if (!info) throw noSuchFolderAmong(label, folders);
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
-  if (!yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
-  const deleted = (await unregisterFolder(place)) ?? info.file_count;
+  if (!flags.yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
+  const deleted = (await unregisterFolder(place, !registered)) ?? info.file_count;
   report(command, { label, folder_hash: hash, files_deleted: deleted }, [
     `Folder "${label}" removed, with ${counted(deleted, 'file')}`,
   ]);
@@ -69,6 +91,7 @@ export function addFolderCommand(program: Command): void {
     .command('remove')
     .description('delete a folder with its files, versions and trash, for good')
     .argument('[label]', 'default: --folder')
+    .option('--hash <hash>', 'name the folder by the first column of `folder list`, as when it has no label')
     .option('-y, --yes', 'do not ask first')
     .action(remove);
 }

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
+import { folderHashOf } from '../../client/crypto/keys.ts';
 import { type ClientOptions, createClient } from '../../client/index.ts';
 import { whoami } from '../../client/whoami.ts';
 import type { Identity } from '../../protocol/schemas/admin.ts';
-import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import type { FolderInfo, UnregisteredFolder } from '../../protocol/schemas/folders.ts';
+import type { Usage } from '../../protocol/schemas/usage.ts';
 import type { Report } from '../../sync/report.ts';
 import { connectionOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
@@ -16,13 +18,15 @@ import { report } from '../terminal/output.ts';
 import { pendingIn, syncedAround } from '../transfer/pending.ts';
 import { remarksOn, stepLines } from '../transfer/sync-report.ts';
 
-type Usage = Pick<FolderInfo, 'file_count' | 'total_bytes'>;
+type Totals = Pick<FolderInfo, 'file_count' | 'total_bytes'>;
 
 interface Account {
-  /** Null where the server does not tell. */
+  /** Null where the server does not tell, as is `quota`. */
   token: Identity | null;
-  usage: Usage;
+  usage: Totals;
+  quota: Usage | null;
   folders: FolderInfo[];
+  unregistered: UnregisteredFolder[];
 }
 
 async function lookUp(connection: ClientOptions): Promise<Account> {
@@ -30,12 +34,13 @@ async function lookUp(connection: ClientOptions): Promise<Account> {
   const impatient = { ...connection, retry: { attempts: 2 } };
   const client = createClient(impatient);
   const { capabilities } = await client.health();
-  const [token, { file_count, total_bytes }, { folders }] = await Promise.all([
+  const [token, { file_count, total_bytes }, quota, { folders, unregistered = [] }] = await Promise.all([
     capabilities.includes('whoami') ? whoami(impatient) : null,
     client.userSummary(),
-    client.listFolders(),
+    capabilities.includes('account_usage') ? client.accountUsage() : null,
+    client.listFolders({ includeUnregistered: true }),
   ]);
-  return { token, usage: { file_count, total_bytes }, folders };
+  return { token, usage: { file_count, total_bytes }, quota, folders, unregistered };
 }
 
 const KEY_STATES = {
@@ -50,11 +55,36 @@ async function keyStateOf(command: Command): Promise<keyof typeof KEY_STATES> {
   return (await isKept(configDirectoryOf(command), keyText)) ? 'keychain' : 'password';
 }
 
-const describeUsage = (usage: Usage): string =>
+const describeUsage = (usage: Totals): string =>
   `${formatBytes(usage.total_bytes)} in ${counted(usage.file_count, 'file')}`;
 
-const describeToken = ({ access, folder_hash, recoverable }: Identity): string =>
-  `${access} access to ${folder_hash === null ? 'every folder' : 'one folder'}${recoverable ? ', recoverable' : ''}`;
+/** A token for one folder lists no other. */
+function describeToken({ access, folder_hash, recoverable }: Identity, [own]: FolderInfo[]): string {
+  const one = own ? `the folder "${own.label}"` : 'one folder';
+  return `${access} access to ${folder_hash === null ? 'every folder' : one}${recoverable ? ', recoverable' : ''}`;
+}
+
+/** What is known of a folder that is not among the registered ones, if anything. */
+function describeUnlisted(hash: string, { token, unregistered }: Account): string | undefined {
+  if (token?.folder_hash && token.folder_hash !== hash) return 'this token does not reach it; pass --folder';
+  const filled = unregistered.find((folder) => folder.folder_hash === hash);
+  return filled && `${describeUsage(filled)}, not registered`;
+}
+
+function quotaRows({ usage, free_bytes, uploads }: Usage): string[][] {
+  const rows: string[][] = [];
+  if (free_bytes !== null) {
+    const whole = usage ? `${formatBytes(usage.quota_bytes ?? 0)}, of which ` : '';
+    rows.push(['Quota', `${whole}${formatBytes(free_bytes)} is free`]);
+  }
+  if (usage?.shared_bytes)
+    rows.push(['Links', `${formatBytes(usage.shared_bytes)}; see \`hcfs-edge share list\``]);
+  if (uploads.length > 0) {
+    const held = formatBytes(uploads.reduce((sum, upload) => sum + upload.reserved_bytes, 0));
+    rows.push(['Uploads', `${uploads.length} unfinished, holding ${held}; see \`hcfs-edge upload list\``]);
+  }
+  return rows;
+}
 
 function describePending(pass: Report): string[] {
   const steps = stepLines(pass);
@@ -74,21 +104,25 @@ async function status(path: string | undefined, _flags: unknown, command: Comman
   }
   const connection = await connectionOf(command);
   const { server, account } = connection;
-  const [{ token, usage, folders }, key] = await Promise.all([lookUp(connection), keyStateOf(command)]);
+  const [state, key] = await Promise.all([lookUp(connection), keyStateOf(command)]);
+  const { token, usage, quota, folders, unregistered } = state;
   const label = synced?.settings.label ?? labelOf(command);
   const folder = folders.find((each) => each.label === label) ?? null;
-  if (!folder && !synced && named !== undefined) throw noSuchFolderAmong(label, folders);
+  const standing = folder ? describeUsage(folder) : describeUnlisted(folderHashOf(label), state);
+  if (!standing && !synced && named !== undefined) throw noSuchFolderAmong(label, folders);
+  const others = unregistered.length > 0 ? ` and ${unregistered.length} not registered` : '';
 
   const rows = table([
     ['Server', server],
     ['Account', account],
-    ...(token ? [['Token', describeToken(token)]] : []),
+    ...(token ? [['Token', describeToken(token, folders)]] : []),
     ['Key', KEY_STATES[key]],
-    ['Usage', `${describeUsage(usage)}, ${counted(folders.length, 'folder')}`],
-    ['Folder', `"${label}": ${folder ? describeUsage(folder) : 'not registered'}`],
+    ['Usage', `${describeUsage(usage)}, ${counted(folders.length, 'folder')}${others}`],
+    ...(quota ? quotaRows(quota) : []),
+    ['Folder', `"${label}": ${standing ?? 'not registered'}`],
     ...(synced ? [['Directory', synced.root]] : []),
   ]);
-  const facts = { server, account, token, key, usage, folder, directory: synced?.root ?? null };
+  const facts = { server, account, token, key, usage, quota, folder, directory: synced?.root ?? null };
   let pending: Report | null = null;
   try {
     if (synced) pending = await pendingIn(synced, command);

@@ -2,9 +2,11 @@ import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { hasCode } from '../../client/errors.ts';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
+import { watchForRemoval } from '../../client/folder/registration.ts';
 import type { ClientOptions, Folder } from '../../client/index.ts';
 import { connectionOf } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
+import { failsEveryPath } from '../problems.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { nearest } from '../terminal/nearest.ts';
 import { warn } from '../terminal/output.ts';
@@ -42,6 +44,23 @@ export async function assertFolderExists(command: Command, { evenDefault = false
   if (evenDefault || flagsOf(command).folder !== undefined) throw noSuchFolderAmong(label, others);
   if (others[0])
     warn(`Nothing is in folder "${label}". Others, such as "${others[0].label}", need --folder.`);
+}
+
+/** Gives the result of some work on a folder, unless the folder has been removed by the time that it ends. */
+export type Guard = <Result>(work: Promise<Result>) => Promise<Result>;
+
+/** Call it before the folder is listed. `outcome` says what a removal means for this command. */
+export async function guardFolder(command: Command, outcome: string): Promise<Guard> {
+  const label = labelOf(command);
+  const wasRemoved = await watchForRemoval(placeOf(await connectionOf(command), label));
+  return async (work) => {
+    // Any other failure may be a result of the removal, which is then the thing to report.
+    await work.catch((error: unknown) => {
+      if (failsEveryPath(error)) throw error;
+    });
+    if (!(await wasRemoved())) return work;
+    throw new Failure(`the folder "${label}" was removed while this command ran: ${outcome}`, 'folder_gone');
+  };
 }
 
 /** A token that may add to a folder need not be one that may register it. */

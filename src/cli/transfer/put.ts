@@ -9,6 +9,7 @@ import { withContent } from '../../disk/stamps.ts';
 import { type Checkpoints, uploadFromDisk } from '../../disk/upload.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { Failure } from '../failure.ts';
+import { interruptible } from '../interrupt.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { problemOf } from '../remote/tree.ts';
 import type { Source, Sources } from './sources.ts';
@@ -24,16 +25,19 @@ export interface PutOptions {
 function placesIn(remote: RemoteTree, plain: boolean): (path: string) => RemoteFile | undefined {
   const stored = new Map(remote.files.map((file) => [file.path, file]));
   const unreadable = new Map(remote.unreadable.map((file) => [file.pathHash, file]));
-  const directories = directoriesOf(stored.keys(), remote.records);
+  // Without a key, the server's word is all that tells where the encrypted files are.
+  const claimed = plain ? remote.unreadable.flatMap((file) => file.claimedPath ?? []) : [];
+  const taken = new Set([...stored.keys(), ...claimed]);
+  const directories = directoriesOf(taken, remote.records);
 
   function obstacleOf(path: string): string | undefined {
     const blocker = unreadable.size > 0 ? unreadable.get(pathHash(path)) : undefined;
     if (blocker?.reason === 'plain')
       return 'a plain file is there; pass --plain, or remove it with `rm --plain`';
-    if (blocker) return `a file is there, and ${problemOf(blocker).message}`;
-    if (plain && stored.get(path)?.encrypted)
+    if (plain && (stored.get(path)?.encrypted || blocker?.reason === 'wrong_key'))
       return 'an encrypted file is there; leave --plain out, or remove it';
-    const clash = stored.has(path) ? undefined : clashOf(path, stored, directories);
+    if (blocker) return `a file is there, and ${problemOf(blocker).message}`;
+    const clash = stored.has(path) ? undefined : clashOf(path, taken, directories);
     return clash && `on the server, ${clash}; move or remove it`;
   }
   return (path) => {
@@ -93,7 +97,13 @@ export async function putFiles(
     }
     return replaces ? 'replaced' : 'added';
   };
-  const tally = await tallyTransfers(folder, files, { sizeOf: ({ file }) => file.stat.size, transfer });
+  // On Ctrl+C, the library ends an upload that has no checkpoint yet.
+  const tally = await interruptible((signal) =>
+    tallyTransfers(folder.withSignal(signal), files, {
+      sizeOf: ({ file }) => file.stat.size,
+      transfer: (source, lane) => (signal.aborted ? Promise.reject(signal.reason) : transfer(source, lane)),
+    }),
+  );
   await sendAttributes(folder, touched);
   return tally;
 }
@@ -114,7 +124,7 @@ export async function putStream(
     plain ? folder.uploadPlain(path, content) : folder.upload(path, content, { replaces });
   const streams = !plain && (await folder.supports('stream_uploads'));
   const version = await (streams
-    ? folder.upload(path, stream, { replaces })
+    ? interruptible((signal) => folder.withSignal(signal).upload(path, stream, { replaces }))
     : withSpooled(stream, uploadSpooled));
   return { ...tally, bytes: (await hideNameOf(folder, version)).size };
 }

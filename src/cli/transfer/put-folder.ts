@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { type Folder, generateRecoveryPhrase, openFolder } from '../../client/index.ts';
+import { connectionOf, folderOf } from '../connect.ts';
+import { Failure } from '../failure.ts';
+import { type Guard, guardFolder, registerIfAllowed } from '../remote/folders.ts';
+import { keyFileOf, labelOf } from '../settings/settings.ts';
+import type { PutOptions } from './put.ts';
+
+export interface PutTarget {
+  folder: Folder;
+  /** Every upload must pass through it. */
+  guarded: Guard;
+  /** Checks the phrase and registers the folder. It comes last before the first upload. */
+  prepare(): Promise<void>;
+}
+
+/** A plain upload seals and signs nothing, so without a key file any phrase serves. */
+async function folderWithoutKey(command: Command): Promise<Folder> {
+  const options = { label: labelOf(command), phrase: generateRecoveryPhrase(), allowPlain: true };
+  return openFolder({ ...(await connectionOf(command)), ...options });
+}
+
+/** The folder that `put` writes to. */
+export async function putTargetOf(command: Command, { plain, dryRun }: PutOptions): Promise<PutTarget> {
+  const folder = await (plain && !existsSync(keyFileOf(command)) ? folderWithoutKey : folderOf)(command);
+  const guarded = await guardFolder(
+    command,
+    'its files are deleted, except any that arrived later; run the command again, or delete those too with `hcfs-edge folder remove`',
+  );
+  async function prepare(): Promise<void> {
+    const info = await folder.info();
+    const isUnused = info && info.file_count + info.kept_bytes === 0;
+    // As after `init` without --restore on a second machine. No other machine could read what this one adds.
+    if (!plain && !isUnused && (await folder.isOfAnotherPhrase())) {
+      throw new Failure(
+        `no file in folder "${folder.label}" or in its trash opens with this recovery phrase; move key.json aside and run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
+        'wrong_folder',
+      );
+    }
+    if (!info && !dryRun) await guarded(registerIfAllowed(folder));
+  }
+  return { folder, guarded, prepare };
+}
