@@ -23,6 +23,15 @@ export interface Changes {
   changes: FileChange[];
   cursor: string;
   directoriesChanged: boolean;
+  /** Set if `limit` left changes out. They follow `cursor`. */
+  hasMore?: true;
+}
+
+export interface ChangesOptions {
+  /** Seconds to wait for a change, if there is none yet. */
+  wait?: number;
+  /** The most changes to give, in one request. The server may give fewer. */
+  limit?: number;
 }
 
 function openChange(context: FolderContext, change: Change): FileChange {
@@ -41,8 +50,24 @@ function openChange(context: FolderContext, change: Change): FileChange {
   };
 }
 
-export async function changesSince(context: FolderContext, cursor: string, wait?: number): Promise<Changes> {
-  const found = await readChanges(context, cursor, wait);
+async function readPage({ client, hash }: FolderContext, cursor: string, { wait, limit }: ChangesOptions) {
+  const page = await client.changes(hash, { cursor, wait, limit });
+  const found = {
+    changes: page.changes,
+    cursor: page.next_cursor,
+    directoriesChanged: page.directories_changed,
+  };
+  return page.has_more ? { ...found, hasMore: true as const } : found;
+}
+
+export async function changesSince(
+  context: FolderContext,
+  cursor: string,
+  options: ChangesOptions = {},
+): Promise<Changes> {
+  const found = await (options.limit
+    ? readPage(context, cursor, options)
+    : readChanges(context, cursor, options.wait));
   return { ...found, changes: found.changes.map((change) => openChange(context, change)) };
 }
 

@@ -5,7 +5,7 @@ import { deriveFolderKeys } from '../crypto/keys.ts';
 import { type Past, pastOf } from '../past/past.ts';
 import type { RemoteTree } from '../tree/tree.ts';
 import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
-import { type Changes, changesSince, type FileChange, historyOf } from './changes.ts';
+import { type Changes, type ChangesOptions, changesSince, type FileChange, historyOf } from './changes.ts';
 import { type Content, saltedHashOf } from './content.ts';
 import { type FolderContext, placeOf, supports } from './context.ts';
 import { addDirectories, listDirectories, removeDirectories } from './directories.ts';
@@ -67,7 +67,7 @@ export interface Folder {
   isOfAnotherPhrase(): Promise<boolean>;
   find(path: string): Promise<RemoteFile | undefined>;
   /** All that happened since `cursor`, waiting up to `wait` seconds for something. May throw `cursor_expired`. */
-  changes(cursor: string, options?: { wait?: number }): Promise<Changes>;
+  changes(cursor: string, options?: ChangesOptions): Promise<Changes>;
   /** Newest first, across renames. */
   history(file: FileVersion): Promise<FileChange[]>;
 
@@ -121,7 +121,7 @@ function folderOf(context: FolderContext): Folder {
     listTree: (paths) => listTree(context, paths),
     isOfAnotherPhrase: () => holdsAnotherPhrase(context),
     find: (path) => findFile(context, path),
-    changes: (cursor, options) => changesSince(context, cursor, options?.wait),
+    changes: (cursor, options) => changesSince(context, cursor, options),
     history: (file) => historyOf(context, file),
     saltedHash: (content) => saltedHashOf(connection.account, content, connection.signal),
     largestFile: () => largestFile(context),
