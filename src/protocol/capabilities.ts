@@ -17,6 +17,7 @@ export const CAPABILITIES = [
   'partial_listings',
   'past',
   'shares',
+  'path_history',
   'share_sources',
   'account_usage',
 ] as const;

@@ -20,6 +20,11 @@ export function pastRoutes(connection: Connection, account: string) {
       request(connection, pastPage, { path: ['trash', account, folder], query }),
     fileVersions: (folder: string, id: string, query: Page = {}) =>
       request(connection, pastPage, { path: ['file_versions', account, folder, id], query }),
+    history: (folder: string, { pathHashes, ...page }: Page & { pathHashes?: readonly string[] } = {}) =>
+      request(connection, pastPage, {
+        path: ['history', account, folder],
+        query: { ...page, path_hashes: pathHashes?.join(',') },
+      }),
     /** As `download`. */
     downloadVersion: (folder: string, version: number, range?: string): Promise<Response> =>
       withRetries(connection, true, () =>

@@ -16,7 +16,7 @@ import {
   rule,
   unixSeconds,
 } from './fields.ts';
-import { fileEntry } from './listings.ts';
+import { fileEntry, findFilesQuery } from './listings.ts';
 
 const lifelongId = z.guid('expected the id of a file').toLowerCase();
 
@@ -25,6 +25,7 @@ export const pastChange = change.extend({
   version: count.describe('The number of the change, which also names the state that it ended.'),
   at_ms: count,
   cursor: changesCursor.describe('Takes /changes up after this one.'),
+  batch: z.string().optional().describe('The same for all changes that were made in one atomic step.'),
   before: fileEntry.nullable().describe('Null for a creation, and where the state was purged or never kept.'),
   purged: z.boolean(),
   kept: z.boolean().describe('Whether the content of `before` is still there.'),
@@ -59,6 +60,9 @@ export const trashQuery = z.object({ cursor: lifelongId.optional(), limit });
 
 export const versionsParams = folderParams.extend({ id: lifelongId });
 export const versionsQuery = z.object({ cursor: nextCursor(/^\d{1,15}$/), limit });
+export const historyQuery = versionsQuery.extend({
+  path_hashes: findFilesQuery.shape.path_hashes.optional(),
+});
 export const versionParams = folderParams.extend({ version: numberInUrl });
 
 /** A file as its caller last saw it. A deletion keeps the revision, so it takes both fields to say that. */

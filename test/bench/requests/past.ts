@@ -30,6 +30,7 @@ const ofEmptied = (name: string, query = ''): Example => ({
 export const past: Example[] = [
   ofEmptied('changed_since', `?version=${FILES}`),
   ofEmptied('trash'),
+  ofEmptied('history', `?limit=${FILES}`),
   {
     route: 'GET /file_versions/{ss58_address}/{folder_hash}/{id}',
     prepare: async (stage) => stage.folder.get('file_versions', `/${(await deletion(stage)).id}`),

@@ -3,7 +3,13 @@ import { folderParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/past.ts';
 import type { FileState } from '../../registry/core/states.ts';
 import { listSince } from '../../registry/past/moment.ts';
-import { findVersion, listTrash, listVersions, type PastPage } from '../../registry/past/past-rows.ts';
+import {
+  findVersion,
+  listHistory,
+  listTrash,
+  listVersions,
+  type PastPage,
+} from '../../registry/past/past-rows.ts';
 import { openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { success } from '../replies.ts';
@@ -53,6 +59,16 @@ export const pastRoutes: Route[] = [
     errors: ['not_found'],
     handle: async ({ caller, params, query }) =>
       answerOf(await listVersions(caller.folder(params), params.id, query)),
+  }),
+  route({
+    method: 'GET',
+    path: '/history/{ss58_address}/{folder_hash}',
+    summary: 'List the changes of a folder, or of the files that have stood at some paths, newest first',
+    guard: tokenThatMay('read'),
+    params: folderParams,
+    query: schemas.historyQuery,
+    reply: success(schemas.pastPage),
+    handle: async ({ caller, params, query }) => answerOf(await listHistory(caller.folder(params), query)),
   }),
   route({
     method: 'GET',

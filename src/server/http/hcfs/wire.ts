@@ -46,6 +46,7 @@ export const wirePastChange = (logged: LoggedPast): z.input<typeof pastChange> =
   version: logged.version,
   at_ms: logged.at_ms,
   cursor: logged.cursor,
+  batch: logged.batch,
   before: logged.before && wireFile(logged.before),
   purged: logged.purged,
   kept: logged.kept,

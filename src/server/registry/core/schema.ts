@@ -202,11 +202,20 @@ export const changes = sqliteTable(
     purged: integer(),
     /** Set on a deletion until its file is restored or purged. */
     in_trash: integer(),
+    /** Null unless the change is one of a large batch of renames or deletions. See past/departures.ts. */
+    departures: text(),
   },
   (table) => [
     uniqueIndex('changes_in_order').on(table.folder_id, table.seq),
     index('changes_unlinked').on(table.folder_id, table.file_number, table.seq).where(sql`previous is null`),
     uniqueIndex('changes_in_trash').on(table.folder_id, table.file_id).where(sql`in_trash is not null`),
+    index('changes_renamed')
+      .on(table.folder_id, table.old_path_hash)
+      .where(sql`kind = 'renamed' and departures is null`),
+    index('changes_deleted')
+      .on(table.folder_id, table.path_hash)
+      .where(sql`kind = 'deleted' and departures is null`),
+    index('changes_of_large_batches').on(table.folder_id).where(sql`departures <> ''`),
   ],
 );
 

@@ -5,6 +5,7 @@ import type { Operation } from '../core/operation.ts';
 import { accounts, changes, directories, edits, folders, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import { type FolderScope, folderId, folderValue, isFolder } from '../core/scope.ts';
 import { addExcluded, insertSelect } from '../core/sql.ts';
+import { departuresOfEdit } from '../past/departures.ts';
 import { changesContent, keepEndedContent, restoresContent } from '../past/versions.ts';
 
 // The one place where counters, the change log and the past follow the files. Each edit takes the old file out
@@ -99,6 +100,7 @@ function logChanges(scope: FolderScope, operation: Operation, kind: Kind): SQL {
       previous: edits.previous,
       before: keeps ? edits.before : null,
       in_trash: keeps ? sql`iif(${edits.size_bytes} is null, 1, null)` : null,
+      departures: kind === 'updated' ? null : departuresOfEdit,
     },
     sql`from ${edits}`,
   );

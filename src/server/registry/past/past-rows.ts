@@ -1,16 +1,17 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { and, eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { PastChange } from '../../../protocol/schemas/past.ts';
 import { nowSeconds } from '../../clock.ts';
 import { batch, only, query } from '../core/database.ts';
-import type { ListedFile } from '../core/file-rows.ts';
+import { inFolder, type ListedFile } from '../core/file-rows.ts';
 import { changes, files } from '../core/schema.ts';
 import { type FolderScope, folderId } from '../core/scope.ts';
-import { byteLength } from '../core/sql.ts';
-import { type FileState, parseState } from '../core/states.ts';
+import { byteLength, jsonSet } from '../core/sql.ts';
+import { type FileState, newestChange, parseState } from '../core/states.ts';
 import { type ChangeRow, inFolderLog, selectChanges, toLoggedChange } from '../listings/change-rows.ts';
 import { changesOf } from '../listings/history.ts';
 import { toPage, type Weighed } from '../listings/page.ts';
+import { departuresFrom } from './departures.ts';
 import { FOUND, fromTrash, joinById, trashed } from './trash.ts';
 import { isKept, keptUntil } from './versions.ts';
 
@@ -66,6 +67,7 @@ export function toPastPage(
       ...toLoggedChange(row),
       version: row.seq,
       cursor: `${row.seq}.${row.stamp}.`,
+      batch: row.stamp,
       before: row.before === null ? null : listed(row.id, parseState(row.before)),
       purged: row.purged === 1,
       kept: row.kept === 1,
@@ -82,6 +84,10 @@ export async function listTrash(scope: FolderScope, { cursor = '', limit }: Pagi
   return toPastPage(await query(scope.db, selectPast(scope, filter, limit)), limit, (last) => last.id);
 }
 
+/** A cursor is the `seq` of the last change given. */
+const olderThan = (seq: SQLWrapper, cursor?: string): SQL =>
+  cursor ? sql`${seq} < ${Number(cursor)}` : sql`true`;
+
 /** The changes of a file, also a deleted one, newest first. */
 export async function listVersions(
   scope: FolderScope,
@@ -91,7 +97,7 @@ export async function listVersions(
   const file = sql<{ head: number | null }[]>`
     select ${folderId(scope)} as folder_id, ${FOUND.number} as file_number, ${FOUND.head} as head
     from (select 1) ${joinById(scope, id)}`;
-  const isOlder = cursor ? sql`+${changes.seq} < ${Number(cursor)}` : sql`true`;
+  const isOlder = olderThan(sql`+${changes.seq}`, cursor);
   const [found, rows] = await batch(scope.db, [
     file,
     selectPast(
@@ -103,6 +109,30 @@ export async function listVersions(
   if (only(found).head === null) {
     throw new ProtocolError('not_found', 'No file in this folder or its trash has that id.');
   }
+  return toPastPage(rows, limit, (last) => `${last.seq}`);
+}
+
+/** For `changesOf`: the files that are at one of these paths, or have left one. A purged file has no head but its deletion. */
+const filesOnceAt = (scope: FolderScope, pathHashes: string[]): SQL => sql`
+  select ${files.folder_id}, ${files.number} as file_number, ${newestChange} as head
+    from ${files} where ${inFolder(scope)} and ${files.path_hash} in ${jsonSet(pathHashes)}
+  union
+  select ${changes.folder_id}, ${changes.file_number}, max(coalesce(${FOUND.head}, ${changes.seq}))
+    from (${departuresFrom(scope, pathHashes)}) as departure
+    cross join ${changes} on ${inFolderLog(scope)} and ${changes.seq} = departure.seq
+    ${joinById(scope, changes.file_id)}
+    group by ${changes.file_number}`;
+
+/** The folder's changes, newest first. With `path_hashes`, all changes of the files that have stood at those paths. */
+export async function listHistory(
+  scope: FolderScope,
+  { path_hashes, cursor, limit }: Paging & { path_hashes?: string[] },
+): Promise<PastPage> {
+  const filter = path_hashes
+    ? sql`${changes.seq} in (with found as materialized (${filesOnceAt(scope, path_hashes)})
+        select seq from (${changesOf(sql`select * from found`)})) and ${olderThan(sql`+${changes.seq}`, cursor)}`
+    : olderThan(changes.seq, cursor);
+  const rows = await query(scope.db, selectPast(scope, sql`${filter} order by ${changes.seq} desc`, limit));
   return toPastPage(rows, limit, (last) => `${last.seq}`);
 }
 

@@ -161,6 +161,7 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
     onDeleted((caller) => caller.get('changed_since', { version: 1 })),
   ],
   'GET /trash/{ss58_address}/{folder_hash}': [READS, onDeleted((caller) => caller.get('trash'))],
+  'GET /history/{ss58_address}/{folder_hash}': [READS, onDeleted((caller) => caller.get('history'))],
   'GET /file_versions/{ss58_address}/{folder_hash}/{id}': [
     READS,
     onDeleted((caller, { id }) => caller.send('GET', `/file_versions/${caller.url}/${id}`)),
