@@ -25,6 +25,7 @@ import { addStatusCommand } from './commands/status.ts';
 import { addSyncCommand } from './commands/sync.ts';
 import { addUndoCommand } from './commands/undo.ts';
 import { addUnlockCommands } from './commands/unlock.ts';
+import { addUploadCommand } from './commands/upload.ts';
 import { addWebCommand } from './commands/web.ts';
 import { resolveSyncedPaths } from './remote/synced-paths.ts';
 import { addGlobalFlags } from './settings/settings.ts';
@@ -49,6 +50,7 @@ export function createProgram(): Command {
   addPasswdCommand(program);
   addStatusCommand(program);
   addFolderCommand(program);
+  addUploadCommand(program);
   addPutCommand(program);
   addGetCommand(program);
   addCatCommand(program);

@@ -3,6 +3,7 @@ import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import type { ClientOptions } from '../client.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
 import { type Past, pastOf } from '../past/past.ts';
+import { holdsAnotherPhrase } from '../phrase-check.ts';
 import type { RemoteTree } from '../tree/tree.ts';
 import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
 import { type Changes, type ChangesOptions, changesSince, type FileChange, historyOf } from './changes.ts';
@@ -13,7 +14,7 @@ import { downloadFile } from './download.ts';
 import { downloadMany } from './download-many.ts';
 import type { FileVersion, RemoteFile } from './files.ts';
 import { type DirectoryListing, listDirectory, listTree } from './list-parts.ts';
-import { findFile, holdsAnotherPhrase, type Listing, listFiles } from './listing.ts';
+import { findFile, type Listing, listFiles } from './listing.ts';
 import { type MoveResult, moveFiles } from './move.ts';
 import { type Move, splitMoves } from './move-batches.ts';
 import { readRange } from './read-range.ts';
@@ -63,7 +64,7 @@ export interface Folder {
   listDirectory(path: string): Promise<DirectoryListing>;
   /** At least all that is at, beneath and above these paths. Without any, the whole folder. */
   listTree(paths?: readonly string[]): Promise<RemoteTree>;
-  /** Whether it holds files of another recovery phrase, and none that this one opens. */
+  /** Whether it or its trash holds files of another recovery phrase, and none that this one opens. */
   isOfAnotherPhrase(): Promise<boolean>;
   find(path: string): Promise<RemoteFile | undefined>;
   /** All that happened since `cursor`, waiting up to `wait` seconds for something. May throw `cursor_expired`. */
