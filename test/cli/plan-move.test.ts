@@ -23,7 +23,7 @@ function treeOf(paths: string[]): RemoteTree {
 }
 
 const targetsOf = (paths: string[], from: string, to: string) =>
-  checkedMove(folder, treeOf(paths), from, to).batches.flatMap((batch) => batch.map((move) => move.to));
+  checkedMove(folder, treeOf(paths), [{ from, to }]).batches.flatMap((batch) => batch.map((move) => move.to));
 
 test('a path is read as people type it, but never climbs and is never empty', () => {
   expect(['/a//b/', './a/b', '/', '.', 'e\u0301'].map(remotePath)).toEqual(['a/b', 'a/b', '', '', '\u00e9']);
@@ -36,7 +36,7 @@ test('a directory moves without the siblings that look like it', () => {
 });
 
 test('a directory takes its empty directories along, also up into its parent', () => {
-  const plan = checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), 'a/b', 'a');
+  const plan = checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), [{ from: 'a/b', to: 'a' }]);
   expect(plan).toMatchObject({ newRecords: ['a/b', 'a'], oldRecords: ['a/b/b'] });
 });
 
@@ -54,15 +54,15 @@ test.each([
 
 test('a directory that holds a plain file does not move without it', () => {
   const plain = { id: '', pathHash: '', revisionId: '', reason: 'plain' as const, claimedPath: 'a/plain' };
-  expect(() => checkedMove(folder, { ...treeOf(['a/1']), unreadable: [plain] }, 'a', 'b')).toThrow(
+  expect(() => checkedMove(folder, { ...treeOf(['a/1']), unreadable: [plain] }, [{ from: 'a', to: 'b' }])).toThrow(
     'pass --plain',
   );
 });
 
 test('a move past the batch limit is split, unless a second run could not tell what had moved', () => {
   const tree = treeOf(Array.from({ length: 10_001 }, (_, index) => `a/a/a/${index}`));
-  expect(checkedMove(folder, tree, 'a', 'b').batches.map((batch) => batch.length)).toEqual([10_000, 1]);
-  expect(() => checkedMove(folder, tree, 'a/a', 'a')).toThrow('cannot go in batches');
+  expect(checkedMove(folder, tree, [{ from: 'a', to: 'b' }]).batches.map((batch) => batch.length)).toEqual([10_000, 1]);
+  expect(() => checkedMove(folder, tree, [{ from: 'a/a', to: 'a' }])).toThrow('cannot go in batches');
 });
 
 test('a swap and a chain collide with nothing, while two files for one path do', () => {

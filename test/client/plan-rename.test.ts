@@ -14,6 +14,12 @@ it.each([
   [replace('a', 'b', { matchCase: true }), ['A (1).jpg', 'v1.2']],
   [replace('', 'b'), ['A (1).jpg', 'v1.2']],
   [replace('(\\d)\\-?', '<$1>', { isRegExp: true }), ['A (<1>).jpg', 'v<1>.<2>']],
+  [replace('(\\d)', `\${1}0`, { isRegExp: true }), ['A (10).jpg', 'v10.20']],
+  [
+    replace('(?<digit>\\d)', `\${digit}$<digit>$$1\${0}`, { isRegExp: true }),
+    ['A (11$11).jpg', 'v11$11.22$12'],
+  ],
+  [replace('(x)?v', `$$\${1}$\${1}`, { isRegExp: true }), ['A (1).jpg', `$\${1}1.2`]],
   [{ kind: 'pattern', pattern: '{parent}-{nnn}' }, ['trip-001.jpg', 'trip-002']],
   [{ kind: 'pattern', pattern: '{date}{name}.{ext}' }, ['2024-03-09A (1).jpg', 'v1.2']],
   [{ kind: 'pattern', pattern: '{n}.png' }, ['1.png', '2.png']],
@@ -23,6 +29,10 @@ it.each([
 
 it.each([
   [replace('(', '', { isRegExp: true }), 'regular expression'],
+  ...['$2', `\${2}`, `\${year}`, '$<year>', `\${}`, '\\1', '$digit'].map((template) => [
+    replace('(?<digit>\\d)', template, { isRegExp: true }),
+    `uses ${template}, which is no group`,
+  ]),
   [{ kind: 'pattern', pattern: '{size}' }, '{size} is not one of'],
   [{ kind: 'number', name: '', start: 1.5 }, 'whole number'],
 ])('refuses %j', (rule, message) => expect(() => newNames(items, rule)).toThrow(message));

@@ -121,6 +121,7 @@ test('mkdir makes all its directories or none, and cat prints all its files or n
   await store('d/one', 'two');
   expectFailure(await run('mkdir', 'fine', 'two/below'), 'two is a file');
   expect(await json('mkdir', '-p', '/e\u0301/deep/', 'd')).toEqual({
+    folder: 'default',
     made: ['\u00e9/deep'],
     existing: ['d'],
   });
@@ -135,9 +136,9 @@ test('mkdir makes all its directories or none, and cat prints all its files or n
 test('mv, rm and undo count empty directories where they change no file', async () => {
   const { run, json } = await machineWith();
   await json('mkdir', 'a');
-  expect((await run('mv', 'a', 'b')).stdout).toBe('1 empty directory moved to b\n');
-  expect((await run('rm', 'b')).stdout).toBe('1 empty directory deleted\n');
-  expect((await run('undo')).stdout).toMatch(/\n1 empty directory restored\n$/);
+  expect((await run('mv', 'a', 'b')).stdout).toBe('1 empty directory moved to b in folder "default"\n');
+  expect((await run('rm', 'b')).stdout).toBe('1 empty directory deleted in folder "default"\n');
+  expect((await run('undo')).stdout).toMatch(/\n1 empty directory restored in folder "default"\n$/);
 });
 
 test('admin quota says so where a server cannot show one', async () => {

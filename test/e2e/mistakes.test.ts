@@ -101,7 +101,7 @@ test('deleting the whole folder is asked about on a terminal', async () => {
   const declined = await rm('\r');
   expect(declined.stderr).toMatch(/Delete everything in folder "Photos".*error: nothing was deleted/s);
   expect([declined.code, (await photos.list()).files.length]).toEqual([1, 1]);
-  expect((await rm('y')).stdout).toBe('1 file deleted\n');
+  expect((await rm('y')).stdout).toMatch(/^1 file deleted in folder "Photos"\n/);
 });
 
 test('a wrong admin token is told what the right one is, and a pasted one works', async () => {

@@ -24,9 +24,9 @@ async function mkdir(typed: string[], _flags: unknown, command: Command): Promis
   const made = paths.filter((path) => !existing.includes(path));
   if (made.length > 0 && !(await folder.info())) await registerIfAllowed(folder);
   await folder.addDirectories(made);
-  report(command, { made, existing }, [
-    ...made.map((path) => `made ${path}/`),
-    ...existing.map((path) => `${path}/ exists already`),
+  report(command, { folder: folder.label, made, existing }, [
+    ...made.map((path) => `made ${path}/ in folder "${folder.label}"`),
+    ...existing.map((path) => `${path}/ exists already in folder "${folder.label}"`),
   ]);
 }
 

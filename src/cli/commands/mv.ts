@@ -1,54 +1,70 @@
 import type { Command } from 'commander';
 import { recordMove } from '../../client/index.ts';
 import { joinPaths, leafOf } from '../../client/tree/paths.ts';
-import { isDirectoryAt, isEmpty, isFileAt } from '../../client/tree/tree.ts';
+import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
-import { recording } from '../past/recording.ts';
+import { Failure } from '../failure.ts';
+import { beginRecording } from '../past/recording.ts';
 import { assertFolderExists } from '../remote/folders.ts';
-import { checkedMove, sendBatches } from '../remote/move.ts';
+import { checkedMove, sendBatches, stepOfMove } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
 import { countedFiles } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 
-async function mv(typedFrom: string, typedTo: string, _flags: unknown, command: Command): Promise<void> {
-  const [from, destination] = [remotePath(typedFrom), remotePath(typedTo)];
+async function mv(typed: string[], _flags: unknown, command: Command): Promise<void> {
+  const sources = [...new Set(typed.slice(0, -1).map(remotePath))];
+  const [first] = sources;
+  if (first === undefined) throw new Failure('name what to move, and then where to (see --help)', 'usage');
+  const typedTo = typed.at(-1) ?? '';
+  const [destination, hasSlash, areSeveral] = [remotePath(typedTo), typedTo.endsWith('/'), typed.length > 2];
   const folder = await folderOf(command);
-  const inside = joinPaths(destination, leafOf(from));
-  let tree = await folder.listTree([from, inside]);
-  if (isEmpty(tree)) await assertFolderExists(command);
-  // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
-  const into = typedTo.endsWith('/') || (isFileAt(tree, from) && isDirectoryAt(tree, destination));
-  const to = into ? inside : destination;
-  if (!into && isDirectoryAt(tree, to)) tree = await folder.listTree([from, to]);
+  const words = ['mv', ...sources, hasSlash || destination === '' ? `${destination}/` : destination];
+  const recording = await beginRecording(command, folder, words);
 
-  const { batches, oldRecords, newRecords } = checkedMove(folder, tree, from, to);
+  const inside = (from: string): string => joinPaths(destination, leafOf(from));
+  let tree = await folder.listTree([...sources, ...sources.map(inside)]);
+  if (isEmpty(tree)) await assertFolderExists(command);
+  const isDirectory = isDirectoryAt(tree, destination);
+  if (areSeveral && !hasSlash && !isDirectory) {
+    throw new Failure(`${destination} is not a directory; to make it one, write ${destination}/`, 'usage');
+  }
+  // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
+  const into = hasSlash || areSeveral || (isFileAt(tree, first) && isDirectory);
+  if (!into && isDirectory) tree = await folder.listTree([first, destination]);
+  const to = into && !areSeveral ? inside(first) : destination;
+  const relocations = sources.map((from) => ({ from, to: into ? inside(from) : destination }));
+
+  const left = relocations.filter(({ from }) => !recording.isResumed || !isEmpty(partOf(tree, from)));
+  const plan = checkedMove(folder, tree, left);
+  const { newRecords, oldRecords } = plan;
+  const batches = plan.batches.map(recording.withoutDone).filter((batch) => batch.length > 0);
   if (batches.length > 1) {
     warn(
       `This is too much for one atomic batch, so it goes in ${batches.length}. If it stops, run it again to finish.`,
     );
   }
-  const moved = await recording(command, folder, { words: ['mv', from, to || '/'] }, async (note) => {
+  // An empty directory that was there already is not the move's to take back.
+  const before = new Set(tree.records);
+  const directories = { added: newRecords.filter((path) => !before.has(path)), removed: oldRecords };
+  const moved = await recording.run({ steps: batches.flat().map(stepOfMove), directories }, async (note) => {
     const count = await sendBatches(folder, batches, note);
     await folder.addDirectories(newRecords);
     await folder.removeDirectories(oldRecords);
-    // An empty directory that was there already is not the move's to take back.
-    const before = new Set(tree.records);
-    await note(
-      recordMove([], [], { added: newRecords.filter((path) => !before.has(path)), removed: oldRecords }),
-    );
+    await note(recordMove([], [], directories));
     return count;
   });
-  report(command, { from, to, moved, batches: batches.length }, [
-    `${countedFiles(moved, oldRecords.length)} moved to ${to || '/'}`,
+  const from = areSeveral ? null : first;
+  report(command, { folder: folder.label, from, to, paths: relocations, moved, batches: batches.length }, [
+    `${countedFiles(moved, oldRecords.length)} moved to ${to || '/'} in folder "${folder.label}"`,
   ]);
 }
 
 export function addMvCommand(program: Command): void {
   program
     .command('mv')
-    .description('move a file or a directory, all or nothing, sending no content')
-    .argument('<old>', 'a file or directory in the folder')
-    .argument('<new>', 'its new path; with a trailing slash, the directory to move it into')
+    .description('move files and directories, all or nothing, sending no content')
+    .usage('[options] <old> <new>\n       hcfs-edge mv [options] <old>... <directory>/')
+    .argument('<paths...>', 'what to move; then its new path, or the directory to move it into')
     .option('--plain', 'also move files that are not encrypted')
     .option('--hide-names', 'send only the sealed paths')
     .action(mv);

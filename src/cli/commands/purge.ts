@@ -25,8 +25,13 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
     await requireConsent(`forget ${losses.join(' and ')} at ${top || '/'} for good`, 'nothing was purged');
   }
   const { contents, bytes, problems } = await folder.past.purge(files);
-  report(command, { purged: contents, bytes, failed: problems }, [
-    `${counted(contents, 'kept version')} purged (${formatBytes(bytes)})`,
+  // An answer to a repeated request counts nothing, so the line says what is so now.
+  const outcome =
+    contents === 0 && problems.length === 0
+      ? `No earlier version or deleted file is kept at ${top || '/'}`
+      : `${counted(contents, 'kept version')} purged (${formatBytes(bytes)})`;
+  report(command, { folder: folder.label, purged: contents, bytes, failed: problems }, [
+    `${outcome} in folder "${folder.label}"`,
   ]);
   failOn(problems, 'it stopped, and spared the rest, because of');
 }

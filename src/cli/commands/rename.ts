@@ -1,20 +1,24 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Move } from '../../client/index.ts';
 import { collisionsOf } from '../../client/tree/collisions.ts';
-import { isEmpty } from '../../client/tree/tree.ts';
+import { relativeTo } from '../../client/tree/paths.ts';
+import { substitution } from '../../client/tree/substitution.ts';
+import { isEmpty, isFileAt } from '../../client/tree/tree.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { recording } from '../past/recording.ts';
+import { beginRecording } from '../past/recording.ts';
 import { failOn, listProblems } from '../problems.ts';
 import { assertFolderExists } from '../remote/folders.ts';
-import { sendBatches } from '../remote/move.ts';
-import { problemOf } from '../remote/tree.ts';
+import { sendBatches, stepOfMove } from '../remote/move.ts';
+import { remotePath } from '../remote/paths.ts';
+import { problemOf, subtree } from '../remote/tree.ts';
 import { counted } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
 
 interface RenameFlags {
   match: RegExp;
   to: string;
+  all?: boolean;
+  ignoreCase?: boolean;
   dryRun?: boolean;
 }
 
@@ -32,28 +36,30 @@ function parsePattern(typed: string): RegExp {
   }
 }
 
-/** `replace` would copy a reference to a missing group into every name, or drop it without a word. */
-function checkTemplate(pattern: RegExp, template: string): void {
-  const groups = new RegExp(`${pattern.source}|`, 'u').exec('');
-  for (const [reference, digit, name] of template.matchAll(/\$\$|\$(0?\d)|\$<([^>]*)>|\\\d/g)) {
-    const numbered = Number(digit) >= 1 && Number(digit) < (groups?.length ?? 0);
-    if (reference === '$$' || numbered || (name !== undefined && name in (groups?.groups ?? {}))) continue;
-    throw new Failure(
-      `--to uses ${reference}, which is no group of --match; write $1, $<name>, or $& for the match`,
-    );
-  }
-}
+async function rename(typed: string | undefined, flags: RenameFlags, command: Command): Promise<void> {
+  const { match, to, all, ignoreCase, dryRun = false } = flags;
+  const top = remotePath(typed ?? '/');
+  const replace = substitution(new RegExp(match, `u${all ? 'g' : ''}${ignoreCase ? 'i' : ''}`), to);
+  const prefix = top === '' ? '' : `${top}/`;
+  const newPathOf = (path: string): string => (prefix + replace(relativeTo(top, path))).normalize('NFC');
 
-async function rename({ match, to, dryRun = false }: RenameFlags, command: Command): Promise<void> {
-  checkTemplate(match, to);
   const folder = await folderOf(command);
-  const tree = await folder.listTree();
+  const recording = await beginRecording(command, folder, [
+    'rename',
+    ...(top === '' ? [] : [top]),
+    ...['--match', match.source, '--to', to],
+    ...(all ? ['--all'] : []),
+    ...(ignoreCase ? ['--ignore-case'] : []),
+  ]);
+  const tree = await folder.listTree([top]);
   if (isEmpty(tree)) await assertFolderExists(command);
-  const moves: Move[] = tree.files
-    .map((file) => ({ file, to: file.path.replace(match, to).normalize('NFC') }))
+  if (isFileAt(tree, top)) throw new Failure(`${top} is a file; name the directory that holds it`, 'usage');
+  const within = subtree(folder, tree, top);
+  const moves = recording
+    .withoutDone(within.files.map((file) => ({ file, to: newPathOf(file.path) })))
     .filter((move) => move.to !== move.file.path);
-  const unreadable = tree.unreadable.filter(
-    (file) => file.claimedPath !== null && match.test(file.claimedPath),
+  const unreadable = within.unreadable.filter(
+    ({ claimedPath }) => claimedPath !== null && newPathOf(claimedPath) !== claimedPath.normalize('NFC'),
   );
   const collisions = [...unreadable.map(problemOf), ...collisionsOf(tree, moves)];
   const batches = folder.splitMoves(moves);
@@ -68,15 +74,18 @@ async function rename({ match, to, dryRun = false }: RenameFlags, command: Comma
       'batch_too_large',
     );
   }
-  const words = ['rename', '--match', match.source, '--to', to];
   const renamed =
     dryRun || collisions.length > 0
       ? 0
-      : await recording(command, folder, { words }, (note) => sendBatches(folder, batches, note));
+      : await recording.run({ steps: moves.map(stepOfMove) }, (note) => sendBatches(folder, batches, note));
   const outcome = dryRun
     ? `${counted(moves.length, 'file')} would be renamed`
     : `${counted(renamed, 'file')} renamed`;
-  report(command, { plan, collisions, renamed }, collisions.length > 0 ? [] : [outcome]);
+  report(
+    command,
+    { folder: folder.label, plan, collisions, renamed },
+    collisions.length > 0 ? [] : [`${outcome} in folder "${folder.label}"`],
+  );
   failOn(collisions, 'nothing was renamed; change --match or --to, because of');
 }
 
@@ -84,12 +93,15 @@ export function addRenameCommand(program: Command): void {
   program
     .command('rename')
     .description('rename every file whose path matches, in one atomic batch')
+    .argument('[directory]', 'only the files below it, whose paths are then read from there')
     .requiredOption(
       '--match <regex>',
       'a JavaScript regular expression, tried on each whole path',
       parsePattern,
     )
-    .requiredOption('--to <template>', 'what replaces the first match; $1 and $<name> stand for groups')
+    .requiredOption('--to <template>', `what replaces the match; $1, \${1} and \${name} stand for groups`)
+    .option('-g, --all', 'replace every match in a path, and not only the first')
+    .option('-i, --ignore-case', 'match in upper and lower case alike')
     .option('--dry-run', 'show the plan and change nothing')
     .option('--plain', 'also rename files that are not encrypted')
     .option('--hide-names', 'send only the sealed paths')

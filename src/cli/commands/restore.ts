@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import type { Folder, RestorePlan, When } from '../../client/index.ts';
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
 import { folderOf } from '../connect.ts';
+import { codeOf } from '../failure.ts';
 import { applyPlan, refuseProblems, reportDryRun, showPlan, summaryOf } from '../past/plans.ts';
-import { recording } from '../past/recording.ts';
+import { beginRecording } from '../past/recording.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption, formatWhen } from '../past/when.ts';
 import { blamingFolder } from '../remote/folders.ts';
@@ -18,6 +19,13 @@ interface RestoreFlags {
   yes?: boolean;
 }
 
+const NOTHING_LEFT: RestorePlan = {
+  steps: [],
+  problems: [],
+  purged: 0,
+  directories: { add: [], remove: [] },
+};
+
 async function planOf(command: Command, folder: Folder, top: string, at?: When): Promise<RestorePlan> {
   const planning = at ? folder.past.planRewind(at, top) : folder.past.planUndelete(top);
   const plan = await planning.catch(blamingFolder(command));
@@ -30,7 +38,12 @@ async function restore(typed: string, flags: RestoreFlags, command: Command): Pr
   const { at, dryRun, partial, yes } = flags;
   const top = remotePath(typed);
   const folder = await folderOf(command);
-  const plan = await planOf(command, folder, top, at);
+  const moment = at ? ['--at', formatWhen(at)] : [];
+  const recording = await beginRecording(command, folder, ['restore', top || '/', ...moment]);
+  const plan = await planOf(command, folder, top, at).catch((error: unknown) => {
+    if (recording.isResumed && codeOf(error) === 'not_found') return NOTHING_LEFT;
+    throw error;
+  });
   showPlan(command, plan);
   const isTaken = plan.problems.some(({ reason }) => reason === 'target_exists');
   const advice = [
@@ -46,13 +59,13 @@ async function restore(typed: string, flags: RestoreFlags, command: Command): Pr
     await requireConsent(deed, 'nothing was changed');
   }
 
-  const moment = at ? ['--at', formatWhen(at)] : [];
   if (plan.steps.length > BATCH_LIMITS.restore.entries) {
     warn(
       `This is too much for one atomic batch. If it stops, run it again${at ? ` with ${moment.join(' ')}` : ''}.`,
     );
   }
-  await recording(command, folder, { words: ['restore', top || '/', ...moment] }, async (note) => {
+  const directories = { added: plan.directories.add, removed: plan.directories.remove };
+  await recording.run({ steps: plan.steps, directories }, async (note) => {
     await note((await applyPlan(command, folder, plan, { partial, onProgress: note })).undo);
   });
 }

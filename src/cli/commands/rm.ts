@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { recordRemoval } from '../../client/index.ts';
-import { isEmpty, isFileAt } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
-import { recording } from '../past/recording.ts';
+import { type Folder, type RemoteFile, type RemoveResult, recordRemoval } from '../../client/index.ts';
+import { toPlace } from '../../client/past/steps.ts';
+import { whoami } from '../../client/whoami.ts';
+import { connectionOf, folderOf } from '../connect.ts';
+import { beginRecording, type Note } from '../past/recording.ts';
 import { failOn, listFailures } from '../problems.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
-import { problemOf, readSubtree } from '../remote/tree.ts';
+import { isTrashed, planRemoval } from '../remote/removal.ts';
+import { problemOf } from '../remote/tree.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -20,51 +20,88 @@ interface RmFlags {
   yes?: boolean;
 }
 
-async function rm(typed: string, { recursive, permanent, yes }: RmFlags, command: Command): Promise<void> {
-  const top = remotePath(typed);
+const keptDaysOf = async (command: Command, folder: Folder): Promise<number> =>
+  (await folder.supports('past')) ? (await whoami(await connectionOf(command))).retention_days : 0;
+
+const wayBack = (keptDays: number): string =>
+  keptDays === 0
+    ? 'This server keeps no trash, so they are gone for good.'
+    : `Deleted files stay in the trash for up to ${counted(keptDays, 'day')}. \`hcfs-edge undo\` or \`hcfs-edge restore PATH\` brings them back.`;
+
+async function rm(typed: string[], { recursive, permanent, yes }: RmFlags, command: Command): Promise<void> {
+  const tops = [...new Set(typed.map(remotePath))];
   const folder = await folderOf(command);
-  const tree = await readSubtree(folder, top).catch(blamingFolder(command));
-  if (isEmpty(tree)) await assertFolderExists(command);
-  const held = tree.files.length + tree.unreadable.length;
-  if (held > 0 && !isFileAt(tree, top) && !recursive) {
-    throw new Failure(`${typed} is a directory of ${counted(held, 'file')}; pass --recursive to delete them`);
-  }
-  // To a shell's user, "." is the directory at hand. Here it is everything.
-  if (top === '' && tree.files.length > 0 && !yes && canAsk()) {
-    const loss = `everything in folder "${folder.label}" on the server, ${counted(tree.files.length, 'file')}`;
-    const isFinal = permanent || !(await folder.supports('past'));
-    await requireConsent(`delete ${loss}${isFinal ? ', for good' : ''}`, 'nothing was deleted');
-  }
-  const words = ['rm', ...(recursive ? ['-r'] : []), ...(permanent ? ['--permanent'] : []), top || '/'];
-  const intent = recordRemoval(tree.files, tree.records);
-  const { removed, failures } = await recording(
-    command,
-    folder,
-    { words, intent, isPermanent: permanent },
-    async (note) => {
-      const result = await (permanent ? folder.past.removeForGood(tree.files) : folder.remove(tree.files));
-      await note(recordRemoval(result.removed));
-      await folder.removeDirectories(tree.records);
-      await note(recordRemoval([], tree.records));
-      return result;
-    },
-  );
-  const failed = [...failures.map(refusalOf), ...tree.unreadable.map(problemOf)];
-  report(command, { deleted: removed.length, failed }, [
-    ...listFailures(failed),
-    `${countedFiles(removed.length, failed.length > 0 ? 0 : tree.records.length)} deleted${permanent ? ' for good' : ''}`,
+  const flags = [...(recursive ? ['-r'] : []), ...(permanent ? ['--permanent'] : [])];
+  const recording = await beginRecording(command, folder, ['rm', ...flags, ...tops.map((top) => top || '/')]);
+  const [removal, keptDays] = await Promise.all([
+    planRemoval(command, folder, tops, { recursive, permanent, isResumed: recording.isResumed }),
+    keptDaysOf(command, folder),
   ]);
+  const { files, unreadable, records, hasDirectory, leftInTrash } = removal;
+  // To a shell's user, "." is the directory at hand. Here it is everything.
+  if (hasDirectory && (permanent || tops.includes('')) && !yes && canAsk()) {
+    const trashed = files.filter(isTrashed).length;
+    const place = `${tops.includes('') ? 'everything' : tops.join(', ')} in folder "${folder.label}" on the server`;
+    const count = `${counted(files.length - trashed, 'file')}${trashed > 0 ? ` and ${trashed} in the trash` : ''}`;
+    const finality = permanent || keptDays === 0 ? ', for good' : '';
+    await requireConsent(`delete ${place}, ${count}${finality}`, 'nothing was deleted');
+  }
+
+  async function remove(note: Note): Promise<RemoveResult<RemoteFile>> {
+    const result = await (permanent ? folder.past.removeForGood(files) : folder.remove(files));
+    await note(recordRemoval(result.removed));
+    await folder.removeDirectories(records);
+    await note(recordRemoval([], records));
+    return result;
+  }
+  const steps = files.map((file) => ({
+    id: file.id,
+    from: toPlace(file),
+    to: null,
+    baseRevisionId: file.revisionId,
+  }));
+  const { removed, failures } = await recording.run(
+    permanent ? 'permanent' : { steps, directories: { added: [], removed: records } },
+    remove,
+  );
+
+  const failed = [...failures.map(refusalOf), ...unreadable.map(problemOf)];
+  const purged = removed.filter(isTrashed).length;
+  const deleted = removed.length - purged;
+  const extent = countedFiles(deleted, failed.length > 0 ? 0 : records.length);
+  const forGood = `${purged > 0 ? `, and ${purged} from the trash,` : ''} for good`;
+  report(
+    command,
+    {
+      folder: folder.label,
+      deleted,
+      purged,
+      left_in_trash: leftInTrash,
+      kept_days: permanent ? 0 : keptDays,
+      failed,
+    },
+    [
+      ...listFailures(failed),
+      `${extent} deleted${permanent ? forGood : ''} in folder "${folder.label}"`,
+      ...(deleted > 0 && !permanent ? [wayBack(keptDays)] : []),
+      ...(leftInTrash > 0
+        ? [
+            `The trash still has ${counted(leftInTrash, 'file')} below it; pass --recursive to delete those too.`,
+          ]
+        : []),
+    ],
+  );
   failOn(failed);
 }
 
 export function addRmCommand(program: Command): void {
   program
     .command('rm')
-    .description('move a file or a directory to the trash, for as long as the server keeps it')
-    .argument('<path>', 'a file or directory in the folder')
+    .description('move files and directories to the trash, for as long as the server keeps it')
+    .argument('<paths...>', 'files or directories in the folder')
     .option('-r, --recursive', 'needed for a directory that holds files')
-    .option('--permanent', 'delete for good, with every earlier version')
-    .option('-y, --yes', 'do not ask before deleting the whole folder')
+    .option('--permanent', 'delete for good, with every earlier version and all that the trash has there')
+    .option('-y, --yes', 'do not ask before deleting the whole folder, or a directory for good')
     .option('--plain', 'also delete files that are not encrypted')
     .action(rm);
 }

@@ -3,6 +3,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import * as z from 'zod';
+import { intent } from '../../client/past/intent.ts';
 import { undoRecord } from '../../client/past/undo.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
@@ -19,6 +20,8 @@ const journalEntry = z.object({
   /** `resumed` is finished, but by a second run. */
   state: z.enum(['unfinished', 'resumed', 'finished', 'permanent', 'undone']),
   record: undoRecord,
+  /** What each run that broke off was about to do. Where this is absent, only `record` is known of such a run. */
+  intents: z.array(intent).optional(),
 });
 export type JournalEntry = z.output<typeof journalEntry>;
 

@@ -3,6 +3,7 @@ import type { Folder, RestorePlan, RestoreResult } from '../../client/index.ts';
 import type { RestoreOptions } from '../../client/past/restore.ts';
 import type { RestoreProblem, RestoreStep } from '../../client/past/steps.ts';
 import { failOn, listProblems } from '../problems.ts';
+import { labelOf } from '../settings/settings.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
 
@@ -49,7 +50,7 @@ function reportPlan(
     from: from?.path ?? null,
     to: to?.path ?? null,
   }));
-  report(command, { plan, purged, ...outcome }, lines);
+  report(command, { folder: labelOf(command), plan, purged, ...outcome }, lines);
 }
 
 /** Ends the command where a plan has problems, before anything is changed. */
@@ -66,7 +67,7 @@ export function refuseProblems(command: Command, plan: RestorePlan, advice: stri
 
 export function reportDryRun(command: Command, plan: RestorePlan): void {
   reportPlan(command, plan, { restored: 0, problems: plan.problems }, [
-    `${extentOf(plan)} would be restored`,
+    `${extentOf(plan)} would be restored in folder "${labelOf(command)}"`,
   ]);
 }
 
@@ -79,7 +80,10 @@ export async function applyPlan(
 ): Promise<RestoreResult> {
   const result = await folder.past.restore(plan, options);
   const [restored, refused] = [result.done.length, result.problems];
-  const lines = refused.length > 0 ? listProblems('cannot restore', refused) : [`${extentOf(plan)} restored`];
+  const lines =
+    refused.length > 0
+      ? listProblems('cannot restore', refused)
+      : [`${extentOf(plan)} restored in folder "${folder.label}"`];
   reportPlan(command, plan, { restored, problems: [...plan.problems, ...refused] }, lines);
   const outcome = restored === 0 ? 'nothing was changed' : `${counted(restored, 'file')} were restored`;
   const isStale = refused.some(({ reason }) => reason === 'changed' || reason === 'target_exists');

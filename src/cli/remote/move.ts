@@ -1,6 +1,9 @@
-import { type Folder, type Move, recordMove } from '../../client/index.ts';
-import { type MovePlan, planMove } from '../../client/tree/plan-move.ts';
+import { type Folder, type Move, type RemoteFile, recordMove } from '../../client/index.ts';
+import type { IntendedStep } from '../../client/past/intent.ts';
+import { toPlace } from '../../client/past/steps.ts';
+import { type MovePlan, planMove, type Relocation } from '../../client/tree/plan-move.ts';
 import type { RemoteTree } from '../../client/tree/tree.ts';
+import { pathHash } from '../../protocol/paths.ts';
 import type { Note } from '../past/recording.ts';
 import { failOn } from '../problems.ts';
 import { withProgress } from '../terminal/progress.ts';
@@ -9,10 +12,10 @@ import { problemOf, subtree } from './tree.ts';
 
 const NOTHING_MOVED = 'nothing was moved, because of';
 
-/** Plans to give `from`, a file or a directory, the path `to`. It throws unless all of it can move. */
-export function checkedMove(folder: Folder, tree: RemoteTree, from: string, to: string): MovePlan {
-  subtree(folder, tree, from);
-  const plan = planMove(folder, tree, [{ from, to }]);
+/** Plans to give each `from`, a file or a directory, its new path. It throws unless all of them can move. */
+export function checkedMove(folder: Folder, tree: RemoteTree, relocations: readonly Relocation[]): MovePlan {
+  for (const { from } of relocations) subtree(folder, tree, from);
+  const plan = planMove(folder, tree, relocations);
   failOn(plan.unreadable.map(problemOf), NOTHING_MOVED);
   failOn(
     plan.collisions.map(({ path, message }) => ({ path, message: `${message}; choose another path` })),
@@ -20,6 +23,13 @@ export function checkedMove(folder: Folder, tree: RemoteTree, from: string, to: 
   );
   return plan;
 }
+
+export const stepOfMove = ({ file, to }: Move<RemoteFile>): IntendedStep => ({
+  id: file.id,
+  from: toPlace(file),
+  to: toPlace({ ...file, path: to, pathHash: pathHash(to) }),
+  baseRevisionId: file.revisionId,
+});
 
 /** Gives the number of files moved. */
 export async function sendBatches(folder: Folder, batches: readonly Move[][], note?: Note): Promise<number> {

@@ -43,10 +43,15 @@ export function settleWrite<Result>(
   { connection }: FolderPlace,
   write: (client: Client) => Promise<Result>,
   look: () => Promise<Result | undefined>,
-  isRefusal?: (result: Result) => boolean,
+  mayBeRepeat?: (result: Result) => boolean,
 ): Promise<Result> {
   const { account } = connection;
-  return writeOrLook(connection, (watched) => write(createClient({ ...watched, account })), look, isRefusal);
+  return writeOrLook(
+    connection,
+    (watched) => write(createClient({ ...watched, account })),
+    look,
+    mayBeRepeat,
+  );
 }
 
 /** The path in NFC, as it is hashed, sealed and stored. */

@@ -5,6 +5,7 @@ import { uploadText } from '../../protocol/signed-texts.ts';
 import type { Client } from '../client.ts';
 import { type Attributes, sealAttributes } from '../crypto/attributes.ts';
 import { sign } from '../crypto/keys.ts';
+import { HcfsError, hasCode } from '../errors.ts';
 import type { UploadManifest } from '../http/wire.ts';
 import { checkedPath, type FolderContext, settleWrite } from './context.ts';
 import { type FileVersion, sealPath, visibleNames } from './files.ts';
@@ -98,14 +99,23 @@ export const recognise = (
     : undefined;
 
 /** Runs the request that makes an upload a file. */
-export const commitUpload = (
+export async function commitUpload(
   context: FolderContext,
   destination: Destination,
   blob: BlobFacts,
   commit: (client: Client) => Promise<{ revision_id: string }>,
-): Promise<FileVersion> =>
-  settleWrite(
+): Promise<FileVersion> {
+  const result = await settleWrite<FileVersion | HcfsError>(
     context,
-    async (client) => versionOf(destination, blob, (await commit(client)).revision_id),
+    (client) =>
+      commit(client).then(
+        (answer) => versionOf(destination, blob, answer.revision_id),
+        // A second copy of the request conflicts with the first.
+        (error: unknown) => (hasCode(error, 'conflict') ? error : Promise.reject(error)),
+      ),
     async () => recognise(destination, blob, await findEntry(context, destination.pathHash)),
+    (answer) => answer instanceof HcfsError,
   );
+  if (result instanceof HcfsError) throw result;
+  return result;
+}

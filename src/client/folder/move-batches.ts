@@ -5,8 +5,8 @@ import { blobSize } from '../crypto/cipher.ts';
 import { packBatches } from './batches.ts';
 import type { FileVersion } from './files.ts';
 
-export interface Move {
-  file: FileVersion;
+export interface Move<File extends FileVersion = FileVersion> {
+  file: File;
   to: string;
 }
 
@@ -22,7 +22,7 @@ function entryBytes({ to }: Move): number {
   return FIELD_NAME_BYTES + binary * JSON_BYTES_A_BYTE + names;
 }
 
-const pack = (groups: Iterable<readonly Move[]>): Move[][] =>
+const pack = <Step extends Move>(groups: Iterable<readonly Step[]>): Step[][] =>
   packBatches(groups, BATCH_LIMITS.rename, entryBytes);
 
 export const fitsOneBatch = (moves: readonly Move[]): boolean =>
@@ -50,7 +50,7 @@ export function* inSafeOrder<Step>(
 }
 
 /** Divides moves into batches that each fit the limits, and that succeed when sent in order. */
-export const splitMoves = (moves: readonly Move[]): Move[][] =>
+export const splitMoves = <Step extends Move>(moves: readonly Step[]): Step[][] =>
   pack(
     inSafeOrder(
       moves,

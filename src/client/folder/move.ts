@@ -6,7 +6,7 @@ import { sign } from '../crypto/keys.ts';
 import { HcfsError } from '../errors.ts';
 import { checkedPath, type FolderContext, settleWrite } from './context.ts';
 import { type FileVersion, sealPath, visibleNames } from './files.ts';
-import { listEntries } from './listing.ts';
+import { findEntries } from './listing.ts';
 import { fitsOneBatch, type Move } from './move-batches.ts';
 
 export interface MoveFailure extends Move {
@@ -66,7 +66,10 @@ function resultOf(steps: Step[], answer: Awaited<ReturnType<Client['renameFiles'
 
 /** The batch is atomic and each sealed path is unique, so finding one of ours proves that all applied. */
 async function lookForMoves(context: FolderContext, steps: Step[]): Promise<MoveResult | undefined> {
-  const entries = new Map((await listEntries(context)).entries.map((entry) => [entry.path_hash, entry]));
+  const entries = await findEntries(
+    context,
+    steps.map(({ after }) => after.pathHash),
+  );
   const hasOurSeal = ({ entry }: Step): boolean =>
     entry.new_encrypted_path !== '' &&
     entries.get(entry.new_path_hash)?.encrypted_path === entry.new_encrypted_path;
@@ -75,7 +78,9 @@ async function lookForMoves(context: FolderContext, steps: Step[]): Promise<Move
     const untouched = found?.revision_seq === after.revisionSeq && found.salted_hash === after.saltedHash;
     return untouched ? found.revision_id : undefined;
   };
-  if (!steps.some(hasOurSeal) && !steps.every(revisionOf)) return undefined;
+  // Plain files have no seal. Of those, all that can be seen is that each is where it should be.
+  const isSealed = steps.some(({ after }) => after.encrypted);
+  if (!(isSealed ? steps.some(hasOurSeal) : steps.every(revisionOf))) return undefined;
   // A file that has changed again since keeps its old revision id, so that a write based on it is refused.
   const moved = steps.map((step) => ({
     ...step.after,
@@ -100,6 +105,7 @@ export async function moveFiles(context: FolderContext, moves: readonly Move[]):
     context,
     async (client) => resultOf(steps, await client.renameFiles(batch)),
     () => lookForMoves(context, steps),
-    (result) => result.failures.length > 0,
+    // The first copy gave every file a new revision.
+    (result) => result.failures.length === steps.length,
   );
 }

@@ -57,37 +57,37 @@ export async function backOff(
 }
 
 /**
- * Runs a write, and looks at the server before it reports a failure that followed a lost answer: the
- * refusal of a second try may be the work of the first. `look` gives the write's result if it was applied.
+ * Runs a write, and looks at the server before it reports a failure that may be the write's own work: a second
+ * copy of a request is refused because the first was applied. We send one after a lost answer, and a proxy or a
+ * browser may send one without telling us. `look` gives the write's result if it was applied, and `mayBeRepeat`
+ * says whether a result is what a second copy would get.
  */
 export async function writeOrLook<Result>(
   connection: Connection,
   write: (watched: Connection) => Promise<Result>,
   look: () => Promise<Result | undefined>,
-  isRefusal: (result: Result) => boolean = () => false,
+  mayBeRepeat: (result: Result) => boolean = () => false,
 ): Promise<Result> {
-  let uncertain = false;
+  let wasAnswerLost = false;
   const onFailedAttempt = (error: HcfsError): void => {
-    uncertain ||= leavesOutcomeUnknown(error);
+    wasAnswerLost ||= leavesOutcomeUnknown(error);
     connection.onFailedAttempt?.(error);
   };
-  async function find(): Promise<Result | undefined> {
-    if (!uncertain) return undefined;
-    return look().catch((cause: unknown) => {
+  const find = (): Promise<Result | undefined> =>
+    look().catch((cause: unknown) => {
       if (!(cause instanceof HcfsError)) throw cause;
       const Kind = cause instanceof Diagnosis ? Diagnosis : HcfsError;
       throw new Kind('unreachable', `the write may or may not have been applied: ${cause.message}`, {
         cause,
       });
     });
-  }
   let result: Result;
   try {
     result = await write({ ...connection, onFailedAttempt });
   } catch (error) {
-    const found = await find();
+    const found = wasAnswerLost ? await find() : undefined;
     if (found === undefined) throw error;
     return found;
   }
-  return isRefusal(result) ? ((await find()) ?? result) : result;
+  return mayBeRepeat(result) ? ((await find()) ?? result) : result;
 }

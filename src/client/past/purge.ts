@@ -1,4 +1,5 @@
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
+import { HcfsError } from '../errors.ts';
 import { inBatches } from '../folder/batches.ts';
 import { type FolderContext, supports } from '../folder/context.ts';
 import type { RemoteFile } from '../folder/files.ts';
@@ -7,6 +8,7 @@ import { type RemoveResult, removeFiles } from '../folder/remove.ts';
 import { byPath, isWithin } from '../tree/paths.ts';
 import { checkedTop, readTrash, requirePast } from './read.ts';
 import { placeOfEntry, problemOf, type RestoreProblem } from './steps.ts';
+import type { DeletedFile } from './views.ts';
 
 /** A `RemoteFile` is one, and loses only its earlier versions. So is a `DeletedFile`, which goes altogether. */
 export interface Purgeable {
@@ -68,33 +70,42 @@ export async function purge(context: FolderContext, files: readonly Purgeable[])
   return result;
 }
 
+/** A `DeletedFile` among them is in the trash already, and is only forgotten. */
 export async function removeForGood(
   context: FolderContext,
-  files: readonly RemoteFile[],
+  files: readonly (RemoteFile | DeletedFile)[],
 ): Promise<RemoveResult<RemoteFile>> {
   if (!(await supports(context, 'past'))) return removeFiles(context, files);
   // A token that may not purge is refused here, before anything is deleted.
   await context.client.purgeFiles(context.hash, []);
-  const { removed, failures } = await removeFiles(context, files);
-  // "Removed" includes a file that had been moved away, or has come back since. It is spared, and named.
-  const spared = new Map<string, RemoteFile>();
-  for (const batch of inBatches(removed, BATCH_LIMITS.purge, () => ENTRY_BYTES)) {
-    let left = batch;
-    while (left.length > 0) {
-      const entries = left.map(({ id, revisionId }) => ({ id, base_revision_id: revisionId, deleted: true }));
-      const refused = new Set(
-        (await context.client.purgeFiles(context.hash, entries)).failures.map(({ id }) => id),
-      );
-      const stopped = left.filter((file) => refused.has(file.id));
-      for (const file of stopped) spared.set(file.id, file);
-      left = stopped.length > 0 ? left.filter((file) => !refused.has(file.id)) : [];
+  const { live = [], trashed = [] } = Object.groupBy(files, (file) =>
+    'deletedAt' in file ? 'trashed' : 'live',
+  );
+  const { removed, failures } = await removeFiles(context, live);
+  const result: RemoveResult<RemoteFile> = { removed: [], failures };
+  for (let batch of inBatches([...removed, ...trashed], BATCH_LIMITS.purge, () => ENTRY_BYTES)) {
+    // A batch is all or nothing, so it goes again without a file that has come back since.
+    while (batch.length > 0) {
+      const entries = batch.map(({ id, revisionId }) => ({
+        id,
+        base_revision_id: revisionId,
+        deleted: true,
+      }));
+      const answer = await context.client.purgeFiles(context.hash, entries);
+      if (answer.failures.length === 0) break;
+      const reasons = new Map(answer.failures.map(({ id, reason }) => [id, reason]));
+      const refused = batch.filter((file) => reasons.has(file.id));
+      if (refused.length === 0)
+        throw new HcfsError('bad_answer', 'the server refused a file that was not named');
+      for (const file of refused) {
+        failures.push({
+          file,
+          reason: reasons.get(file.id) === 'forbidden' ? 'forbidden' : 'revision_mismatch',
+        });
+      }
+      batch = batch.filter((file) => !reasons.has(file.id));
     }
+    result.removed.push(...batch);
   }
-  return {
-    removed: removed.filter((file) => !spared.has(file.id)),
-    failures: [
-      ...failures,
-      ...[...spared.values()].map((file) => ({ file, reason: 'revision_mismatch' as const })),
-    ],
-  };
+  return result;
 }

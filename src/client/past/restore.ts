@@ -65,7 +65,8 @@ async function sendBatch(context: FolderContext, steps: RestoreStep[]): Promise<
     context,
     (client) => client.restoreFiles(context.hash, { entries, ...signed }),
     () => lookForRestore(context, steps),
-    (answer) => answer.failures.length > 0,
+    // The first copy changed every file.
+    ({ failures }) => failures.filter(({ reason }) => reason === 'changed').length === steps.length,
   );
 }
 

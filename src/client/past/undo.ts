@@ -20,7 +20,9 @@ import {
   toPlace,
 } from './steps.ts';
 
-const place = z.object({ path: z.string(), pathHash: hex64, saltedHash: hex64, size: z.number() }).nullable();
+export const place = z
+  .object({ path: z.string(), pathHash: hex64, saltedHash: hex64, size: z.number() })
+  .nullable();
 
 // Callers store these, so every later release must read this form.
 export const undoRecord = z.object({
@@ -104,11 +106,15 @@ export async function planUndo(context: FolderContext, stored: UndoRecord): Prom
   const staying = entries
     .filter((entry) => !leaving.has(entry.id))
     .map((entry) => placeOfEntry(context, entry));
-  const records = (await listDirectories(context)).filter((path) => !going.has(path));
+  const recorded = new Set(await listDirectories(context));
+  const records = [...recorded].filter((path) => !going.has(path));
   const files = new Set(staying.map((file) => file.path));
   return {
     ...sortOut(wanted, obstacles(staying, records), problems),
     purged: 0,
-    directories: { add: removed.filter((path) => !clashOf(`${path}/`, files, new Set())), remove: added },
+    directories: {
+      add: removed.filter((path) => !recorded.has(path) && !clashOf(`${path}/`, files, new Set())),
+      remove: added.filter((path) => recorded.has(path)),
+    },
   };
 }

@@ -1,5 +1,5 @@
 import { HcfsError } from '../errors.ts';
-import type { UnreadableFile } from '../folder/files.ts';
+import type { RemoteFile, UnreadableFile } from '../folder/files.ts';
 import { type Move, splitMoves } from '../folder/move-batches.ts';
 import { collisionsOf } from './collisions.ts';
 import { ancestorsOf, isWithin, joinPaths, relativeTo } from './paths.ts';
@@ -13,7 +13,7 @@ export interface Relocation {
 
 export interface MovePlan {
   /** Each is atomic. What an interrupted run leaves is a smaller move of the same kind. */
-  batches: Move[][];
+  batches: Move<RemoteFile>[][];
   oldRecords: string[];
   newRecords: string[];
   /** The plan can be carried out only if these two are empty. */

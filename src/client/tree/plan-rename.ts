@@ -2,6 +2,7 @@ import { nameProblem, splitExtension, splitPath } from '../../protocol/paths.ts'
 import { HcfsError } from '../errors.ts';
 import { ancestorsOf, isWithin, leafOf } from './paths.ts';
 import { type MovePlan, planMove, type Relocation } from './plan-move.ts';
+import { substitution } from './substitution.ts';
 import { directoriesOf, type RemoteTree } from './tree.ts';
 
 export type RenameRule =
@@ -31,19 +32,22 @@ const padded = (number: number, digits: number): string => String(number).padSta
 const partsOf = ({ path, isDirectory }: Renamable): { stem: string; extension: string } =>
   isDirectory ? { stem: leafOf(path), extension: '' } : splitExtension(leafOf(path));
 
-function replacer(rule: RenameRule & { kind: 'replace' }): (name: string) => string {
-  if (rule.find === '') return (name) => name;
-  const find = rule.find.normalize('NFC');
-  const source = rule.isRegExp ? find : find.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+function patternOf(source: string, matchCase: boolean): RegExp {
   // Strict mode keeps a character beyond U+FFFF whole, but refuses common spellings such as `\-`.
   for (const mode of ['gu', 'g']) {
     try {
-      const pattern = new RegExp(source, rule.matchCase ? mode : `${mode}i`);
-      const replacement = rule.isRegExp ? rule.replacement : rule.replacement.replaceAll('$', '$$$$');
-      return (name) => name.replace(pattern, replacement);
+      return new RegExp(source, matchCase ? mode : `${mode}i`);
     } catch {}
   }
   throw refusal('the regular expression is not complete or not valid');
+}
+
+function replacer(rule: RenameRule & { kind: 'replace' }): (name: string) => string {
+  if (rule.find === '') return (name) => name;
+  const find = rule.find.normalize('NFC');
+  if (rule.isRegExp) return substitution(patternOf(find, rule.matchCase), rule.replacement);
+  const text = patternOf(find.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), rule.matchCase);
+  return (name) => name.replace(text, () => rule.replacement);
 }
 
 /** In the local time zone. */

@@ -16,12 +16,15 @@ export interface Problem {
   message: string;
 }
 
-/** What is at `top` or beneath it. */
-export const partOf = (tree: RemoteTree, top: string): RemoteTree => ({
-  files: tree.files.filter((file) => isWithin(file.path, top)),
-  unreadable: tree.unreadable.filter((file) => isWithin(file.claimedPath ?? '', top)),
-  records: tree.records.filter((path) => isWithin(path, top)),
-});
+/** What is at any of `tops`, or beneath one. */
+export function partOf(tree: RemoteTree, ...tops: string[]): RemoteTree {
+  const isInside = (path: string): boolean => tops.some((top) => isWithin(path, top));
+  return {
+    files: tree.files.filter((file) => isInside(file.path)),
+    unreadable: tree.unreadable.filter((file) => isInside(file.claimedPath ?? '')),
+    records: tree.records.filter(isInside),
+  };
+}
 
 export const isEmpty = ({ files, unreadable, records }: RemoteTree): boolean =>
   files.length + unreadable.length + records.length === 0;

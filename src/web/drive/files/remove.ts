@@ -18,7 +18,8 @@ export async function remove({ folder, keptDays }: Workspace, entries: Entry[]):
   const { removed, failures } = await folder.remove(files);
   const [failure] = failures;
   if (!failure) await folder.removeDirectories(records);
-  const cause = failure?.reason === 'forbidden' ? 'is not this token’s to delete' : 'has changed meanwhile';
+  const cause =
+    failure?.reason === 'forbidden' ? 'is not this token’s to delete' : 'has been moved or changed meanwhile';
   const outcome = failure
     ? `Deleted ${counted(removed.length, 'file')}, and kept ${failures.length}: ${failure.file.path} ${cause}.`
     : `Deleted ${describe(entries)}.`;

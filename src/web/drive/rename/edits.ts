@@ -10,7 +10,7 @@ import { describe, type Entry } from '../list/entries.ts';
 import { refresh } from '../live.ts';
 import { tell } from '../toasts.tsx';
 
-type Steps = Pick<MovePlan, 'batches' | 'oldRecords' | 'newRecords'>;
+type Steps = Pick<MovePlan, 'oldRecords' | 'newRecords'> & { batches: Move[][] };
 
 const REFUSALS: Record<string, string> = {
   forbidden: 'is not this token’s to change',

@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import { hex64 } from '../../protocol/schemas/fields.ts';
+import type { Changes, FileChange } from '../folder/changes.ts';
+import { place, recordOf, type UndoRecord, undoRecord } from './undo.ts';
+
+// A record for undo holds the revisions that an operation left, which only the server's answer tells. A program
+// that is killed before that answer has no record. So it first stores its intent, and the change log later
+// shows which of those steps were taken.
+
+// The command line stores these, so every later release must read this form.
+export const intent = z.object({
+  /** The change feed's, from after the steps were planned and before the first was sent. */
+  cursor: z.string(),
+  /** A null place is the trash. */
+  steps: z.array(z.object({ id: z.string(), from: place, to: place, baseRevisionId: hex64 })),
+  directories: undoRecord.shape.directories,
+});
+export type Intent = z.output<typeof intent>;
+export type IntendedStep = Intent['steps'][number];
+
+function isWorkOf({ to, baseRevisionId }: IntendedStep, change: FileChange): boolean {
+  // A deletion keeps the revision.
+  if (!to) return change.kind === 'deleted' && change.revisionId === baseRevisionId;
+  if (change.revisionId === baseRevisionId || change.pathHash !== to.pathHash) return false;
+  // The feed has the content only of a file that has not changed again. One that has is refused by the undo.
+  return change.file?.revisionId !== change.revisionId || change.file.saltedHash === to.saltedHash;
+}
+
+/** What was done of an intent. Its directories all count, since `planUndo` passes over those that are as they were. */
+export async function recordOfIntent(
+  folder: { changes(cursor: string): Promise<Changes> },
+  { cursor, steps, directories }: Intent,
+): Promise<UndoRecord> {
+  const changes = Map.groupBy((await folder.changes(cursor)).changes, (change) => change.id);
+  const files = steps.flatMap((step) => {
+    // A step names its revision, so it can only be the change that ended it. A new time or mode ends none.
+    const ending = changes
+      .get(step.id)
+      ?.find(({ kind, revisionId }) => kind === 'deleted' || revisionId !== step.baseRevisionId);
+    return ending && isWorkOf(step, ending)
+      ? { before: step.from, after: step.to, revisionId: ending.revisionId }
+      : [];
+  });
+  return recordOf(files, directories);
+}
