@@ -5,8 +5,10 @@ import {
   type CreateTokenRequest,
   createTokenResponse,
   listTokensResponse,
+  type RevokedToken,
+  revokeTokenResponse,
 } from '../protocol/schemas/admin.ts';
-import { healthResponse, statusResponse } from '../protocol/schemas/envelope.ts';
+import { healthResponse } from '../protocol/schemas/envelope.ts';
 import { HcfsError } from './errors.ts';
 import { type Connection, checkConnection } from './http/connection.ts';
 import { request } from './http/request.ts';
@@ -39,10 +41,9 @@ export function createAdminClient(connection: Connection) {
     },
     listTokens,
     revokeToken: (tokenId: string) =>
-      writeOrLook(
+      writeOrLook<RevokedToken>(
         connection,
-        (watched) =>
-          request(watched, statusResponse('revoked'), { method: 'DELETE', path: [...TOKENS, tokenId] }),
+        (watched) => request(watched, revokeTokenResponse, { method: 'DELETE', path: [...TOKENS, tokenId] }),
         async () => {
           const { tokens } = await listTokens();
           return tokens.some((token) => token.token_id === tokenId)

@@ -38,6 +38,8 @@ export const LIMITS = {
   shareChunkBytes: 8 * MiB,
   shareIdleSeconds: 60 * 60,
   liveShares: 10_000,
+  /** Of the sealed record of the file that a share was made from. */
+  shareSourceBytes: 1536,
   registeredFolders: 10_000,
   pageBytes: 8 * MiB,
   changeRetentionSeconds: 90 * DAY_SECONDS,

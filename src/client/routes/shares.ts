@@ -22,7 +22,7 @@ const nothing = z.undefined();
 
 export function shareRoutes(connection: Connection) {
   return {
-    begin: (metadata: ShareMetadata) =>
+    begin: (metadata: ShareMetadata & { idempotency_key?: string }) =>
       request(connection, shareReceipt, {
         ...at('init'),
         method: 'POST',

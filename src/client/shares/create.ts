@@ -3,17 +3,28 @@ import { byteReader } from '../../protocol/byte-reader.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { nameProblem } from '../../protocol/paths.ts';
 import { type ShareLifetime, type ShareMetadata, shareChunkCount } from '../../protocol/schemas/shares.ts';
+import { type ClientOptions, createClient } from '../client.ts';
 import { toBase64 } from '../crypto/base64.ts';
 import { blobHeader, blobSize, FRAME_BYTES, frameCount, randomNonce, sealFrame } from '../crypto/cipher.ts';
 import { HcfsError } from '../errors.ts';
 import { sourceChanged } from '../folder/content.ts';
-import type { Connection } from '../http/connection.ts';
+import { type Connection, forCleanUp } from '../http/connection.ts';
+import { openOnce } from '../http/open-once.ts';
 import { inParallel } from '../pool.ts';
 import { shareRoutes } from '../routes/shares.ts';
 import { formatLink } from './link.ts';
 import { mediaTypeOf, UNKNOWN_TYPE } from './media-types.ts';
 import { expiryOf } from './receive.ts';
-import { KEY_BYTES, lockKey, type Owner, pinningNonce, sealName, wrapSecret } from './seals.ts';
+import {
+  KEY_BYTES,
+  lockKey,
+  type Owner,
+  pinningNonce,
+  type ShareSource,
+  sealName,
+  sealSource,
+  wrapSecret,
+} from './seals.ts';
 
 export interface ShareOptions {
   /** Default "24h". */
@@ -37,6 +48,7 @@ export interface Original {
   hideName: boolean;
   size: number;
   pieces: AsyncIterable<Uint8Array>;
+  source?: ShareSource;
 }
 
 export const NEUTRAL_NAME = 'shared file';
@@ -114,27 +126,39 @@ function describe(
 
 /** Nobody has the link, so whatever the server holds is waste. If this fails too, that expires. */
 async function takeBack(connection: Connection, token: string): Promise<void> {
-  const routes = shareRoutes({ ...connection, signal: AbortSignal.timeout(5000), retry: { attempts: 1 } });
+  const routes = shareRoutes(forCleanUp(connection));
   await routes
     .abandon(token)
     .catch(() => routes.revoke(token))
     .catch(() => undefined);
 }
 
-/** Even a small file goes in chunks: unlike the route for one request, each of these steps can be repeated. */
+/**
+ * Even a small file goes in chunks: unlike the route for one request, each of these steps can be repeated.
+ *
+ * The process may die at any step, and must leave no share whose key nobody has. So the owner wrap goes before
+ * the share is completed. A server without `share_sources` takes it only afterwards. There the share begins with
+ * the shortest lifetime, and gets its own once it has its wrap.
+ */
 export async function createShare(
-  connection: Connection,
+  connection: ClientOptions,
   owner: Owner,
   original: Original,
   options: ShareOptions,
 ): Promise<NewShare> {
   check(original, options);
-  const { password, expires: ttl, onProgress } = options;
+  const { password, expires = '24h', onProgress } = options;
   const [key, nonce] = [randomBytes(KEY_BYTES), randomNonce()];
   const isLocked = password !== undefined;
   const secret = { isLocked, bytes: isLocked ? await lockKey(key, password) : key };
   const routes = shareRoutes(connection);
-  const { share_token: token } = await routes.begin({ ...describe(key, nonce, original), ttl });
+  const wrapsFirst = (await createClient(connection).health()).capabilities.includes('share_sources');
+  const metadata = { ...describe(key, nonce, original), ttl: wrapsFirst ? expires : '24h' } as const;
+  const { share_token: token } = await openOnce(
+    connection,
+    (each, idempotency_key) => shareRoutes(each).begin({ ...metadata, idempotency_key }),
+    (each, { share_token }) => shareRoutes(each).abandon(share_token),
+  );
   try {
     let sent = 0;
     const chunks = chunksOf(sealed(key, nonce, original), blobSize(original.size));
@@ -143,8 +167,14 @@ export async function createShare(
       sent += chunk.length;
       onProgress?.(Math.min(sent, original.size));
     });
-    const receipt = await routes.complete(token);
-    await routes.setWraps([{ token, wrap: toBase64(wrapSecret(owner, token, secret)) }]);
+    const source = original.source && sealSource(owner, token, original.source);
+    const wraps = [
+      { token, wrap: toBase64(wrapSecret(owner, token, secret)), sealed_source: source && toBase64(source) },
+    ];
+    const isWrapped = wrapsFirst && (await routes.setWraps(wraps)).applied > 0;
+    let receipt = await routes.complete(token);
+    if (!isWrapped) await routes.setWraps(wraps);
+    if (metadata.ttl !== expires) receipt = await routes.extend(token, expires);
     return {
       token,
       link: formatLink({ server: connection.server, token, secret }),

@@ -1,7 +1,9 @@
 import { argon2idAsync } from '@noble/hashes/argon2.js';
 import { blake3 } from '@noble/hashes/blake3.js';
 import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
+import * as z from 'zod';
 import { utf8 } from '../../protocol/bytes.ts';
+import { LIMITS } from '../../protocol/limits.ts';
 import { randomNonce } from '../crypto/cipher.ts';
 import { seedOf } from '../crypto/keys.ts';
 import { parseRecoveryPhrase } from '../crypto/phrase.ts';
@@ -103,25 +105,52 @@ export async function ownerOf(account: string, phrase: string): Promise<Owner> {
 
 const placeOf = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}`);
 
-export function wrapSecret(
+function wrap(owner: Owner, place: Uint8Array, plaintext: Uint8Array, nonce = randomNonce()): Uint8Array {
+  return concatBytes(Uint8Array.of(FORMAT), nonce, xchacha(owner.key, nonce, place).encrypt(plaintext));
+}
+
+function unwrap(owner: Owner, place: Uint8Array, wrapped: Uint8Array): Uint8Array | undefined {
+  if (wrapped[0] !== FORMAT) return undefined;
+  return open(owner.key, wrapped.subarray(1, 1 + NONCE_BYTES), wrapped.subarray(1 + NONCE_BYTES), place);
+}
+
+export const wrapSecret = (
   owner: Owner,
   token: string,
   { isLocked, bytes }: Secret,
-  nonce = randomNonce(),
-): Uint8Array {
-  const plaintext = concatBytes(Uint8Array.of(Number(isLocked)), bytes);
-  return concatBytes(
-    Uint8Array.of(FORMAT),
-    nonce,
-    xchacha(owner.key, nonce, placeOf(owner, token)).encrypt(plaintext),
-  );
-}
+  nonce?: Uint8Array,
+): Uint8Array =>
+  wrap(owner, placeOf(owner, token), concatBytes(Uint8Array.of(Number(isLocked)), bytes), nonce);
 
-export function unwrapSecret(owner: Owner, token: string, wrap: Uint8Array): Secret | undefined {
-  if (wrap[0] !== FORMAT) return undefined;
-  const [nonce, sealed] = [wrap.subarray(1, 1 + NONCE_BYTES), wrap.subarray(1 + NONCE_BYTES)];
-  const plaintext = open(owner.key, nonce, sealed, placeOf(owner, token));
+export function unwrapSecret(owner: Owner, token: string, wrapped: Uint8Array): Secret | undefined {
+  const plaintext = unwrap(owner, placeOf(owner, token), wrapped);
   if (plaintext?.[0] !== 0 && plaintext?.[0] !== 1) return undefined;
   const secret = { isLocked: plaintext[0] === 1, bytes: plaintext.subarray(1) };
   return secret.bytes.length === secretLength(secret.isLocked) ? secret : undefined;
+}
+
+// A share's source is sealed beside its owner wrap, because other clients refuse a wrap that holds more.
+
+const shareSource = z.object({
+  folder: z.string(),
+  id: z.string(),
+  path: z.string(),
+  saltedHash: z.string(),
+});
+
+/** The file that a share was made from, as it was then. `folder` is a label. A very long `path` is left empty. */
+export type ShareSource = z.output<typeof shareSource>;
+
+const sourcePlaceOf = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}\0source`);
+
+/** Undefined if even the label is too long for the server. */
+export function sealSource(owner: Owner, token: string, source: ShareSource): Uint8Array | undefined {
+  return [source, { ...source, path: '' }]
+    .map((record) => wrap(owner, sourcePlaceOf(owner, token), utf8(JSON.stringify(record))))
+    .find((sealed) => sealed.length <= LIMITS.shareSourceBytes);
+}
+
+export function openSource(owner: Owner, token: string, sealed: Uint8Array): ShareSource | undefined {
+  const plaintext = unwrap(owner, sourcePlaceOf(owner, token), sealed);
+  return plaintext && shareSource.safeParse(JSON.parse(new TextDecoder().decode(plaintext))).data;
 }

@@ -2,9 +2,9 @@ import { splitPath } from '../../protocol/paths.ts';
 import type { ListedShare, ShareLifetime } from '../../protocol/schemas/shares.ts';
 import { type ClientOptions, createClient } from '../client.ts';
 import { fromBase64 } from '../crypto/base64.ts';
-import { HcfsError, hasCode } from '../errors.ts';
+import { HcfsError, hasCode, unlessNotFound } from '../errors.ts';
 import { type Content, readFrames, sourceOf } from '../folder/content.ts';
-import type { FileVersion } from '../folder/files.ts';
+import type { FileVersion, RemoteFile } from '../folder/files.ts';
 import type { Folder } from '../folder/folder.ts';
 import type { Connection } from '../http/connection.ts';
 import { writeOrLook } from '../http/retry.ts';
@@ -12,7 +12,8 @@ import { shareRoutes } from '../routes/shares.ts';
 import { createShare, type NewShare, type Original, type ShareOptions } from './create.ts';
 import { formatLink, tokenOf } from './link.ts';
 import { expiryOf, secondsOf } from './receive.ts';
-import { type Owner, openName, ownerOf, unwrapSecret } from './seals.ts';
+import { type Owner, openName, openSource, ownerOf, type ShareSource, unwrapSecret } from './seals.ts';
+import { type SourceNow, traceSources } from './sources.ts';
 
 export interface SharesOptions extends ClientOptions {
   phrase: string;
@@ -29,6 +30,16 @@ export interface Share {
   /** Both in Unix seconds. Null stands for never. */
   createdAt: number;
   expiresAt: number | null;
+  /** The actor and the id of the token that made it. Null where the server did not record or tell them. */
+  createdBy: string | null;
+  tokenId: string | null;
+  /** Null unless `create` made it, under this recovery phrase and on a server with `share_sources`. */
+  source: ShareSource | null;
+}
+
+export interface TracedShare extends Share {
+  /** Null if it has no `source`, or this token may not read that folder. */
+  now: SourceNow | null;
 }
 
 /** An account's links. Each is a copy of a file under a key of its own, and outlives the original. */
@@ -41,13 +52,15 @@ export interface Shares {
   upload(name: string, content: Content, options?: ShareOptions & { hideName?: boolean }): Promise<NewShare>;
   /** The live ones, newest first. */
   list(): Promise<Share[]>;
+  /** Adds what has become of the file that each was made from. */
+  trace(shares: readonly Share[]): Promise<TracedShare[]>;
   /** Gives the new expiry, which counts from now. */
   extend(linkOrToken: string, expires: ShareLifetime): Promise<number | null>;
   revoke(linkOrToken: string): Promise<void>;
 }
 
 function shareOf({ server }: Connection, owner: Owner, listed: ListedShare): Share {
-  const { share_token: token, owner_wrap: wrap, filename_ct, filename_nonce } = listed;
+  const { share_token: token, owner_wrap: wrap, filename_ct, filename_nonce, sealed_source } = listed;
   const secret = wrap ? unwrapSecret(owner, token, fromBase64(wrap)) : undefined;
   const sealedName =
     secret?.isLocked === false && filename_ct && filename_nonce
@@ -61,18 +74,19 @@ function shareOf({ server }: Connection, owner: Owner, listed: ListedShare): Sha
     hasPassword: secret?.isLocked ?? false,
     createdAt: secondsOf(listed.created_at),
     expiresAt: expiryOf(listed),
+    createdBy: listed.created_by ?? null,
+    tokenId: listed.token_id ?? null,
+    source: (sealed_source && openSource(owner, token, fromBase64(sealed_source))) || null,
   };
 }
 
+const isLive = async (connection: Connection, token: string): Promise<boolean> =>
+  (await unlessNotFound(shareRoutes(connection).meta(token))) !== undefined;
+
 /** After a lost answer, the second try finds no share, which is what the first was for. */
 async function revoke(connection: Connection, token: string): Promise<void> {
-  const isGone = (): Promise<true | undefined> =>
-    shareRoutes(connection)
-      .meta(token)
-      .then(
-        () => undefined,
-        (error: unknown) => (hasCode(error, 'not_found') ? true : Promise.reject(error)),
-      );
+  const isGone = async (): Promise<true | undefined> =>
+    (await isLive(connection, token)) ? undefined : true;
   await writeOrLook<unknown>(connection, (watched) => shareRoutes(watched).revoke(token), isGone);
 }
 
@@ -88,23 +102,45 @@ const offered = <Result>(connection: ClientOptions, call: Promise<Result>): Prom
     throw new HcfsError('unsupported', 'this server is too old to share files; its operator must upgrade it');
   });
 
+/** The server gives one answer for a link that has ended and for one of another token. The owner must know which. */
+function change<Result>(
+  connection: ClientOptions,
+  link: string,
+  call: (token: string) => Promise<Result>,
+): Promise<Result> {
+  const token = tokenOf(link);
+  return offered(connection, call(token)).catch(async (error: unknown) => {
+    if (!hasCode(error, 'not_found') || !(await isLive(connection, token))) throw error;
+    const message =
+      'the link still works, but this token cannot change it; use the token that made it, or one for all of its account';
+    throw new HcfsError('not_found', message, { status: error.status });
+  });
+}
+
 /** What needs no recovery phrase. */
 export const shareLifetimes = (connection: ClientOptions): Pick<Shares, 'extend' | 'revoke'> => ({
   extend: async (link, expires) =>
-    expiryOf(await offered(connection, shareRoutes(connection).extend(tokenOf(link), expires))),
-  revoke: async (link) => offered(connection, revoke(connection, tokenOf(link))),
+    expiryOf(await change(connection, link, (token) => shareRoutes(connection).extend(token, expires))),
+  revoke: async (link) => change(connection, link, (token) => revoke(connection, token)),
 });
 
-function sharesOf(connection: ClientOptions, owner: Owner): Shares {
+function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shares {
   const share = (original: Original, options: ShareOptions): Promise<NewShare> =>
     offered(connection, createShare(connection, owner, original, options));
 
   return {
-    withSignal: (signal) => sharesOf({ ...connection, signal }, owner),
-    create(folder, file, options = {}) {
-      const pieces = (connection.signal ? folder.withSignal(connection.signal) : folder).download(file);
+    withSignal: (signal) => sharesOf({ ...connection, signal }, phrase, owner),
+    async create(anyFolder, file: FileVersion & Partial<RemoteFile>, options = {}) {
+      const folder = connection.signal ? anyFolder.withSignal(connection.signal) : anyFolder;
+      const { path, size, saltedHash } = file;
+      // What `upload` gives has no id.
+      const id = file.id ?? (await folder.find(path))?.id;
+      const source = id === undefined ? undefined : { folder: folder.label, id, path, saltedHash };
       const hideName = file.namesHidden || folder.hideNames;
-      return share({ name: splitPath(file.path).leaf, hideName, size: file.size, pieces }, options);
+      return share(
+        { name: splitPath(path).leaf, hideName, size, pieces: folder.download(file), source },
+        options,
+      );
     },
     upload: (name, content, { hideName = false, ...options } = {}) =>
       share(
@@ -115,11 +151,19 @@ function sharesOf(connection: ClientOptions, owner: Owner): Shares {
       const live = await offered(connection, shareRoutes(connection).list());
       return live.map((listed) => shareOf(connection, owner, listed));
     },
+    async trace(shares) {
+      const found = await traceSources(
+        connection,
+        phrase,
+        shares.flatMap(({ source }) => source ?? []),
+      );
+      return shares.map((share) => ({ ...share, now: (share.source && found.get(share.source)) ?? null }));
+    },
     ...shareLifetimes(connection),
   };
 }
 
 /** Derives the key that seals the account's links. It makes no request. */
 export async function openShares({ phrase, ...connection }: SharesOptions): Promise<Shares> {
-  return sharesOf(connection, await ownerOf(connection.account, phrase));
+  return sharesOf(connection, phrase, await ownerOf(connection.account, phrase));
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
+import { statusResponse } from './envelope.ts';
 import {
   accountBody,
   addressInUrl,
@@ -53,6 +54,17 @@ export type Whoami = z.output<typeof whoamiResponse>;
 
 export const listTokensQuery = z.object({ ss58_address: addressInUrl.optional() });
 export const listTokensResponse = z.object({ tokens: z.array(tokenInfo) });
+
+const liveLinks = z.object({
+  made: count,
+  possibly_made: count.describe("Those of the token's actor that record no token."),
+});
+export type LiveLinks = z.output<typeof liveLinks>;
+
+export const revokeTokenResponse = statusResponse('revoked').extend({
+  live_links: liveLinks.optional().describe("Left out if the account's database did not answer."),
+});
+export type RevokedToken = z.output<typeof revokeTokenResponse>;
 
 export const setQuotaRequest = z.object({ quota_bytes: count.nullable() });
 

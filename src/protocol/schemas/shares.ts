@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { DAY_SECONDS, LIMITS } from '../limits.ts';
 import { count, numberInUrl, rule, text } from './fields.ts';
+import { idempotencyKey } from './uploads.ts';
 
 // These routes have their own spelling: flat JSON, times in RFC 3339, and bytes in padded base64.
 
@@ -28,7 +29,7 @@ function base64(least: number, most: number): z.ZodType<string, string> {
 const sizeUpTo = (most: number): z.core.CheckFn<number> =>
   rule((bytes) => (bytes > most ? `may be at most ${most} bytes` : undefined), 'payload_too_large');
 
-// The texts are bounded so that an account's whole list fits in one answer of D1.
+// The texts are bounded because an account's whole list is one answer.
 export const shareMetadata = z.object({
   ciphertext_size: z.int().min(1).check(sizeUpTo(LIMITS.sharedBlobBytes)),
   plaintext_size: count.check(sizeUpTo(LIMITS.sharedFileBytes)),
@@ -42,13 +43,15 @@ export type ShareMetadata = z.output<typeof shareMetadata>;
 
 export const shareChunkCount = (blobBytes: number): number => Math.ceil(blobBytes / LIMITS.shareChunkBytes);
 
-export const openShareRequest = shareMetadata.extend({ total_chunks: z.int() }).check(
-  rule(({ total_chunks, ciphertext_size }) => {
-    const needed = shareChunkCount(ciphertext_size);
-    if (total_chunks === needed) return undefined;
-    return `total_chunks is ${total_chunks}, but a ciphertext_size of ${ciphertext_size} takes ${needed} of 8 MiB`;
-  }),
-);
+export const openShareRequest = shareMetadata
+  .extend({ total_chunks: z.int(), idempotency_key: idempotencyKey })
+  .check(
+    rule(({ total_chunks, ciphertext_size }) => {
+      const needed = shareChunkCount(ciphertext_size);
+      if (total_chunks === needed) return undefined;
+      return `total_chunks is ${total_chunks}, but a ciphertext_size of ${ciphertext_size} takes ${needed} of 8 MiB`;
+    }),
+  );
 
 /** Any text, so that a malformed token gets the same 404 as an unknown one. */
 export const shareParams = z.object({ token: z.string() });
@@ -66,12 +69,15 @@ export const shareMeta = z.object({
 });
 export type ShareMeta = z.output<typeof shareMeta>;
 
-/** The sealed name is our addition, by which the owner's list shows a name that is hidden from the server. */
+/** We add the sealed name, by which the owner's list shows a hidden one, and all that follows `owner_wrap`. */
 export const listedShare = shareMeta.partial({ filename_ct: true, filename_nonce: true }).extend({
   share_token: z.string(),
   filename: z.string(),
   created_at: time,
   owner_wrap: z.base64().nullish(),
+  sealed_source: z.base64().nullish(),
+  created_by: z.string().nullish().describe('The actor of the token that made it.'),
+  token_id: z.string().nullish().describe('That token, where it was recorded.'),
 });
 export type ListedShare = z.output<typeof listedShare>;
 export const listSharesResponse = z.array(listedShare);
@@ -80,7 +86,15 @@ export const extendShareRequest = z.object({ ttl });
 
 export const ownerWrapsRequest = z.object({
   wraps: z
-    .array(z.object({ token: z.string(), wrap: base64(1, 256) }))
+    .array(
+      z.object({
+        token: z.string(),
+        wrap: base64(1, 256),
+        sealed_source: base64(1, LIMITS.shareSourceBytes)
+          .nullish()
+          .describe('Which file it was made from. If left out, it stays as it is.'),
+      }),
+    )
     .min(1)
     .max(64),
 });

@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import * as schemas from '../../protocol/schemas/admin.ts';
-import { statusResponse } from '../../protocol/schemas/envelope.ts';
 import { accountParams } from '../../protocol/schemas/fields.ts';
-import { databaseOf, hasSeveral } from '../databases/bindings.ts';
+import { askEach, databaseOf, hasSeveral } from '../databases/bindings.ts';
 import { statusOfAll } from '../databases/overview.ts';
 import { placeOf } from '../databases/placement.ts';
 import { findPlace } from '../registry/accounts/places.ts';
 import { readUsage, setQuota } from '../registry/accounts/quota.ts';
 import { listTokens, revokeToken, saveToken } from '../registry/accounts/tokens.ts';
+import { countLiveLinks } from '../registry/shares/shares.ts';
 import { audit } from '../transfer/audit.ts';
 import { admin } from './auth/guards.ts';
 import { hashSecret, newToken } from './auth/tokens.ts';
@@ -41,14 +41,16 @@ export const adminRoutes: Route[] = [
   route({
     method: 'DELETE',
     path: '/admin/tokens/{token_id}',
-    summary: 'Revoke a token',
+    summary: 'Revoke a token, and count the links that it made and that still work',
     guard: admin,
     params: z.object({ token_id: z.string() }),
-    reply: success(statusResponse('revoked')),
+    reply: success(schemas.revokeTokenResponse),
     errors: ['not_found'],
     async handle({ env, params }) {
-      await revokeToken(env.DB, params.token_id);
-      return { status: 'revoked' as const };
+      const token = await revokeToken(env.DB, params.token_id);
+      // The token has ended, so a failure to count must not fail the request.
+      const { answered } = await askEach(env, [token.database], (db) => countLiveLinks(db, token));
+      return { status: 'revoked' as const, live_links: answered[0]?.answer };
     },
   }),
   route({

@@ -18,10 +18,11 @@ export function uploadShare(
   ciphertext: Pieces,
 ): Promise<ShareReceipt> {
   const length = metadata.ciphertext_size;
+  const maker = { actor: scope.actor, token_id: scope.token?.token_id ?? null };
   return storeBlob(
     stores,
     (key) => putExactly(stores.bucket, key, exactly(ciphertext, length, 'ciphertext'), length),
-    (blobKey) => commitShare(scope, { token, actor: scope.actor, blobKey, metadata }),
+    (blobKey) => commitShare(scope, { token, ...maker, blobKey, metadata }),
   );
 }
 

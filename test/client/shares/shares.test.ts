@@ -206,3 +206,13 @@ describe('a recipient', () => {
     await expect(fileOf(link)).rejects.toMatchObject({ code: 'invalid_link' });
   });
 });
+
+it('does not let the link of another token pass for one that has ended', async () => {
+  const { shares, sharesWith, options } = await newOwner();
+  const { link } = await shares.upload('a', utf8('x'));
+  const { token } = await admin.createToken({ ss58_address: options.account, access: 'own', actor: 'kim' });
+  const limited = await sharesWith({ token });
+  const refusal = { code: 'not_found', message: expect.stringContaining('the link still works') };
+  await expect(limited.revoke(link)).rejects.toMatchObject(refusal);
+  await expect(limited.extend(link, '7d')).rejects.toMatchObject(refusal);
+});

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { databaseOfShare, newShareToken } from '../../../src/server/databases/ids.ts';
 import { down } from '../../support/databases.ts';
-import { send } from '../../support/http.ts';
+import { asAdmin, send } from '../../support/http.ts';
 import { filledShare, newShare } from '../../support/share.ts';
 import { advanceClock, DAY, objectKeys } from '../../support/stores.ts';
 import { sweep } from '../../support/worker.ts';
@@ -52,4 +52,15 @@ it('a share whose database is down or not bound does not pass for revoked', asyn
   expect((await share.meta({ intercept: [down('DB_3')] })).json.error).toBe('database_error');
   expect((await share.meta({ env: { DB_3: undefined } })).json.error).toBe('not_ready');
   expect((await send('GET', `/v1/shares/${newShareToken(4)}/meta`)).json.error).toBe('not_found');
+});
+
+it("revoking a token counts its links in the account's database, and works while that is down", async () => {
+  const owner = await folderOn(3);
+  await newShare(owner);
+  await newShare(await owner.withToken({}));
+  const { tokens } = (await asAdmin('GET', `/admin/tokens?ss58_address=${owner.account}`)).ok;
+  const [first, second] = tokens.map(({ token_id }) => `/admin/tokens/${token_id}`);
+  expect((await asAdmin('DELETE', second)).ok.live_links).toEqual({ made: 1, possibly_made: 0 });
+  expect((await asAdmin('DELETE', first, { intercept: [down('DB_3')] })).ok).toEqual({ status: 'revoked' });
+  expect((await owner.send('GET', '/v1/shares')).status).toBe(401);
 });

@@ -43,7 +43,14 @@ it('takes a share in one request, and gives a recipient the blob but not the cle
   expect(share.token).toMatch(isOnFirst ? /^[\w-]{22}$/ : /^[\w-]{23}$/);
   expect((await share.meta()).json).toEqual(told);
   expect(await sharesOf(owner)).toEqual([
-    { ...told, filename, share_token: share.token, created_at: '2030-01-01T00:00:00Z' },
+    {
+      ...told,
+      filename,
+      share_token: share.token,
+      created_at: '2030-01-01T00:00:00Z',
+      created_by: owner.account,
+      token_id: expect.any(String),
+    },
   ]);
   const blob = await share.blob();
   expect(blob.text).toBe('sealed');
@@ -141,7 +148,7 @@ it("answers alike for an unknown, unfinished, expired, revoked or another accoun
   expect((await owner.send('POST', `/upload/session/${unfinished.token}/finalize`)).status).toBe(404);
 });
 
-it("shows a limited token only its actor's shares", async () => {
+it('shows a limited token only its own shares', async () => {
   const owner = await newFolder();
   const ofOwner = await newShare(owner);
   for (const limit of [{ access: 'own' }, { folder_hash: OTHER_FOLDER }]) {

@@ -39,7 +39,7 @@ function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): 
   return right === 'unregister' && folder_hash !== null ? 'is limited to one folder' : undefined;
 }
 
-export function grantOf({ env }: Call, { database, ...identity }: Holder, needed: Right): Grant {
+export function grantOf({ env }: Call, { database, token, ...identity }: Holder, needed: Right): Grant {
   const db = databaseOf(env, database);
   const may = (right: Right): boolean => limitOf(identity, right) === undefined;
   const retentionDays = retentionDaysOf(env);
@@ -60,12 +60,11 @@ export function grantOf({ env }: Call, { database, ...identity }: Holder, needed
     database,
     may,
     account,
-    // A share belongs to no folder, so a token that is limited in any way keeps to those of its actor.
     shares: () => ({
       db,
       account: account({ ss58_address: identity.ss58_address }).account,
       actor: identity.actor,
-      ownOnly: identity.access === 'own' || identity.folder_hash !== null,
+      token,
     }),
     folder: (target) => ({
       db,

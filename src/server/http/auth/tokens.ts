@@ -1,6 +1,6 @@
 import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
-import type { Identity } from '../../../protocol/schemas/admin.ts';
+import type { Identity, TokenInfo } from '../../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../../protocol/schemas/fields.ts';
 import { hasSeveral } from '../../databases/bindings.ts';
 import { placeOf } from '../../databases/placement.ts';
@@ -29,13 +29,13 @@ function isDevelopmentCall({ env, url, request }: Call): boolean {
   return origin === null || isLoopback(URL.parse(origin)?.hostname);
 }
 
-/** Who holds a token, and the number of their account's database. */
-export type Holder = Identity & { database: number };
+/** Who holds a token, and the number of their account's database. Development mode has no `token`. */
+export type Holder = Identity & { database: number; token?: TokenInfo };
 
 export async function identify(call: Call, secret: string): Promise<Holder> {
   if (secret.startsWith(TOKEN_PREFIX)) {
     const token = await findLiveToken(call.env.DB, await hashSecret(secret));
-    if (token) return token;
+    if (token) return { ...token, token };
   } else if (isDevelopmentCall(call) && !addressProblem(secret)) {
     return {
       ss58_address: secret,

@@ -1,6 +1,7 @@
 import * as schemas from '../../../protocol/schemas/shares.ts';
 import { revokeShare } from '../../registry/shares/drop.ts';
-import { extendShare, listShares, setOwnerWraps } from '../../registry/shares/shares.ts';
+import { extendShare, listShares } from '../../registry/shares/shares.ts';
+import { setOwnerWraps } from '../../registry/shares/wraps.ts';
 import { anyone, tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { flat, noContent } from '../replies.ts';

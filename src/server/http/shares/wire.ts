@@ -34,4 +34,7 @@ export const listingOf = (share: Share): ListedShare => ({
   ...metaOf(share),
   created_at: timeOf(share.created_at),
   owner_wrap: share.owner_wrap ?? undefined,
+  sealed_source: share.sealed_source ?? undefined,
+  created_by: share.actor,
+  token_id: share.token_id ?? undefined,
 });

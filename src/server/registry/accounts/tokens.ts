@@ -1,11 +1,10 @@
-import { and, eq, getTableColumns, gt, isNull, or, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, gt, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { CreateTokenRequest, TokenInfo } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
 import { orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { tokens } from '../core/schema.ts';
-import { firstThatHolds } from '../core/sql.ts';
 import { placeOnFirstUnlessPlaced, recordedPlace } from './places.ts';
 
 const { secret_hash: _, ...INFO_COLUMNS } = getTableColumns(tokens);
@@ -16,11 +15,9 @@ const toInfo = (row: Omit<typeof tokens.$inferSelect, 'secret_hash'>): TokenInfo
 });
 
 /** With the number of its account's database. */
-export async function findLiveToken(
-  db: D1Database,
-  secretHash: string,
-): Promise<(TokenInfo & { database: number }) | undefined> {
-  const isLive = or(isNull(tokens.expires_at), gt(tokens.expires_at, nowSeconds()));
+type PlacedToken = TokenInfo & { database: number };
+
+async function findToken(db: D1Database, isWanted: SQL | undefined): Promise<PlacedToken | undefined> {
   const [token] = await query(
     db,
     orm
@@ -29,9 +26,14 @@ export async function findLiveToken(
         database: sql<number>`coalesce(${recordedPlace(tokens.ss58_address)}, 1)`.as('database'),
       })
       .from(tokens)
-      .where(and(eq(tokens.secret_hash, secretHash), isLive)),
+      .where(isWanted),
   );
   return token && { ...toInfo(token), database: token.database };
+}
+
+export function findLiveToken(db: D1Database, secretHash: string): Promise<PlacedToken | undefined> {
+  const isLive = or(isNull(tokens.expires_at), gt(tokens.expires_at, nowSeconds()));
+  return findToken(db, and(eq(tokens.secret_hash, secretHash), isLive));
 }
 
 /** Gives the token's id. Where there are several databases, the account must have been placed. */
@@ -67,13 +69,11 @@ export const listTokens = (db: D1Database, account: string | undefined): Promise
       .orderBy(sql`rowid`),
   ).then((rows) => rows.map(toInfo));
 
-export async function revokeToken(db: D1Database, tokenId: string): Promise<void> {
+/** Gives the token as it was. */
+export async function revokeToken(db: D1Database, tokenId: string): Promise<PlacedToken> {
   const isToken = eq(tokens.token_id, tokenId);
-  const { refusal } = await write<{ refusal: string | null }>(db, ({ decide }) => [
-    decide({
-      refusal: firstThatHolds(['not_found', sql`not exists (select 1 from ${tokens} where ${isToken})`]),
-    }),
-    orm.delete(tokens).where(isToken),
-  ]);
-  if (refusal) throw new ProtocolError('not_found', 'No token has this token_id.');
+  const token = await findToken(db, isToken);
+  if (!token) throw new ProtocolError('not_found', 'No token has this token_id.');
+  await write(db, ({ decide }) => [decide({}), orm.delete(tokens).where(isToken)]);
+  return token;
 }

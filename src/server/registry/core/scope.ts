@@ -1,5 +1,6 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
+import type { TokenInfo } from '../../../protocol/schemas/admin.ts';
 import type { Operation } from './operation.ts';
 import { folders } from './schema.ts';
 import { insertSelect } from './sql.ts';
@@ -30,8 +31,8 @@ export interface ShareScope {
   db: D1Database;
   account: string;
   actor: string;
-  /** Whether the actor sees only the shares that it made. */
-  ownOnly: boolean;
+  /** The caller's token. Development mode has none. */
+  token?: TokenInfo;
 }
 
 export const wouldBeForGood = (): ProtocolError =>

@@ -12,9 +12,11 @@ import { type ShareReceipt, shareExpiry } from './shares.ts';
 
 export interface NewShare {
   token: string;
+  /** Who began it. */
   actor: string;
+  token_id: string | null;
   blobKey: string;
-  metadata: ShareMetadata;
+  metadata: ShareMetadata & { owner_wrap?: SQL; sealed_source?: SQL };
 }
 
 export const SHARE_REFUSALS = {
@@ -41,7 +43,7 @@ export const lacksRoom = (
 /** If the operation is accepted, the share's row owns the blob from here on. */
 export function insertShare(
   account: string,
-  { token, actor, blobKey, metadata }: NewShare,
+  { blobKey, metadata, ...identity }: NewShare,
   { now, accepted }: Operation,
 ): SQLWrapper[] {
   const { ciphertext_size: bytes, ttl, ...described } = metadata;
@@ -49,7 +51,7 @@ export function insertShare(
   return [
     insertSelect(
       shares,
-      { token, account, actor, blob_key: blobKey, blob_bytes: bytes, ...described, ...times },
+      { ...identity, account, blob_key: blobKey, blob_bytes: bytes, ...described, ...times },
       sql`where ${accepted}`,
     ),
     insertSelect(

@@ -1,4 +1,4 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { and, eq, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
@@ -20,6 +20,7 @@ import {
   type SessionRow,
   tooManySessions,
 } from '../uploads/sessions.ts';
+import { isLimited } from './makers.ts';
 import { insertShare, lacksRoom, SHARE_REFUSALS, type ShareRefusal } from './publish.ts';
 import { isOwnShare, noSuchShare, type ShareReceipt, shareExpiry } from './shares.ts';
 
@@ -28,17 +29,20 @@ import { isOwnShare, noSuchShare, type ShareReceipt, shareExpiry } from './share
 
 const OPENING_REFUSALS = { ...SHARE_REFUSALS, full: tooManySessions };
 
-/** The expiry that it gives is provisional: the lifetime counts from completion. */
+/** The expiry that it gives is provisional: the lifetime counts from completion. A repeat opens nothing. */
 export async function openShareSession(
-  { db, account, actor }: ShareScope,
+  { db, account, actor, token: maker }: ShareScope,
   token: string,
   metadata: ShareMetadata,
 ): Promise<ShareReceipt> {
   const { ciphertext_size } = metadata;
-  type Refusal = keyof typeof OPENING_REFUSALS;
+  type Refusal = keyof typeof OPENING_REFUSALS | 'repeated';
+  const isRepeated = sql`exists (select 1 from ${sessions} where ${eq(sessions.id, token)})
+    or exists (select 1 from ${shares} where ${eq(shares.token, token)})`;
   const { refusal } = await write<{ refusal: Refusal | null }>(db, ({ decide, accepted, now }) => [
     decide({
       refusal: firstThatHolds<Refusal>(
+        ['repeated', isRepeated],
         ['full', hasMostSessions(account, now)],
         ...lacksRoom(account, token, ciphertext_size, now),
       ),
@@ -50,6 +54,7 @@ export async function openShareSession(
         account,
         folder_id: SHARE_SESSION,
         actor,
+        token_id: maker?.token_id ?? null,
         upload: JSON.stringify(metadata),
         ciphertext_hash: NO_HASH,
         ciphertext_size,
@@ -61,17 +66,19 @@ export async function openShareSession(
       sql`where ${accepted}`,
     ),
   ]);
-  if (refusal) throw OPENING_REFUSALS[refusal](ciphertext_size);
+  if (refusal && refusal !== 'repeated') throw OPENING_REFUSALS[refusal](ciphertext_size);
   return { token, expires_at: shareExpiry(metadata.ttl, nowSeconds()) };
 }
 
+/** A session that the second release opened records no token. It goes by its actor, so that it can be finished. */
+export function isOwnShareSession({ account, actor, token }: ShareScope, now: number): SQL {
+  const isOfActor = and(isNull(sessions.token_id), eq(sessions.actor, actor));
+  const isReached = isLimited(token) ? or(eq(sessions.token_id, token.token_id), isOfActor) : undefined;
+  return sql`${and(eq(sessions.folder_id, SHARE_SESSION), isOpenSession(account, now), isReached)}`;
+}
+
 export async function findShareSession(scope: ShareScope, token: string): Promise<SessionRow | undefined> {
-  const isWanted = and(
-    eq(sessions.id, token),
-    eq(sessions.folder_id, SHARE_SESSION),
-    isOpenSession(scope.account, nowSeconds()),
-    scope.ownOnly ? eq(sessions.actor, scope.actor) : undefined,
-  );
+  const isWanted = and(eq(sessions.id, token), isOwnShareSession(scope, nowSeconds()));
   return (await query(scope.db, orm.select().from(sessions).where(isWanted)))[0];
 }
 
@@ -84,9 +91,17 @@ const firstMissingChunk = ({ id, chunk_count }: SessionRow): SQL => sql`(
 type Completion = ShareRefusal | 'closed' | 'missing';
 
 /** Undefined if the session has ended meanwhile. */
-async function publish({ db, account }: ShareScope, session: SessionRow): Promise<ShareReceipt | undefined> {
+async function publish(
+  { db, account, token: caller }: ShareScope,
+  session: SessionRow,
+): Promise<ShareReceipt | undefined> {
   const { id: token, actor, ciphertext_size } = session;
-  const metadata: ShareMetadata = JSON.parse(session.upload);
+  const token_id = session.token_id ?? caller?.token_id ?? null;
+  // Read within the batch, since a wrap may arrive until then.
+  const latest = (field: string): SQL =>
+    sql`(select ${sessions.upload} ->> ${field} from ${sessions} where ${eq(sessions.id, token)})`;
+  const described: ShareMetadata = JSON.parse(session.upload);
+  const metadata = { ...described, owner_wrap: latest('owner_wrap'), sealed_source: latest('sealed_source') };
   // It names no object, so it needs no reservation.
   const blobKey = PIECED_PREFIX + randomHex(16);
   type Outcome = { refusal: Completion | null; missing: number | null; expires_at: number | null };
@@ -100,7 +115,7 @@ async function publish({ db, account }: ShareScope, session: SessionRow): Promis
       missing: firstMissingChunk(session),
       expires_at: shareExpiry(metadata.ttl, operation.now),
     }),
-    ...insertShare(account, { token, actor, blobKey, metadata }, operation),
+    ...insertShare(account, { token, actor, token_id, blobKey, metadata }, operation),
     ...keepChunks(token, blobKey, session.chunk_size, operation),
     orm.delete(sessions).where(and(eq(sessions.id, token), operation.accepted)),
   ]);

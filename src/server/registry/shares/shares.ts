@@ -1,12 +1,13 @@
-import { and, desc, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, isNull, lt, or, type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
-import { type OwnerWrap, SHARE_LIFETIMES, type ShareLifetime } from '../../../protocol/schemas/shares.ts';
+import type { LiveLinks, TokenInfo } from '../../../protocol/schemas/admin.ts';
+import { SHARE_LIFETIMES, type ShareLifetime } from '../../../protocol/schemas/shares.ts';
 import { nowSeconds } from '../../clock.ts';
-import { orm, query } from '../core/database.ts';
+import { only, orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
-import { jsonSet, jsonTable } from '../core/sql.ts';
+import { isMadeWith, isPossiblyMadeWith, isReachedBy } from './makers.ts';
 
 export type Share = typeof shares.$inferSelect;
 export type ShareReceipt = Pick<Share, 'token' | 'expires_at'>;
@@ -24,10 +25,10 @@ export function shareExpiry(lifetime: ShareLifetime | null | undefined, now: num
 const isLive = (now: number): SQL | undefined => or(isNull(shares.expires_at), gt(shares.expires_at, now));
 
 /** The unary plus keeps SQLite from reading all of an account's shares where a token names one. */
-const isOwn = ({ account, actor, ownOnly }: ShareScope, now: number, byToken = true): SQL =>
+export const isOwn = ({ account, token }: ShareScope, now: number, byToken = true): SQL =>
   sql`${and(
     byToken ? sql`+${shares.account} = ${account}` : eq(shares.account, account),
-    ownOnly ? eq(shares.actor, actor) : undefined,
+    isReachedBy(token),
     isLive(now),
   )}`;
 
@@ -42,15 +43,35 @@ export async function findShare(db: D1Database, token: string): Promise<Share> {
   return share;
 }
 
-export const listShares = (scope: ShareScope): Promise<Share[]> =>
-  query(
-    scope.db,
-    orm
-      .select()
-      .from(shares)
-      .where(isOwn(scope, nowSeconds(), false))
-      .orderBy(desc(shares.row)),
-  );
+/** So many of the longest rows fit in one answer of D1. */
+const SHARES_A_QUERY = 2500;
+
+export async function listShares(scope: ShareScope): Promise<Share[]> {
+  const isWanted = isOwn(scope, nowSeconds(), false);
+  const listed: Share[] = [];
+  for (;;) {
+    const last = listed.at(-1);
+    const page = await query(
+      scope.db,
+      orm
+        .select()
+        .from(shares)
+        .where(and(isWanted, last && lt(shares.row, last.row)))
+        .orderBy(desc(shares.row))
+        .limit(SHARES_A_QUERY),
+    );
+    listed.push(...page);
+    if (page.length < SHARES_A_QUERY) return listed;
+  }
+}
+
+export async function countLiveLinks(db: D1Database, token: TokenInfo): Promise<LiveLinks> {
+  const statement = sql<LiveLinks[]>`
+    select count(*) filter (where ${isMadeWith(token)}) as made,
+      count(*) filter (where ${isPossiblyMadeWith(token)}) as possibly_made
+    from ${shares} where ${and(eq(shares.account, token.ss58_address), isLive(nowSeconds()))}`;
+  return only(await query(db, statement));
+}
 
 /** The new lifetime counts from now, so it can also end a share sooner. */
 export async function extendShare(
@@ -70,23 +91,4 @@ export async function extendShare(
   );
   if (!found) throw noSuchShare();
   return { token, expires_at };
-}
-
-/** Gives the number of shares that took one. Of two wraps for one share, the later counts. */
-export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Promise<number> {
-  const latest = new Map(wraps.map((entry) => [entry.token, entry]));
-  const { from, columns } = jsonTable([...latest.values()], ['token', 'wrap'], (entry) => entry);
-  const { applied } = await write<{ applied: number }>(scope.db, ({ decide, now }) => {
-    const isNamed = sql`${shares.token} in ${jsonSet([...latest.keys()])} and ${isOwn(scope, now)}`;
-    return [
-      decide({ applied: sql`(select count(*) from ${shares} where ${isNamed})` }),
-      orm
-        .update(shares)
-        .set({
-          owner_wrap: sql`(select ${columns.wrap} from ${from} where ${columns.token} = ${shares.token})`,
-        })
-        .where(isNamed),
-    ];
-  });
-  return applied;
 }

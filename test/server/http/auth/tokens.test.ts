@@ -43,7 +43,10 @@ describe('a token', () => {
   it('stops working on the request after it is revoked', async () => {
     const { token, token_id } = await create({ ss58_address: 'revoked' });
     expect((await list('revoked', token)).status).toBe(200);
-    expect((await asAdmin('DELETE', `/admin/tokens/${token_id}`)).ok).toEqual({ status: 'revoked' });
+    expect((await asAdmin('DELETE', `/admin/tokens/${token_id}`)).ok).toEqual({
+      status: 'revoked',
+      live_links: { made: 0, possibly_made: 0 },
+    });
     expectError(await list('revoked', token), 401, 'unauthorized');
     expectError(await asAdmin('DELETE', `/admin/tokens/${token_id}`), 404, 'not_found');
   });

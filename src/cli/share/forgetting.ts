@@ -1,0 +1,107 @@
+import { type Command, Option } from 'commander';
+import { hasCode, unlessNotFound } from '../../client/errors.ts';
+import { type ClientOptions, openShares } from '../../client/index.ts';
+import { shareRoutes } from '../../client/routes/shares.ts';
+import { type Forgetting, linksLeftBy } from '../../client/shares/forgetting.ts';
+import { shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
+import { connectionOf } from '../connect.ts';
+import { describeFailure } from '../failure.ts';
+import { phraseAtHand, unlockWhile } from '../settings/key.ts';
+import { counted } from '../terminal/format.ts';
+import { wantsJson, warn } from '../terminal/output.ts';
+import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
+
+/** What a command adds to its --json result. Each is left out where there is nothing to say. */
+interface LinksReport {
+  links?: { token: string; path: string; revoked: boolean }[];
+  /** How many more links may serve what was deleted. Null if the links could not be listed. */
+  unchecked_links?: number | null;
+}
+
+interface Found {
+  serving: TracedShare[];
+  unchecked: number | null;
+  /** Why there are unchecked ones. */
+  why: string;
+}
+
+export const revokeLinksOption = (): Option =>
+  new Option('--revoke-links', 'also revoke the share links that were made from what is deleted');
+
+async function findLinks(
+  connection: ClientOptions,
+  phraseOf: () => Promise<string | undefined>,
+  forgetting: Forgetting,
+): Promise<Found> {
+  // Most accounts have no links, and the first release has no such route. Neither needs a key.
+  const live = (await unlessNotFound(shareRoutes(connection).list())) ?? [];
+  const phrase = live.length > 0 ? await phraseOf() : undefined;
+  if (!phrase)
+    return { serving: [], unchecked: live.length, why: 'only the key can tell, and it is not unlocked' };
+  const { serving, unsure } = await linksLeftBy(await openShares({ ...connection, phrase }), forgetting);
+  return { serving, unchecked: unsure.length, why: 'the program that made them recorded no file' };
+}
+
+const pathOf = ({ now, name }: TracedShare): string => now?.path || name;
+
+/**
+ * Runs `forget`, which deletes something for good. A link is a copy and outlives that, so those that serve it are
+ * shown first. They are revoked afterwards if --revoke-links was passed, or a person agrees.
+ */
+export async function mindingLinks<Result>(
+  command: Command,
+  forgetting: Forgetting,
+  forget: () => Promise<Result>,
+): Promise<[Result, LinksReport]> {
+  const { revokeLinks, yes } = command.opts<{ revokeLinks?: boolean; yes?: boolean }>();
+  const connection = await connectionOf(command);
+  const tell = (line: string): void => (wantsJson(command) ? undefined : warn(line));
+  const phraseOf = async (): Promise<string | undefined> =>
+    revokeLinks ? (await unlockWhile(command, async () => {}))[0] : phraseAtHand(command);
+
+  const { serving, unchecked, why } = await findLinks(connection, phraseOf, forgetting).catch(
+    (error: unknown): Found => {
+      if (revokeLinks) throw error;
+      return { serving: [], unchecked: null, why: describeFailure(error) };
+    },
+  );
+  const links = serving.map((share) => ({ token: share.token, path: pathOf(share), revoked: false }));
+  const isAsking = links.length > 0 && !revokeLinks && !yes && canAsk();
+  if (isAsking) {
+    warn('A share link is a copy of its file, so these would go on working:');
+    for (const { token, path } of links) warn(`  ${token}  ${path}`);
+  }
+  const revokes =
+    revokeLinks || (isAsking && (await askYesOrNo(`Revoke ${counted(links.length, 'link')} too?`)));
+
+  const result = await forget();
+
+  for (const link of revokes ? links : []) {
+    try {
+      await shareLifetimes(connection).revoke(link.token);
+    } catch (error) {
+      // It may have ended by itself meanwhile.
+      if (!hasCode(error, 'not_found')) {
+        tell(`error: a link could not be revoked: ${describeFailure(error)}`);
+        process.exitCode = 1;
+        break;
+      }
+    }
+    link.revoked = true;
+  }
+  for (const { token, path, revoked } of links) {
+    if (revoked) tell(`Revoked the link ${token} to ${path}`);
+    else
+      tell(
+        `warning: a link still serves a copy of ${path}; to end it, run \`hcfs-edge share revoke ${token}\``,
+      );
+  }
+  if (unchecked !== 0) {
+    const some = unchecked === null ? 'share links' : counted(unchecked, 'share link');
+    tell(`warning: ${some} may still serve what was deleted (${why}); see \`hcfs-edge share list\``);
+  }
+  return [
+    result,
+    { ...(links.length > 0 && { links }), ...(unchecked !== 0 && { unchecked_links: unchecked }) },
+  ];
+}

@@ -1,0 +1,34 @@
+import { isWithin, leafOf } from '../tree/paths.ts';
+import type { Share, Shares, TracedShare } from './shares.ts';
+
+/** What is deleted for good: a whole folder, unless `files` are given. */
+export interface Forgetting {
+  label: string;
+  files?: readonly { id: string; path: string }[];
+  /** The files and directories that were named. They also cover a file that left the trash long ago. */
+  paths?: readonly string[];
+  /** Whether a file that exists keeps its content, as in a purge. */
+  keepsCurrent?: boolean;
+}
+
+export interface LinksLeft {
+  /** They serve a copy of something that is forgotten. */
+  serving: TracedShare[];
+  /** They may, but do not record their file, as an earlier release or another client made them. */
+  unsure: Share[];
+}
+
+export async function linksLeftBy(shares: Shares, forgetting: Forgetting): Promise<LinksLeft> {
+  const { label, files, paths = [], keepsCurrent } = forgetting;
+  const all = await shares.list();
+  const traced = await shares.trace(all.filter(({ source }) => source?.folder === label));
+  const unrecorded = all.filter(({ source }) => source === null);
+  if (!files) return { serving: traced, unsure: unrecorded };
+
+  const ids = new Set(files.map(({ id }) => id));
+  const names = new Set(files.map(({ path }) => leafOf(path)));
+  const isServing = ({ source, now }: TracedShare): boolean =>
+    !(keepsCurrent && now?.state === 'same') &&
+    (ids.has(source?.id ?? '') || paths.some((top) => now && isWithin(now.path, top)));
+  return { serving: traced.filter(isServing), unsure: unrecorded.filter(({ name }) => names.has(name)) };
+}

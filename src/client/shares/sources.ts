@@ -1,0 +1,73 @@
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import type { ClientOptions } from '../client.ts';
+import { deriveFolderKeys } from '../crypto/keys.ts';
+import { hasCode, unlessNotFound } from '../errors.ts';
+import { type FolderContext, placeOf } from '../folder/context.ts';
+import { hashesOf, isReadable, openEntry } from '../folder/files.ts';
+import { findEntries, listEntries } from '../folder/listing.ts';
+import { inParallel } from '../pool.ts';
+import type { ShareSource } from './seals.ts';
+
+/** What has become of the file that a share was made from. */
+export interface SourceNow {
+  /** Where it is, or was last known to be. */
+  path: string;
+  /** Only `same` says that the folder still has the content that the link serves. */
+  state: 'same' | 'changed' | 'deleted';
+}
+
+const LOOKUPS_AT_ONCE = 8;
+
+/** Most files are where they were, which one request tells of a hundred. Each of the others takes its own. */
+async function traceInFolder(
+  context: FolderContext,
+  sources: readonly ShareSource[],
+  found: Map<ShareSource, SourceNow>,
+): Promise<void> {
+  const atOldPaths = await findEntries(context, [...new Set(sources.flatMap(({ path }) => hashesOf(path)))]);
+  let everything: Promise<{ entries: FileEntry[] }> | undefined;
+
+  async function findById(id: string): Promise<{ live?: FileEntry | null; last?: FileEntry | null }> {
+    const versions = await unlessNotFound(context.client.fileVersions(context.hash, id, { limit: 1 }));
+    if (!versions) return {};
+    const [latest] = versions.changes;
+    if (latest) return { live: latest.file, last: latest.before };
+    // It was moved so long ago that the change log no longer has it.
+    everything ??= listEntries(context);
+    return { live: (await everything).entries.find((entry) => entry.id === id) };
+  }
+
+  await inParallel(sources, LOOKUPS_AT_ONCE, async (source) => {
+    const [atOldPath] = hashesOf(source.path).flatMap((hash) => atOldPaths.get(hash) ?? []);
+    // Some editors save by deleting a file and putting another in its place, which then stands for it.
+    const { live, last } = atOldPath?.id === source.id ? {} : await findById(source.id);
+    const entry = live ?? atOldPath;
+    const known = entry ?? last;
+    const file = known && openEntry(context, known);
+    found.set(source, {
+      path: file && isReadable(file) ? file.path : source.path,
+      state: !entry ? 'deleted' : entry.salted_hash === source.saltedHash ? 'same' : 'changed',
+    });
+  });
+}
+
+/** Follows each file through its renames. A folder that the token may not read is left out. */
+export async function traceSources(
+  connection: ClientOptions,
+  phrase: string,
+  sources: readonly ShareSource[],
+): Promise<Map<ShareSource, SourceNow>> {
+  const found = new Map<ShareSource, SourceNow>();
+  for (const label of new Set(sources.map(({ folder }) => folder))) {
+    const keys = await deriveFolderKeys(phrase, label);
+    const context = { ...placeOf(connection, label), keys, hideNames: false, allowPlain: true, offered: {} };
+    await traceInFolder(
+      context,
+      sources.filter(({ folder }) => folder === label),
+      found,
+    ).catch((error: unknown) => {
+      if (!hasCode(error, 'forbidden')) throw error;
+    });
+  }
+  return found;
+}

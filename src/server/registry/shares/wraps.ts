@@ -1,0 +1,51 @@
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { OwnerWrap } from '../../../protocol/schemas/shares.ts';
+import { orm } from '../core/database.ts';
+import { write } from '../core/operation.ts';
+import { sessions, shares } from '../core/schema.ts';
+import type { ShareScope } from '../core/scope.ts';
+import { jsonSet, jsonTable } from '../core/sql.ts';
+import { isOwnShareSession } from './sessions.ts';
+import { isOwn } from './shares.ts';
+
+/**
+ * Gives the number of shares that took one. Of two wraps for one share, the later counts. An unfinished share
+ * keeps its wrap with its metadata, so that it is never live without one.
+ */
+export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Promise<number> {
+  const latest = new Map(wraps.map((entry) => [entry.token, { sealed_source: null, ...entry }]));
+  const { from, columns } = jsonTable(
+    [...latest.values()],
+    ['token', 'wrap', 'sealed_source'],
+    (entry) => entry,
+  );
+  const named = jsonSet([...latest.keys()]);
+  const sent = (column: SQLWrapper, token: SQLWrapper): SQL =>
+    sql`(select ${column} from ${from} where ${columns.token} = ${token})`;
+
+  const { applied } = await write<{ applied: number }>(scope.db, ({ decide, now }) => {
+    const isShare = sql`${shares.token} in ${named} and ${isOwn(scope, now)}`;
+    const isSession = sql`${sessions.id} in ${named} and ${isOwnShareSession(scope, now)}`;
+    return [
+      decide({
+        applied: sql`(select count(*) from ${shares} where ${isShare})
+          + (select count(*) from ${sessions} where ${isSession})`,
+      }),
+      orm
+        .update(shares)
+        .set({
+          owner_wrap: sent(columns.wrap, shares.token),
+          sealed_source: sql`coalesce(${sent(columns.sealed_source, shares.token)}, ${shares.sealed_source})`,
+        })
+        .where(isShare),
+      orm
+        .update(sessions)
+        .set({
+          upload: sql`json_set(${sessions.upload}, '$.owner_wrap', ${sent(columns.wrap, sessions.id)},
+            '$.sealed_source', coalesce(${sent(columns.sealed_source, sessions.id)}, ${sessions.upload} ->> 'sealed_source'))`,
+        })
+        .where(isSession),
+    ];
+  });
+  return applied;
+}
