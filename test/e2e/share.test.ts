@@ -47,8 +47,10 @@ test('a link is printed alone, fetched by a stranger, listed elsewhere, extended
   const withoutKey = { env: { HCFS_PASSWORD: '' } };
   const other = newMachine(account);
   await other.start(['share', 'extend', link, '--expires', 'never'], withoutKey).ended;
+  const [{ token_id }] = (await server.admin.listTokens(account.account)).tokens;
+  const made = `made from default/d/report.txt, by ${account.account} with token ${token_id}`;
   expect((await other.run('share', 'list')).stdout).toBe(
-    `12 B  never expires  no password  report.txt\n  ${link}\n`,
+    `12 B  never expires  no password  report.txt\n  ${link}\n  ${made}\n`,
   );
   const listed = await newMachine(account, generateRecoveryPhrase()).run('share', 'list');
   const keyless = listed.stdout.split('\n')[1].trim();

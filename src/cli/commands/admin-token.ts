@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { folderHashOf } from '../../client/crypto/keys.ts';
-import { ACCESS_LEVELS, type Access } from '../../protocol/schemas/admin.ts';
+import { ACCESS_LEVELS, type Access, type LiveLinks } from '../../protocol/schemas/admin.ts';
 import { adminClientOf, routeOf } from '../connect.ts';
 import { warnIfFolderIsNew } from '../remote/folders.ts';
 import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
-import { formatTime, table } from '../terminal/format.ts';
+import { counted, formatTime, table } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 import { parseDuration } from '../terminal/quantities.ts';
 
@@ -52,9 +52,21 @@ async function list(account: string | undefined, _flags: unknown, command: Comma
   report(command, { tokens }, table([['ID', 'ACCOUNT', 'ACCESS', 'FOLDER', 'EXPIRES', 'ACTOR'], ...rows]));
 }
 
+/** Links outlive the token that made them. */
+function linksLeft(links: LiveLinks | undefined): string {
+  const advice = '`hcfs-edge share list` shows who made each, and `hcfs-edge share revoke` ends one.';
+  if (!links) return `Any links that it made still work, and could not be counted. ${advice}`;
+  const { made, possibly_made: older } = links;
+  if (made + older === 0) return 'No link that it made still works.';
+  const possibly =
+    older > 0 ? ` It may also have made ${counted(older, 'older link')} of the same actor.` : '';
+  return `${counted(made, 'link')} that it made still ${made === 1 ? 'works' : 'work'}.${possibly} ${advice}`;
+}
+
 async function revoke(id: string, _flags: unknown, command: Command): Promise<void> {
-  const { status } = await (await adminClientOf(command)).revokeToken(id);
-  report(command, { token_id: id, status }, [`Token ${id} revoked`]);
+  const { status, live_links } = await (await adminClientOf(command)).revokeToken(id);
+  report(command, { token_id: id, status, live_links: live_links ?? null }, [`Token ${id} revoked`]);
+  if (!wantsJson(command)) warn(linksLeft(live_links));
 }
 
 export function addTokenCommand(admin: Command): void {

@@ -1,9 +1,11 @@
 import { type Command, Option } from 'commander';
-import { openFolder, openShares, type Share } from '../../client/index.ts';
+import { openFolder, openShares } from '../../client/index.ts';
 import { tokenOf } from '../../client/shares/link.ts';
-import { shareLifetimes } from '../../client/shares/shares.ts';
+import { makerOf, originOf, shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
 import { SHARE_LIFETIMES, type ShareLifetime } from '../../protocol/schemas/shares.ts';
 import { connectionOf } from '../connect.ts';
+import { describeFailure } from '../failure.ts';
+import { interruptible } from '../interrupt.ts';
 import { blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { storedFile } from '../remote/tree.ts';
@@ -37,25 +39,45 @@ async function create(typed: string, flags: CreateFlags, command: Command): Prom
   });
   const file = await storedFile(folder, path).catch(blamingFolder(command));
   const shares = await openShares({ ...connection, phrase });
-  const { link, token, expiresAt } = await withMeter('Sharing', file.size, (onProgress) =>
-    shares.create(folder, file, { expires: flags.expires, password, onProgress }),
+  const { link, token, expiresAt } = await interruptible((signal) =>
+    withMeter('Sharing', file.size, (onProgress) =>
+      shares.withSignal(signal).create(folder, file, { expires: flags.expires, password, onProgress }),
+    ),
   );
-  report(command, { link, token, expires_at: expiresAt }, [link]);
+  report(command, { link, token, expires_at: expiresAt, folder: folder.label }, [link]);
   const who = password === undefined ? 'Anyone who has the link' : 'Anyone who has the link and its password';
-  if (!wantsJson(command)) warn(`${who} can read ${path} as it is now. The link ${expiry(expiresAt)}.`);
+  if (!wantsJson(command))
+    warn(`${who} can read ${path} of folder "${folder.label}" as it is now. The link ${expiry(expiresAt)}.`);
 }
 
-const jsonOf = ({ hasPassword, createdAt, expiresAt, ...share }: Share): object => ({
-  ...share,
-  has_password: hasPassword,
-  created_at: createdAt,
-  expires_at: expiresAt,
+const jsonOf = ({ token, link, name, size, source, now, ...share }: TracedShare): object => ({
+  token,
+  link,
+  name,
+  size,
+  has_password: share.hasPassword,
+  created_at: share.createdAt,
+  expires_at: share.expiresAt,
+  created_by: share.createdBy,
+  token_id: share.tokenId,
+  source: source && {
+    folder: source.folder,
+    id: source.id,
+    path: now?.path ?? source.path,
+    state: now?.state ?? null,
+  },
 });
 
 async function list(_flags: unknown, command: Command): Promise<void> {
   const connection = await connectionOf(command);
   const [phrase] = await unlockWhile(command, async () => {});
-  const shares = await (await openShares({ ...connection, phrase })).list();
+  const owned = await openShares({ ...connection, phrase });
+  const listed = await owned.list();
+  const shares = await owned.trace(listed).catch((error: unknown) => {
+    if (!wantsJson(command))
+      warn(`warning: each file is shown where it was when it was shared: ${describeFailure(error)}`);
+    return listed.map((share) => ({ ...share, now: null }));
+  });
   // Links are long, so each has a line of its own. One without its key still serves to revoke.
   const lines = table(
     shares.map(({ size, expiresAt, hasPassword, link, name }) => [
@@ -65,8 +87,10 @@ async function list(_flags: unknown, command: Command): Promise<void> {
       name,
     ]),
   ).flatMap((line, index) => {
-    const { link, token } = shares[index] as Share;
-    return [line, `  ${link ?? `${connection.server.replace(/\/+$/, '')}/share/${token}`}`];
+    const share = shares[index] as TracedShare;
+    const link = share.link ?? `${connection.server.replace(/\/+$/, '')}/share/${share.token}`;
+    const made = [originOf(share), makerOf(share)].filter(Boolean).join(', ');
+    return [line, `  ${link}`, ...(made ? [`  made ${made}`] : [])];
   });
   report(command, { shares: shares.map(jsonOf) }, lines);
 }

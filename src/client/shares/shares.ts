@@ -42,6 +42,20 @@ export interface TracedShare extends Share {
   now: SourceNow | null;
 }
 
+const FATES = { same: '', changed: ', changed since', deleted: ', deleted' };
+
+/** Such as "from work/a.txt, deleted". Undefined if it has no `source`. */
+export function originOf({ source, now, name }: Share & Partial<TracedShare>): string | undefined {
+  if (!source) return undefined;
+  return `from ${source.folder}/${now?.path || source.path || name}${FATES[now?.state ?? 'same']}`;
+}
+
+/** Such as "by kim with token 1f0c…". Undefined if the server does not tell. */
+export function makerOf({ createdBy, tokenId }: Share): string | undefined {
+  if (createdBy === null) return undefined;
+  return `by ${createdBy}${tokenId === null ? '' : ` with token ${tokenId}`}`;
+}
+
 /** An account's links. Each is a copy of a file under a key of its own, and outlives the original. */
 export interface Shares {
   /** The same, with every call made through it ended by `signal`. */

@@ -31,7 +31,7 @@ async function newOwner(folderOptions = {}) {
         await shares.create(folder, file, { expires: 'never' });
     },
     move: async (path: string, to: string) => folder.move([{ file: await find(path), to }]),
-    edit: async (path: string) => folder.upload(path, utf8('edited'), { replaces: await find(path) }),
+    edit: async (path: string) => folder.upload(path, utf8('new content'), { replaces: await find(path) }),
     fates: async () =>
       (await shares.trace(await shares.list())).map(({ now }) => `${now.path} ${now.state}`).reverse(),
     serving: async (forgetting: Partial<Forgetting>) =>

@@ -120,11 +120,12 @@ it('allows 10,000 live shares, among which a request costs what it does among tw
   }
   const amongTwo = await costs();
   await rows(`with recursive n(i) as (select 1 union all select i + 1 from n where i < 9998)
-    insert into shares select null, i, account, actor, i, 0, 0, '', '', '', '', null, 0, null from n, shares`);
+    insert into shares select null, i, account, actor, i, 0, 0, '', '', '', '', null, 0, null, null, null from n, shares`);
   await rows('update accounts set share_count = 9999');
   const amongMany = await costs();
   expect(amongMany.roundTrips).toBe(6);
   expect(amongMany.rowsRead).toBeLessThan(amongTwo.rowsRead + 10);
+  expect(new Set((await sharesOf(owner)).map((share) => share.share_token)).size).toBe(9999);
 
   const late = await filledShare(owner);
   await newShare(owner);

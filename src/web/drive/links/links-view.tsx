@@ -1,6 +1,6 @@
 import { Link } from 'lucide-react';
-import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
-import { openShares, type Share } from '../../../client/shares/shares.ts';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
+import { makerOf, openShares, originOf, type Share } from '../../../client/shares/shares.ts';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Empty } from '../../ui/states.tsx';
 import type { Session } from '../gate/session.ts';
@@ -15,9 +15,12 @@ import { expiryText, WholeLink } from './parts.tsx';
 /** No feed tells of links. */
 const POLL_MS = 15_000;
 
-function entryOf(share: Share): Entry & { share: Share } {
-  const { token, name, size, createdAt, expiresAt, hasPassword } = share;
-  const note = expiryText(expiresAt) + (hasPassword ? ' · has a password' : '');
+function entryOf(share: Share, account: string): Entry & { share: Share } {
+  const { token, name, size, createdAt, createdBy, expiresAt, hasPassword } = share;
+  const maker = createdBy !== null && createdBy !== account && `by ${createdBy}`;
+  const note = [expiryText(expiresAt), hasPassword && 'has a password', originOf(share), maker]
+    .filter(Boolean)
+    .join(' · ');
   return {
     share,
     key: token,
@@ -30,9 +33,12 @@ function entryOf(share: Share): Entry & { share: Share } {
   };
 }
 
-function Opened({ share: { name, link, ...share }, close }: { share: Share; close(): void }): ReactNode {
+function Opened({ share, close }: { share: Share; close(): void }): ReactNode {
+  const { name, link } = share;
+  const made = [originOf(share), makerOf(share)].filter(Boolean).join(', ');
   return (
     <Dialog title={`Link to “${name}”`} onClose={close}>
+      {made && <p className="muted">Made {made}.</p>}
       {link ? (
         <WholeLink {...share} link={link} />
       ) : (
@@ -45,23 +51,33 @@ function Opened({ share: { name, link, ...share }, close }: { share: Share; clos
   );
 }
 
-/** The account's links, of every folder. */
+/** The account's links, of every folder. A limited token sees only those that it made. */
 export function LinksView({ session, place }: { session: Session; place: Place }): ReactNode {
   const { value, error } = useLive(
-    useCallback(
-      async (signal: AbortSignal) => {
+    useMemo(() => {
+      // Tracing can take a request for each link, so it is done once a visit and not at every poll.
+      const traced = new Map<string, Share>();
+      return async (signal: AbortSignal) => {
         const shares = await openShares({ ...session.connection, phrase: session.phrase });
-        return { shares, listed: await shares.withSignal(signal).list() };
-      },
-      [session],
-    ),
+        const reading = shares.withSignal(signal);
+        const live = await reading.list();
+        // A link whose file cannot be traced now must still be listed, so that it can be revoked.
+        const added = await reading.trace(live.filter(({ token }) => !traced.has(token))).catch(() => []);
+        for (const share of added) traced.set(share.token, share);
+        return { shares, listed: live.map((share) => ({ ...traced.get(share.token), ...share })) };
+      };
+    }, [session]),
   );
   useEffect(() => {
     const timer = setInterval(() => document.hidden || refresh(), POLL_MS);
     return () => clearInterval(timer);
   }, []);
   const [order, setOrder] = useState<Order>({ by: 'modifiedMs', descending: true });
-  const rows = useMemo(() => sorted(value?.listed.map(entryOf) ?? [], order), [value, order]);
+  const { account } = session.connection;
+  const rows = useMemo(
+    () => sorted(value?.listed.map((share) => entryOf(share, account)) ?? [], order),
+    [value, account, order],
+  );
   const canWrite = session.identity.access !== 'read';
   const opened = value?.listed.find(({ token }) => token === place.open);
   return (
