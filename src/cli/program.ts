@@ -28,6 +28,7 @@ import { addUnlockCommands } from './commands/unlock.ts';
 import { addUploadCommand } from './commands/upload.ts';
 import { addWebCommand } from './commands/web.ts';
 import { resolveSyncedPaths } from './remote/synced-paths.ts';
+import { protectOwnPlaces } from './settings/own-places.ts';
 import { addGlobalFlags } from './settings/settings.ts';
 import { describeMisuse } from './terminal/arguments.ts';
 import { reportFailure } from './terminal/output.ts';
@@ -42,6 +43,7 @@ export function createProgram(): Command {
       outputError: (text) => reportFailure(program, 'usage', describeMisuse(text)),
     });
   addGlobalFlags(program);
+  program.hook('preAction', (_program, command) => protectOwnPlaces(command));
   program.hook('preAction', (_program, command) => resolveSyncedPaths(command));
   addServeCommand(program);
   addDeployCommand(program);

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { KiB } from '../protocol/limits.ts';
+import { removeFile } from './busy.ts';
 
-const [write, flush] = [promisify(fs.writeFile), promisify(fs.fsync)];
+const [write, flush] = [promisify(fs.write), promisify(fs.fsync)];
 
 /** Up to this size, a trip through Node's thread pool costs more than the write. */
 const WRITTEN_AT_ONCE = 64 * KiB;
@@ -10,7 +11,7 @@ const WRITTEN_AT_ONCE = 64 * KiB;
 /** Files that are being made. A command that is interrupted takes them along. */
 const unfinished = new Set<string | Buffer>();
 process.on('exit', () => {
-  for (const path of unfinished) fs.rmSync(path, { force: true });
+  for (const path of unfinished) removeFile(path);
 });
 
 /** The umask has had its say in `open`. */
@@ -22,7 +23,29 @@ function setExactMode(descriptor: number, mode: number): void {
   }
 }
 
-/** Makes a file that must not exist, and flushes it to the disk. */
+/** One block of most file systems, which is the smallest hole. */
+const ZEROS = Buffer.alloc(4 * KiB);
+
+/** The ranges of a piece that have to be written. Between them are zeros up to the end of a block or of the piece. */
+function* dataRanges(piece: Uint8Array, position: number): Generator<[start: number, end: number]> {
+  let start = 0;
+  for (let at = 0, end = 0; at < piece.length; at = end) {
+    end = Math.min(piece.length, at + ZEROS.length - ((position + at) % ZEROS.length));
+    if (piece[at] !== 0 || ZEROS.compare(piece, at, end, 0, end - at) !== 0) continue;
+    if (start < at) yield [start, at];
+    start = end;
+  }
+  if (start < piece.length) yield [start, piece.length];
+}
+
+async function writeAt(descriptor: number, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    const rest = [descriptor, bytes, done, bytes.length - done, position + done] as const;
+    done += bytes.length <= WRITTEN_AT_ONCE ? fs.writeSync(...rest) : (await write(...rest)).bytesWritten;
+  }
+}
+
+/** Makes a file that must not exist, and flushes it to the disk. Runs of zeros become holes. */
 export async function createFile(
   path: string | Buffer,
   content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
@@ -32,10 +55,15 @@ export async function createFile(
   unfinished.add(path);
   try {
     if (mode !== undefined) setExactMode(descriptor, mode);
+    let [size, written] = [0, 0];
     for await (const piece of content) {
-      if (piece.length <= WRITTEN_AT_ONCE) fs.writeFileSync(descriptor, piece);
-      else await write(descriptor, piece);
+      for (const [start, end] of dataRanges(piece, size)) {
+        await writeAt(descriptor, piece.subarray(start, end), size + start);
+        written = size + end;
+      }
+      size += piece.length;
     }
+    if (written < size) fs.ftruncateSync(descriptor, size);
     await flush(descriptor);
   } finally {
     unfinished.delete(path);

@@ -1,13 +1,28 @@
-import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
-import { InTheWay, succeeds } from './errors.ts';
+import { isWithin, joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
+import { FileProblem, InTheWay, succeeds } from './errors.ts';
 import { sweepLitter } from './litter.ts';
+import { OWN } from './own-places.ts';
+import { IN_USE, isLiveJournal } from './sqlite.ts';
 import type { FoundFile } from './stamps.ts';
 import type { LocalFile } from './tree.ts';
 import { assertNoLinkAbove, ensureDirectory, type Writer } from './writer.ts';
 
+/** A rename takes along what is left out of the sync, and some of that has to stay where it is. */
+function assertMovable({ disk, directories }: Writer, from: string, to: string): void {
+  if (disk.ownPlaces.some((place) => isWithin(place, from) || isWithin(place, to)))
+    throw new FileProblem(OWN);
+  for (const [path, diskPath] of directories) {
+    if (!isWithin(path, from) || !disk.stat(diskPath)) continue;
+    if (disk.list(diskPath).some((name) => isLiveJournal(disk, joinPaths(diskPath, name)))) {
+      throw new FileProblem(IN_USE);
+    }
+  }
+}
+
 /** Renames a directory, and returns how to find a file that was in it. */
 export function moveDirectory(writer: Writer, from: string, to: string): (file: LocalFile) => LocalFile {
   const { disk, directories } = writer;
+  assertMovable(writer, from, to);
   const source = directories.get(from) ?? from;
   const target = joinPaths(ensureDirectory(writer, parentOf(to)), leafOf(to));
   assertNoLinkAbove(disk, joinPaths(source, 'any'));

@@ -14,11 +14,15 @@ export interface Disk {
   foldsCase: boolean;
   /** Why this disk cannot hold a path that the protocol allows. */
   problemWith(path: string): string | undefined;
+  /** Where hcfs-edge keeps this machine's own files. Ask through `ownPlaceAt`. */
+  ownPlaces: string[];
   list(directory: string): string[];
   /** Does not follow a symbolic link. */
   stat(path: string): Stat | undefined;
   /** Opens for reading. Throws `Changed` unless the path leads to this very inode. */
   open(path: string, inode: bigint): OpenFile;
+  /** Up to `length` bytes from the start of a file, whatever is at its path now. */
+  peek(path: string, length: number): Uint8Array;
   /** Makes a new file, and returns once its content would survive a power cut. */
   create(path: string, content: AsyncIterable<Uint8Array> | Uint8Array[], mode?: number): Promise<void>;
   setModified(path: string, nanoseconds: bigint): void;

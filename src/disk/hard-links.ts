@@ -14,6 +14,8 @@ export function hardLinksAmong(files: Iterable<LocalFile>): HardLinks {
   return links;
 }
 
+export const LINK_BROKEN = 'it was a hard link, and its other names keep the old content';
+
 /** Moving or deleting one name of a file moves the change time of all. To the others, that is no edit. */
 export function refreshOtherNames(disk: Disk, links: HardLinks, gone: LocalFile): void {
   const others = links.get(gone.stat.inode);

@@ -1,14 +1,29 @@
-import { isUtf8 } from 'node:buffer';
 import ignore, { type Ignore } from 'ignore';
+import { joinPaths } from '../client/tree/paths.ts';
 import { FileProblem } from './errors.ts';
+import { spellingAdvice } from './ignore-spelling.ts';
 import { litterAlong } from './litter.ts';
 import { IGNORE_FILE, withoutConflictTag } from './paths.ts';
 import { decodeSavedText } from './text-encoding.ts';
+import type { Notice } from './tree.ts';
+
+const LINE_END = /\r\n|\r|\n/;
+
+/** A line of an ignore file. */
+export interface Rule {
+  file: string;
+  line: number;
+  text: string;
+}
 
 export interface IgnoreRules {
   /** Adds the ignore file of a directory. */
-  add(directory: string, text: string): void;
+  add(directory: string, text: string, name?: string): void;
   ignores(path: string, isDirectory: boolean): boolean;
+  /** The line that ignores a file. The default rules have none. */
+  ruleAgainst(path: string): Rule | undefined;
+  /** The lines that look like mistakes, and have matched none of the paths asked about so far. */
+  misspelled(): (Rule & { advice: string })[];
 }
 
 /**
@@ -24,20 +39,43 @@ export const ignoreFilesAmong = (names: string[]): string[] =>
 /** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory comes back. */
 export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterAlong): IgnoreRules {
   const matcher: Ignore = ignore({ ignorecase: foldsCase, allowRelativePaths: true });
-  let isEmpty = true;
+  const rules: Rule[] = [];
+  const matched = new Set<Rule>();
+
+  function ruleAgainst(path: string): Rule | undefined {
+    const rule = rules.length > 0 ? rules[Number(matcher.test(path).rule?.mark)] : undefined;
+    if (rule) matched.add(rule);
+    return rule;
+  }
   return {
-    add(directory, text) {
-      const lines = text.normalize('NFC').split(/\r\n|\r|\n/);
-      matcher.add(directory ? lines.flatMap((line) => relocate(line, directory)) : lines);
-      isEmpty = false;
+    add(directory, text, name = IGNORE_FILE) {
+      for (const [index, line] of text.normalize('NFC').split(LINE_END).entries()) {
+        const mark = String(
+          rules.push({ file: joinPaths(directory, name), line: index + 1, text: line }) - 1,
+        );
+        matcher.add((directory ? relocate(line, directory) : [line]).map((pattern) => ({ pattern, mark })));
+      }
     },
     ignores(path, isDirectory) {
       const marked = isDirectory ? `${path}/` : path;
-      if (!isEmpty && matcher.ignores(marked)) return true;
-      return ignoredByDefault(marked).some((litter) => isEmpty || !matcher.test(litter).unignored);
+      if (ruleAgainst(marked)) return true;
+      return ignoredByDefault(marked).some((litter) => rules.length === 0 || !matcher.test(litter).unignored);
     },
+    ruleAgainst,
+    misspelled: () =>
+      rules.flatMap((rule) => {
+        const advice = matched.has(rule) ? undefined : spellingAdvice(rule.text);
+        return advice ? { ...rule, advice } : [];
+      }),
   };
 }
+
+/** The warnings about the lines of ignore files, once a walk has tried the rules. */
+export const spellingWarnings = (rules: IgnoreRules): Notice[] =>
+  rules.misspelled().map(({ file, line, text, advice }) => ({
+    path: file,
+    reason: `line ${line} (${text}) matches nothing as typed: ${advice}`,
+  }));
 
 /** A rule of a directory's own file, as the root's would say it. Later rules win, and parents come first. */
 function relocate(line: string, directory: string): string[] {
@@ -53,8 +91,12 @@ function relocate(line: string, directory: string): string[] {
 export function decodeIgnoreFile(bytes: Buffer): string {
   const text = decodeSavedText(bytes);
   if (text !== undefined) return text;
-  const lines = bytes.toString('latin1').split('\n');
-  const line = lines.findIndex((each) => each.includes('\0') || !isUtf8(Buffer.from(each, 'latin1')));
+  // It does not matter what a comment says.
+  const lenient = new TextDecoder().decode(bytes);
+  const line = lenient
+    .split(LINE_END)
+    .findIndex((each) => each.includes('\0') || /^(?!#).*\ufffd/.test(each));
+  if (line < 0) return lenient;
   throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
 }
 

@@ -2,9 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { removeFile, renamePath, retryWhileBusy } from './busy.ts';
 import { createFile } from './create-file.ts';
 import type { Disk, OpenFile } from './disk.ts';
 import { Changed, systemCode, throwIfFull } from './errors.ts';
+import { ownPlacesUnder } from './own-places.ts';
 import { STATE_DIRECTORY } from './paths.ts';
 import { platformProblem } from './platform-names.ts';
 import type { Stat } from './tree.ts';
@@ -35,6 +37,7 @@ export function nodeDisk(root: string): Disk {
       ? stat(STATE_DIRECTORY.toUpperCase())?.inode === stateDirectory.inode
       : process.platform !== 'linux',
     problemWith: (path) => platformProblem(process.platform, root, path),
+    ownPlaces: ownPlacesUnder(root),
     list(directory) {
       const names = fs.readdirSync(at(directory));
       if (!names.some((name) => name.includes('\ufffd'))) return names;
@@ -42,23 +45,22 @@ export function nodeDisk(root: string): Disk {
     },
     stat,
     open: (path, inode) => openForReading(at(path), inode),
+    peek: (path, length) =>
+      withDescriptor(at(path), (descriptor) => {
+        const bytes = Buffer.alloc(length);
+        return bytes.subarray(0, fs.readSync(descriptor, bytes));
+      }),
     create: (path, content, mode) => createFile(at(path), content, mode),
     // As text, or Node takes a time before 1970 for now. A double may fall short, so it aims a little late.
     setModified: (path, nanoseconds) =>
       fs.lutimesSync(at(path), new Date(), `${Number(nanoseconds + 500n) / 1e9}`),
-    setMode(path, mode) {
-      const descriptor = fs.openSync(at(path), READ_FLAGS);
-      try {
-        fs.fchmodSync(descriptor, mode);
-      } finally {
-        fs.closeSync(descriptor);
-      }
-    },
-    rename: (from, to) => fs.renameSync(at(from), at(to)),
-    link: (from, to) => fs.linkSync(at(from), at(to)),
-    unlink: (path) => fs.unlinkSync(at(path)),
+    setMode: (path, mode) => withDescriptor(at(path), (descriptor) => fs.fchmodSync(descriptor, mode)),
+    rename: (from, to) => renamePath(at(from), at(to)),
+    // EPERM can mean that the disk has no hard links. The caller then renames, which waits.
+    link: (from, to) => retryWhileBusy(() => fs.linkSync(at(from), at(to)), ['EACCES', 'EBUSY']),
+    unlink: (path) => retryWhileBusy(() => fs.unlinkSync(at(path))),
     makeDirectory: (path, mode) => fs.mkdirSync(at(path), mode),
-    removeDirectory: (path) => fs.rmdirSync(at(path)),
+    removeDirectory: (path) => retryWhileBusy(() => fs.rmdirSync(at(path))),
     async flushDirectory(path) {
       try {
         const directory = await open(at(path), READ_FLAGS);
@@ -72,7 +74,7 @@ export function nodeDisk(root: string): Disk {
       listedMounts().flatMap((path) => (path.startsWith(`${root}/`) ? path.slice(root.length + 1) : [])),
     clock() {
       const probe = at(`${STATE_DIRECTORY}/clock`);
-      fs.rmSync(probe, { force: true });
+      removeFile(probe);
       try {
         fs.writeFileSync(probe, '', { flag: 'wx' });
       } catch (error) {
@@ -83,6 +85,15 @@ export function nodeDisk(root: string): Disk {
     },
     pause: (milliseconds) => sleep(milliseconds),
   };
+}
+
+function withDescriptor<Result>(path: string | Buffer, use: (descriptor: number) => Result): Result {
+  const descriptor = fs.openSync(path, READ_FLAGS);
+  try {
+    return use(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
 }
 
 function kindOf(mode: number): Stat['kind'] {
@@ -101,6 +112,7 @@ const toStat = (found: fs.BigIntStats): Stat => ({
   changed: found.ctimeNs,
   size: Number(found.size),
   mode: Number(found.mode) & 0o777,
+  links: Number(found.nlink),
 });
 
 function openForReading(path: string | Buffer, inode: bigint): OpenFile {

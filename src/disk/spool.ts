@@ -1,8 +1,9 @@
 import { createCipheriv, randomBytes } from 'node:crypto';
-import { open, unlink } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ContentSource } from '../client/folder/content.ts';
+import { removeFile } from './busy.ts';
 import { temporaryName } from './paths.ts';
 
 const BLOCK_BYTES = 16;
@@ -28,7 +29,7 @@ export async function withSpooled<Result>(
   const path = join(tmpdir(), temporaryName('part'));
   const file = await open(path, 'ax+', 0o600);
   try {
-    await unlink(path);
+    removeFile(path);
     const encrypt = cipherAt(0);
     for await (const piece of stream) await file.appendFile(encrypt(piece));
     return await use({

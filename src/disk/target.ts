@@ -2,6 +2,8 @@ import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
 import { pathProblem } from '../protocol/paths.ts';
 import { FileProblem } from './errors.ts';
 import { nodeDisk } from './node-disk.ts';
+import { OWN, ownPlaceAt } from './own-places.ts';
+import { isLiveJournal } from './sqlite.ts';
 import { type FoundFile, findFile } from './stamps.ts';
 import type { Stat } from './tree.ts';
 import { ensureDirectory, type Writer } from './writer.ts';
@@ -27,6 +29,7 @@ const KINDS: Record<Stat['kind'], string> = {
 
 /** The disk's spelling of what is at `path`, if anything is. One that has only the NFD name must not get a second. */
 function spellingOf(writer: Writer, path: string, kind: 'file' | 'directory'): string | undefined {
+  if (ownPlaceAt(writer.disk, path) !== undefined) throw new FileProblem(OWN);
   const parent = makeDirectory(writer, parentOf(path));
   for (const leaf of new Set([leafOf(path), leafOf(path).normalize('NFD')])) {
     const found = writer.disk.stat(joinPaths(parent, leaf))?.kind;
@@ -48,7 +51,10 @@ export function makeDirectory(writer: Writer, path: string): string {
 /** Makes the directories above `path`, and gives the regular file that is there. Anything else is refused. */
 export function fileAt(writer: Writer, path: string): FoundFile | undefined {
   const diskPath = spellingOf(writer, path, 'file');
-  return diskPath === undefined ? undefined : findFile(writer.disk, path, diskPath);
+  if (diskPath === undefined) return undefined;
+  if (isLiveJournal(writer.disk, diskPath))
+    throw new FileProblem('it is the journal of a SQLite database in use');
+  return findFile(writer.disk, path, diskPath);
 }
 
 /** Every path from the server passes this first. */

@@ -10,14 +10,25 @@ function encodingOf(bytes: Buffer): string {
 const isMixed = (bytes: Buffer, encoding: string): boolean =>
   encoding !== 'utf-8' && /^[^\0\xfe\xff]*[ -~]{2}\r?\n/.test(bytes.toString('latin1'));
 
+/** `TextDecoder` lacks UTF-32. Undefined unless the bytes start with its byte-order mark. */
+function decodeUtf32(bytes: Buffer): string | undefined {
+  const mark = bytes.toString('hex', 0, 4);
+  if (mark !== 'fffe0000' && mark !== '0000feff') return undefined;
+  let text = '';
+  for (let at = 4; at < bytes.length; at += 4) {
+    text += String.fromCodePoint(mark === 'fffe0000' ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at));
+  }
+  return text;
+}
+
 /**
- * Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. Anything else
- * gives undefined, and is not guessed at.
+ * Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark, or UTF-32 with one.
+ * Anything else gives undefined, and is not guessed at.
  */
 export function decodeSavedText(bytes: Buffer): string | undefined {
   const encoding = encodingOf(bytes);
   try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    const text = decodeUtf32(bytes) ?? new TextDecoder(encoding, { fatal: true }).decode(bytes);
     return text.includes('\0') || isMixed(bytes, encoding) ? undefined : text;
   } catch {
     return undefined;

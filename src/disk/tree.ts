@@ -11,6 +11,8 @@ export interface Stat {
   changed: bigint;
   size: number;
   mode: number;
+  /** How many names it has. */
+  links: number;
 }
 
 export interface LocalFile {

@@ -5,8 +5,10 @@ import type { Disk } from './disk.ts';
 import { Changed, reasonOf, systemCode, Unscannable } from './errors.ts';
 import { type IgnoreRules, ignoreFilesAmong, ignoreRules } from './ignore-rules.ts';
 import { isDisposable } from './litter.ts';
+import { ownPlaceAt } from './own-places.ts';
 import { isReserved, RESERVED, STATE_DIRECTORY } from './paths.ts';
 import { isPrivate } from './privacy.ts';
+import { databaseOnDisk, IN_USE, isInUse, STRAY_JOURNAL } from './sqlite.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 import type { LocalTree, Notice, Stat } from './tree.ts';
 
@@ -15,12 +17,20 @@ export interface Walk extends Omit<LocalTree, 'files'> {
   rules: IgnoreRules;
   /** What the rules left out. A directory stands for all that is in it. */
   ignored: string[];
-  /** What cannot be synced at all. */
+  /** This machine's own places, which no rule takes back. */
+  own: string[];
+  /** What cannot be synced as it is. */
   skipped: Notice[];
   /** What should have been readable, and was not. */
   failed: Notice[];
   /** Our own temporary files and directories, left by a crash. As the disk spells them. */
   leftovers: string[];
+}
+
+interface WalkOptions {
+  rules?: IgnoreRules;
+  /** False takes SQLite's databases and journals for ordinary files. */
+  mindsDatabases?: boolean;
 }
 
 export const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
@@ -38,11 +48,11 @@ export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
   if (stat) walk.unknownIdentities.add(identityOf(stat));
 }
 
-/** Lists the tree. It reads no content but that of ignore files, through `textOf`. */
+/** Lists the tree. It reads no content but that of ignore files, through `textOf`, and the headers of journals. */
 export async function walkDisk(
   disk: Disk,
   textOf: (file: FoundFile) => Promise<string>,
-  rules = ignoreRules(disk.foldsCase),
+  { rules = ignoreRules(disk.foldsCase), mindsDatabases = true }: WalkOptions = {},
 ): Promise<Walk> {
   const walk: Walk = {
     found: [],
@@ -56,6 +66,7 @@ export async function walkDisk(
     litter: new Map(),
     rules,
     ignored: [],
+    own: [],
     skipped: [],
     failed: [],
     leftovers: [],
@@ -96,7 +107,7 @@ export async function walkDisk(
   ): Promise<void> {
     try {
       const file = findFile(disk, joinPaths(directory, name), joinPaths(diskDirectory, name));
-      if (file) walk.rules.add(directory, await textOf(file));
+      if (file) walk.rules.add(directory, await textOf(file), name);
     } catch (error) {
       if (triesLeft === 0 || !isFleeting(error)) throw error;
       await loadRules(directory, diskDirectory, name, triesLeft - 1);
@@ -122,7 +133,16 @@ export async function walkDisk(
       else walk.occupied.add(parent);
       return undefined;
     }
-    const reason = skipReason(path, name, stat, isTwin);
+    const isOwn = ownPlaceAt(disk, path) !== undefined;
+    const isChecked = mindsDatabases && stat.kind === 'file';
+    const database = isChecked ? databaseOnDisk(disk, diskPath) : undefined;
+    if (isOwn || (database !== undefined && disk.stat(database))) {
+      (isOwn ? walk.own : walk.ignored).push(path);
+      walk.occupied.add(parentOf(path));
+      return undefined;
+    }
+    let reason = database === undefined ? skipReason(path, name, stat, isTwin) : STRAY_JOURNAL;
+    if (isChecked && isInUse(disk, diskPath, stat.size)) reason ??= IN_USE;
     if (reason) {
       if (!walk.unknown.has(path)) walk.skipped.push({ path, reason });
       markUnknown(walk, path);

@@ -7,6 +7,7 @@ import type { Disk } from './disk.ts';
 import { Changed, InTheWay, succeeds, systemCode } from './errors.ts';
 import { type HardLinks, refreshOtherNames } from './hard-links.ts';
 import { conflictPath } from './paths.ts';
+import { assertNoJournalAt, assertNotInUse } from './sqlite.ts';
 import {
   assertUntouched,
   identityOf,
@@ -67,6 +68,7 @@ export function assertNoLinkAbove(disk: Disk, diskPath: string): void {
 
 function takeAway(writer: Writer, file: LocalFile, dispose: (aside: string) => void): void {
   assertNoLinkAbove(writer.disk, file.diskPath);
+  assertNotInUse(writer.disk, file.diskPath, file.stat.size);
   writer.touched.add(parentOf(file.diskPath));
   withFileAside(writer.disk, file, writer.conflictTag, dispose);
   refreshOtherNames(writer.disk, writer.hardLinks, file);
@@ -88,6 +90,7 @@ export function deleteFile(writer: Writer, file: LocalFile): void {
 
 export async function moveFile(writer: Writer, file: LocalFile, path: string): Promise<LocalFile> {
   const diskPath = freePlace(writer, path);
+  assertNoJournalAt(writer.disk, diskPath, file.stat.size);
   try {
     takeAway(writer, file, (aside) => {
       if (!renameIfFree(writer.disk, aside, diskPath)) throw new InTheWay(path);
@@ -150,8 +153,11 @@ export async function writeFile(writer: Writer, incoming: Incoming): Promise<Loc
     const install = (): void => {
       if (!renameIfFree(disk, part, diskPath)) throw new InTheWay(path);
     };
-    if (!replaces) install();
-    else if (writer.isOneOff) {
+    if (!replaces) {
+      assertNoJournalAt(disk, diskPath, stat.size);
+      install();
+    } else if (writer.isOneOff) {
+      assertNotInUse(disk, diskPath, replaces.stat.size);
       assertUntouched(disk, replaces);
       disk.rename(part, diskPath);
     } else {

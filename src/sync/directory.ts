@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import type { Disk } from '../disk/disk.ts';
 import { reasonOf, succeeds, throwIfFull } from '../disk/errors.ts';
 import { nodeDisk } from '../disk/node-disk.ts';
+import { isInOwnPlace, OWN } from '../disk/own-places.ts';
 import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { SyncError } from './errors.ts';
 import { acquireLock, type Lock } from './lock.ts';
@@ -17,6 +18,7 @@ const NO_LOCK: Lock = { assertHeld() {}, release() {} };
 
 /** Makes the directory if need be, and locks it. A dry run does neither, and takes a missing one for empty. */
 export async function openDirectory(path: string, dryRun: boolean): Promise<SyncDirectory> {
+  if (isInOwnPlace(path)) throw new SyncError('bad_directory', `Cannot sync ${path}: ${OWN}.`);
   try {
     if (!fs.existsSync(path)) {
       if (dryRun)

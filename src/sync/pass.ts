@@ -1,9 +1,11 @@
+import { spellingWarnings } from '../disk/ignore-rules.ts';
 import type { Walk } from '../disk/walk.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { isNoteFor, unchangedSinceCalm } from './idle.ts';
 import { reconcile } from './reconcile.ts';
 import { type Feed, isQuiet, readFeed } from './remote/mirror.ts';
 import { emptyReport, type Report, sortReport } from './report.ts';
+import { settleWarnings } from './warnings.ts';
 
 export interface PassResult {
   report: Report;
@@ -22,6 +24,7 @@ export async function runPass(
   const requestsBefore = context.requestsSent();
   const report = emptyReport(context.server.label, options.dryRun ?? false);
   const result = (cursor: string, walk: Walk): PassResult => {
+    report.warnings = report.warnings.concat(spellingWarnings(walk.rules));
     report.counts.requests = context.requestsSent() - requestsBefore;
     return { report, cursor, directories: [...walk.directories.values()] };
   };
@@ -37,6 +40,7 @@ export async function runPass(
     }
   }
   const { remote, scan } = await reconcile(context, options, report, feed);
+  await settleWarnings(context.disk, report);
   sortReport(report);
   return result(remote.cursor, scan.walk);
 }

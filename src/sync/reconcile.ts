@@ -21,7 +21,7 @@ import { describePlan, type Report } from './report.ts';
 import { rememberSettings } from './settings.ts';
 import { loadState, sameState, saveState } from './state.ts';
 import { type Survey, survey } from './survey.ts';
-import { newRepositories } from './warnings.ts';
+import { noteWarnings } from './warnings.ts';
 
 /** A pass ends even while people keep working. */
 const MAX_PLANS = 6;
@@ -57,7 +57,7 @@ export async function reconcile(
     const { known, walk } = scan;
     report.relisted ||= seen.relisted;
     report.skipped = [...walk.skipped, ...seen.plan.skipped];
-    report.warnings = lastOfEach([...report.warnings, ...newRepositories(rulesFirst(seen.plan), remote)]);
+    await noteWarnings(disk, report, { ...seen, plan: rulesFirst(seen.plan) }, state?.synced);
 
     const question = options.allowMassDelete ? undefined : massDeletion(seen.plan);
     if (options.dryRun) {

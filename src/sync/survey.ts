@@ -4,6 +4,7 @@ import type { FoundFile } from '../disk/stamps.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import type { Run } from './execute/run.ts';
 import { ensureFolder } from './guards.ts';
+import { leftOut } from './left-out.ts';
 import { checkMounts } from './plan/mounts.ts';
 import { planSync } from './plan/plan.ts';
 import { resolveIntents, stillAgreed } from './plan/recover.ts';
@@ -65,7 +66,7 @@ export async function survey(
       makesAllPrivate: MAKES_ALL_PRIVATE,
       storesAttributes: true,
       hidesNames: server.hideNames,
-      ignores: scan.walk.rules.ignores,
+      ignores: leftOut(disk, scan.walk, remote),
       diskProblem: disk.problemWith,
     };
     const checked = checkMounts(trees, rules, options.acceptMount);

@@ -47,7 +47,7 @@ test('a glob of two files is warned of, one of more is refused, and --to takes t
   expect((await run('put', 'b.txt', 'b.txt')).stderr).toBe('');
   expect(await run('put', 'a.txt', 'b.txt')).toEqual({
     code: 0,
-    stdout: '1 file uploaded (1 B): 0 new, 1 replaced, 0 unchanged\n',
+    stdout: '1 file uploaded (1 B): 0 new, 1 replaced, 0 unchanged, in folder "default"\n',
     stderr: expect.stringMatching(/^warning: b.txt is also a local file.*--to/),
   });
   expectFailure(await run('put', 'a.txt', 'b.txt', 'tree'), '--to');
@@ -63,7 +63,7 @@ test('put reports what it ignores, and a dry run changes nothing', async () => {
     'empty/': '',
   });
   expect((await run('put', 'tree', '--dry-run', '--exclude', '*.o')).stdout).toBe(
-    'would add tree/.hcfsignore\nignored tree/a.o\nignored tree/secret.env\n1 file would be uploaded (10 B), 0 unchanged\n',
+    'would add tree/.hcfsignore\nignored tree/a.o\nignored tree/secret.env\n1 file would be uploaded (10 B), 0 unchanged, in folder "default"\n',
   );
   const library = await folder();
   expect([await library.info(), await library.listDirectories(), await paths()]).toEqual([undefined, [], []]);

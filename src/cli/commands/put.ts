@@ -1,14 +1,13 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, fstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { Folder } from '../../client/index.ts';
-import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
-import { registerIfAllowed } from '../remote/folders.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { checkpointsIn } from '../transfer/checkpoints.ts';
+import { emptiedFiles } from '../transfer/emptied.ts';
 import { directoriesToRecord, type PutOptions, putFiles, putStream } from '../transfer/put.ts';
 import { placingOf, STANDARD_STREAM } from '../transfer/put-arguments.ts';
+import { putTargetOf } from '../transfer/put-folder.ts';
 import { type Selection, sourcesOf } from '../transfer/sources.ts';
 import { reportTransfer } from '../transfer/summary.ts';
 
@@ -16,44 +15,46 @@ interface PutFlags extends Selection, Pick<PutOptions, 'plain' | 'dryRun'> {
   to?: string;
 }
 
-async function prepare(folder: Folder, { plain, dryRun }: PutFlags): Promise<void> {
-  const info = await folder.info();
-  // As after `init` without --restore on a second machine. No other machine could read what this one adds.
-  if (!plain && info?.file_count !== 0 && (await folder.isOfAnotherPhrase())) {
-    throw new Failure(
-      `no file in folder "${folder.label}" opens with this recovery phrase; move key.json aside and run \`hcfs-edge init --restore\` with the right one, or use another --folder`,
-      'wrong_folder',
-    );
+/** Node's own stream is empty, without an error, if standard input is a block device or a directory. */
+function standardInput(): AsyncIterable<Uint8Array> {
+  const stats = fstatSync(0);
+  if (stats.isDirectory()) {
+    throw new Failure('standard input is a directory; to upload a directory, name it instead of -', 'usage');
   }
-  if (!info && !dryRun) await registerIfAllowed(folder);
+  return stats.isBlockDevice() ? createReadStream('', { fd: 0 }) : process.stdin;
 }
 
 async function put(paths: string[], flags: PutFlags, command: Command): Promise<void> {
   const placing = placingOf(paths, flags.to);
-  const folder = await folderOf(command);
+  const { folder, guarded, prepare } = await putTargetOf(command, flags);
   const remote = await folder.listTree(placing.paths);
   const placements = await placing.place(remote);
   const local = await sourcesOf(placements, flags);
-  await prepare(folder, flags);
+  await prepare();
   const { dryRun } = flags;
 
   const stream = placements.find(({ kind }) => kind === 'stream');
   if (stream) {
-    const input = stream.local === STANDARD_STREAM ? process.stdin : createReadStream(stream.local);
-    return reportTransfer(command, 'uploaded', {
-      ...(await putStream(folder, input, stream.path, remote, flags)),
-      dryRun,
-    });
+    const input = stream.local === STANDARD_STREAM ? standardInput() : createReadStream(stream.local);
+    const tally = await guarded(putStream(folder, input, stream.path, remote, flags));
+    const warnings = await emptiedFiles(folder, remote, tally.bytes === 0 && !dryRun ? tally.replaced : []);
+    return reportTransfer(command, 'uploaded', { ...tally, warnings, dryRun, folder: folder.label });
   }
   const checkpoints = checkpointsIn(join(configDirectoryOf(command), 'uploads'), folder.hash);
-  const tally = await putFiles(folder, local.files, remote, { ...flags, checkpoints });
+  const tally = await guarded(putFiles(folder, local.files, remote, { ...flags, checkpoints }));
   const directories = directoriesToRecord(folder, local, remote);
   if (!dryRun) await folder.addDirectories(directories);
+  const empty = new Set(
+    local.files.flatMap(({ path, file }) => (file.stat.size === 0 && !dryRun ? path : [])),
+  );
+  const emptied = tally.replaced.filter((path) => empty.has(path));
   reportTransfer(command, 'uploaded', {
     ...local,
     ...tally,
+    warnings: [...local.warnings, ...(await emptiedFiles(folder, remote, emptied))],
     failed: [...local.failed, ...tally.failed],
     dryRun,
+    folder: folder.label,
   });
 }
 

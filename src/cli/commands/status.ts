@@ -16,7 +16,7 @@ import { parseLocalPath } from '../terminal/arguments.ts';
 import { counted, formatBytes, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { pendingIn, syncedAround } from '../transfer/pending.ts';
-import { remarksOn, stepLines } from '../transfer/sync-report.ts';
+import { exceptInUse, remarksOn, stepLines } from '../transfer/sync-report.ts';
 
 type Totals = Pick<FolderInfo, 'file_count' | 'total_bytes'>;
 
@@ -90,7 +90,8 @@ function describePending(pass: Report): string[] {
   const steps = stepLines(pass);
   const failed = pass.failed.map(({ path, reason }) => `cannot sync ${path}: ${reason}`);
   const count = steps.length + failed.length;
-  const summary = count > 0 ? `${counted(count, 'change')} pending.` : 'Nothing is pending.';
+  const summary =
+    count > 0 ? `${counted(count, 'change')} pending.` : `Nothing is pending${exceptInUse(pass)}.`;
   return ['', ...steps, ...failed, ...remarksOn(pass), summary];
 }
 

@@ -30,9 +30,12 @@ function firstLineOf(bytes: Buffer, source: string): GivenPassword {
   return { password, source };
 }
 
+/** It expands "~", because a service's settings pass through no shell. */
+export const passwordFileIn = (variable: Variable): string | undefined =>
+  process.env[`${variable}_FILE`]?.trim().replace(/^~(?=[/\\])/, homedir);
+
 async function fromFile(path: string, source: string): Promise<GivenPassword> {
-  // A service's settings pass through no shell that would expand it.
-  const bytes = await readFile(path.replace(/^~(?=[/\\])/, homedir)).catch((error: unknown) => {
+  const bytes = await readFile(path).catch((error: unknown) => {
     // The path is not quoted: it may be the password, in the wrong variable.
     throw new Failure(`cannot read the file that ${source} names (${codeOf(error)})`, 'missing_setting');
   });
@@ -49,10 +52,10 @@ async function fromCommand(line: string, source: string): Promise<GivenPassword>
 }
 
 export async function passwordIn(variable: Variable): Promise<GivenPassword | undefined> {
-  const [file, command] = [`${variable}_FILE`, `${variable}_COMMAND`];
-  const { [variable]: password, [file]: path, [command]: line } = process.env;
+  const [path, command] = [passwordFileIn(variable), `${variable}_COMMAND`];
+  const { [variable]: password, [command]: line } = process.env;
   if (password) return { password, source: variable };
-  if (path?.trim()) return fromFile(path.trim(), file);
+  if (path) return fromFile(path, `${variable}_FILE`);
   return line?.trim() ? fromCommand(line.trim(), command) : undefined;
 }
 

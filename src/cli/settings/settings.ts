@@ -28,11 +28,20 @@ export function addGlobalFlags(program: Command): void {
 
 export const flagsOf = (command: Command): GlobalFlags => command.optsWithGlobals<GlobalFlags>();
 
-export function configDirectoryOf(command: Command): string {
-  const { HCFS_CONFIG_DIR, XDG_CONFIG_HOME } = process.env;
-  const standard = join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'hcfs-edge');
-  return resolve(flagsOf(command).configDir || HCFS_CONFIG_DIR || standard);
+const BASES = {
+  config: { variable: 'XDG_CONFIG_HOME', inHome: '.config' },
+  data: { variable: 'XDG_DATA_HOME', inHome: '.local/share' },
+};
+
+/** The directory that is used unless another is named, and the one that would be without the XDG variable. */
+export function standardDirectories(kind: keyof typeof BASES): [string, string] {
+  const { variable, inHome } = BASES[kind];
+  const base = join(homedir(), inHome);
+  return [join(process.env[variable] || base, 'hcfs-edge'), join(base, 'hcfs-edge')];
 }
+
+export const configDirectoryOf = (command: Command): string =>
+  resolve(flagsOf(command).configDir || process.env.HCFS_CONFIG_DIR || standardDirectories('config')[0]);
 
 export const keyFileOf = (command: Command): string => join(configDirectoryOf(command), 'key.json');
 

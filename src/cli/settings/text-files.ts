@@ -1,5 +1,6 @@
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { removeFile, renamePath } from '../../disk/busy.ts';
 import { decodeSavedText } from '../../disk/text-encoding.ts';
 import { randomHex } from '../../protocol/bytes.ts';
 import { codeOf, Failure } from '../failure.ts';
@@ -26,7 +27,7 @@ export async function createPrivateFile(path: string, text: string): Promise<voi
   try {
     await writeFile(path, text, { flag: 'wx', mode: 0o600, flush: true });
   } catch (error) {
-    if (codeOf(error) !== 'EEXIST') await rm(path, { force: true });
+    if (codeOf(error) !== 'EEXIST') removeFile(path);
     throw error;
   }
 }
@@ -43,9 +44,9 @@ export async function replacePrivateFile(path: string, text: string): Promise<vo
   const temporary = `${path}.${randomHex(6)}.part`;
   await createPrivateFile(temporary, text);
   try {
-    await rename(temporary, path);
+    renamePath(temporary, path);
     await flushDirectory(dirname(path));
   } finally {
-    await rm(temporary, { force: true });
+    removeFile(temporary);
   }
 }

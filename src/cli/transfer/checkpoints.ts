@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, rmdirSync, rmSync } from 'node:fs';
+import { mkdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { removeFile, retryWhileBusy } from '../../disk/busy.ts';
 import { succeeds } from '../../disk/errors.ts';
 import type { Checkpoints } from '../../disk/upload.ts';
 import { acquireLock, type Lock } from '../../sync/lock.ts';
@@ -31,10 +32,10 @@ export function checkpointsIn(directory: string, folderHash: string): Checkpoint
     drop(path) {
       const lock = locks.get(path);
       if (!lock) return;
-      rmSync(fileOf(path), { force: true });
+      removeFile(fileOf(path));
       lock.release();
       locks.delete(path);
-      succeeds(() => rmdirSync(ticketsOf(path)), 'ENOTEMPTY', 'EEXIST', 'ENOENT');
+      succeeds(() => retryWhileBusy(() => rmdirSync(ticketsOf(path))), 'ENOTEMPTY', 'EEXIST', 'ENOENT');
     },
   };
 }

@@ -1,14 +1,19 @@
-import { mkdirSync, realpathSync, statSync } from 'node:fs';
+import { fstatSync, fsyncSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import { isatty } from 'node:tty';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { inParallel } from '../../client/pool.ts';
-import { isWithin, relativeTo } from '../../client/tree/paths.ts';
+import { byPath, isWithin, joinPaths, relativeTo } from '../../client/tree/paths.ts';
 import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
 import { applyAttributes, CANNOT_HOLD, hasAttributes } from '../../disk/attributes.ts';
+import type { Disk } from '../../disk/disk.ts';
 import { fetchFile } from '../../disk/download.ts';
 import { succeeds } from '../../disk/errors.ts';
+import { LINK_BROKEN } from '../../disk/hard-links.ts';
+import { isInOwnPlace, OWN, ownPlaceAt } from '../../disk/own-places.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { makePrivate, privateDirectoriesOf } from '../../disk/privacy.ts';
+import { assertNotInUse, databaseOf } from '../../disk/sqlite.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
 import type { Writer } from '../../disk/writer.ts';
 import { foldCase } from '../../protocol/text.ts';
@@ -25,6 +30,7 @@ export const namesDirectory = (local: string): boolean =>
 
 /** Makes the directory if need be. A link that the user names is followed. */
 export function writerInto(directory: string, isPrivate = false): Writer {
+  if (isInOwnPlace(directory)) throw new Failure(`cannot write to ${directory}: ${OWN}`);
   // Only the directory itself is private, and not those on the way to it.
   if (isPrivate) mkdirSync(dirname(directory), { recursive: true });
   mkdirSync(directory, { recursive: true, mode: isPrivate ? 0o700 : undefined });
@@ -50,6 +56,7 @@ export async function getFiles(
   const alike = Map.groupBy(files, (file) => foldCase(file.path));
   const hasTwin = (file: RemoteFile): boolean => (alike.get(foldCase(file.path))?.length ?? 0) > 1;
   const twinsOnDisk = new Set<bigint>();
+  const warnings: Problem[] = [];
 
   const transfer: Transfer<RemoteFile> = async (file, lane) => {
     const { attributes, saltedHash: hash } = file;
@@ -66,8 +73,11 @@ export async function getFiles(
     }
     if (existing && !mayReplace)
       throw new Failure('a different file has its name here; give LOCAL, to replace that');
+    // The writer checks this too, but only after the download.
+    if (existing) assertNotInUse(disk, existing.diskPath, existing.stat.size);
     const replaces = existing && { ...existing, hash: '' };
     const { stat } = await fetchFile(lane, file, writer, { path, hash, attributes, replaces });
+    if (existing && existing.stat.links > 1) warnings.push({ path: file.path, message: LINK_BROKEN });
     if (hasTwin(file)) twinsOnDisk.add(stat.inode);
     return existing ? 'replaced' : 'added';
   };
@@ -77,7 +87,24 @@ export async function getFiles(
     goesAlone: hasTwin,
   });
   await inParallel([...writer.touched], 4, disk.flushDirectory);
-  return tally;
+  return { ...tally, warnings };
+}
+
+const JOURNAL =
+  'it is a SQLite journal, which can damage a later state of its database; to get it anyway, name it';
+
+/** Gives a function that says why a path of the tree is left out, if it is. An own place stands for all in it. */
+function skipsIn(tree: RemoteTree, top: string, disk: Disk): (path: string) => Problem | undefined {
+  const sizes = new Map(tree.files.map(({ path, size }) => [path, size]));
+  return (path) => {
+    const inner = relativeTo(top, path);
+    const own = ownPlaceAt(disk, inner);
+    if (own !== undefined) return { path: joinPaths(top, own), message: OWN };
+    // A synced directory that was given another's state would take each file that it lacks for deleted.
+    if (inner.split('/').some(isReserved)) return { path, message: RESERVED };
+    const isJournal = sizes.has(path) && databaseOf(path, (each) => sizes.get(each)) !== undefined;
+    return isJournal ? { path, message: JOURNAL } : undefined;
+  };
 }
 
 /** Brings all of `tree`, which lies beneath `top`, into a directory. */
@@ -87,15 +114,14 @@ export async function getTree(
   top: string,
   { local, mayReplace }: Destination,
 ): Promise<Summary> {
-  // A synced directory that was given another's state would take each file that it lacks for deleted.
-  const isOwn = (path: string): boolean => relativeTo(top, path).split('/').some(isReserved);
-  const paths = [...tree.files.map(({ path }) => path), ...tree.records];
-  const skipped = paths.filter(isOwn).map((path) => ({ path, message: RESERVED }));
-
   const { bySome, byAll } = privateDirectoriesOf(tree.files);
-  const beneathTop = (directories: Set<string>): string[] =>
-    [...directories].filter((path) => path !== top && isWithin(path, top) && !isOwn(path));
   const writer = writerInto(local, bySome.has(top));
+  const skipOf = skipsIn(tree, top, writer.disk);
+  const paths = [...tree.files.map(({ path }) => path), ...tree.records];
+  const skipped = new Map(paths.flatMap((path) => skipOf(path) ?? []).map((skip) => [skip.path, skip]));
+
+  const beneathTop = (directories: Set<string>): string[] =>
+    [...directories].filter((path) => path !== top && isWithin(path, top) && !skipOf(path));
   writer.makesPrivate = new Set(beneathTop(bySome).map((path) => relativeTo(top, path)));
   const placeOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
   const failed: Problem[] = [];
@@ -107,20 +133,33 @@ export async function getTree(
   }
   const tally = await getFiles(
     folder,
-    tree.files.filter(({ path }) => !isOwn(path)),
+    tree.files.filter(({ path }) => !skipOf(path)),
     writer,
     placeOf,
     mayReplace,
   );
-  for (const path of tree.records.filter((each) => each !== top && !isOwn(each))) {
+  for (const path of tree.records.filter((each) => each !== top && !skipOf(each))) {
     await attempt(tally.failed, path, async () => void makeDirectory(writer, placeOf({ path })));
   }
-  return { ...tally, skipped, failed: [...failed, ...tally.failed, ...tree.unreadable.map(problemOf)] };
+  return {
+    ...tally,
+    skipped: [...skipped.values()].sort(byPath),
+    failed: [...failed, ...tally.failed, ...tree.unreadable.map(problemOf)],
+  };
 }
 
 /** What has been written counts only if this ends without an error. A reader that leaves ends it early. */
 export async function writeToOutput(content: AsyncIterable<Uint8Array>): Promise<void> {
+  const stats = fstatSync(1);
+  // Node's own stream discards all that goes to a block device, and the rest of a write that was cut short.
+  const isDirect =
+    stats.isFile() ||
+    stats.isBlockDevice() ||
+    stats.isDirectory() ||
+    (stats.isCharacterDevice() && !isatty(1));
   for await (const piece of content) {
-    if (await new Promise((written) => process.stdout.write(piece, written))) return;
+    if (isDirect) writeFileSync(1, piece);
+    else if (await new Promise((written) => process.stdout.write(piece, written))) return;
   }
+  if (stats.isBlockDevice()) fsyncSync(1);
 }

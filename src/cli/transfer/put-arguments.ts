@@ -22,8 +22,8 @@ function kindOf(local: string): Placement['kind'] {
   const stats = statSync(local);
   if (stats.isFile()) return 'file';
   if (stats.isDirectory()) return 'directory';
-  // A device need never end, while a pipe is what a shell makes of <(command).
-  if (stats.isFIFO() || stats.isSocket()) return 'stream';
+  // A character device need never end. A disk does, and a pipe is what a shell makes of <(command).
+  if (stats.isBlockDevice() || stats.isFIFO() || stats.isSocket()) return 'stream';
   throw new Failure(
     `${local} is neither a file nor a directory; to store what it gives, pipe that to \`put - NAME\``,
   );

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, relative, sep } from 'node:path';
-import { ancestorsOf, joinPaths, leafOf, parentOf } from '../../client/tree/paths.ts';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { ancestorsOf, joinPaths, leafOf, parentOf, relativeTo } from '../../client/tree/paths.ts';
 import type { Problem } from '../../client/tree/tree.ts';
 import type { Disk } from '../../disk/disk.ts';
 import {
@@ -9,10 +9,13 @@ import {
   ignoreFilesAmong,
   ignoreRules,
   patternRules,
+  spellingWarnings,
 } from '../../disk/ignore-rules.ts';
 import { nodeDisk } from '../../disk/node-disk.ts';
+import { isInOwnPlace, OWN } from '../../disk/own-places.ts';
 import { addWithParents, IGNORE_FILE, RESERVED, STATE_DIRECTORY } from '../../disk/paths.ts';
 import { isPrivate } from '../../disk/privacy.ts';
+import { IN_USE, isInUse, STRAY_JOURNAL } from '../../disk/sqlite.ts';
 import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
 import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
 import { Failure } from '../failure.ts';
@@ -32,15 +35,17 @@ export interface Sources {
   files: Source[];
   emptyDirectories: string[];
   ignored: string[];
-  /** Links and special files, which the protocol has no place for, and the state of a synced directory. */
+  /** Links and special files, which the protocol has no place for, and what belongs to this machine alone. */
   skipped: Problem[];
   failed: Problem[];
+  /** About ignore rules, by the local path of their file. */
+  warnings: Problem[];
 }
 
 export interface Selection {
   /** Lines as in an ignore file. No such file takes them back. */
   exclude?: string[];
-  /** False leaves out only what `exclude` names. */
+  /** False takes the files as they are, open databases too. Only `exclude` and this machine's own places hold. */
   ignore?: boolean;
 }
 
@@ -50,14 +55,20 @@ export const noSources = (): Sources => ({
   ignored: [],
   skipped: [],
   failed: [],
+  warnings: [],
 });
 
+const IN_USE_HERE = `${IN_USE}; --no-ignore uploads it and its journal as they are`;
+
 /** A file that is named is taken, whatever ignore files say, and through a link too. */
-function fileSource(named: string, path: string): Sources {
+function fileSource(named: string, path: string, { ignore = true }: Selection): Sources {
   const real = realpathSync.native(named);
   const disk = nodeDisk(dirname(real));
   const file = findFile(disk, basename(real));
   if (!file) throw new Failure(`${named} is no longer a file; run the command again`);
+  if (ignore && isInUse(disk, file.diskPath, file.stat.size)) {
+    return { ...noSources(), failed: [{ path, message: IN_USE_HERE }] };
+  }
   return { ...noSources(), files: [{ path, disk, file }] };
 }
 
@@ -71,8 +82,11 @@ function topOfRules(directory: string): string | undefined {
   return above ?? (existsSync(`${directory}/${IGNORE_FILE}`) ? directory : undefined);
 }
 
+/** `home` is the directory from which the rules name their files, if not the one that is walked. */
+type LocalRules = IgnoreRules & { home?: string };
+
 /** The ignore files above `root` hold too, unless they ignore `root` itself. */
-async function rulesAbove(root: string, foldsCase: boolean): Promise<IgnoreRules> {
+async function rulesAbove(root: string, foldsCase: boolean): Promise<LocalRules> {
   const rules = ignoreRules(foldsCase);
   const top = topOfRules(root);
   if (top === undefined || top === root) return rules;
@@ -81,14 +95,15 @@ async function rulesAbove(root: string, foldsCase: boolean): Promise<IgnoreRules
   for (const directory of ['', ...ancestorsOf(inner)]) {
     for (const name of ignoreFilesAmong(disk.list(directory))) {
       const file = findFile(disk, joinPaths(directory, name));
-      if (file) rules.add(directory.normalize('NFC'), await textOf(disk, file));
+      if (file) rules.add(directory.normalize('NFC'), await textOf(disk, file), name);
     }
   }
   const prefix = inner.normalize('NFC');
   if (rules.ignores(prefix, true)) return ignoreRules(foldsCase);
   return {
     ...rules,
-    add: (directory, text) => rules.add(joinPaths(prefix, directory), text),
+    home: top,
+    add: (directory, text, name) => rules.add(joinPaths(prefix, directory), text, name),
     ignores: (path, isDirectory) => rules.ignores(joinPaths(prefix, path), isDirectory),
   };
 }
@@ -103,20 +118,30 @@ export async function directorySources(
   const root = realpathSync.native(named);
   const disk = nodeDisk(root);
   const excluded = patternRules(disk.foldsCase, exclude);
-  const own = ignore ? await rulesAbove(root, disk.foldsCase) : patternRules(disk.foldsCase, []);
+  const own: LocalRules = ignore ? await rulesAbove(root, disk.foldsCase) : patternRules(disk.foldsCase, []);
+  const ignores: IgnoreRules['ignores'] = (path, isDirectory) =>
+    own.ignores(path, isDirectory) || excluded.ignores(path, isDirectory);
   const walk = await walkDisk(disk, async (file) => (ignore ? textOf(disk, file) : ''), {
-    ...own,
-    ignores: (path, isDirectory) => excluded.ignores(path, isDirectory) || own.ignores(path, isDirectory),
+    rules: { ...own, ignores },
+    mindsDatabases: ignore,
   });
 
   const placed = (path: string): string => joinPaths(top, path);
   const sources = { ...noSources(), ignored: walk.ignored.map(placed) };
   const ours = disk.stat(STATE_DIRECTORY) ? [STATE_DIRECTORY, ...walk.leftovers] : walk.leftovers;
   for (const path of ours) sources.skipped.push({ path: placed(path), message: RESERVED });
-  const harmless = [RESERVED, ...Object.values(NOT_SYNCED)];
+  for (const path of walk.own) sources.skipped.push({ path: placed(path), message: OWN });
+  for (const { path, reason } of spellingWarnings(own)) {
+    sources.warnings.push({ path: join(own.home ?? named, path), message: reason });
+  }
+  const harmless = [RESERVED, STRAY_JOURNAL, ...Object.values(NOT_SYNCED)];
   for (const { path, reason } of walk.skipped) {
     if (harmless.includes(reason)) sources.skipped.push({ path: placed(path), message: reason });
-    else sources.failed.push({ path: placed(path), message: `${reason}; rename it` });
+    else
+      sources.failed.push({
+        path: placed(path),
+        message: reason === IN_USE ? IN_USE_HERE : `${reason}; rename it`,
+      });
   }
   for (const { path, reason } of walk.failed) sources.failed.push({ path: placed(path), message: reason });
 
@@ -141,10 +166,26 @@ export async function sourcesOf(placements: Placement[], selection: Selection): 
   for (const { local, kind, path } of placements) {
     const isExcluded = path !== '' && excluded.ignores(leafOf(path), kind === 'directory');
     if (isExcluded) found.push({ ...noSources(), ignored: [path] });
-    else if (kind === 'file') found.push(fileSource(local, path));
+    else if (kind !== 'stream' && isInOwnPlace(local)) {
+      if (placements.length === 1) throw new Failure(`cannot upload ${local}: ${OWN}`);
+      found.push({ ...noSources(), skipped: [{ path, message: OWN }] });
+    } else if (kind === 'file') found.push(fileSource(local, path, selection));
     else if (kind === 'directory') found.push(await directorySources(local, path, selection));
   }
-  return joinSources(found);
+  return joinSources([...found, { ...noSources(), warnings: excludeWarnings(selection, placements, found) }]);
+}
+
+/** `found` has the sources of each placement, which show whether a pattern has matched. */
+function excludeWarnings({ exclude = [] }: Selection, placements: Placement[], found: Sources[]): Problem[] {
+  const rules = patternRules(false, exclude);
+  for (const [index, { path: top }] of placements.entries()) {
+    for (const path of found[index]?.ignored ?? [])
+      rules.ignores(relativeTo(top, path) || leafOf(path), true);
+  }
+  return rules.misspelled().map(({ text, advice }) => ({
+    path: '--exclude',
+    message: `the pattern (${text}) matches nothing as typed: ${advice}`,
+  }));
 }
 
 const joinSources = (all: Sources[]): Sources => ({
@@ -153,4 +194,8 @@ const joinSources = (all: Sources[]): Sources => ({
   ignored: all.flatMap((each) => each.ignored),
   skipped: all.flatMap((each) => each.skipped),
   failed: all.flatMap((each) => each.failed),
+  // Several arguments can lie under one ignore file.
+  warnings: [
+    ...new Map(all.flatMap((each) => each.warnings).map((each) => [JSON.stringify(each), each])).values(),
+  ],
 });

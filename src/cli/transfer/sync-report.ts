@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Problem } from '../../client/tree/tree.ts';
+import { IN_USE } from '../../disk/sqlite.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { Report } from '../../sync/report.ts';
 import { failOn, listFailures, listProblems } from '../problems.ts';
@@ -31,10 +32,18 @@ export function stepLines(pass: Report): string[] {
 const heading = ({ firstPass, folder }: Report): string[] =>
   firstPass ? [`First pass of this directory with the folder "${folder}".`] : [];
 
-function summary({ dryRun, failed, counts }: Report, steps: number): string {
+/** For a last line that would otherwise say that all is in sync. */
+export function exceptInUse({ skipped }: Report): string {
+  const count = skipped.filter(({ reason }) => reason === IN_USE).length;
+  return count > 0 ? `, except for ${counted(count, 'database')} in use` : '';
+}
+
+function summary(pass: Report, steps: number): string {
+  const { dryRun, failed, counts } = pass;
   if (dryRun) return `Dry run: ${counted(steps, 'change')} to make.`;
   const work = `${counted(steps, 'change')}, ${formatBytes(counts.bytesUp)} up, ${formatBytes(counts.bytesDown)} down`;
-  return failed.length > 0 ? `${counted(failed.length, 'path')} not in sync: ${work}.` : `In sync: ${work}.`;
+  if (failed.length > 0) return `${counted(failed.length, 'path')} not in sync: ${work}.`;
+  return `In sync${exceptInUse(pass)}: ${work}.`;
 }
 
 const problemsOf = (notices: Notice[]): Problem[] =>

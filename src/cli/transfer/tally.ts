@@ -14,6 +14,8 @@ export type Outcome = 'added' | 'replaced' | 'unchanged';
 export interface Tally extends Record<Outcome, string[]> {
   bytes: number;
   failed: Problem[];
+  /** What was done, and may not have been meant. */
+  warnings?: Problem[];
 }
 
 export type Transfer<File> = (file: File, lane: Lane) => Promise<Outcome>;

@@ -1,5 +1,7 @@
 import { type Lane, transferAll } from '../../client/transfer/schedule.ts';
 import { fetchFile } from '../../disk/download.ts';
+import { LINK_BROKEN } from '../../disk/hard-links.ts';
+import { assertNotInUse } from '../../disk/sqlite.ts';
 import { stampOf } from '../../disk/stamps.ts';
 import { uploadFromDisk } from '../../disk/upload.ts';
 import { seenAfter } from '../plan/attributes.ts';
@@ -33,6 +35,7 @@ export const downloadAll = (run: Run, outcomes: WithRemote[]): Promise<void> =>
 async function upload(run: Run, outcome: WithLocal, lane: Lane): Promise<void> {
   const { local, remote, path, hideName } = outcome;
   const { disk } = run.writer;
+  assertNotInUse(disk, local.diskPath, local.stat.size);
   run.onRead(local);
   const version = await uploadFromDisk(lane, disk, local, path, {
     replaces: remote && toVersion(remote),
@@ -59,6 +62,7 @@ async function download(run: Run, outcome: WithRemote, lane: Lane): Promise<void
   const file = await fetchFile(lane, toVersion(remote), run.writer, incoming);
   run.synced.files.set(id, { id, path, hash, identity: file.identity, seen: seenAfter(outcome, file) });
   run.report.downloaded.push(path);
+  if (local && local.stat.links > 1) run.report.warnings.push({ path, reason: LINK_BROKEN });
   run.report.counts.bytesDown += remote.size;
   stepTaken(run, outcome, 'download');
 }

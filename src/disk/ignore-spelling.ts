@@ -1,0 +1,49 @@
+// Lines that people write in an ignore file, and that its syntax reads differently from how they were meant.
+// They keep the meaning that they have in git and in earlier releases, and get a warning.
+
+/** White space, characters that cannot be seen, and the end-of-file mark of DOS. */
+const BLANK = String.raw`[\s\u200b-\u200f\u2060\x1a]`;
+
+/** Applied in this order, to the pattern without its "!". */
+const CORRECTIONS: [mistake: RegExp, replacement: string, cause: string][] = [
+  [new RegExp(`^${BLANK}+`), '', 'blank space at its start counts'],
+  [new RegExp(String.raw`(?<!\\)${BLANK}+(#|// ).*`), '', 'a comment needs a line of its own'],
+  [new RegExp(String.raw`(?<!\\)${BLANK}+$`), '', 'a tab or an invisible character at its end counts'],
+  [/^["'`“”„‘’](.+)["'`“”‘’],?$/, '$1', 'quotes count as part of the name'],
+  [
+    /(?<=[^*\\])\\+(?=[\p{L}\p{N}_.*]|$)|(?<=\*)\\(?=[\p{L}\p{N}_*]|$)|^\\(?=\w.*\\\w)/gu,
+    '/',
+    'a backslash does not separate directories',
+  ],
+  [/^\.\/(?=.)/, '/', 'a path from this directory starts with "/"'],
+  [/\/(\.?\/)+/g, '/', 'a path has no "//" or "/./"'],
+];
+
+const OUTSIDE = /^(\.\.|~|\$HOME|[A-Za-z]:|\/(home|Users)\/[^/]+)\//;
+
+/** The patterns that a list such as `*.a, *.b` or `*.{a,b}` stands for. */
+function patternsIn(list: string): string[] {
+  const [, before, choices, after] = /^(.*?)(?<!\\)\{([^{}]*,[^{}]*)\}(.*)$/.exec(list) ?? [];
+  if (choices === undefined) return list.startsWith('*.') ? list.split(/[,; ]+(?=\*\.)/) : [list];
+  return choices.split(',').map((choice) => `${before}${choice.trim()}${after}`);
+}
+
+/** Why a line probably does not match what it names, and how to write it. Undefined for an ordinary line. */
+export function spellingAdvice(line: string): string | undefined {
+  // Spaces at the end do not count, and a line that is meant to be a comment does no harm.
+  const typed = line.replace(/(?<![\\ ]) +$/, '');
+  if (new RegExp(`^${BLANK}*(#|$)`).test(typed)) return undefined;
+  const [, indent = '', negation = '', rest = ''] = /^(\s*)(!?)(.*)$/s.exec(typed) ?? [];
+  let pattern = indent + rest;
+  const causes: string[] = [];
+  for (const [mistake, replacement, cause] of CORRECTIONS) {
+    const corrected = pattern.replace(mistake, replacement);
+    if (corrected !== pattern) causes.push(cause);
+    pattern = corrected;
+  }
+  if (OUTSIDE.test(pattern)) return 'a path must lead down from the directory that the rule is for';
+  const patterns = patternsIn(pattern);
+  if (patterns.length > 1) causes.push('each pattern needs a line of its own');
+  const lines = patterns.map((each) => negation + each.replace(/^[#!]/, '\\$&'));
+  return causes.length > 0 ? `${causes.join(', and ')}; write: ${lines.join(' and ')}` : undefined;
+}
