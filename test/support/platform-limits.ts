@@ -11,7 +11,7 @@ import type { Interceptor } from './intercept.ts';
  */
 const PLANS = {
   free: { queries: 50, statements: 50, calls: 1000 },
-  freeRetrying: { queries: 50, statements: 64, calls: 1000 },
+  freeRetrying: { queries: 50, statements: 65, calls: 1000 },
   paid: { queries: 1000, statements: 1000, calls: 10_000 },
 };
 const VALUE_BYTES = 2_000_000;

@@ -173,3 +173,14 @@ it('is served by `hcfs-edge web` for the configured server', async () => {
   await expectNames(page, ['a.txt', 'b.txt']);
   expect(sent.filter((request) => request.startsWith(`${server}/assets`))).toEqual([]);
 });
+
+it('checks the phrase against the trash, where that is all that the account has', async () => {
+  const { token, folder } = await newAccount();
+  await folder.register();
+  await folder.remove([await folder.upload('a.txt', Buffer.from('a'))]);
+  const { page } = await visit(server);
+  await unlock(page, token, generateRecoveryPhrase());
+  await expectAlert(page, 'wrong recovery phrase');
+  await unlock(page, token, PHRASE);
+  await link(page, 'Trash').waitFor();
+});

@@ -133,12 +133,3 @@ export async function findFile(context: FolderContext, path: string): Promise<Re
 /** Whether the folder holds files of another recovery phrase, and none that this one opens. */
 export const isOfAnotherPhrase = ({ files, unreadable }: Pick<Listing, 'files' | 'unreadable'>): boolean =>
   files.length === 0 && unreadable.some(({ reason }) => reason === 'wrong_key');
-
-/** The same of a folder. As a rule its first files tell. */
-export async function holdsAnotherPhrase(context: FolderContext): Promise<boolean> {
-  const { files, has_more } = await context.client.getState(context.hash, { limit: 20 });
-  const opened = files.map((entry) => openEntry(context, entry));
-  if (opened.some(isReadable)) return false;
-  if (has_more) return isOfAnotherPhrase(await listFiles(context));
-  return opened.some((file) => !isReadable(file) && file.reason === 'wrong_key');
-}
