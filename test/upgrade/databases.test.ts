@@ -4,11 +4,11 @@ import { type Build, CURRENT, libraryOf } from './support/builds.ts';
 import { interrupted } from './support/interrupted.ts';
 import { initMachine } from './support/machine.ts';
 import type { Site } from './support/site.ts';
-import { expectTree, ORDINARY_TREE } from './support/trees.ts';
+import { expectTree, ORDINARY_TREE, textOf } from './support/trees.ts';
 
 const phrase = libraryOf(CURRENT).generateRecoveryPhrase();
 const open = (build: Build, options) => libraryOf(build).openFolder({ phrase, ...options });
-const read = async (folder, file) => Buffer.concat(await Array.fromAsync(folder.download(file))).toString();
+const read = (folder, file) => textOf(folder.download(file));
 const accountsOfEach = async (site: Site) =>
   (await site.admin().status()).databases.map(({ accounts }) => accounts);
 
@@ -66,6 +66,5 @@ acrossUpgrade(
         for (const { folder, file, text } of stored) expect(await read(folder, file)).toBe(text);
       },
   },
-  '--databases',
-  '3',
+  { flagsAfter: ['--databases', '3'] },
 );

@@ -2,7 +2,7 @@ import { onTestFinished, test } from 'vitest';
 import { CURRENT, RELEASES } from './support/builds.ts';
 import { initMachine } from './support/machine.ts';
 import { expectCleanAudit, openSite } from './support/site.ts';
-import { tourCommandLine, tourLibrary } from './support/tours.ts';
+import { TOURS } from './support/tours.ts';
 import { expectTree, ORDINARY_TREE } from './support/trees.ts';
 import { onNewSchema } from './support/variants.ts';
 
@@ -16,8 +16,7 @@ test.for(RELEASES)(
     await machine.json('put', 'tree');
 
     await site.deploy(onNewSchema(release));
-    await tourCommandLine(site, release);
-    await tourLibrary(site, release);
+    for (const { tour } of TOURS) await tour(site, release, release);
     // No migration will come by again to fill in what these writes leave out.
     const meanwhile = { 'notes.txt': 'edited', 'added/file': 'added' };
     machine.write('tree', meanwhile);

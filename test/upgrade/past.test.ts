@@ -4,10 +4,10 @@ import { acrossUpgrade } from './support/across-upgrade.ts';
 import { CURRENT } from './support/builds.ts';
 import { initMachine, joinMachine } from './support/machine.ts';
 import { expectQuiet, SYNCED, sync } from './support/sync.ts';
-import { expectTree } from './support/trees.ts';
+import { expectTree, textOf } from './support/trees.ts';
 
 acrossUpgrade({
-  async 'a file has its history from before, and a past from the upgrade on'(site, release) {
+  async 'a file has its history from before, and a past from when one was first kept'(site, release) {
     const machine = await initMachine(release, await site.newAccount());
     const old = await machine.folder();
     const first = await old.upload('file', Buffer.from('first'));
@@ -20,10 +20,12 @@ acrossUpgrade({
       const upgraded = new Date();
       await old.upload('file', Buffer.from('third'), { replaces: second });
       const history = await folder.past.history('file');
-      expect(history.map(({ content }) => content)).toEqual(['current', 'kept', 'gone']);
-      await expect(folder.past.at(early)).rejects.toMatchObject({ code: 'not_kept' });
-      const [then] = (await folder.past.at(upgraded)).files;
-      expect(Buffer.concat(await Array.fromAsync(folder.download(then))).toString()).toBe('second');
+      const oldest = release.has('past') ? 'kept' : 'gone';
+      expect(history.map(({ content }) => content)).toEqual(['current', 'kept', oldest]);
+      const textAt = async (when: Date) => textOf(folder.download((await folder.past.at(when)).files[0]));
+      if (release.has('past')) expect(await textAt(early)).toBe('first');
+      else await expect(folder.past.at(early)).rejects.toMatchObject({ code: 'not_kept' });
+      expect(await textAt(upgraded)).toBe('second');
     };
   },
 

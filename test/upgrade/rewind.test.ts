@@ -40,6 +40,7 @@ test('one restore brings 1,000 files back to every machine, released ones too, a
   const second = await joinMachine(CURRENT, infected);
   const released = await Promise.all(RELEASES.map((release) => joinMachine(release, infected)));
   const machines = [infected, second, ...released];
+  const keepingTimes = [infected, second, ...released.filter((_, n) => RELEASES[n].has('attributes'))];
   infected.write(SYNCED, tree);
   for (const [n, path] of Object.keys(tree).entries()) utimesSync(inSynced(infected, path), 1e9, 1.5e9 + n);
   const times = timesOf(infected, tree);
@@ -62,8 +63,7 @@ test('one restore brings 1,000 files back to every machine, released ones too, a
       expect(await sync(machine)).toMatchObject({ conflicts: [], counts: { bytesUp: 0 } });
       expectTree(machine.at(SYNCED), expected);
     }
-    // The first release knows no times.
-    for (const machine of [infected, second]) expect(timesOf(machine, expected)).toEqual(expectedTimes);
+    for (const machine of keepingTimes) expect(timesOf(machine, expected)).toEqual(expectedTimes);
     const writes = site.requests
       .slice(earlier)
       .filter(({ method, path }) => method !== 'GET' && !path.startsWith('/download'));

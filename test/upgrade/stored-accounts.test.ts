@@ -2,6 +2,7 @@ import { expect, vi } from 'vitest';
 import { acrossUpgrade } from './support/across-upgrade.ts';
 import { type Build, CURRENT, libraryOf } from './support/builds.ts';
 import { expectCleanAudit, PATIENTLY } from './support/site.ts';
+import { textOf } from './support/trees.ts';
 
 const phrase = libraryOf(CURRENT).generateRecoveryPhrase();
 const open = (build: Build, options) => libraryOf(build).openFolder({ phrase, ...options });
@@ -79,7 +80,9 @@ acrossUpgrade({
     const file = await kept.upload('kept', Buffer.from('same'));
     // It starts over if the sweep happens to come by.
     await vi.waitFor(async () => {
-      await kept.remove([await kept.upload('deleted', Buffer.from('same'))]);
+      await kept.upload('deleted', Buffer.from('same'));
+      const deleted = [await kept.find('deleted')];
+      await (release.has('past') ? kept.past.removeForGood(deleted) : kept.remove(deleted));
       await gone.register();
       await gone.upload('file', Buffer.from('same'));
       await gone.unregister();
@@ -89,8 +92,7 @@ acrossUpgrade({
 
     return async () => {
       await expectCleanAudit(site);
-      const pieces = await Array.fromAsync((await open(CURRENT, connection)).download(file));
-      expect(Buffer.concat(pieces).toString()).toBe('same');
+      expect(await textOf((await open(CURRENT, connection)).download(file))).toBe('same');
       expect(await gone.info()).toBeUndefined();
     };
   },

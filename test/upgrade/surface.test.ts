@@ -1,95 +1,95 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { type Build, CURRENT, libraryOf, RELEASES } from './support/builds.ts';
-import { run } from './support/processes.ts';
-import { openSite } from './support/site.ts';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { CURRENT, RELEASES } from './support/builds.ts';
+import {
+  breaksOf,
+  commandsOf,
+  exportsOf,
+  linesOfHelp,
+  routesOf,
+  type Surface,
+  surfaceOfRoutes,
+} from './support/surface.ts';
 
-// Each function lists what a build offers, one line for each thing that a program could depend on.
-
-async function exportsOf(build: Build): Promise<string[]> {
-  const read = (path: string) => readFileSync(join(build.directory, path), 'utf8');
-  const { bin, exports } = JSON.parse(read('package.json'));
-  const declared = [...read('dist/client/index.d.ts').matchAll(/export (?:type )?\{([^}]*)\}/g)];
-  const names = declared.flatMap(([, list]) => list.match(/\w+(?=\s*(,|$))/g) ?? []);
-  const library = libraryOf(build);
-  // None of these makes a request.
-  const options = { server: 'http://127.0.0.1', account: '5Account', token: 'token' };
-  const objects = {
-    bin,
-    exports,
-    library,
-    Client: library.createClient(options),
-    AdminClient: library.createAdminClient(options),
-    Folder: await library.openFolder({ ...options, phrase: library.generateRecoveryPhrase() }),
-  };
-  const members = Object.entries(objects).flatMap(([name, object]) =>
-    Object.keys(object).map((key) => `${name}.${key}`),
-  );
-  return [...names.map((name) => `declared ${name}`), ...members];
-}
-
-function fieldsOf(schema, path: string): string[] {
-  const alternatives = [schema.items, schema.anyOf, schema.oneOf, schema.allOf].flat().filter(Boolean);
-  return [
-    path,
-    ...Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => fieldsOf(inner, `${path}.${key}`)),
-    ...alternatives.flatMap((inner) => fieldsOf(inner, path)),
-  ];
-}
-
-function describeRoute(name: string, { parameters, requestBody, responses }): string[] {
-  const bodies = Object.entries({ takes: requestBody, gives: responses[200] }).flatMap(([way, body]) =>
-    Object.entries<{ schema: object }>(body?.content ?? {}).flatMap(([type, { schema }]) =>
-      fieldsOf(schema, `${name} ${way} ${type} `),
-    ),
-  );
-  const named = parameters
-    .filter((each) => each.in !== 'path')
-    .map((each) => `${name} ${each.in} ${each.name}`);
-  return [name, ...named, ...bodies];
-}
-
-async function routesOf(build: Build): Promise<string[]> {
-  const site = await openSite(build);
-  const { paths } = await fetch(`${site.url}/openapi.json`)
-    .then((answer) => answer.json())
-    .finally(site.close);
-  return Object.keys(paths).flatMap((path) =>
-    Object.keys(paths[path]).flatMap((method) =>
-      describeRoute(`${method} ${path.replace(/\{\w+\}/g, '{}')}`, paths[path][method]),
-    ),
-  );
-}
-
-async function flagsOf(build: Build, command: string[] = []): Promise<string[]> {
-  const help = await run(build, [...command, '--help']);
-  const name = ['hcfs-edge', ...command].join(' ');
-  const flags = [...help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm)].flatMap(([, short, long, value]) =>
-    [short, long].filter(Boolean).map((flag) => `${name} ${flag}${value ? ' VALUE' : ''}`),
-  );
-  const lines = [name, ...flags];
-  for (const [, inner] of (help.split('\nCommands:\n')[1] ?? '').matchAll(/^ {2}([\w-]+)/gm)) {
-    if (inner !== 'help') lines.push(...(await flagsOf(build, [...command, inner])));
-  }
-  return lines;
-}
-
-// `known` shows that the listing reaches all the way down.
+// `known` shows that a listing reaches all the way down. `later` does so for releases that have links and a past.
 const SURFACES = [
-  { kind: 'export', list: exportsOf, known: ['declared FileVersion', 'library.HcfsError', 'Folder.move'] },
   {
-    kind: 'route',
-    list: routesOf,
-    known: ['get /admin/audit gives application/json .Success.orphan_blobs.size'],
+    kind: 'export',
+    list: exportsOf,
+    known: ['declared FileVersion', 'library.HcfsError', 'Folder.move'],
+    later: ['Past.planUndo', 'Shares.extend'],
   },
-  { kind: 'flag', list: flagsOf, known: ['hcfs-edge ls -r', 'hcfs-edge admin token create --actor VALUE'] },
+  {
+    kind: 'route and field',
+    list: routesOf,
+    known: [
+      'get /admin/audit gives 200 application/json .Success.orphan_blobs.size',
+      'post /admin/tokens takes application/json .access as "own"',
+    ],
+    later: ['post /v1/shares/init gives 201 application/json .share_token always'],
+  },
+  {
+    kind: 'command, argument and flag',
+    list: commandsOf,
+    known: ['hcfs-edge ls -r', 'hcfs-edge admin token create --actor VALUE', 'hcfs-edge mv with 2 arguments'],
+    later: ['hcfs-edge share create --expires "never"', 'hcfs-edge share create --expires is "24h"'],
+  },
 ];
 
-describe.for(RELEASES)('of $name', (release) => {
-  test.for(SURFACES)('every $kind still exists', async ({ list, known }) => {
-    const [released, current] = [await list(release), new Set(await list(CURRENT))];
-    expect(released).toEqual(expect.arrayContaining(known));
-    expect(released.filter((line) => !current.has(line))).toEqual([]);
+describe.for(SURFACES)('every $kind', ({ list, known, later }) => {
+  let current: Surface;
+  beforeAll(async () => {
+    current = await list(CURRENT);
+  });
+
+  test.for(RELEASES)('of $name still exists, and has only grown compatibly', async (release) => {
+    const released = await list(release);
+    expect(released.offers).toEqual(
+      expect.arrayContaining([...known, ...(release.has('links') ? later : [])]),
+    );
+    expect(breaksOf(released, current)).toEqual([]);
+  });
+});
+
+describe('the comparison itself', () => {
+  const command = (text: string): Surface => ({
+    offers: linesOfHelp('rm', `Usage: rm [options] ${text.replace(' -', '\n  -')}`),
+    closed: new Map(),
+  });
+  test.for([
+    ['<path>', '<paths...>', true],
+    ['<path>', '<path> [more]', true],
+    ['<path>', '[path]', true],
+    ['<old> <new>', '<paths...>', true],
+    ['<path> --at <when>', '<path> --at [when]', true],
+    ['<path>', '<path> <more>', false],
+    ['[path]', '<path>', false],
+    ['<paths...>', '<path> [more]', false],
+    ['<path> --yes', '<path> --yes [what]', false],
+    ['<path> -y, --yes', '<path> --yes', false],
+    ['<path> --by <key> (choices: "a", "b")', '<path> --by <key> (choices: "a")', false],
+  ] as const)('a command that goes from %s to %s is compatible: %s', ([earlier, later, isCompatible]) => {
+    expect(breaksOf(command(earlier), command(later)).length === 0).toBe(isCompatible);
+  });
+
+  const field = (schema: object, required = ['kind']) => ({ properties: { kind: schema }, required });
+  const [one, two] = [{ enum: ['a'] }, { enum: ['a', 'b'] }];
+  test.for([
+    ['gains a value', field(one), field(two), { request: true, answer: false }],
+    ['loses a value', field(two), field(one), { request: false, answer: true }],
+    ['becomes optional', field(one), field(one, []), { request: true, answer: false }],
+    ['is new and optional', {}, field(one, []), { request: true, answer: true }],
+    ['is new and required', {}, field(one), { request: false, answer: true }],
+    ['goes', field(one, []), {}, { request: false, answer: false }],
+  ] as const)('a field that %s', ([, earlier, later, isCompatible]) => {
+    const holds = (operationOf) => {
+      const [before, after] = [earlier, later].map((schema) =>
+        surfaceOfRoutes({ '/route': { post: operationOf({ content: { json: { schema } } }) } }),
+      );
+      return breaksOf(before, after).length === 0;
+    };
+    expect({
+      request: holds((requestBody) => ({ requestBody, responses: {} })),
+      answer: holds((body) => ({ responses: { 200: body } })),
+    }).toEqual(isCompatible);
   });
 });

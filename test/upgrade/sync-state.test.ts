@@ -2,6 +2,7 @@ import { chmodSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
 import { acrossUpgrade } from './support/across-upgrade.ts';
 import { CURRENT } from './support/builds.ts';
+import { killAt } from './support/interrupted.ts';
 import { initMachine, joinMachine } from './support/machine.ts';
 import { expectQuiet, SYNCED, sync } from './support/sync.ts';
 import { expectTree, ORDINARY_TREE } from './support/trees.ts';
@@ -56,6 +57,37 @@ acrossUpgrade({
       }
       const { files } = await (await one.using(CURRENT).folder({ label: 'work' })).list();
       expect(files.map((file) => file.namesHidden)).toEqual(Array(6).fill(true));
+    };
+  },
+
+  // Without the pass's note of its step, the second edit would look like a conflict with the first.
+  async 'a pass that was killed before it heard of its upload is finished, with no conflict'(site, release) {
+    const machine = await initMachine(release, await site.newAccount());
+    machine.write(SYNCED, { file: 'first' });
+    await sync(machine);
+    machine.write(SYNCED, { file: 'the second' });
+    await killAt(site, 'losesAnswer', '/upload', machine, 'sync', SYNCED);
+    machine.write(SYNCED, { file: 'and the third' });
+
+    return async () => {
+      expect(await sync(machine.using(CURRENT))).toMatchObject({ uploaded: ['file'], conflicts: [] });
+      expectTree(machine.at(SYNCED), { file: 'and the third' });
+    };
+  },
+
+  async 'a directory that was moved keeps its state, and its pending delete'(site, release) {
+    const machine = await initMachine(release, await site.newAccount());
+    machine.write('before', { a: 'a', b: 'b', deleted: 'D' });
+    await machine.json('sync', 'before');
+    renameSync(machine.at('before'), machine.at(SYNCED));
+    rmSync(machine.at(`${SYNCED}/deleted`));
+
+    return async () => {
+      expect(await sync(machine.using(CURRENT))).toMatchObject({
+        firstPass: false,
+        uploaded: [],
+        deletedRemotely: ['deleted'],
+      });
     };
   },
 });

@@ -1,5 +1,5 @@
 import { KiB, MiB } from '../../../src/protocol/limits.ts';
-import { releasedCli } from '../../upgrade/support/builds.ts';
+import { RELEASES, releasedCli } from '../../upgrade/support/builds.ts';
 import { endSection } from '../support/cleanup.ts';
 import { memoryRow } from '../support/cli.ts';
 import { ourFirstSync } from '../support/first-sync.ts';
@@ -44,7 +44,7 @@ async function syncBothWays(tree: typeof WIDEST, cli?: string) {
 export async function measure(): Promise<Findings> {
   const current = [];
   for (const tree of TREES) current.push(await syncBothWays(tree));
-  const released = await syncBothWays(WIDEST, releasedCli());
+  const released = await syncBothWays(WIDEST, releasedCli(RELEASES[0]));
   const peaks = current.flatMap(({ clientPeaks }) => clientPeaks);
   return {
     rows: [

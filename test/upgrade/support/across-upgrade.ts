@@ -8,15 +8,27 @@ type Check = () => Promise<void>;
 /** Stores something with a release, in an account of its own, and gives the check to run after the upgrade. */
 export type Case = (site: Site, release: Release) => Promise<Check>;
 
-/** For each release: stores every case in order, deploys this checkout with `flags`, runs each check, and audits. */
-export function acrossUpgrade(cases: Record<string, Case>, ...flags: string[]): void {
-  describe.for(RELEASES)('after an upgrade from $name', (release) => {
+interface Upgrade {
+  /** Default: all of them. */
+  from?: Release[];
+  /** Flags of the release's `serve`. */
+  flagsBefore?: string[];
+  /** Flags of this checkout's `serve`. */
+  flagsAfter?: string[];
+}
+
+/** For each release: stores every case in order, deploys this checkout, runs each check, and audits. */
+export function acrossUpgrade(
+  cases: Record<string, Case>,
+  { from = RELEASES, flagsBefore = [], flagsAfter = [] }: Upgrade = {},
+): void {
+  describe.for(from)('after an upgrade from $name', (release) => {
     let site: Site;
     const checks: Record<string, Check> = {};
     beforeAll(async () => {
-      site = await openSite(withoutConsumer(release));
+      site = await openSite(withoutConsumer(release), ...flagsBefore);
       for (const [name, store] of Object.entries(cases)) checks[name] = await store(site, release);
-      await site.deploy(CURRENT, ...flags);
+      await site.deploy(CURRENT, ...flagsAfter);
     });
     afterAll(() => site?.close());
 

@@ -6,8 +6,26 @@ import type * as Library from '../../../src/client/index.ts';
 
 // Nothing here needs vitest, so that the benchmark can measure a release too.
 
-/** Oldest first. A release adds its commit here. */
-const RELEASED_COMMITS = ['ea0574ca15141b7c937464d44791fedafd70f7ed'];
+/** Oldest first. A release adds its commit here, with what it was the first to have. */
+const HISTORY = [
+  { commit: 'ea0574ca15141b7c937464d44791fedafd70f7ed', brought: [] },
+  {
+    commit: '355e552d2aafa6dda9b0d5794baa4f14c38468c5',
+    brought: [
+      'attributes',
+      'batches',
+      'streams',
+      'past',
+      'links',
+      'keychain',
+      'databases',
+      'drive',
+      'directory records',
+    ],
+  },
+] as const;
+
+export type Feature = (typeof HISTORY)[number]['brought'][number];
 
 const root = resolve(import.meta.dirname, '../../..');
 const cache = join(root, 'node_modules/.cache/hcfs-edge/releases');
@@ -20,15 +38,19 @@ export interface Build {
 
 export interface Release extends Build {
   commit: string;
+  has(feature: Feature): boolean;
 }
 
 export const CURRENT: Build = { name: 'this checkout', directory: root };
 
-export const RELEASES: Release[] = RELEASED_COMMITS.map((commit) => ({
+export const RELEASES: Release[] = HISTORY.map(({ commit }, index) => ({
   name: commit.slice(0, 7),
   commit,
   directory: join(cache, commit),
+  has: (feature) => HISTORY.slice(0, index + 1).some(({ brought }) => brought.some((it) => it === feature)),
 }));
+
+export const releasesWith = (feature: Feature): Release[] => RELEASES.filter((each) => each.has(feature));
 
 /** The command line, to run with Node. */
 export const cliOf = (build: Build): string => join(build.directory, 'dist/cli/main.js');
@@ -90,8 +112,8 @@ export function buildRelease(release: Release): void {
   }
 }
 
-/** The path of a release's command line, built if need be. By default that of the latest. */
-export function releasedCli(release: Release = RELEASES[RELEASES.length - 1]): string {
+/** The path of a release's command line, built if need be. */
+export function releasedCli(release: Release): string {
   buildRelease(release);
   return cliOf(release);
 }

@@ -1,11 +1,31 @@
 import { expect, vi } from 'vitest';
 import type { Case } from './across-upgrade.ts';
 import { CURRENT } from './builds.ts';
-import { initMachine } from './machine.ts';
-import { PATIENTLY, type Seen } from './site.ts';
+import { initMachine, type Machine } from './machine.ts';
+import { PATIENTLY, type Seen, type Site } from './site.ts';
 import { expectTree, largeText } from './trees.ts';
 
 const isChunk = ({ path }: Seen): boolean => path.includes('/chunk/');
+
+/** Kills a command as it waits for the answer to `route`, which the server has carried out or has never seen. */
+export async function killAt(
+  site: Site,
+  fault: 'stalls' | 'losesAnswer',
+  route: string,
+  machine: Machine,
+  ...command: string[]
+): Promise<void> {
+  let isWaiting = false;
+  site[fault] = ({ path }) => {
+    isWaiting ||= path.endsWith(route);
+    return path.endsWith(route);
+  };
+  const { child, ended } = machine.start(...command);
+  await vi.waitUntil(() => isWaiting || child.exitCode !== null, PATIENTLY);
+  child.kill('SIGKILL');
+  site[fault] = undefined;
+  expect(await ended).toMatchObject({ code: null });
+}
 
 /** Kills the released `command` between the two chunks of a file, and runs it again after the upgrade. */
 export const interrupted =

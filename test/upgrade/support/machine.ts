@@ -1,9 +1,10 @@
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import type { ClientOptions, Folder, FolderOptions } from '../../../src/client/index.ts';
 import { temporaryDirectory } from '../../e2e/support/processes.ts';
 import { type Tree, writeTree } from '../../e2e/support/trees.ts';
 import { type Build, libraryOf } from './builds.ts';
-import { type Running, run, start } from './processes.ts';
+import { type Running, type RunOptions, run, start } from './processes.ts';
 import { ADMIN_TOKEN } from './site.ts';
 
 export const PASSWORD = 'correct hörse';
@@ -13,14 +14,16 @@ export interface Machine {
   connection: ClientOptions;
   phrase: string;
   configDirectory: string;
-  /** The same machine with another build installed. */
-  using(build: Build): Machine;
+  /** The same machine with another build installed, and perhaps other variables or standard input. */
+  using(build: Build, more?: Omit<RunOptions, 'cwd'>): Machine;
   /** A path within its working directory. */
   at(path: string): string;
   write(directory: string, tree: Tree): void;
   start(...args: string[]): Running;
   /** Runs a command that must succeed, and gives its result. */
   json<Result = Record<string, unknown>>(...args: string[]): Promise<Result>;
+  /** Runs a command that must fail, and gives the code of its error. */
+  refusal(...args: string[]): Promise<string>;
   /** Through the library of its build. */
   folder(options?: Partial<FolderOptions>): Promise<Folder>;
 }
@@ -38,15 +41,22 @@ export async function initMachine(
   const printed = await run(first, restore ? [...init, '--restore'] : init, { ...options, input: restore });
   const phrase: string = restore ?? JSON.parse(printed).recovery_phrase;
 
-  const using = (build: Build): Machine => ({
+  const using: Machine['using'] = (build, { env, input } = {}) =>
+    machineWith(build, { cwd, env: { ...options.env, ...env }, input });
+  const machineWith = (build: Build, settings: RunOptions): Machine => ({
     connection,
     phrase,
     configDirectory,
     using,
     at: (path) => join(cwd, path),
     write: (directory, tree) => writeTree(join(cwd, directory), tree),
-    start: (...args) => start(build, args, options),
-    json: async (...args) => JSON.parse(await run(build, [...args, '--json'], options)),
+    start: (...args) => start(build, args, settings),
+    json: async (...args) => JSON.parse(await run(build, [...args, '--json'], settings)),
+    async refusal(...args) {
+      const { code, stdout, stderr } = await start(build, [...args, '--json'], settings).ended;
+      expect(code, stdout).toBe(1);
+      return JSON.parse(stderr).error;
+    },
     folder: (more) => libraryOf(build).openFolder({ ...connection, phrase, ...more }),
   });
   return using(first);

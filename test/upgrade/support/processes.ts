@@ -1,8 +1,9 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { afterAll } from 'vitest';
-import { removeTemporaryDirectories, temporaryDirectory } from '../../e2e/support/processes.ts';
+import { preloading, removeTemporaryDirectories, temporaryDirectory } from '../../e2e/support/processes.ts';
 import { type Build, cliOf } from './builds.ts';
 
 export interface Running {
@@ -12,7 +13,7 @@ export interface Running {
 
 export interface RunOptions {
   cwd?: string;
-  env?: Record<string, string>;
+  env?: Record<string, string | undefined>;
   input?: string;
 }
 
@@ -30,7 +31,7 @@ afterAll(async () => {
   removeTemporaryDirectories();
 });
 
-/** Starts a build's command line, which sees none of the settings of whoever runs the tests. */
+/** Starts a build's command line, which sees neither the settings nor the keychain of whoever runs the tests. */
 export function start(build: Build, args: string[], { cwd, env, input }: RunOptions = {}): Running {
   const child = spawn(process.execPath, [cliOf(build), ...args], {
     cwd,
@@ -39,6 +40,7 @@ export function start(build: Build, args: string[], { cwd, env, input }: RunOpti
       HOME: home,
       TMPDIR: home,
       NODE_COMPILE_CACHE: join(home, 'compiled'),
+      NODE_OPTIONS: preloading('fake-keychain.cjs'),
       ...env,
     },
   });
@@ -57,6 +59,14 @@ export function start(build: Build, args: string[], { cwd, env, input }: RunOpti
   const running: Running = { child, ended };
   alive.add(running);
   return running;
+}
+
+/** The line of --json that a server prints once it listens. */
+export async function firstResultOf({ child, ended }: Running): Promise<{ url: string }> {
+  const started = await Promise.race([once(createInterface(child.stdout), 'line'), ended]);
+  if (!Array.isArray(started))
+    throw new Error(`${child.spawnargs.join(' ')} did not start: ${started.stderr}`);
+  return JSON.parse(started[0]);
 }
 
 /** Runs a command that must succeed, and gives its output. */

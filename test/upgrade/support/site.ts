@@ -1,12 +1,11 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { createInterface } from 'node:readline';
 import { expect, vi } from 'vitest';
 import type { AdminClient, ClientOptions } from '../../../src/client/index.ts';
 import { temporaryDirectory } from '../../e2e/support/processes.ts';
 import { type Build, libraryOf } from './builds.ts';
-import { type Running, start, stop } from './processes.ts';
+import { firstResultOf, type Running, start, stop } from './processes.ts';
 
 export const ADMIN_TOKEN = 'an-admin-token-for-tests';
 export const PATIENTLY = { timeout: 200_000, interval: 50 };
@@ -25,6 +24,8 @@ export interface Site {
   requests: Seen[];
   /** Requests for which this is true get no answer, and never reach the server. */
   stalls?: (request: Seen) => boolean;
+  /** Requests for which this is true reach the server, and its answer is held back. */
+  losesAnswer?: (request: Seen) => boolean;
   /** Stops the running server, if any, and serves the same data with `build` and these flags. */
   deploy(build: Build, ...flags: string[]): Promise<void>;
   /** Of the build that is deployed. */
@@ -42,16 +43,13 @@ async function serve(
   const running = start(build, ['serve', '--json', '--port', '0', '--data', data, ...flags], {
     env: { ADMIN_TOKEN },
   });
-  const started = await Promise.race([once(createInterface(running.child.stdout), 'line'), running.ended]);
-  if (!Array.isArray(started))
-    throw new Error(`the server of ${build.name} did not start: ${started.stderr}`);
-  return { ...running, build, url: JSON.parse(started[0]).url };
+  return { ...running, build, url: (await firstResultOf(running)).url };
 }
 
 /** A relay keeps the address, since a port that a server gives up may be taken before the next has it. */
-export async function openSite(first: Build): Promise<Site> {
+export async function openSite(first: Build, ...firstFlags: string[]): Promise<Site> {
   const data = temporaryDirectory();
-  let server = await serve(first, data);
+  let server = await serve(first, data, firstFlags);
   let accounts = 0;
   const relay = createServer((incoming, outgoing) => {
     const { method = '', url: path = '', headers } = incoming;
@@ -61,6 +59,7 @@ export async function openSite(first: Build): Promise<Site> {
     // No connection is kept on either side, so that none is closed just as it is used again.
     const onward = request(`${server.url}${path}`, { method, headers, agent: false }, (answer) => {
       seen.status = answer.statusCode;
+      if (site.losesAnswer?.(seen)) return void answer.resume();
       answer.pipe(outgoing.writeHead(answer.statusCode ?? 502, { ...answer.headers, connection: 'close' }));
     });
     incoming.pipe(onward).on('error', () => outgoing.destroy());
@@ -93,7 +92,7 @@ export async function openSite(first: Build): Promise<Site> {
 }
 
 /** All clean-up gets done, and then the bucket, the rows and the counters agree. */
-export async function expectCleanAudit(site: Site): Promise<void> {
+export async function expectCleanAudit(site: Pick<Site, 'admin'>): Promise<void> {
   const admin = site.admin();
   const nothingOwed = { pending_blob_deletions: 0, pending_folder_purges: 0 };
   await vi.waitFor(async () => expect(await admin.status()).toMatchObject(nothingOwed), PATIENTLY);

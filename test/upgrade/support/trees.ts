@@ -4,8 +4,11 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { readTree, type Tree } from '../../e2e/support/trees.ts';
 
-/** 9 MiB, which a release sends as a session of two chunks. */
+/** 9 MiB, which a release sends in two chunks. */
 export const largeText = (): string => randomBytes(4.5 * 2 ** 20).toString('hex');
+
+export const textOf = async (pieces: AsyncIterable<Uint8Array>): Promise<string> =>
+  Buffer.concat(await Array.fromAsync(pieces)).toString();
 
 export const ORDINARY_TREE: Tree = {
   'notes.txt': 'notes',
@@ -18,10 +21,11 @@ export const ORDINARY_TREE: Tree = {
 
 const isState = (path: string): boolean => path.split('/')[0] === '.hcfs';
 
-/** Long contents become digests, so that a failure can be read. */
+/** A long text becomes its digest, so that a failure can be read. */
+export const short = (text: string): string =>
+  text.length > 200 ? createHash('sha256').update(text).digest('hex') : text;
+
 function abridged(tree: Tree): Tree {
-  const short = (text: string) =>
-    text.length > 200 ? createHash('sha256').update(text).digest('hex') : text;
   const entries = Object.entries(tree).filter(([path]) => !isState(path));
   return Object.fromEntries(entries.map(([path, text]) => [path, short(text)]));
 }

@@ -7,7 +7,7 @@ import { type Build, CURRENT } from './builds.ts';
 // A build's own Worker script, in surroundings that `serve` alone would not give it.
 
 const WORKER = 'dist/cli/worker.json';
-const workerOf = (build: Build): WorkerBuild =>
+export const workerOf = (build: Build): WorkerBuild =>
   JSON.parse(readFileSync(join(build.directory, WORKER), 'utf8'));
 
 function variantOf(build: Build, name: string, changes: Partial<WorkerBuild>): Build {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import { type Browser, type BrowserContext, chromium } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 
@@ -13,5 +13,10 @@ function executable(): string {
   return found;
 }
 
-export const launchChromium = (): Promise<Browser> =>
-  chromium.launch({ executablePath: executable(), args: ['--disable-gpu', '--disable-quic'] });
+const launchOptions = () => ({ executablePath: executable(), args: ['--disable-gpu', '--disable-quic'] });
+
+export const launchChromium = (): Promise<Browser> => chromium.launch(launchOptions());
+
+/** A browser whose storage stays in `directory` after it is closed. */
+export const openProfile = (directory: string): Promise<BrowserContext> =>
+  chromium.launchPersistentContext(directory, launchOptions());
