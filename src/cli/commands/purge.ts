@@ -4,6 +4,7 @@ import { failOn } from '../problems.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { nothingAt } from '../remote/tree.ts';
+import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -24,13 +25,16 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
     ];
     await requireConsent(`forget ${losses.join(' and ')} at ${top || '/'} for good`, 'nothing was purged');
   }
-  const { contents, bytes, problems } = await folder.past.purge(files);
+  const forgetting = { label: folder.label, paths: [top], files, keepsCurrent: true };
+  const [{ contents, bytes, problems }, links] = await mindingLinks(command, forgetting, () =>
+    folder.past.purge(files),
+  );
   // An answer to a repeated request counts nothing, so the line says what is so now.
   const outcome =
     contents === 0 && problems.length === 0
       ? `No earlier version or deleted file is kept at ${top || '/'}`
       : `${counted(contents, 'kept version')} purged (${formatBytes(bytes)})`;
-  report(command, { folder: folder.label, purged: contents, bytes, failed: problems }, [
+  report(command, { folder: folder.label, purged: contents, bytes, failed: problems, ...links }, [
     `${outcome} in folder "${folder.label}"`,
   ]);
   failOn(problems, 'it stopped, and spared the rest, because of');
@@ -42,5 +46,6 @@ export function addPurgeCommand(program: Command): void {
     .description('forget deleted files and earlier versions for good; what exists stays')
     .argument('<path>', 'a file or directory in the folder or its trash, or / for all of it')
     .option('-y, --yes', 'do not ask first')
+    .addOption(revokeLinksOption())
     .action(purge);
 }

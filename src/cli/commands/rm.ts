@@ -1,14 +1,16 @@
 import type { Command } from 'commander';
 import { type Folder, type RemoteFile, type RemoveResult, recordRemoval } from '../../client/index.ts';
+import type { IntendedStep } from '../../client/past/intent.ts';
 import { toPlace } from '../../client/past/steps.ts';
 import { whoami } from '../../client/whoami.ts';
 import { connectionOf, folderOf } from '../connect.ts';
-import { beginRecording, type Note } from '../past/recording.ts';
+import { beginRecording } from '../past/recording.ts';
 import { failOn, listFailures } from '../problems.ts';
 import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { isTrashed, planRemoval } from '../remote/removal.ts';
 import { problemOf } from '../remote/tree.ts';
+import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -18,6 +20,7 @@ interface RmFlags {
   recursive?: boolean;
   permanent?: boolean;
   yes?: boolean;
+  revokeLinks?: boolean;
 }
 
 const keptDaysOf = async (command: Command, folder: Folder): Promise<number> =>
@@ -28,69 +31,69 @@ const wayBack = (keptDays: number): string =>
     ? 'This server keeps no trash, so they are gone for good.'
     : `Deleted files stay in the trash for up to ${counted(keptDays, 'day')}. \`hcfs-edge undo\` or \`hcfs-edge restore PATH\` brings them back.`;
 
-async function rm(typed: string[], { recursive, permanent, yes }: RmFlags, command: Command): Promise<void> {
+function describeLoss(folder: Folder, tops: string[], files: RemoteFile[]): string {
+  const trashed = files.filter(isTrashed).length;
+  const place = `${tops.includes('') ? 'everything' : tops.join(', ')} in folder "${folder.label}" on the server`;
+  return `${place}, ${counted(files.length - trashed, 'file')}${trashed > 0 ? ` and ${trashed} in the trash` : ''}`;
+}
+
+const stepOfRemoval = (file: RemoteFile): IntendedStep => ({
+  id: file.id,
+  from: toPlace(file),
+  to: null,
+  baseRevisionId: file.revisionId,
+});
+
+async function rm(typed: string[], flags: RmFlags, command: Command): Promise<void> {
+  const { recursive, permanent, yes, revokeLinks } = flags;
   const tops = [...new Set(typed.map(remotePath))];
   const folder = await folderOf(command);
-  const flags = [...(recursive ? ['-r'] : []), ...(permanent ? ['--permanent'] : [])];
-  const recording = await beginRecording(command, folder, ['rm', ...flags, ...tops.map((top) => top || '/')]);
-  const [removal, keptDays] = await Promise.all([
+  const words = ['rm', ...(recursive ? ['-r'] : []), ...(permanent ? ['--permanent'] : [])];
+  const recording = await beginRecording(command, folder, [...words, ...tops.map((top) => top || '/')]);
+  const [{ files, unreadable, records, hasDirectory, leftInTrash }, keptDays] = await Promise.all([
     planRemoval(command, folder, tops, { recursive, permanent, isResumed: recording.isResumed }),
-    keptDaysOf(command, folder),
+    permanent ? 0 : keptDaysOf(command, folder),
   ]);
-  const { files, unreadable, records, hasDirectory, leftInTrash } = removal;
   // To a shell's user, "." is the directory at hand. Here it is everything.
   if (hasDirectory && (permanent || tops.includes('')) && !yes && canAsk()) {
-    const trashed = files.filter(isTrashed).length;
-    const place = `${tops.includes('') ? 'everything' : tops.join(', ')} in folder "${folder.label}" on the server`;
-    const count = `${counted(files.length - trashed, 'file')}${trashed > 0 ? ` and ${trashed} in the trash` : ''}`;
-    const finality = permanent || keptDays === 0 ? ', for good' : '';
-    await requireConsent(`delete ${place}, ${count}${finality}`, 'nothing was deleted');
+    const deed = `delete ${describeLoss(folder, tops, files)}${keptDays === 0 ? ', for good' : ''}`;
+    await requireConsent(deed, 'nothing was deleted');
   }
 
-  async function remove(note: Note): Promise<RemoveResult<RemoteFile>> {
-    const result = await (permanent ? folder.past.removeForGood(files) : folder.remove(files));
-    await note(recordRemoval(result.removed));
-    await folder.removeDirectories(records);
-    await note(recordRemoval([], records));
-    return result;
-  }
-  const steps = files.map((file) => ({
-    id: file.id,
-    from: toPlace(file),
-    to: null,
-    baseRevisionId: file.revisionId,
-  }));
-  const { removed, failures } = await recording.run(
-    permanent ? 'permanent' : { steps, directories: { added: [], removed: records } },
-    remove,
-  );
+  const directories = { added: [], removed: records };
+  const remove = (): Promise<RemoveResult<RemoteFile>> =>
+    recording.run(
+      permanent ? 'permanent' : { steps: files.map(stepOfRemoval), directories },
+      async (note) => {
+        const result = await (permanent ? folder.past.removeForGood(files) : folder.remove(files));
+        await note(recordRemoval(result.removed));
+        await folder.removeDirectories(records);
+        await note(recordRemoval([], records));
+        return result;
+      },
+    );
+  const [{ removed, failures }, links] =
+    keptDays === 0 || revokeLinks
+      ? await mindingLinks(command, { label: folder.label, paths: tops, files }, remove)
+      : [await remove(), {}];
 
   const failed = [...failures.map(refusalOf), ...unreadable.map(problemOf)];
   const purged = removed.filter(isTrashed).length;
   const deleted = removed.length - purged;
   const extent = countedFiles(deleted, failed.length > 0 ? 0 : records.length);
-  const forGood = `${purged > 0 ? `, and ${purged} from the trash,` : ''} for good`;
-  report(
-    command,
-    {
-      folder: folder.label,
-      deleted,
-      purged,
-      left_in_trash: leftInTrash,
-      kept_days: permanent ? 0 : keptDays,
-      failed,
-    },
-    [
-      ...listFailures(failed),
-      `${extent} deleted${permanent ? forGood : ''} in folder "${folder.label}"`,
-      ...(deleted > 0 && !permanent ? [wayBack(keptDays)] : []),
-      ...(leftInTrash > 0
-        ? [
-            `The trash still has ${counted(leftInTrash, 'file')} below it; pass --recursive to delete those too.`,
-          ]
-        : []),
-    ],
-  );
+  const lines = [
+    ...listFailures(failed),
+    `${extent} deleted${permanent ? ' for good' : ''} in folder "${folder.label}"`,
+  ];
+  if (deleted > 0 && !permanent) lines.push(wayBack(keptDays));
+  if (purged > 0) lines.push(`${counted(purged, 'file')} in the trash deleted for good`);
+  if (leftInTrash > 0) {
+    lines.push(
+      `The trash still has ${counted(leftInTrash, 'file')} below it; pass --recursive to delete those too.`,
+    );
+  }
+  const counts = { deleted, purged, left_in_trash: leftInTrash, kept_days: keptDays };
+  report(command, { folder: folder.label, ...counts, failed, ...links }, lines);
   failOn(failed);
 }
 
@@ -103,5 +106,6 @@ export function addRmCommand(program: Command): void {
     .option('--permanent', 'delete for good, with every earlier version and all that the trash has there')
     .option('-y, --yes', 'do not ask before deleting the whole folder, or a directory for good')
     .option('--plain', 'also delete files that are not encrypted')
+    .addOption(revokeLinksOption())
     .action(rm);
 }

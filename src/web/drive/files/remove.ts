@@ -1,13 +1,14 @@
 import { recordRemoval } from '../../../client/past/undo.ts';
 import { counted } from '../../words.ts';
 import { contentsOf } from '../catalog/contents.ts';
+import { offerToRevoke } from '../links/offer.tsx';
 import { describe, type Entry } from '../list/entries.ts';
 import { offerUndo } from '../past/restore.ts';
 import { confirmLoss } from '../questions.tsx';
 import { tell } from '../toasts.tsx';
 import type { Workspace } from '../workspace.ts';
 
-export async function remove({ folder, keptDays }: Workspace, entries: Entry[]): Promise<void> {
+export async function remove({ session, folder, keptDays }: Workspace, entries: Entry[]): Promise<void> {
   const { files, records } = await contentsOf(folder, entries);
   const leaving = `${counted(files.length, 'file')} will leave every device`;
   const [fate, verb] =
@@ -24,6 +25,9 @@ export async function remove({ folder, keptDays }: Workspace, entries: Entry[]):
     ? `Deleted ${counted(removed.length, 'file')}, and kept ${failures.length}: ${failure.file.path} ${cause}.`
     : `Deleted ${describe(entries)}.`;
   if (failure && removed.length === 0) throw new Error(outcome);
-  if (keptDays === 0) return tell(outcome);
+  if (keptDays === 0) {
+    tell(outcome);
+    return offerToRevoke({ session, folder }, removed);
+  }
   offerUndo(folder, outcome, recordRemoval(removed, failure ? [] : records));
 }
