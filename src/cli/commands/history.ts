@@ -3,13 +3,14 @@ import type { Folder, HistoryEntry } from '../../client/index.ts';
 import { folderOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { formatWhen } from '../past/when.ts';
-import { blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 
 /** A server without a past still lists the changes of a file that exists. */
 async function bareHistory(folder: Folder, path: string): Promise<HistoryEntry[]> {
+  if (path === '') throw new Failure('this server has a history only for files; name one', 'not_found');
   const file = await folder.find(path);
   if (!file)
     throw new Failure(`folder "${folder.label}" has no file ${path}; see \`hcfs-edge ls\``, 'not_found');
@@ -17,6 +18,9 @@ async function bareHistory(folder: Folder, path: string): Promise<HistoryEntry[]
     const isCurrent = revisionId === file.revisionId;
     return {
       kind,
+      id: file.id,
+      former: false,
+      renamedFrom: null,
       change: null,
       atMs: at * 1000,
       actor,
@@ -29,17 +33,20 @@ async function bareHistory(folder: Folder, path: string): Promise<HistoryEntry[]
   });
 }
 
-const fieldsOf = ({ kind, change, atMs, actor, revisionSeq, path, content, file }: HistoryEntry): object => ({
-  kind,
-  at: Math.floor(atMs / 1000),
-  at_ms: atMs,
-  actor,
-  revision_seq: revisionSeq,
-  change,
-  path,
-  size_bytes: file?.size ?? null,
-  content,
-  kept_until: file?.keptUntil ?? null,
+const fieldsOf = (entry: HistoryEntry): object => ({
+  kind: entry.kind,
+  at: Math.floor(entry.atMs / 1000),
+  at_ms: entry.atMs,
+  actor: entry.actor,
+  revision_seq: entry.revisionSeq,
+  change: entry.change,
+  path: entry.path,
+  size_bytes: entry.file?.size ?? null,
+  content: entry.content,
+  kept_until: entry.file?.keptUntil ?? null,
+  file_id: entry.id,
+  former: entry.former,
+  renamed_from: entry.renamedFrom,
 });
 
 function contentOf({ content, file }: HistoryEntry): string {
@@ -48,34 +55,41 @@ function contentOf({ content, file }: HistoryEntry): string {
 }
 
 // The time has its milliseconds, so that --at takes it for the moment after this change and not before it.
-const rowOf = (entry: HistoryEntry): string[] => [
-  formatWhen(new Date(entry.atMs)),
-  `revision ${entry.revisionSeq}`,
+// That of an `earlier` state is known only to the second.
+const rowOf = (entry: HistoryEntry, isDirectory: boolean): string[] => [
+  formatWhen(entry.kind === 'earlier' ? { second: entry.atMs / 1000 } : new Date(entry.atMs)),
+  entry.former ? 'former file' : `revision ${entry.revisionSeq}`,
   entry.kind,
   entry.actor ?? '-',
   entry.change === null ? '-' : `change ${entry.change}`,
   entry.file ? formatBytes(entry.file.size) : '-',
   contentOf(entry),
-  entry.path ?? '-',
+  `${entry.renamedFrom && (isDirectory || entry.former) ? `${entry.renamedFrom} -> ` : ''}${entry.path ?? '-'}`,
 ];
 
 async function history(typed: string, _flags: unknown, command: Command): Promise<void> {
   const path = remotePath(typed);
-  if (path === '') throw new Failure('a history is of one file; name it', 'not_found');
   const folder = await folderOf(command);
   const reading = (await folder.supports('past')) ? folder.past.history(path) : bareHistory(folder, path);
   const entries = await reading.catch(blamingFolder(command));
+  if (entries.length === 0) await assertFolderExists(command);
   // Scripts know only the kinds of changes, so the state from before the oldest has a field of its own.
   const changes = entries.filter(({ kind }) => kind !== 'earlier').map(fieldsOf);
-  const [earlier = null] = entries.filter(({ kind }) => kind === 'earlier').map(fieldsOf);
-  report(command, { path, changes, earlier }, table(entries.map(rowOf)));
+  const earlier = (isFormer: boolean): object[] =>
+    entries.filter(({ kind, former }) => kind === 'earlier' && former === isFormer).map(fieldsOf);
+  const isDirectory = entries.every((entry) => entry.path !== path);
+  report(
+    command,
+    { path, changes, earlier: earlier(false)[0] ?? null, earlier_former: earlier(true) },
+    table(entries.map((entry) => rowOf(entry, isDirectory))),
+  );
 }
 
 export function addHistoryCommand(program: Command): void {
   program
     .command('history')
-    .description("show a file's changes, newest first, with its earlier names and sizes and what is kept")
-    .argument('<path>', 'a file in the folder or its trash')
+    .description('show the changes at a path or within a directory, newest first, and what is kept')
+    .argument('<path>', 'a file or directory, also a deleted one, or / for all of the folder')
     .option('--plain', 'accept a file that is not encrypted')
     .action(history);
 }

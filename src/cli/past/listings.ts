@@ -8,6 +8,7 @@ import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 import { purgedRemark } from './plans.ts';
 import { readSnapshot } from './snapshot.ts';
+import { formatWhen } from './when.ts';
 
 export async function listAt(
   command: Command,
@@ -34,11 +35,13 @@ export async function listDeleted(command: Command, folder: Folder, top: string)
     ...fileRow(file),
     deleted_at: file.deletedAt,
     deleted_by: file.deletedBy,
+    last_seen_ms: file.lastSeenMs,
     kept_until: file.keptUntil,
   }));
-  const rows = files.map(({ size, deletedAt, keptUntil, path }) => [
+  const rows = files.map(({ size, lastSeenMs, keptUntil, path }) => [
     formatBytes(size),
-    `deleted ${formatTime(deletedAt)}`,
+    // --at must find the file at this time, so it is the millisecond before the deletion.
+    `deleted ${formatWhen(new Date(lastSeenMs))}`,
     keptUntil === null ? 'kept' : `kept until ${formatTime(keptUntil)}`,
     path,
   ]);

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { When } from '../../client/index.ts';
+import { formatTime } from '../terminal/format.ts';
 import { parseDuration, tidy } from '../terminal/quantities.ts';
 
 const FORMS =
@@ -102,6 +103,7 @@ export function parseWhen(input: string, now = new Date()): When {
 /** A text that `parseWhen` reads as this very moment, at any time and in any place. */
 export function formatWhen(when: When): string {
   if (when instanceof Date) return when.toISOString();
+  if ('second' in when) return formatTime(when.second);
   return 'revision' in when ? `r${when.revision}` : `c${when.change}`;
 }
 

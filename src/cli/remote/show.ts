@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { RemoteFile, UnreadableFile } from '../../client/index.ts';
 import type { Subdirectory } from '../../client/tree/children.ts';
-import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
+import { counted, formatBytes, formatLocalTime, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 import { problemOf } from './tree.ts';
 
@@ -15,9 +15,14 @@ export const fileRow = (file: RemoteFile): object => ({
   path: file.path,
   size_bytes: file.size,
   updated_at: file.updatedAt,
+  modified_ms: file.attributes?.modifiedMs ?? null,
   revision_seq: file.revisionSeq,
   encrypted: file.encrypted,
 });
+
+/** People look for a file's own time. Scripts get the time of its last change on the server, which --at takes. */
+const timeOf = ({ attributes, updatedAt }: RemoteFile): string =>
+  process.stdout.isTTY ? formatLocalTime(attributes?.modifiedMs ?? updatedAt * 1000) : formatTime(updatedAt);
 
 export function warnOfUnreadable(files: readonly UnreadableFile[]): void {
   const [first] = files.map(problemOf);
@@ -38,7 +43,7 @@ export function reportListing(
       counted(row.fileCount, 'file'),
       `${row.path}/`,
     ]),
-    ...files.map((file) => [formatBytes(file.size), formatTime(file.updatedAt), file.path]),
+    ...files.map((file) => [formatBytes(file.size), timeOf(file), file.path]),
   ];
   report(
     command,

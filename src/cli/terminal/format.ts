@@ -10,6 +10,12 @@ export function formatTime(unixSeconds: number): string {
   return new Date(unixSeconds * 1000).toJSON()?.replace('.000', '') ?? String(unixSeconds);
 }
 
+/** By this machine's clock, to the second. */
+export function formatLocalTime(ms: number): string {
+  const wall = new Date(ms - new Date(ms).getTimezoneOffset() * 60_000);
+  return wall.toJSON()?.slice(0, -5).replace('T', ' ') ?? '-';
+}
+
 /** No finer than an estimate deserves. */
 export function formatDuration(seconds: number): string {
   const whole = Math.ceil(seconds);

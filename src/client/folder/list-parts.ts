@@ -24,7 +24,7 @@ type Page = Awaited<ReturnType<Client['listDirectory']>>;
 type DatedTree = RemoteTree & { cursor: string };
 
 /** Asks without naming a path, since any path may be one that is hidden from the server. */
-async function mayNamePaths(context: FolderContext): Promise<boolean> {
+export async function mayNamePaths(context: FolderContext): Promise<boolean> {
   if (context.hideNames || !(await supports(context, 'partial_listings'))) return false;
   return (await firstPage(context, '', true, 1)) !== undefined;
 }

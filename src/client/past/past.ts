@@ -1,20 +1,21 @@
 import type { FolderContext } from '../folder/context.ts';
 import type { RemoteFile } from '../folder/files.ts';
 import type { RemoveResult } from '../folder/remove.ts';
+import { type HistoryEntry, historyOf } from './history.ts';
 import { planRewind, planUndelete } from './plan.ts';
 import { type Purgeable, type PurgeResult, planPurge, purge, removeForGood } from './purge.ts';
 import type { When } from './read.ts';
 import { carryOut, type RestoreOptions, type RestoreResult } from './restore.ts';
 import type { RestorePlan } from './steps.ts';
 import { planUndo, type UndoRecord } from './undo.ts';
-import { type HistoryEntry, historyOf, listTrash, type Snapshot, snapshotAt, type Trash } from './views.ts';
+import { listTrash, type Snapshot, snapshotAt, type Trash } from './views.ts';
 
 /** What a folder was, and the way back. A path names a file or a directory, and the root is "". */
 export interface Past {
   /** What was at or below `path`. A revision gives that one file, under the name that it had. */
   at(when: When, path?: string): Promise<Snapshot>;
   trash(path?: string): Promise<Trash>;
-  /** Newest first. A path names the file that is there, or else the last one deleted there. */
+  /** Newest first. A path names every file that has stood there, or all that happened within a directory. */
   history(file: string | { id: string }): Promise<HistoryEntry[]>;
 
   /** To bring back the deleted files at or below a path, or these ones, overwriting nothing. */

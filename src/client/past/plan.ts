@@ -1,15 +1,18 @@
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../errors.ts';
-import type { FolderContext } from '../folder/context.ts';
+import { type FolderContext, supports } from '../folder/context.ts';
 import { listDirectories } from '../folder/directories.ts';
 import { readChanges } from '../folder/listing.ts';
 import { ancestorsOf, isWithin } from '../tree/paths.ts';
+import { fileAt } from './one-file.ts';
 import {
   checkedTop,
   findRevision,
   isForgotten,
   isInFolder,
+  lastDeletedAt,
+  type Moment,
   NOT_IN_THE_TRASH,
   openBefore,
   openNow,
@@ -30,6 +33,7 @@ import {
   stepOf,
   toPlace,
 } from './steps.ts';
+import { lookAround } from './surroundings.ts';
 import { countPurged } from './views.ts';
 
 // No plan here lists the folder. A file that has not changed since a state ended stood beside that state,
@@ -86,6 +90,13 @@ async function withRecordsInTheWay(
   return { ...sorted, purged, directories: { add: [], remove } };
 }
 
+/** The files that may keep the state that this change ended from its path. */
+async function inTheWayOf(context: FolderContext, change: PastChange): Promise<Map<string, Place>> {
+  const path = openBefore(context, change)?.path;
+  if (!path || !(await supports(context, 'path_history'))) return arrivalsSince(context, change);
+  return (await lookAround(context, [path])).places;
+}
+
 async function planRevision(context: FolderContext, path: string, revision: number): Promise<RestorePlan> {
   const found = await findRevision(context, path, revision);
   if ('live' in found || isAsItWas(context, found.ended)) {
@@ -95,16 +106,36 @@ async function planRevision(context: FolderContext, path: string, revision: numb
   if (!found.ended.kept) {
     return withRecordsInTheWay(context, { steps: [], problems: [problemOf(step.path, 'not_kept')] }, 0);
   }
-  const others = step.action === 'revert' ? new Map() : await arrivalsSince(context, found.ended);
+  const others = step.action === 'revert' ? new Map() : await inTheWayOf(context, found.ended);
   others.delete(step.id);
   return withRecordsInTheWay(context, sortOut([step], obstacles(others.values(), []), []), 0);
+}
+
+/** The changes that a plan starts from. Where they are not all of the folder's, `around` has the files nearby. */
+interface Basis {
+  changes: PastChange[];
+  around?: Map<string, Place>;
+}
+
+async function changesToRewind(context: FolderContext, moment: Moment, top: string): Promise<Basis> {
+  const changes = (await fileAt(context, moment, top))?.changes;
+  if (changes) {
+    const targets = changes.flatMap((change) => {
+      const [then, now] = [openBefore(context, change)?.path, openNow(context, change)?.path];
+      return then !== undefined && then !== now && (then === top || now === top) ? then : [];
+    });
+    if (targets.length === 0) return { changes };
+    const { places, isDirectory } = await lookAround(context, targets);
+    if (!isDirectory(top)) return { changes, around: places };
+  }
+  return { changes: await readSince(context, moment) };
 }
 
 /** Concerns every file that was within `path` then, or is now. */
 export async function planRewind(context: FolderContext, when: When, path: string): Promise<RestorePlan> {
   const top = checkedTop(path);
   if ('revision' in when) return planRevision(context, top, when.revision);
-  const changes = await readSince(context, when);
+  const { changes, around } = await changesToRewind(context, when, top);
   refusePurged(changes, top);
 
   const wanted: RestoreStep[] = [];
@@ -119,6 +150,8 @@ export async function planRewind(context: FolderContext, when: When, path: strin
     else if (step.from) staying.push(step.from);
     if (isConcerned && lost) problems.push(problemOf(step.path, lost));
   }
+  for (const { id } of wanted) around?.delete(id);
+  staying.push(...(around?.values() ?? []));
   const isFile = wanted.some(({ to }) => to?.path === top);
   const purged = isFile
     ? 0
@@ -130,6 +163,23 @@ export async function planRewind(context: FolderContext, when: When, path: strin
   return withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems), purged);
 }
 
+const NAME_A_TIME = 'to go back to an earlier version, name a time';
+
+/** Reads the whole trash only where `top` may be a directory. */
+async function deletionsAt(context: FolderContext, top: string): Promise<Basis> {
+  if (top !== '' && (await supports(context, 'path_history'))) {
+    const [deletion, { places, isDirectory }] = await Promise.all([
+      lastDeletedAt(context, top),
+      lookAround(context, [top]),
+    ]);
+    if (deletion?.kept && !isDirectory(top)) return { changes: [deletion], around: places };
+    if (!deletion && !isDirectory(top) && [...places.values()].some(({ path }) => path === top)) {
+      throw new HcfsError('not_found', `the file ${top} is not in the trash: ${NAME_A_TIME}`);
+    }
+  }
+  return { changes: await readTrash(context) };
+}
+
 /** Of several that were deleted at one path, the last comes back. `ids` chooses among the files instead. */
 export async function planUndelete(
   context: FolderContext,
@@ -138,7 +188,8 @@ export async function planUndelete(
   const top = typeof which === 'string' ? checkedTop(which) : '';
   const ids = typeof which === 'string' ? undefined : new Set(which.map((file) => file.id));
   const seen = new Set<string>();
-  const deleted = (await readTrash(context)).flatMap((change) => {
+  const { changes, around } = await deletionsAt(context, top);
+  const deleted = changes.flatMap((change) => {
     const file = ids?.has(change.id) === false ? undefined : openBefore(context, change);
     if (!file || !isWithin(file.path, top) || (!ids && seen.has(file.path))) return [];
     seen.add(file.path);
@@ -150,11 +201,11 @@ export async function planUndelete(
   }
   if (!oldest) {
     const isThere = top === '' || (await isInFolder(context, top));
-    const why = isThere ? 'to go back to an earlier version, name a time' : NOT_IN_THE_TRASH;
+    const why = isThere ? NAME_A_TIME : NOT_IN_THE_TRASH;
     throw new HcfsError('not_found', `nothing at or below ${top || '/'} is in the trash: ${why}`);
   }
 
-  const arrivals = await arrivalsSince(context, oldest.change);
+  const arrivals = around ?? (await arrivalsSince(context, oldest.change));
   const taken = obstacles(arrivals.values(), await listDirectories(context));
   const wanted: RestoreStep[] = [];
   const problems: RestoreProblem[] = [];

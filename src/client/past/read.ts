@@ -7,9 +7,15 @@ import { listTree } from '../folder/list-parts.ts';
 import { cursorGuard, findFile } from '../folder/listing.ts';
 import { isEmpty, partOf } from '../tree/tree.ts';
 
-/** A time; the moment just after a change of `history`; or a `revisionSeq` of the one file that is named. */
-export type When = Date | { change: number } | { revision: number };
+/**
+ * A time; a Unix `second` with all that happened in it, such as a file's `updatedAt`; the moment just after a
+ * change of `history`; or a `revisionSeq` of the one file that is named.
+ */
+export type When = Date | { second: number } | { change: number } | { revision: number };
 export type Moment = Exclude<When, { revision: number }>;
+
+export const lastMsOf = (time: Date | { second: number }): number =>
+  time instanceof Date ? time.getTime() : time.second * 1000 + 999;
 
 /** A file as it was. `download` takes it while it is `kept`. */
 export interface PastFile extends RemoteFile {
@@ -59,17 +65,14 @@ const changesOf = (pages: { changes: PastChange[] }[]): PastChange[] => pages.fl
 
 /** For each file that has changed since, the first change that did. */
 export async function readSince(context: FolderContext, moment: Moment): Promise<PastChange[]> {
-  if (moment instanceof Date && Number.isNaN(moment.getTime())) {
-    throw new HcfsError('invalid_argument', 'the time is not a valid date');
-  }
-  const named =
-    moment instanceof Date ? { at_ms: Math.max(moment.getTime(), 0) } : { version: moment.change };
+  const named = 'change' in moment ? { version: moment.change } : { at_ms: Math.max(lastMsOf(moment), 0) };
+  if (Number.isNaN(named.at_ms)) throw new HcfsError('invalid_argument', 'the time is not a valid date');
   const pages = await allPages(context, (page) =>
     context.client.changedSince(context.hash, { ...named, ...page }),
   );
   // A folder of this label may have been here before, and removed. So it is not known to have been empty.
   const createdAt = pages[0]?.folder_created_at;
-  if (moment instanceof Date && createdAt && moment.getTime() < createdAt * 1000) {
+  if (named.at_ms !== undefined && createdAt && named.at_ms < createdAt * 1000) {
     const made = new Date(createdAt * 1000).toISOString();
     throw new HcfsError('not_kept', `that time is before what is kept: the folder was made at ${made}`);
   }
@@ -84,6 +87,34 @@ export async function readTrash(context: FolderContext): Promise<PastChange[]> {
 
 export const readVersions = async (context: FolderContext, id: string): Promise<PastChange[]> =>
   changesOf(await allPages(context, (page) => context.client.fileVersions(context.hash, id, page)));
+
+/** Newest first: the folder's changes, or all changes of the files that have stood at `path`. */
+export async function* readHistory(context: FolderContext, path?: string): AsyncGenerator<PastChange> {
+  const pathHashes = path === undefined ? undefined : hashesOf(path);
+  const advance = cursorGuard();
+  let cursor: string | undefined;
+  do {
+    const page = await context.client.history(context.hash, { pathHashes, cursor });
+    yield* page.changes;
+    cursor = page.next_cursor === null ? undefined : advance(page.next_cursor);
+  } while (cursor);
+}
+
+/** Whether the change renamed or deleted a file that had one of these path hashes. */
+export const leaves = (change: PastChange, hashes: readonly string[]): boolean =>
+  (change.kind === 'renamed' || change.kind === 'deleted') && hashes.includes(formerHash(change));
+
+/** A restore gives the file a new revision, and a purge leaves it none. */
+export const isInTrash = (change: PastChange): boolean =>
+  change.kind === 'deleted' && change.base_revision_id === change.revision_id;
+
+/** The deletion of the file in the trash that was last deleted at `path`. */
+export async function lastDeletedAt(context: FolderContext, path: string): Promise<PastChange | undefined> {
+  const hashes = hashesOf(path);
+  const changes = (await supports(context, 'path_history')) ? readHistory(context, path) : await readTrash(context);
+  for await (const change of changes) if (isInTrash(change) && leaves(change, hashes)) return change;
+  return undefined;
+}
 
 export const NOT_IN_THE_TRASH = 'it has been renamed or purged, was deleted too long ago, or was never there';
 
@@ -103,11 +134,10 @@ export async function findLiveOrDeleted(
     );
   const live = await findFile(context, path);
   if (live) return { id: live.id, live };
-  const hashes = hashesOf(path);
-  const deleted = (await readTrash(context)).find((change) => hashes.includes(change.path_hash));
+  const deleted = await lastDeletedAt(context, path);
   if (deleted) return { id: deleted.id };
   const why = (await isInFolder(context, path))
-    ? 'is a directory, and only a file has a history and revisions'
+    ? 'is a directory, and only a file has revisions or, on an older server, a history'
     : `is not in the folder or its trash: ${NOT_IN_THE_TRASH}`;
   throw new HcfsError('not_found', `${path} ${why}`);
 }
@@ -124,7 +154,10 @@ export async function findRevision(
   const ended = changes.find((change) => change.before?.revision_seq === revision);
   if (ended) return { ended };
   const made = changes.findIndex((change) => change.revision_seq === revision);
-  if (made < 0) throw new HcfsError('not_found', `the history of ${path} has no revision ${revision}`);
+  if (made < 0) {
+    const advice = 'a former file of that name is named by its change or its time';
+    throw new HcfsError('not_found', `${path} has no revision ${revision}; ${advice}`);
+  }
   const fate = changes[made - 1]?.purged ? 'has been purged' : 'was not kept';
   throw new HcfsError('not_kept', `revision ${revision} of ${path} ${fate}`);
 }

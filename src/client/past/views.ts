@@ -4,10 +4,10 @@ import type { FolderContext } from '../folder/context.ts';
 import { isReadable, openEntry, type UnreadableFile } from '../folder/files.ts';
 import { listFiles } from '../folder/listing.ts';
 import { byPath, isWithin } from '../tree/paths.ts';
+import { fileAt } from './one-file.ts';
 import {
   asCurrent,
   checkedTop,
-  findLiveOrDeleted,
   findRevision,
   formerHash,
   isForgotten,
@@ -16,10 +16,11 @@ import {
   type PastFile,
   readSince,
   readTrash,
-  readVersions,
   refusePurged,
   type When,
 } from './read.ts';
+
+export type { HistoryEntry } from './history.ts';
 
 export interface Snapshot {
   /** Sorted by path. */
@@ -44,6 +45,8 @@ async function snapshotOfRevision(context: FolderContext, path: string, revision
 export async function snapshotAt(context: FolderContext, when: When, path: string): Promise<Snapshot> {
   const top = checkedTop(path);
   if ('revision' in when) return snapshotOfRevision(context, top, when.revision);
+  const one = await fileAt(context, when, top);
+  if (one) return { files: one.files, unreadable: [], purged: 0 };
   // In this order, whatever changes during the listing is among the changes.
   const listing = await listFiles(context);
   const changes = await readSince(context, when);
@@ -79,6 +82,8 @@ export interface DeletedFile extends PastFile {
   /** In Unix seconds. */
   deletedAt: number;
   deletedBy: string;
+  /** The last millisecond in which it existed, so `at` and `planRewind` find it at this time. */
+  lastSeenMs: number;
 }
 
 export interface Trash {
@@ -99,81 +104,10 @@ export async function listTrash(context: FolderContext, path: string): Promise<T
         ...unreadableBefore(context, [change]).filter((each) => isWithin(each.claimedPath ?? '', top)),
       );
     } else if (isWithin(file.path, top)) {
-      trash[file.kept ? 'files' : 'expired'].push({ ...file, deletedAt: change.at, deletedBy: change.actor });
+      trash[file.kept ? 'files' : 'expired'].push({ ...file, deletedAt: change.at, deletedBy: change.actor, lastSeenMs: change.at_ms - 1 });
     }
   }
   trash.files.sort(byPath);
   trash.expired.sort(byPath);
   return trash;
-}
-
-/** A change, and what it made of the file. For a deletion, that is what was deleted. */
-export interface HistoryEntry {
-  /** `earlier` is the state from before the oldest change that the log holds. It has no `change` or `actor`. */
-  kind: PastChange['kind'] | 'earlier';
-  change: number | null;
-  atMs: number;
-  actor: string | null;
-  revisionId: string;
-  revisionSeq: number;
-  /** Null where the name is no longer known. */
-  path: string | null;
-  /** `current` is the content that the file has now. */
-  content: 'current' | 'kept' | 'purged' | 'gone';
-  /** Null where the state was purged, was never kept, or does not open. */
-  file: PastFile | null;
-}
-
-function contentOf(file: PastFile | undefined, ended: PastChange | undefined): HistoryEntry['content'] {
-  if (!file?.kept) return ended?.purged ? 'purged' : 'gone';
-  return file.keptUntil === null ? 'current' : 'kept';
-}
-
-export async function historyOf(
-  context: FolderContext,
-  file: string | { id: string },
-): Promise<HistoryEntry[]> {
-  const { id, live } =
-    typeof file === 'string'
-      ? await findLiveOrDeleted(context, checkedTop(file))
-      : { id: file.id, live: undefined };
-  const changes = await readVersions(context, id);
-  const now = changes[0] ? openNow(context, changes[0]) : live;
-  const current = now && asCurrent(now);
-  const ended = changes.map((change) => openBefore(context, change));
-  const paths = new Map([current, ...ended].map((state) => [state?.pathHash, state?.path]));
-
-  const entries = changes.map((change, index): HistoryEntry => {
-    const ender = change.kind === 'deleted' ? index : index - 1;
-    const state = ender < 0 ? current : ended[ender];
-    return {
-      kind: change.kind,
-      change: change.version,
-      atMs: change.at_ms,
-      actor: change.actor,
-      revisionId: change.revision_id,
-      revisionSeq: change.revision_seq,
-      path: paths.get(change.path_hash) ?? null,
-      content: contentOf(state, changes[ender]),
-      file: state ?? null,
-    };
-  });
-  const oldest = changes.length > 0 ? ended.at(-1) : current;
-  if (!oldest) return entries;
-  const { revisionId, revisionSeq, path } = oldest;
-  const content = contentOf(oldest, undefined);
-  return [
-    ...entries,
-    {
-      kind: 'earlier',
-      change: null,
-      atMs: oldest.updatedAt * 1000,
-      actor: null,
-      revisionId,
-      revisionSeq,
-      path,
-      content,
-      file: oldest,
-    },
-  ];
 }

@@ -58,8 +58,8 @@ it('tells a path that is there from one that is not, where it has no past to giv
   await move(folder, ['d/a', 'd/a.locked']);
   for (const path of ['', 'd', 'd/a.locked'])
     await expect(folder.past.planUndelete(path)).rejects.toThrow('earlier version, name a time');
-  await expect(folder.past.history('d')).rejects.toThrow('d is a directory');
-  await expect(folder.past.history('d/a')).rejects.toThrow('it has been renamed or');
+  await expect(folder.past.at({ revision: 1 }, 'd')).rejects.toThrow('d is a directory');
+  await expect(folder.past.at({ revision: 1 }, 'd/a')).rejects.toThrow('it has been renamed or');
   await expect(folder.past.planUndelete('d/a')).rejects.toThrow('it has been renamed or');
 });
 

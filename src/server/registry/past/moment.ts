@@ -19,8 +19,8 @@ export interface MomentRequest {
   limit: number;
 }
 
-/** A caller's "now" may be a little ahead of ours. */
-const SKEW_MS = 1000;
+/** A caller's "now" may be the end of the present second, by a clock that is a little ahead of ours. */
+const SKEW_MS = 2000;
 
 const isoTime = (ms: number): string => new Date(ms).toISOString();
 

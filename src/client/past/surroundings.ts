@@ -1,0 +1,44 @@
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import type { FolderContext } from '../folder/context.ts';
+import { hashesOf } from '../folder/files.ts';
+import { mayNamePaths } from '../folder/list-parts.ts';
+import { findEntries } from '../folder/listing.ts';
+import { ancestorsOf } from '../tree/paths.ts';
+import { type Place, placeOfEntry } from './steps.ts';
+
+// What could be in the way of a file that returns to a path. Files at the path or above it are found by their hashes.
+// Files beneath it are found by name, which the server cannot do for hidden names or in the trash. Only reading
+// every change would find all of those, so the newest changes are read.
+
+const NEWEST_CHANGES = 100;
+
+export interface Surroundings {
+  /** By id: files that exist now. */
+  places: Map<string, Place>;
+  /** Whether a file is beneath the path now, or was lately. */
+  isDirectory(path: string): boolean;
+}
+
+async function oneBeneathEach(context: FolderContext, paths: readonly string[]): Promise<FileEntry[]> {
+  if (!(await mayNamePaths(context))) return [];
+  const pages = await Promise.all(
+    paths.map((path) => context.client.listDirectory(context.hash, { path, recursive: true, limit: 1 })),
+  );
+  return pages.flatMap((page) => page.files);
+}
+
+/** Needs the capability `path_history`. */
+export async function lookAround(context: FolderContext, paths: readonly string[]): Promise<Surroundings> {
+  const [atOrAbove, beneath, { changes }] = await Promise.all([
+    findEntries(context, paths.flatMap((path) => [...ancestorsOf(path), path]).flatMap(hashesOf)),
+    oneBeneathEach(context, paths),
+    context.client.history(context.hash, { limit: NEWEST_CHANGES }),
+  ]);
+  const entries = [...changes.flatMap(({ file }) => file ?? []), ...beneath, ...atOrAbove.values()];
+  const places = new Map(entries.map((entry) => [entry.id, placeOfEntry(context, entry)]));
+  const seen = [
+    ...places.values(),
+    ...changes.flatMap(({ before }) => (before ? placeOfEntry(context, before) : [])),
+  ];
+  return { places, isDirectory: (path) => seen.some((place) => place.path.startsWith(`${path}/`)) };
+}
