@@ -13,6 +13,18 @@ const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', ti
 export const formatMoment = (ms: number): string =>
   Number.isNaN(new Date(ms).getTime()) ? 'Unknown' : dateAndTime.format(ms);
 
+const toTheSecond = new Intl.DateTimeFormat(undefined, {
+  year: 'numeric',
+  month: 'short',
+  day: 'numeric',
+  hour: 'numeric',
+  minute: '2-digit',
+  second: '2-digit',
+});
+
+/** For the time of a change. With its seconds and the month's name, it can be given to a rewind or to `--at`. */
+export const formatSecond = (ms: number): string => toTheSecond.format(ms);
+
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString()} ${count === 1 ? one : many}`;
 
@@ -40,6 +52,6 @@ export function explain(error: unknown): string {
     return 'The server cannot be reached. Check the connection, and try again.';
   }
   return (
-    ADVICE[error.code] ?? sentence(error.message.replace(UTC_TIME, (time) => formatMoment(Date.parse(time))))
+    ADVICE[error.code] ?? sentence(error.message.replace(UTC_TIME, (time) => formatSecond(Date.parse(time))))
   );
 }

@@ -39,12 +39,27 @@ it('gives back an earlier version, and what was deleted', async () => {
   expect(await stored(folder)).toEqual({ 'a.txt': 'first', 'd/b.txt': 'b' });
 });
 
+it('shows, downloads and restores the files that stood at the path before', async () => {
+  const { page, folder } = await driveWith({ 'a.txt': 'first' });
+  await folder.move([{ file: await folder.find('a.txt'), to: 'a.bak' }]);
+  await store(folder, { 'a.txt': 'second' });
+  await expectNames(page, ['a.bak', 'a.txt']);
+  await act(page, 'a.txt', 'Versions');
+  const former = dialog(page)
+    .getByRole('listitem')
+    .filter({ hasText: /Former file · .* \d+:\d\d:\d\d/ });
+  const fetchIt = () => former.getByRole('button', { name: /^Download/ }).click();
+  expect(`${(await downloaded(page, fetchIt)).bytes}`).toBe('first');
+  await button(former, 'Restore').click();
+  await expect.poll(() => stored(folder)).toEqual({ 'a.txt': 'first' });
+});
+
 it('rewinds a directory once its plan has been shown, and takes that back', async () => {
   const before = { 'd/a': 'a', 'd/b': 'b', outside: 'o' };
   const { page, folder } = await driveWith(before, { timezoneId: 'Asia/Kolkata' });
-  // The field has whole seconds.
-  const moment = Math.ceil(Date.now() / 1000) * 1000;
-  await setTimeout(moment + 20 - Date.now());
+  // The field has whole seconds, and includes the one that it names.
+  const moment = (await folder.past.history(''))[0].atMs;
+  await setTimeout(moment + 1020 - Date.now());
   await store(folder, { 'd/a': 'spoilt', 'd/note': 'n', outside: 'later' });
   await folder.move([{ file: await folder.find('d/b'), to: 'd/b.locked' }]);
   const after = await stored(folder);

@@ -19,7 +19,8 @@ async function earlierFile(command: Command, folder: Folder, path: string, at: W
   // A revision is one file, which may have had another name then.
   const file = files.find((each) => 'revision' in at || each.path === path);
   if (file?.kept) return file;
-  if (file) throw new Failure(`that version of ${path} is no longer kept; see \`hcfs-edge history\``, 'not_kept');
+  if (file)
+    throw new Failure(`that version of ${path} is no longer kept; see \`hcfs-edge history\``, 'not_kept');
   failOn(unreadable.filter(({ claimedPath }) => claimedPath === path).map(problemOf));
   throw new Failure(`${path || '/'} was a directory then; see \`hcfs-edge ls --at\``, 'usage');
 }
@@ -30,7 +31,11 @@ async function cat(typed: string[], { at }: { at?: When }, command: Command): Pr
   // All are found first, so that a mistyped name prints nothing.
   const files: RemoteFile[] = [];
   for (const path of paths) {
-    files.push(await (at ? earlierFile(command, folder, path, at) : storedFile(folder, path).catch(blamingFolder(command))));
+    files.push(
+      await (at
+        ? earlierFile(command, folder, path, at)
+        : storedFile(folder, path).catch(blamingFolder(command))),
+    );
   }
   await writeToOutput(contentOf(folder, files));
 }

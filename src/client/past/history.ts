@@ -125,7 +125,9 @@ function historyOfFiles(
     if (leaves(change, hashes)) shown.add(change.id);
     return shown.has(change.id) ? entry : [];
   });
-  const earlier = [...oldest.values()].flatMap(({ file }) => (file && shown.has(file.id) ? earlierEntry(file) : []));
+  const earlier = [...oldest.values()].flatMap(({ file }) =>
+    file && shown.has(file.id) ? earlierEntry(file) : [],
+  );
   const all = [...entries, ...earlier.sort((a, b) => b.atMs - a.atMs)].map(
     (entry): HistoryEntry =>
       entry.id === id
@@ -143,7 +145,8 @@ async function historyOfDirectory(context: FolderContext, top: string): Promise<
   const entries: HistoryEntry[] = [];
   for await (const change of readHistory(context)) {
     const entry = entryOf(change);
-    if ([entry.path, entry.renamedFrom].some((path) => path !== null && isWithin(path, top))) entries.push(entry);
+    if ([entry.path, entry.renamedFrom].some((path) => path !== null && isWithin(path, top)))
+      entries.push(entry);
   }
   if (entries.length > 0 || top === '' || (await isInFolder(context, top))) return entries;
   throw new HcfsError(
@@ -152,11 +155,15 @@ async function historyOfDirectory(context: FolderContext, top: string): Promise<
   );
 }
 
-export async function historyOf(context: FolderContext, file: string | { id: string }): Promise<HistoryEntry[]> {
+export async function historyOf(
+  context: FolderContext,
+  file: string | { id: string },
+): Promise<HistoryEntry[]> {
   if (typeof file !== 'string') return historyOfFiles(context, await readVersions(context, file.id), file);
   const path = checkedTop(file);
   if (!(await supports(context, 'path_history'))) {
-    if (path === '') throw new HcfsError('unsupported', 'this server has a history only for files; upgrade it');
+    if (path === '')
+      throw new HcfsError('unsupported', 'this server has a history only for files; upgrade it');
     const found = await findLiveOrDeleted(context, path);
     return historyOfFiles(context, await readVersions(context, found.id), found);
   }

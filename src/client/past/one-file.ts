@@ -36,7 +36,10 @@ async function laterThan(context: FolderContext, moment: Moment): Promise<IsLate
   if ('second' in moment) {
     return moment.second * 1000 <= Date.now() ? (change) => change.at > moment.second : undefined;
   }
-  const { changes } = await context.client.history(context.hash, { cursor: `${moment.change + 1}`, limit: 1 });
+  const { changes } = await context.client.history(context.hash, {
+    cursor: `${moment.change + 1}`,
+    limit: 1,
+  });
   const [named] = changes;
   if (named?.version !== moment.change) return undefined;
   return (change) => change.version > named.version && change.batch !== named.batch;
@@ -48,7 +51,8 @@ export async function fileAt(
   moment: Moment,
   path: string,
 ): Promise<FileAtMoment | undefined> {
-  const isLater = path !== '' && (await supports(context, 'path_history')) && (await laterThan(context, moment));
+  const isLater =
+    path !== '' && (await supports(context, 'path_history')) && (await laterThan(context, moment));
   if (!isLater) return undefined;
   // In this order, whatever changes in between is among the changes.
   const hashes = hashesOf(path);

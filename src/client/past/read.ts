@@ -111,7 +111,9 @@ export const isInTrash = (change: PastChange): boolean =>
 /** The deletion of the file in the trash that was last deleted at `path`. */
 export async function lastDeletedAt(context: FolderContext, path: string): Promise<PastChange | undefined> {
   const hashes = hashesOf(path);
-  const changes = (await supports(context, 'path_history')) ? readHistory(context, path) : await readTrash(context);
+  const changes = (await supports(context, 'path_history'))
+    ? readHistory(context, path)
+    : await readTrash(context);
   for await (const change of changes) if (isInTrash(change) && leaves(change, hashes)) return change;
   return undefined;
 }

@@ -104,7 +104,12 @@ export async function listTrash(context: FolderContext, path: string): Promise<T
         ...unreadableBefore(context, [change]).filter((each) => isWithin(each.claimedPath ?? '', top)),
       );
     } else if (isWithin(file.path, top)) {
-      trash[file.kept ? 'files' : 'expired'].push({ ...file, deletedAt: change.at, deletedBy: change.actor, lastSeenMs: change.at_ms - 1 });
+      trash[file.kept ? 'files' : 'expired'].push({
+        ...file,
+        deletedAt: change.at,
+        deletedBy: change.actor,
+        lastSeenMs: change.at_ms - 1,
+      });
     }
   }
   trash.files.sort(byPath);

@@ -58,7 +58,12 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     await move(folder, ['d/a', 'a']);
     await write(folder, 'a', 'outside');
     await remove(folder, 'd/e/c');
-    expect(await linesOf(folder, 'd')).toEqual(['deleted d/e/c', 'renamed a', 'renamed d/e/c', 'created d/a']);
+    expect(await linesOf(folder, 'd')).toEqual([
+      'deleted d/e/c',
+      'renamed a',
+      'renamed d/e/c',
+      'created d/a',
+    ]);
     expect((await folder.past.history('d'))[1]).toMatchObject({ renamedFrom: 'd/a', file: { size: 3 } });
     expect(await folder.past.history('')).toHaveLength(7);
     await expect(folder.past.history('never')).rejects.toMatchObject({ code: 'not_found' });
@@ -68,7 +73,9 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
 it('finds a file that left in a large batch, or by a change that an earlier release logged', async () => {
   const { folder } = await newAccount();
   const paths = Array.from({ length: 40 }, (_, index) => `f${index}`);
-  const { moved } = await folder.move((await store(folder, ...paths)).map((file) => ({ file, to: `d/${file.path}` })));
+  const { moved } = await folder.move(
+    (await store(folder, ...paths)).map((file) => ({ file, to: `d/${file.path}` })),
+  );
   await folder.remove(moved);
   const expectFound = async () => {
     for (const path of ['f0', 'f39']) {

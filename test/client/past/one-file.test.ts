@@ -50,8 +50,12 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     }
     const planned = async (mostRows: number, plan: Parameters<typeof cheaply>[1]) =>
       stepsOf((await cheaply(mostRows, plan)) as Parameters<typeof stepsOf>[0]);
-    expect(await planned(FEW, ({ past }) => past.planRewind(moment, 'x/edited'))).toEqual(['revert x/edited']);
-    expect(await planned(WITH_NEWEST, ({ past }) => past.planRewind(moment, 'x/moved'))).toEqual(['rename x/moved']);
+    expect(await planned(FEW, ({ past }) => past.planRewind(moment, 'x/edited'))).toEqual([
+      'revert x/edited',
+    ]);
+    expect(await planned(WITH_NEWEST, ({ past }) => past.planRewind(moment, 'x/moved'))).toEqual([
+      'rename x/moved',
+    ]);
     for (const plan of [
       ({ past }) => past.planRewind(moment, 'x/deleted'),
       ({ past }) => past.planRewind({ revision: 1 }, 'x/deleted'),
@@ -59,7 +63,9 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     ]) {
       expect(await planned(WITH_NEWEST, plan)).toEqual(['undelete x/deleted']);
     }
-    await cheaply(WITH_NEWEST, ({ past }) => expect(past.planUndelete('x/same')).rejects.toThrow('name a time'));
+    await cheaply(WITH_NEWEST, ({ past }) =>
+      expect(past.planUndelete('x/same')).rejects.toThrow('name a time'),
+    );
     await cheaply(FEW, ({ past }) => past.history('x/edited'));
   });
 

@@ -115,8 +115,9 @@ export async function listVersions(
 /** For `changesOf`: the files that are at one of these paths, or have left one. A purged file has no head but its deletion. */
 const filesOnceAt = (scope: FolderScope, pathHashes: string[]): SQL => sql`
   select ${files.folder_id}, ${files.number} as file_number, ${newestChange} as head
-    from ${files} where ${inFolder(scope)} and ${files.path_hash} in ${jsonSet(pathHashes)}
-  union
+    from ${files} indexed by files_by_hash
+    where ${inFolder(scope)} and ${files.path_hash} in ${jsonSet(pathHashes)}
+  union all
   select ${changes.folder_id}, ${changes.file_number}, max(coalesce(${FOUND.head}, ${changes.seq}))
     from (${departuresFrom(scope, pathHashes)}) as departure
     cross join ${changes} on ${inFolderLog(scope)} and ${changes.seq} = departure.seq

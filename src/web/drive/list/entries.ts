@@ -13,6 +13,8 @@ export interface Entry<File extends FileVersion = RemoteFile> {
   file?: File;
   size?: number;
   modifiedMs?: number;
+  /** Shown for `modifiedMs`, where its minute is not exact enough. */
+  time?: string;
   /** A line under the name. */
   note?: string;
   fileCount?: number;

@@ -35,7 +35,7 @@ export function Row({
   onDragStart,
 }: RowProps): ReactNode {
   const { name, note, size, modifiedMs, fileCount } = entry;
-  const when = modifiedMs === undefined ? '' : formatMoment(modifiedMs);
+  const when = entry.time ?? (modifiedMs === undefined ? '' : formatMoment(modifiedMs));
   const holds = fileCount === undefined ? '' : fileCount === 0 ? 'Empty' : counted(fileCount, 'file');
   const amount = size === undefined || fileCount === 0 ? '' : formatSize(size);
 

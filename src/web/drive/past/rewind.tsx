@@ -7,7 +7,7 @@ import { Dialog } from '../../ui/dialog.tsx';
 import { Field } from '../../ui/fields.tsx';
 import { Alert, Loading, Notice } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
-import { counted, formatMoment } from '../../words.ts';
+import { counted, formatSecond } from '../../words.ts';
 import { useLive } from '../live.ts';
 import { type PlanRow, PlanTable } from '../plan-table.tsx';
 import { restore } from './restore.ts';
@@ -50,7 +50,7 @@ export function Rewind({ folder, path, close }: { folder: Folder; path: string; 
       async (signal: AbortSignal) => {
         if (time === '') return undefined;
         if (new Date(time).getTime() > Date.now()) throw new Error('That time is in the future.');
-        return folder.withSignal(signal).past.planRewind(new Date(time), path);
+        return folder.withSignal(signal).past.planRewind({ second: new Date(time).getTime() / 1000 }, path);
       },
       [folder, path, time],
     ),
@@ -61,7 +61,7 @@ export function Rewind({ folder, path, close }: { folder: Folder; path: string; 
 
   async function rewind(): Promise<void> {
     if (plan)
-      await restore(folder, plan, `Rewound ${name} to ${formatMoment(new Date(time).getTime())}.`, true);
+      await restore(folder, plan, `Rewound ${name} to ${formatSecond(new Date(time).getTime())}.`, true);
     close();
   }
   return (

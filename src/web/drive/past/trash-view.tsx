@@ -6,7 +6,7 @@ import { joinPaths, parentOf } from '../../../client/tree/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import type { Action } from '../../ui/menu.tsx';
 import { Empty } from '../../ui/states.tsx';
-import { counted } from '../../words.ts';
+import { counted, formatSecond } from '../../words.ts';
 import { describe, type Entry, fileEntry, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';
 import { useLive } from '../live.ts';
@@ -27,7 +27,13 @@ function timeLeft(keptUntil: number): string {
 function entryOf(label: string, file: DeletedFile): Deleted {
   const from = `from ${joinPaths(label, parentOf(file.path))}`;
   const note = file.keptUntil === null ? from : `${timeLeft(file.keptUntil)} · ${from}`;
-  return { ...fileEntry(file), file, modifiedMs: file.deletedAt * 1000, note };
+  return {
+    ...fileEntry(file),
+    file,
+    modifiedMs: file.deletedAt * 1000,
+    time: formatSecond(file.deletedAt * 1000),
+    note,
+  };
 }
 
 async function undelete(folder: Folder, entries: Deleted[]): Promise<void> {

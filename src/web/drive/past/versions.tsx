@@ -1,13 +1,14 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useCallback } from 'react';
 import type { RemoteFile } from '../../../client/folder/files.ts';
-import type { HistoryEntry } from '../../../client/past/views.ts';
+import type { Folder } from '../../../client/folder/folder.ts';
+import type { HistoryEntry } from '../../../client/past/history.ts';
 import { leafOf } from '../../../client/tree/paths.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Alert, Loading } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
-import { formatMoment, formatSize } from '../../words.ts';
+import { formatSecond, formatSize } from '../../words.ts';
 import { fileEntry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { download } from '../transfers/download.ts';
@@ -21,6 +22,17 @@ const KINDS: Record<string, string> = {
   earlier: 'Earlier',
 };
 
+/** The file's own versions, and those of the files that stood at its path before it. */
+async function versionsOf(folder: Folder, file: RemoteFile): Promise<HistoryEntry[]> {
+  const own = await folder.past.history(file);
+  // Another device may have renamed or deleted it.
+  const path = own[0]?.kind === 'deleted' ? null : own[0]?.path;
+  const all = path ? await folder.past.history(path) : own;
+  return (all[0]?.id === file.id ? all : own).filter(
+    (entry) => entry.kind !== 'deleted' && (!entry.former || entry.path === path),
+  );
+}
+
 export function Versions({
   workspace,
   file,
@@ -32,27 +44,31 @@ export function Versions({
 }): ReactNode {
   const { folder } = workspace;
   const history = useLive(
-    useCallback((signal: AbortSignal) => folder.withSignal(signal).past.history(file), [folder, file]),
+    useCallback((signal: AbortSignal) => versionsOf(folder.withSignal(signal), file), [folder, file]),
   );
   const { busy, error, run } = useAttempt();
 
-  async function goBack({ revisionSeq: revision, atMs }: HistoryEntry): Promise<void> {
+  async function goBack({ id, former, change, revisionSeq: revision, atMs }: HistoryEntry): Promise<void> {
+    const byTime = change === null ? { second: atMs / 1000 } : { change };
     // By its path now, which another device may have changed.
-    const plan = await folder.past.planRewind({ revision }, history.value?.[0]?.path ?? file.path);
-    if (plan.steps.some(({ id }) => id !== file.id))
+    const plan = await folder.past.planRewind(
+      former ? byTime : { revision },
+      history.value?.[0]?.path ?? file.path,
+    );
+    if (plan.steps.some((step) => step.id !== file.id && step.id !== id))
       throw new Error('Another file has taken this one’s place. Open its versions again.');
-    await restore(folder, plan, `Restored “${leafOf(file.path)}” as of ${formatMoment(atMs)}.`);
+    await restore(folder, plan, `Restored “${leafOf(file.path)}” as of ${formatSecond(atMs)}.`);
     close();
   }
   function version(entry: HistoryEntry): ReactNode {
-    const { kind, atMs, path, file: then, revisionId, revisionSeq } = entry;
+    const { kind, atMs, path, file: then, former, change, revisionId, revisionSeq } = entry;
     const isCurrent = entry === history.value?.[0];
     const facts = [KINDS[kind], then && formatSize(then.size), path !== file.path && path && `as ${path}`];
     return (
-      <li key={revisionId}>
+      <li key={change ?? revisionId}>
         <div>
           <strong>
-            Version {revisionSeq} · {formatMoment(atMs)}
+            {former ? 'Former file' : `Version ${revisionSeq}`} · {formatSecond(atMs)}
           </strong>
           <span className="muted small">{facts.filter(Boolean).join(' · ')}</span>
         </div>
@@ -66,7 +82,7 @@ export function Versions({
         {then?.kept && (
           <IconButton
             icon={Download}
-            label={`Download version ${revisionSeq}`}
+            label={former ? `Download the file of ${formatSecond(atMs)}` : `Download version ${revisionSeq}`}
             onPress={() => download(folder, [fileEntry(then)])}
           />
         )}
@@ -77,7 +93,7 @@ export function Versions({
     <Dialog size="medium" title={`Versions of “${leafOf(file.path)}”`} onClose={close}>
       <Alert>{error ?? history.error}</Alert>
       {!history.value && !history.error && <Loading />}
-      <ul className="records">{history.value?.filter(({ kind }) => kind !== 'deleted').map(version)}</ul>
+      <ul className="records">{history.value?.map(version)}</ul>
     </Dialog>
   );
 }
