@@ -181,34 +181,24 @@ export async function historyOf(
 /** A file that once stood at a path and is now elsewhere, in the folder or in its trash. */
 export interface FormerFile {
   id: string;
+  /** Where it is now, or was deleted. */
   path: string;
-  revisionId: string;
+  /** In Unix seconds. */
   deletedAt?: number;
-  /** Whether it has had other content since it left, which the history of the path does not show. */
-  changedSince: boolean;
 }
 
-/** Those of which an earlier state is still kept. */
+/** Those that still keep a state from that path. A server without `path_history` cannot tell. */
 export async function formerFiles(context: FolderContext, path: string): Promise<FormerFile[]> {
   if (path === '' || !(await supports(context, 'path_history'))) return [];
   const hashes = hashesOf(path);
-  const byFile = new Map<string, PastChange[]>();
-  for (const change of await changesAt(context, path)) {
-    if (!byFile.get(change.id)?.push(change)) byFile.set(change.id, [change]);
-  }
-  return [...byFile.values()].flatMap((changes) => {
-    const [newest] = changes;
-    const now = newest?.file ?? newest?.before;
-    const left = changes.findIndex((change) => leaves(change, hashes));
-    const then = changes[left]?.before;
-    if (!newest || !now || !then || hashes.includes(now.path_hash)) return [];
-    const since = [now, ...changes.slice(0, left).map(({ before }) => before)];
-    return {
-      id: now.id,
-      path: placeOfEntry(context, now).path,
-      revisionId: now.revision_id,
-      ...(!newest.file && { deletedAt: newest.at }),
-      changedSince: since.some((state) => state && state.arion_hash !== then.arion_hash),
-    };
+  const changes = await changesAt(context, path);
+  const left = new Set(
+    changes.filter((change) => change.before && leaves(change, hashes)).map(({ id }) => id),
+  );
+  const newest = new Map(changes.toReversed().map((change) => [change.id, change]));
+  return [...newest.values()].flatMap(({ id, file, before, at }) => {
+    const entry = file ?? before;
+    if (!entry || !left.has(id) || hashes.includes(entry.path_hash)) return [];
+    return { id, path: placeOfEntry(context, entry).path, ...(!file && { deletedAt: at }) };
   });
 }

@@ -1,10 +1,10 @@
 import type { FolderContext } from '../folder/context.ts';
 import type { RemoteFile } from '../folder/files.ts';
 import type { RemoveResult } from '../folder/remove.ts';
-import { type HistoryEntry, historyOf } from './history.ts';
+import { type FormerFile, formerFiles, type HistoryEntry, historyOf } from './history.ts';
 import { planRewind, planUndelete } from './plan.ts';
 import { type Purgeable, type PurgeResult, planPurge, purge, removeForGood } from './purge.ts';
-import type { When } from './read.ts';
+import { checkedTop, type When } from './read.ts';
 import { carryOut, type RestoreOptions, type RestoreResult } from './restore.ts';
 import type { RestorePlan } from './steps.ts';
 import { planUndo, type UndoRecord } from './undo.ts';
@@ -17,6 +17,8 @@ export interface Past {
   trash(path?: string): Promise<Trash>;
   /** Newest first. A path names every file that has stood there, or all that happened within a directory. */
   history(file: string | { id: string }): Promise<HistoryEntry[]>;
+  /** The files in the history of a path that have been renamed away. A purge of the path spares them. */
+  formerFiles(path: string): Promise<FormerFile[]>;
 
   /** To bring back the deleted files at or below a path, or these ones, overwriting nothing. */
   planUndelete(which: string | readonly { id: string }[]): Promise<RestorePlan>;
@@ -37,6 +39,7 @@ export const pastOf = (context: FolderContext): Past => ({
   at: (when, path = '') => snapshotAt(context, when, path),
   trash: (path = '') => listTrash(context, path),
   history: (file) => historyOf(context, file),
+  formerFiles: (path) => formerFiles(context, checkedTop(path)),
   planUndelete: (which) => planUndelete(context, which),
   planRewind: (when, path = '') => planRewind(context, when, path),
   planUndo: (record) => planUndo(context, record),

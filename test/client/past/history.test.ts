@@ -40,6 +40,11 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
       'created doc (former)',
     ]);
 
+    expect(await folder.past.formerFiles('doc')).toEqual([
+      { id: expect.any(String), path: 'doc.bak', deletedAt: expect.any(Number) },
+      { id: (await folder.find('doc.bak')).id, path: 'doc.bak' },
+    ]);
+
     const history = await folder.past.history('doc');
     const stood = history.filter(({ kind, path }) => path === 'doc' && kind !== 'deleted');
     for (const [index, text] of ['four', 'three', 'two', 'one'].entries()) {

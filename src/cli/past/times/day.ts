@@ -58,7 +58,9 @@ export function readDay(text: string, today: number): number | undefined {
     const named = numbers.length === 0 && readNames(words, { hasMonth: false, hasYear: true });
     if (!named) return undefined;
     if (numeric.fields) return checkedDay(numeric.fields, named.weekday);
-    throw new InvalidArgumentError('Countries read that date differently. Write year-month-day, as in 2026-03-14.');
+    throw new InvalidArgumentError(
+      'Countries read that date differently. Write year-month-day, as in 2026-03-14.',
+    );
   }
   if (numbers.length === 0) {
     if (text === '' || words.join() === 'today' || rest === 'at') return today;

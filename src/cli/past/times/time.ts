@@ -10,7 +10,7 @@ const OFFSET = String.raw`[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?`;
 const ZONE = String.raw`(?<zone>(?:utc|gmt)? ?${OFFSET}|[a-z]{1,4}|[a-z]+(?:/[a-z_-]+)+)(?:(?<=\d) ?(?:[a-z]{3,5}|[([][^()]+[)\]]))?`;
 /** Minutes and seconds follow the same mark, so "14-05-30" has seconds and "14:05-03" has a zone. */
 const CLOCK = String.raw`(?<hour>\d\d|\d(?!\d))(?:(?<mark>[-:._h]?)(?<minute>\d\d)(?:\k<mark>(?<second>\d\d)(?:[.,](?<fraction>\d+))?)?)?`;
-const HALF = String.raw`(?: ?(?<half>[ap])\.? ?m\.?)?`;
+const HALF = String.raw`(?: ?(?<half>[ap])\.? ?m\.?(?![a-z]))?`;
 /** The first is an hour with its zone, as `date -Ihours` prints it. */
 const TIMES = [
   String.raw`^(?<hour>\d\d)(?<zone>-(?:0\d|1[0-2]):?[0-5]\d)$`,
@@ -29,7 +29,9 @@ const REWRITES: [from: RegExp | string, to: string][] = [
   [/(\d\d?)[時时시] ?(\d\d)[分분] ?(\d\d)[秒초]/, '$1:$2:$3'],
   [/(?:上午|午前|오전) ?([\d:]+)/, ' $1am'],
   [/(?:下午|午後|오후) ?([\d:]+)/, ' $1pm'],
-  [/ uhr\b/, ''],
+  [/(?<=:\d\d) ?(h|uhr)\b/, ''],
+  // Go repeats the offset where a zone has no name.
+  [/(?<= ([-+]\d\d)\d\d) \1(\d\d)?$/, ''],
   // `date` and git put the year after the clock.
   [String.raw`(?<= )(${PLAIN_CLOCK}(?: [a-z]+| ${OFFSET})?) (\d{4})(?= |$)`, '$2 $1'],
   [`^(${PLAIN_CLOCK}(?: utc| gmt)?),? (.*\\d.*|.*day)$`, '$2 $1'],

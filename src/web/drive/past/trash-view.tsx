@@ -7,6 +7,7 @@ import { Button } from '../../ui/button.tsx';
 import type { Action } from '../../ui/menu.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { counted, formatSecond } from '../../words.ts';
+import { offerToRevoke } from '../links/offer.tsx';
 import { describe, type Entry, fileEntry, type Order, sorted } from '../list/entries.ts';
 import { List } from '../list/list.tsx';
 import { useLive } from '../live.ts';
@@ -41,12 +42,14 @@ async function undelete(folder: Folder, entries: Deleted[]): Promise<void> {
   await restore(folder, plan, `Restored ${describe(entries)}.`);
 }
 
-async function purge(folder: Folder, entries: Deleted[]): Promise<void> {
+async function purge(workspace: Workspace, entries: Deleted[]): Promise<void> {
   const loss = `${counted(entries.length, 'file')} will be gone, with every earlier version. This cannot be undone.`;
   if (!(await confirmLoss(`Delete ${describe(entries)} for good?`, loss, 'Delete for good'))) return;
-  const [problem] = (await folder.past.purge(entries.map(({ file }) => file))).problems;
+  const files = entries.map(({ file }) => file);
+  const [problem] = (await workspace.folder.past.purge(files)).problems;
   if (problem) throw new Error(`It stopped at ${problem.path}: ${problem.message}.`);
   tell(`Deleted ${describe(entries)} for good.`);
+  await offerToRevoke(workspace, files);
 }
 
 export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
@@ -75,7 +78,7 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
         label: 'Delete for good',
         icon: Trash2,
         dangerous: true,
-        run: () => attempt(() => purge(folder, entries)),
+        run: () => attempt(() => purge(workspace, entries)),
       },
     ];
     return actions.filter((action) => !!action);
@@ -87,7 +90,7 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
           Trash <span className="muted">{folder.label}</span>
         </h1>
         {rows.length > 0 && mayPurge(rows) && (
-          <Button onPress={() => attempt(() => purge(folder, rows))}>Empty trash</Button>
+          <Button onPress={() => attempt(() => purge(workspace, rows))}>Empty trash</Button>
         )}
       </div>
       {trash ? <Outdated error={error} /> : <Pending error={error} />}
