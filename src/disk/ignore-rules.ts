@@ -95,7 +95,7 @@ export function decodeIgnoreFile(bytes: Buffer): string {
   const lenient = new TextDecoder().decode(bytes);
   const line = lenient
     .split(LINE_END)
-    .findIndex((each) => each.includes('\0') || /^(?!#).*\ufffd/.test(each));
+    .findIndex((each) => each.includes('\0') || /^(?!\s*#).*\ufffd/.test(each));
   if (line < 0) return lenient;
   throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
 }

@@ -4,28 +4,32 @@
 /** White space, characters that cannot be seen, and the end-of-file mark of DOS. */
 const BLANK = String.raw`[\s\u200b-\u200f\u2060\x1a]`;
 
+/** A backslash that escapes nothing. Before the dot in `*\.log` or `\.env`, it does no harm. */
+const SEPARATOR = /(?<=[^*\\])\\+(?=[\p{L}\p{N}_.*$~@]|$)|(?<=\*)\\(?=[\p{L}\p{N}_*]|$)|^\\(?=\w.*\\\w)/gu;
+
 /** Applied in this order, to the pattern without its "!". */
 const CORRECTIONS: [mistake: RegExp, replacement: string, cause: string][] = [
   [new RegExp(`^${BLANK}+`), '', 'blank space at its start counts'],
-  [new RegExp(String.raw`(?<!\\)${BLANK}+(#|// ).*`), '', 'a comment needs a line of its own'],
-  [new RegExp(String.raw`(?<!\\)${BLANK}+$`), '', 'a tab or an invisible character at its end counts'],
-  [/^["'`“”„‘’](.+)["'`“”‘’],?$/, '$1', 'quotes count as part of the name'],
-  [
-    /(?<=[^*\\])\\+(?=[\p{L}\p{N}_.*]|$)|(?<=\*)\\(?=[\p{L}\p{N}_*]|$)|^\\(?=\w.*\\\w)/gu,
-    '/',
-    'a backslash does not separate directories',
-  ],
+  [/^[-*] +/, '', 'the mark of a list counts'],
+  [new RegExp(String.raw`(?<!\\|${BLANK})${BLANK}+(#|// |; ).*`), '', 'a comment needs a line of its own'],
+  [new RegExp(String.raw`(?<!\\|${BLANK})${BLANK}+$`), '', 'blank space at its end counts'],
+  [/(?<!\\)[,;]$/, '', 'punctuation at its end counts'],
+  [/(?<=^|\/)["'`“”„‘’«](.+?)["'`“”‘’»](?=\/|$)/g, '$1', 'quotes count as part of the name'],
+  [/(?<!\\)\u00a0/g, ' ', 'it has a no-break space'],
+  [SEPARATOR, '/', 'a backslash does not separate directories'],
   [/^\.\/(?=.)/, '/', 'a path from this directory starts with "/"'],
-  [/\/(\.?\/)+/g, '/', 'a path has no "//" or "/./"'],
+  [/\/(\.?\/|\.$)+/g, '/', 'a path has no "//" or "/."'],
+  [/ \[([\w ]+)\]/g, ' \\[$1\\]', 'brackets match one of the characters in them'],
 ];
 
-const OUTSIDE = /^(\.\.|~|\$HOME|[A-Za-z]:|\/(home|Users)\/[^/]+)\//;
+const OUTSIDE = /^(\.\.|~|\$HOME|%\w+%|[A-Za-z]:|\/(home|Users)\/[^/]+)\//;
+const REGULAR_EXPRESSION = /^\^.*\$$|^\.\*\\\.|\\\.\w+\$$/;
 
-/** The patterns that a list such as `*.a, *.b` or `*.{a,b}` stands for. */
+/** The patterns that a list such as `*.a *.b`, `a.txt, b.txt` or `*.{a,b}` stands for. */
 function patternsIn(list: string): string[] {
-  const [, before, choices, after] = /^(.*?)(?<!\\)\{([^{}]*,[^{}]*)\}(.*)$/.exec(list) ?? [];
-  if (choices === undefined) return list.startsWith('*.') ? list.split(/[,; ]+(?=\*\.)/) : [list];
-  return choices.split(',').map((choice) => `${before}${choice.trim()}${after}`);
+  const [, before, choices, after] = /^(.*?)(?<!\\)\{([^{},]*,[^{}]*)\}(.*)$/.exec(list) ?? [];
+  if (choices !== undefined) return choices.split(',').map((choice) => `${before}${choice.trim()}${after}`);
+  return list.split(/(?<=\.\w+|\/)(?:[,;] +|[,; ]+(?=\*\.))|[\u0085\u2028\u2029]/);
 }
 
 /** Why a line probably does not match what it names, and how to write it. Undefined for an ordinary line. */
@@ -34,6 +38,7 @@ export function spellingAdvice(line: string): string | undefined {
   const typed = line.replace(/(?<![\\ ]) +$/, '');
   if (new RegExp(`^${BLANK}*(#|$)`).test(typed)) return undefined;
   const [, indent = '', negation = '', rest = ''] = /^(\s*)(!?)(.*)$/s.exec(typed) ?? [];
+  if (REGULAR_EXPRESSION.test(rest)) return 'a rule is a pattern such as *.log, and not a regular expression';
   let pattern = indent + rest;
   const causes: string[] = [];
   for (const [mistake, replacement, cause] of CORRECTIONS) {

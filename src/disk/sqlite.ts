@@ -15,13 +15,15 @@ export const IN_USE =
 
 export const STRAY_JOURNAL = 'it is a SQLite journal without its database';
 
+export const hasJournalSuffix = (path: string): boolean => SUFFIX.test(path);
+
 /** A database consists of whole pages. Unlike its header, that also shows when it is encrypted or on the server. */
 const mayBeDatabase = (path: string, size: number | undefined): boolean =>
   EXTENSION.test(path) || (size !== undefined && size % SMALLEST_PAGE === 0);
 
 /** If `path` is a journal, the path of its database. `sizeOf` gives the size of a file that exists. */
 export function databaseOf(path: string, sizeOf: (path: string) => number | undefined): string | undefined {
-  if (!SUFFIX.test(path)) return undefined;
+  if (!hasJournalSuffix(path)) return undefined;
   const database = path.replace(SUFFIX, '');
   return mayBeDatabase(database, sizeOf(database)) ? database : undefined;
 }

@@ -6,9 +6,14 @@ function encodingOf(bytes: Buffer): string {
   return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
 }
 
-/** PowerShell's `>>` appends UTF-16 to a file in any encoding. The older lines then end in one byte. */
+/**
+ * PowerShell's `>>` appends UTF-16 to a file in any encoding, and other shells append UTF-8. The lines at the
+ * start or at the end then end in one byte.
+ */
+const SINGLE_BYTE_LINES = [/^[^\0\xfe\xff]*[ -~]{2}\r?\n/, /^[ -~]?\r?\n[^\0]/, /\n\0([ -~]{2,}\r?\n)+$/];
+
 const isMixed = (bytes: Buffer, encoding: string): boolean =>
-  encoding !== 'utf-8' && /^[^\0\xfe\xff]*[ -~]{2}\r?\n/.test(bytes.toString('latin1'));
+  encoding !== 'utf-8' && SINGLE_BYTE_LINES.some((lines) => lines.test(bytes.toString('latin1')));
 
 /** `TextDecoder` lacks UTF-32. Undefined unless the bytes start with its byte-order mark. */
 function decodeUtf32(bytes: Buffer): string | undefined {

@@ -8,7 +8,7 @@ import { isDisposable } from './litter.ts';
 import { ownPlaceAt } from './own-places.ts';
 import { isReserved, RESERVED, STATE_DIRECTORY } from './paths.ts';
 import { isPrivate } from './privacy.ts';
-import { databaseOnDisk, IN_USE, isInUse, STRAY_JOURNAL } from './sqlite.ts';
+import { databaseOnDisk, hasJournalSuffix, IN_USE, isInUse, STRAY_JOURNAL } from './sqlite.ts';
 import { type FoundFile, findFile, identityOf } from './stamps.ts';
 import type { LocalTree, Notice, Stat } from './tree.ts';
 
@@ -78,12 +78,13 @@ export async function walkDisk(
     const names = disk.list(diskDirectory).sort();
     for (const name of ignoreFilesAmong(names)) await loadRules(directory, diskDirectory, name);
     const twins = names.every(isPlain) ? undefined : twinsAmong(names);
+    const mayHaveJournals = mindsDatabases && names.some(hasJournalSuffix);
     for (const name of names) {
       const leaf = twins ? name.normalize('NFC') : name;
       const path = joinPaths(directory, leaf);
       const diskPath = joinPaths(diskDirectory, name);
       try {
-        const inner = visitEntry(path, diskPath, name, twins?.has(leaf) ?? false);
+        const inner = visitEntry(path, diskPath, name, twins?.has(leaf) ?? false, mayHaveJournals);
         if (!inner) continue;
         if (isPrivate(inner)) walk.privateDirectories.add(path);
         if (inner.device !== device || listedMounts.has(diskPath)) {
@@ -115,7 +116,13 @@ export async function walkDisk(
   }
 
   /** Gives the entry if it is a directory to descend into. */
-  function visitEntry(path: string, diskPath: string, name: string, isTwin: boolean): Stat | undefined {
+  function visitEntry(
+    path: string,
+    diskPath: string,
+    name: string,
+    isTwin: boolean,
+    mayHaveJournals: boolean,
+  ): Stat | undefined {
     if (path === STATE_DIRECTORY) return undefined;
     const stat = disk.stat(diskPath);
     if (!stat) throw new Changed();
@@ -134,7 +141,7 @@ export async function walkDisk(
       return undefined;
     }
     const isOwn = ownPlaceAt(disk, path) !== undefined;
-    const isChecked = mindsDatabases && stat.kind === 'file';
+    const isChecked = mayHaveJournals && stat.kind === 'file';
     const database = isChecked ? databaseOnDisk(disk, diskPath) : undefined;
     if (isOwn || (database !== undefined && disk.stat(database))) {
       (isOwn ? walk.own : walk.ignored).push(path);

@@ -1,5 +1,6 @@
 import { byPath } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
+import { DiskFull } from '../disk/errors.ts';
 import { OWN, ownPlaceAt } from '../disk/own-places.ts';
 import type { Notice } from '../disk/tree.ts';
 import { journalsAmong } from './left-out.ts';
@@ -51,7 +52,11 @@ export async function noteWarnings(
 export async function settleWarnings(disk: Disk, report: Report): Promise<void> {
   if (report.dryRun || report.warnings.length === 0) return;
   const { standing, owed } = await load(disk);
-  if (owed.length > 0) await saveOwnFile<Stored>(disk, FORMAT, { standing, owed: [] });
+  if (owed.length === 0) return;
+  await saveOwnFile<Stored>(disk, FORMAT, { standing, owed: [] }).catch((error: unknown) => {
+    // They are then given again, which is better than to fail a pass that is done.
+    if (!(error instanceof DiskFull)) throw error;
+  });
 }
 
 const STORED_COPY = `${OWN}; the server has a copy from earlier, which you can delete once every machine is updated`;

@@ -20,6 +20,12 @@ test.each([
   ['three.env\t', 'three.env', 'three.env'],
   ['three.env\u00a0', 'three.env', 'three.env'],
   ['three.env\u200b', 'three.env', 'three.env'],
+  ['- three.env,', 'three.env', 'three.env'],
+  ['"private"/.', 'private/', 'private/tax.pdf'],
+  ['a\u00a0b', 'a b', 'a b'],
+  ['photo [1].jpg', 'photo \\[1\\].jpg', 'photo [1].jpg'],
+  ['one.env, two.env', 'one.env and two.env', 'two.env'],
+  ['*.env *.key', '*.env and *.key', 'a.key'],
   ['*.{env,key}', '*.env and *.key', 'a.key'],
   ['  ".\\private\\a b"  # tax', '/private/a b', 'private/a b'],
 ])('the line %j gets a warning with the spelling %j, which works', async (line, spelling, path) => {
@@ -36,13 +42,14 @@ test.each([
 });
 
 test('every such line is reported by every pass, also by an idle one', async () => {
-  const { laptop } = await syncedPair({ '.hcfsignore': './a\n!./b\n../c\nC:\\Users\\me\\d\n~/e' });
+  const { laptop } = await syncedPair({ '.hcfsignore': './a\n!./b\n../c\nC:\\Users\\me\\d\n~/e\n^f$' });
   const { warnings, counts } = await laptop.sync();
   expect(counts).toMatchObject({ requests: 1, filesRead: 0 });
   expect(warnings.map(({ reason }) => reason)).toEqual([
     expect.stringMatching(/^line 1 .*write: \/a$/),
     expect.stringMatching(/^line 2 .*write: !\/b$/),
     ...[3, 4, 5].map((line) => expect.stringMatching(`^line ${line} .*from the directory`)),
+    expect.stringMatching(/^line 6 .*not a regular expression/),
   ]);
 });
 
@@ -61,7 +68,19 @@ test('lines that work as typed get no warning', async () => {
     ' ',
   ];
   const matching = { '"quoted"': 'Q', 'take #2': 'T', ' spaced': 'S' };
-  const rules = [...lines, "it's", '{guid}', '~$*', '\\.env', '**/m/**', ...Object.keys(matching)].join('\n');
+  const rules = [
+    ...lines,
+    "it's",
+    '{guid}',
+    'Smith, John.pdf',
+    'IMG [0-9]*',
+    '*.c,v',
+    'C$',
+    '~$*',
+    '\\.env',
+    '**/m/**',
+    ...Object.keys(matching),
+  ].join('\n');
   const { laptop } = await syncedPair({ '.hcfsignore': rules, ...matching });
   expect((await laptop.sync()).warnings).toEqual([]);
 });
@@ -71,6 +90,17 @@ test('UTF-32, and comments in a legacy code page, have one meaning and are read'
   expect([utf32, Buffer.from(utf32).swap32()].map(decodeIgnoreFile)).toEqual(['café\n', 'café\n']);
   expect(decodeIgnoreFile(Buffer.from('# clés\r*.key', 'latin1'))).toMatch(/^# .*\r\*\.key$/);
   expect(() => decodeIgnoreFile(Buffer.from('# clés\rclé', 'latin1'))).toThrow('line 2');
+});
+
+test('lines in UTF-8 and in UTF-16 in one file are refused, also where the bytes would pass for UTF-16', () => {
+  const utf16 = (text: string) => Buffer.from(text, 'utf16le');
+  for (const parts of [
+    [Buffer.from('a\n'), utf16('one.env\r\n')],
+    [utf16('\ufeffa\r\n'), Buffer.from('one.env\n')],
+  ]) {
+    expect(() => decodeIgnoreFile(Buffer.concat(parts))).toThrow('save the file as UTF-8');
+  }
+  for (const text of ['\n中上\n', 'a\nਹਰ']) expect(decodeIgnoreFile(utf16(text))).toBe(text);
 });
 
 const SYNCED = { 'videos/a.mp4': 'A', 'videos/b.mp4': 'B', 'd/c.log': 'C', other: 'O' };

@@ -178,6 +178,13 @@ test('a database does not arrive beside the journal of another', async () => {
   });
 });
 
+test('an idle pass looks for journals only in directories that have one', async () => {
+  const { laptop } = await syncedPair({ 'app.db': 'D', empty: '' });
+  const looked: string[] = [];
+  await laptop.sync({ onStep: (_step, path = '') => void looked.push(path) });
+  expect(looked.filter((path) => /^(app|empty)/.test(path))).toEqual(['app.db', 'empty']);
+});
+
 test('files that are only named like journals are synced', async () => {
   const files = {
     travel: 'plans',
