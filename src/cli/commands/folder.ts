@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
+import { unlessNotFound } from '../../client/errors.ts';
 import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
 import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
 import { createClient } from '../../client/index.ts';
@@ -9,6 +10,7 @@ import { connectionOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
+import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -25,7 +27,9 @@ async function placeNamed(typed: string | undefined, command: Command): Promise<
 async function add(typed: string | undefined, _flags: unknown, command: Command): Promise<void> {
   const place = await placeNamed(typed, command);
   const { label, hash } = place;
-  const added = !(await folderInfo(place)) && (await registerFolder(place, hostname()));
+  const added = !(await folderInfo(place));
+  // A second copy of the request is told that the folder exists, so the answer does not decide this.
+  if (added) await registerFolder(place, hostname());
   report(command, { label, folder_hash: hash, added }, [
     `Folder "${label}" ${added ? 'added' : 'exists already'}`,
   ]);
@@ -77,8 +81,12 @@ async function remove(typed: string | undefined, flags: RemoveFlags, command: Co
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
   if (!flags.yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
-  const deleted = (await unregisterFolder(place, !registered)) ?? info.file_count;
-  report(command, { label, folder_hash: hash, files_deleted: deleted }, [
+  const [count, links] = await mindingLinks(command, { label }, () =>
+    // It was there a moment ago, so "not found" answers a second copy of the request.
+    unlessNotFound(unregisterFolder(place, !registered)),
+  );
+  const deleted = count ?? info.file_count;
+  report(command, { label, folder_hash: hash, files_deleted: deleted, ...links }, [
     `Folder "${label}" removed, with ${counted(deleted, 'file')}`,
   ]);
 }
@@ -93,5 +101,6 @@ export function addFolderCommand(program: Command): void {
     .argument('[label]', 'default: --folder')
     .option('--hash <hash>', 'name the folder by the first column of `folder list`, as when it has no label')
     .option('-y, --yes', 'do not ask first')
+    .addOption(revokeLinksOption())
     .action(remove);
 }

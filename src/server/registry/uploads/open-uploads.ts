@@ -3,17 +3,15 @@ import type { OpenUpload } from '../../../protocol/schemas/usage.ts';
 import { nowSeconds } from '../../clock.ts';
 import { isOpenSession } from '../accounts/quota.ts';
 import { query } from '../core/database.ts';
-import { folders, SHARE_SESSION, sessions } from '../core/schema.ts';
+import { folders, sessions } from '../core/schema.ts';
 import { type AccountScope, isVisibleFolder, type ShareScope } from '../core/scope.ts';
+import { isOwnShareSession } from '../shares/sessions.ts';
 import { expiryFrom } from './sessions.ts';
 
 /** The sessions of files and of shares that the scopes reach, oldest first. An account has at most 100. */
 export async function listOpenUploads(scope: AccountScope, shares: ShareScope): Promise<OpenUpload[]> {
   const now = nowSeconds();
-  const isReached = or(
-    isVisibleFolder(scope),
-    shares.ownOnly ? undefined : eq(sessions.folder_id, SHARE_SESSION),
-  );
+  const isReached = or(isVisibleFolder(scope), isOwnShareSession(shares, now));
   const rows = await query(
     scope.db,
     sql<(Omit<OpenUpload, 'active_at'> & { folder_id: number })[]>`

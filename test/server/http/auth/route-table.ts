@@ -42,8 +42,14 @@ const CHANGES = { ...ADDS, own: 403 };
 const CHANGES_BATCH = { ...ADDS, own: ENTRY_REFUSED };
 /** A share has no folder, and its routes name no account: a stranger acts in its own. */
 const sharing = (status: number) => ({ ...everyone(status), nobody: 401, admin: 401, key: 403, reader: 403 });
-/** `here` has the owner's actor. `elsewhere` too, so only `own` is another in the owner's account. */
-const changesShare = (status: number) => ({ ...sharing(status), stranger: 404, own: 404 });
+/** The owner made the share, so no limited token reaches it. */
+const changesShare = (status: number) => ({
+  ...sharing(status),
+  stranger: 404,
+  own: 404,
+  here: 404,
+  elsewhere: 404,
+});
 const ADMINISTERS = { ...everyone(401), admin: 200 };
 
 type Caller = Folder & { actor: string };
@@ -219,7 +225,13 @@ export const ROUTE_TABLE: Record<string, [expected: object, prepare: Prepare]> =
   'PATCH /v1/shares/{token}': [changesShare(200), onShare(newShare, 'PATCH', '', { json: { ttl: 'never' } })],
   'DELETE /v1/shares/{token}': [changesShare(204), onShare(newShare, 'DELETE', '')],
   'PUT /v1/shares/owner-wraps': [
-    { ...sharing(200), stranger: ENTRY_REFUSED, own: ENTRY_REFUSED },
+    {
+      ...sharing(200),
+      stranger: ENTRY_REFUSED,
+      own: ENTRY_REFUSED,
+      here: ENTRY_REFUSED,
+      elsewhere: ENTRY_REFUSED,
+    },
     given(
       (owner) => newShare(owner),
       (caller, { token }) =>
