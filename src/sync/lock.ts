@@ -1,16 +1,27 @@
 import fs from 'node:fs';
-import { hostname } from 'node:os';
+import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { succeeds, systemCode } from '../disk/errors.ts';
 import { randomHex } from '../protocol/bytes.ts';
 import { SyncError } from './errors.ts';
+import { type System, startOf, thisSystem } from './system.ts';
 
 // Node has no file locks, and taking over one shared lock file from a dead holder is a race. So each
 // process leaves a ticket of its own and then looks for others: of two that start together, at least one
 // sees the other. A ticket says all in its name, so none is ever half-written.
 
-const TICKET = /^lock-v1\.(?<pid>\d+)\.(?<started>[0-9a-f]*)\.[0-9a-f]+\.(?<host>.*)$/;
+/** Earlier releases write no machine and boot. They read both as part of the random digits before them. */
+const TICKET =
+  /^lock-v1\.(?<pid>\d+)\.(?<started>[0-9a-f]*)\.[0-9a-f]+?(?:(?<machine>[0-9a-f]{8})(?<boot>[0-9a-f]{8}))?\.(?<host>.*)$/;
+const NO_ID = '00000000';
+
+interface Ticket extends System {
+  path: string;
+  pid: number;
+  started: string;
+  writtenMs: number;
+}
 
 /** An attempt takes about 35 ms. A server waits some seconds, as the one it replaces may still be stopping. */
 const ATTEMPTS = { sync: 3, server: 150 };
@@ -23,16 +34,13 @@ export interface Lock {
 }
 
 export async function acquireLock(stateDirectory: string, user: User = 'sync'): Promise<Lock> {
-  const name = `lock-v1.${process.pid}.${startOf(process.pid) ?? ''}.${randomHex(4)}.${thisHost()}`;
-  const ticket = join(stateDirectory, name);
-  const release = (): void => fs.rmSync(ticket, { force: true });
-  const assertHeld = (): void => {
-    if (!fs.existsSync(ticket)) throw new SyncError('bad_directory', `${stateDirectory} has gone away.`);
-  };
-
   for (let attempt = 1; ; attempt++) {
-    fs.writeFileSync(ticket, '', { flag: 'wx' });
-    const holder = otherHolder(stateDirectory, name, user);
+    const ticket = leaveTicket(stateDirectory, process.pid);
+    const release = (): void => fs.rmSync(ticket, { force: true });
+    const assertHeld = (): void => {
+      if (!fs.existsSync(ticket)) throw new SyncError('bad_directory', `${stateDirectory} has gone away.`);
+    };
+    const holder = otherHolder(stateDirectory, ticket, user);
     if (!holder) return { assertHeld, release };
     release();
     if (attempt === ATTEMPTS[user]) throw new SyncError('locked', holder);
@@ -41,46 +49,69 @@ export async function acquireLock(stateDirectory: string, user: User = 'sync'): 
   }
 }
 
-/** Describes a live holder, and clears away the tickets of dead ones. */
-function otherHolder(stateDirectory: string, ownName: string, user: User): string | undefined {
-  for (const name of fs.readdirSync(stateDirectory)) {
-    const { pid, started, host } = TICKET.exec(name)?.groups ?? {};
-    if (name === ownName || pid === undefined) continue;
-    const ticket = join(stateDirectory, name);
-    if (host !== thisHost() || isRunning(Number(pid), started)) {
-      return `Another ${user} is running on this directory (process ${pid} on ${host}). If it is not, delete ${ticket}.`;
+/** Gives its path. A lock's holder may leave one for a child, which then keeps others out by itself. */
+export function leaveTicket(stateDirectory: string, pid: number): string {
+  const { host, machine = NO_ID, boot = NO_ID } = thisSystem();
+  const name = `lock-v1.${pid}.${startOf(pid) ?? ''}.${randomHex(4)}${machine}${boot}.${host}`;
+  fs.writeFileSync(join(stateDirectory, name), '', { flag: 'wx' });
+  return join(stateDirectory, name);
+}
+
+/** The oldest comes first, so that a holder is named before its child. */
+function ticketsIn(stateDirectory: string): Ticket[] {
+  const tickets = fs.readdirSync(stateDirectory).flatMap((name) => {
+    const { pid, started = '', host = '', ...ids } = TICKET.exec(name)?.groups ?? {};
+    const path = join(stateDirectory, name);
+    const writtenMs = pid === undefined ? undefined : fs.lstatSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    if (writtenMs === undefined) return [];
+    const [machine, boot] = [ids.machine, ids.boot].map((id) => (id === NO_ID ? undefined : id));
+    return { path, pid: Number(pid), started, host, machine, boot, writtenMs };
+  });
+  return tickets.sort((one, other) => one.writtenMs - other.writtenMs);
+}
+
+/** Describes a holder that may be alive, and clears away the tickets of dead ones. */
+function otherHolder(stateDirectory: string, ownPath: string, user: User): string | undefined {
+  // By the clock that dates the tickets, which on a network drive is not this machine's.
+  const bootedMs = fs.statSync(ownPath).mtimeMs - uptime() * 1000;
+  for (const ticket of ticketsIn(stateDirectory)) {
+    if (ticket.path === ownPath) continue;
+    const state = stateOfHolder(ticket, ticket.writtenMs < bootedMs);
+    if (state !== 'ended') {
+      const advice =
+        state === 'running' ? 'Wait for it, or end that process' : `If it is not, delete ${ticket.path}`;
+      return `Another ${user} is running on this directory (process ${ticket.pid} on ${ticket.host}). ${advice}.`;
     }
-    fs.rmSync(ticket, { force: true });
+    fs.rmSync(ticket.path, { force: true });
   }
   return undefined;
 }
 
-const thisHost = (): string =>
-  hostname()
-    .replace(/[^A-Za-z0-9_-]/g, '_')
-    .slice(0, 64);
+type State = 'running' | 'ended' | 'unknown';
 
-function isRunning(pid: number, started: string | undefined): boolean {
+function stateOfHolder(ticket: Ticket, predatesBoot: boolean): State {
+  const here = thisSystem();
+  if (ticket.boot && ticket.boot === here.boot) return stateOfProcess(ticket);
+
+  if (ticket.machine && here.machine) {
+    if (ticket.machine !== here.machine) return 'unknown';
+    // A cloned machine has the same id under another name, so the time must agree too.
+    if (ticket.host !== here.host) return predatesBoot ? 'ended' : 'unknown';
+    if (ticket.boot && here.boot) return 'ended';
+  } else if (ticket.host !== here.host) return 'unknown';
+
+  // The ticket does not say that it is of another boot. Its process's start does, or else its time.
+  return !ticket.started && predatesBoot ? 'ended' : stateOfProcess(ticket);
+}
+
+function stateOfProcess({ pid, started }: Ticket): State {
   try {
-    if (!succeeds(() => process.kill(pid, 0), 'ESRCH')) return false;
+    if (!succeeds(() => process.kill(pid, 0), 'ESRCH')) return 'ended';
   } catch (error) {
     // Another user's process.
     if (systemCode(error) !== 'EPERM') throw error;
   }
   const start = startOf(pid);
-  return !started || start === undefined || start === started;
-}
-
-/** Tells a process from a later one with its number, where the system has /proc. Empty once it has ended. */
-function startOf(pid: number): string | undefined {
-  try {
-    const fields = fs
-      .readFileSync(`/proc/${pid}/stat`, 'latin1')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    const boot = fs.readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').slice(0, 8);
-    return fields[0] === 'Z' ? '' : boot + fields[19];
-  } catch {
-    return undefined;
-  }
+  if (!started || start === undefined) return 'unknown';
+  return start === started ? 'running' : 'ended';
 }
