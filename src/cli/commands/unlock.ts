@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { codeOf, describeFailure, Failure } from '../failure.ts';
-import { assertKeychain, forgetKey, keepKey } from '../settings/kept-key.ts';
+import { forgetKey, keepKey } from '../settings/kept-key.ts';
 import { openWithPassword, readKeyText } from '../settings/key.ts';
+import { assertKeychain } from '../settings/keychain.ts';
 import { givenPassword } from '../settings/password.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { report, warn } from '../terminal/output.ts';
@@ -26,7 +27,7 @@ function failWithAdvice(error: unknown): never {
 /** For a key that has just been made. That stands, whatever happens here. */
 export async function offerKeychain(directory: string, keyText: string, phrase: string): Promise<void> {
   try {
-    await assertKeychain(directory);
+    await assertKeychain();
     const question = "Keep the key in the system's keychain, so that no command asks for the password?";
     if (!(await askYesOrNo(question, true))) return;
     await keepKey(directory, keyText, phrase);
@@ -39,7 +40,7 @@ export async function offerKeychain(directory: string, keyText: string, phrase: 
 async function unlock(_flags: unknown, command: Command): Promise<void> {
   const directory = configDirectoryOf(command);
   const keyText = await readKeyText(command);
-  await assertKeychain(directory).catch(failWithAdvice);
+  await assertKeychain().catch(failWithAdvice);
   const phrase = await openWithPassword(keyText, await givenPassword(command));
   await keepKey(directory, keyText, phrase).catch(failWithAdvice);
   report(command, { unlocked: true }, [KEPT]);

@@ -6,7 +6,7 @@ import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { managedNonce } from '@noble/ciphers/utils.js';
 import * as z from 'zod';
 import { Failure } from '../failure.ts';
-import { deleteSecret, PATIENCE_MS, readSecret, storeSecret } from './keychain.ts';
+import { deleteSecret, readSecret, storeSecret } from './keychain.ts';
 import { readTextFile, replacePrivateFile } from './text-files.ts';
 
 // The keychain holds a random secret under the config directory's name, and keychain.json holds the phrase
@@ -42,13 +42,6 @@ async function keptFor(directory: string, keyText: string): Promise<KeptKey | un
 export const isKept = async (directory: string, keyText: string): Promise<boolean> =>
   (await keptFor(directory, keyText)) !== undefined;
 
-/** Throws `no_keychain` where there is none. A locked one is there, and will ask when it is written to. */
-export async function assertKeychain(directory: string): Promise<void> {
-  await readSecret(await realpath(directory), PATIENCE_MS.brief).catch((error: unknown) => {
-    if (!(error instanceof Failure && error.code === 'keychain_locked')) throw error;
-  });
-}
-
 export async function keepKey(directory: string, keyText: string, phrase: string): Promise<void> {
   const secret = randomBytes(32).toString('hex');
   await storeSecret(await realpath(directory), secret);
@@ -64,7 +57,7 @@ export async function keepKey(directory: string, keyText: string, phrase: string
 export async function keptPhrase(directory: string, keyText: string): Promise<string | undefined> {
   const kept = await keptFor(directory, keyText);
   if (!kept) return undefined;
-  const secret = await readSecret(await realpath(directory), PATIENCE_MS.brief);
+  const secret = await readSecret(await realpath(directory));
   try {
     return Buffer.from(cipherOf(secret ?? '').decrypt(Buffer.from(kept.sealed_phrase, 'base64'))).toString();
   } catch {

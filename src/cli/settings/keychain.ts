@@ -4,9 +4,16 @@ import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import * as z from 'zod';
 import { Failure } from '../failure.ts';
+import { warn } from '../terminal/output.ts';
+import { canAskAside } from '../terminal/prompts.ts';
 
 /** How long a keychain may take where it should answer at once, and where a person may have to unlock it. */
-export const PATIENCE_MS = { brief: 1500, person: 60_000 };
+const PATIENCE_MS = { brief: 1500, person: 60_000 };
+
+/** On a terminal, someone is there to answer the keychain's prompt. A script or a service must not hang on it. */
+const usualPatience = (): number => (canAskAside() ? PATIENCE_MS.person : PATIENCE_MS.brief);
+
+const WAITING = 'Waiting for the keychain. It may be asking you something on the desktop.';
 
 /**
  * A locked keychain blocks its caller until someone answers a dialog, and no signal ends that call. So a
@@ -64,25 +71,35 @@ async function call(request: Call, patienceMs: number): Promise<unknown> {
   const end = (): boolean => child.kill('SIGKILL');
   process.once('exit', end);
   child.stdin.on('error', () => {}).end(input);
-  let timer: NodeJS.Timeout | undefined;
+  const timers: NodeJS.Timeout[] = [];
   try {
     for await (const line of createInterface(child.stdout)) {
       const { value, error } = answer.parse(JSON.parse(line));
       if (error) throw refusalOf(error);
       if (value !== undefined) return value;
       // The time counts from here, so that a busy machine's slow start is not taken for a lock.
-      timer = setTimeout(end, patienceMs);
+      timers.push(setTimeout(end, patienceMs));
+      if (patienceMs > PATIENCE_MS.brief && canAskAside())
+        timers.push(setTimeout(warn, PATIENCE_MS.brief, WAITING));
     }
     throw locked('does not answer, and may be locked');
   } finally {
-    clearTimeout(timer);
+    for (const timer of timers) clearTimeout(timer);
     process.off('exit', end);
     end();
   }
 }
 
-export async function readSecret(name: string, patienceMs: number): Promise<string | undefined> {
-  const secret = await call({ name, method: 'getPassword' }, patienceMs);
+/** Throws `no_keychain` where there is none. A locked one is there, and will ask when it is written to. */
+export async function assertKeychain(): Promise<void> {
+  // No entry has this name, so there is nothing for which to prompt.
+  await call({ name: 'probe', method: 'getPassword' }, PATIENCE_MS.brief).catch((error: unknown) => {
+    if (!(error instanceof Failure && error.code === 'keychain_locked')) throw error;
+  });
+}
+
+export async function readSecret(name: string): Promise<string | undefined> {
+  const secret = await call({ name, method: 'getPassword' }, usualPatience());
   return typeof secret === 'string' ? secret : undefined;
 }
 
@@ -91,5 +108,5 @@ export async function storeSecret(name: string, secret: string): Promise<void> {
 }
 
 export async function deleteSecret(name: string): Promise<void> {
-  await call({ name, method: 'deletePassword' }, PATIENCE_MS.brief);
+  await call({ name, method: 'deletePassword' }, usualPatience());
 }

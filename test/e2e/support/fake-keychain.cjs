@@ -7,9 +7,10 @@ const path = process.env.TEST_KEYCHAIN;
 const failure = (code) => Object.assign(new Error(code), { code });
 
 function use(work) {
-  const keychain = JSON.parse(fs.readFileSync(path, 'utf8'));
+  const read = () => JSON.parse(fs.readFileSync(path, 'utf8'));
+  while (read().state === 'asking') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  const keychain = read();
   if (keychain.state === 'locked') throw failure('NoStorageAccess');
-  if (keychain.state === 'asking') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
   const result = work(keychain.entries);
   fs.writeFileSync(path, JSON.stringify(keychain));
   return result;
