@@ -1,10 +1,13 @@
 export const DRIVE_PATH = '/drive/';
 
+/** Below it lie the scripts, styles and fonts, and no HTML. */
+export const ASSETS_PATH = '/assets/';
+
 /**
- * What every page and script is served with. A page may call its own origin, and `server` if that is another.
+ * What the page or asset at `path` is served with. A page may call its own origin, and `server` if that is another.
  * Styles set through the DOM are not inline styles, so nothing needs an exception.
  */
-export function pageHeaders(server?: string): Record<string, string> {
+export function pageHeaders(path: string, server?: string): Record<string, string> {
   const policy = [
     "default-src 'none'",
     "script-src 'self'",
@@ -26,7 +29,8 @@ export function pageHeaders(server?: string): Record<string, string> {
     'Cross-Origin-Opener-Policy': 'same-origin',
     'Referrer-Policy': 'no-referrer',
     'X-Content-Type-Options': 'nosniff',
-    // A proxy that adds a script of its own would only break the policy.
-    'Cache-Control': 'no-cache, no-transform',
+    // `no-transform` keeps a proxy from adding a script of its own to a page, which would break the policy.
+    // It forbids compression too, so the assets go without it.
+    'Cache-Control': path.startsWith(ASSETS_PATH) ? 'no-cache' : 'no-cache, no-transform',
   };
 }

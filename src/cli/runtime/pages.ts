@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
+import { ASSETS_PATH, DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
 import { codeOf, Failure } from '../failure.ts';
 
 type Files = Map<string, Uint8Array>;
@@ -31,9 +31,15 @@ export async function loadPages(): Promise<Files> {
 
 /** Cloudflare serves the files without running the Worker, and takes their headers from this text. */
 export const headersFile = (): string =>
-  `/*\n${Object.entries(pageHeaders())
-    .map(([name, value]) => `  ${name}: ${value}\n`)
-    .join('')}`;
+  [
+    '/*',
+    ...Object.entries(pageHeaders('/')).map(([name, value]) => `  ${name}: ${value}`),
+    `${ASSETS_PATH}*`,
+    // The values of all rules that match would be joined, so the first rule's is taken off.
+    '  ! Cache-Control',
+    `  Cache-Control: ${pageHeaders(ASSETS_PATH)['Cache-Control']}`,
+    '',
+  ].join('\n');
 
 function pointedAt(server: string, page: Uint8Array): Uint8Array {
   const value = server.replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -57,7 +63,7 @@ export function pagesListener(server?: string): Listener {
     if (!file) return response.writeHead(404).end();
     const body = server && path.endsWith('.html') ? pointedAt(server, file) : file;
     const ETag = `"${createHash('sha256').update(body).digest('base64url')}"`;
-    const headers = { ...pageHeaders(server), 'Content-Type': MEDIA_TYPES[extname(path)], ETag };
+    const headers = { ...pageHeaders(path, server), 'Content-Type': MEDIA_TYPES[extname(path)], ETag };
     if (request.headers['if-none-match']?.includes(ETag)) return response.writeHead(304, headers).end();
     return response.writeHead(200, headers).end(body);
   }

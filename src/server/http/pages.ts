@@ -1,5 +1,5 @@
 import { type Context, Hono } from 'hono';
-import { DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
+import { ASSETS_PATH, DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
 import type { Env } from '../env.ts';
 
 // The pages are files, not routes: they have no guard, and nothing here logs, as a share's URL holds its token.
@@ -9,7 +9,7 @@ export const pages = new Hono<{ Bindings: Env }>();
 async function file({ env, req }: Context<{ Bindings: Env }>, path: string): Promise<Response> {
   const found = await env.PAGES.fetch(new Request(new URL(path, req.url), req.raw));
   const response = new Response(found.body, found);
-  for (const [name, value] of Object.entries(pageHeaders())) response.headers.set(name, value);
+  for (const [name, value] of Object.entries(pageHeaders(path))) response.headers.set(name, value);
   return response;
 }
 
@@ -18,5 +18,5 @@ pages.get('/', (context, next) =>
 );
 pages.get('/drive', (context) => context.redirect(DRIVE_PATH));
 pages.get(DRIVE_PATH, (context) => file(context, DRIVE_PATH));
-pages.get('/assets/*', (context) => file(context, context.req.path));
+pages.get(`${ASSETS_PATH}*`, (context) => file(context, context.req.path));
 pages.get('/share/*', (context) => file(context, '/share/'));

@@ -22,5 +22,6 @@ it.each([
   const policy = response.headers.get('Content-Security-Policy');
   expect(policy).toMatch(/default-src 'none'; script-src 'self';.*frame-ancestors 'none'/);
   expect(policy).not.toMatch(/unsafe|\*|https?:/);
+  expect(response.headers.get('Cache-Control')).toBe('no-cache, no-transform');
   expect(logs.flatMap((log) => log.mock.calls)).toEqual([]);
 });
