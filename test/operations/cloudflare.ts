@@ -10,7 +10,7 @@ import type { Call, Exit } from '../../src/cli/deploy/program.ts';
 
 interface Worker {
   config: WranglerConfig;
-  bindings: { type: string; name: string; id?: string; bucket_name?: string }[];
+  bindings: { type: string; name: string; id?: string; bucket_name?: string; jurisdiction?: string }[];
   vars: Record<string, unknown>;
   secrets: Record<string, string>;
   pages: string[];
@@ -18,7 +18,7 @@ interface Worker {
 
 export interface Account {
   address: string;
-  /** The location of each, by its name. */
+  /** The jurisdiction or else the location of each, by its name. */
   databases: Record<string, string | null>;
   buckets: Record<string, string | null>;
   workers: Record<string, Worker>;
@@ -55,6 +55,7 @@ const flag = { type: 'boolean' } as const;
 const OPTIONS = {
   config: text,
   location: text,
+  jurisdiction: text,
   command: text,
   'update-config': text,
   json: flag,
@@ -76,18 +77,24 @@ function migrate(database: DatabaseSync, directory: string): void {
 
 function upload(account: Account, config: WranglerConfig, project: string): void {
   const before = account.workers[config.name];
-  const [{ bucket_name }] = config.r2_buckets;
-  account.buckets[bucket_name] ??= null;
+  const [{ bucket_name, jurisdiction }] = config.r2_buckets;
+  if (!(bucket_name in account.buckets)) account.buckets[bucket_name] = jurisdiction ?? null;
   account.workers[config.name] = {
     config,
     bindings: [
       ...config.d1_databases.map((one) => ({ type: 'd1', name: one.binding, id: `id-${one.database_name}` })),
-      { type: 'r2_bucket', name: 'BLOBS', bucket_name },
+      { type: 'r2_bucket', name: 'BLOBS', bucket_name, jurisdiction },
     ],
     vars: { ...(config.keep_vars ? before?.vars : {}), ...config.vars },
     secrets: before?.secrets ?? {},
     pages: readdirSync(join(project, config.assets.directory), { recursive: true }).map(String),
   };
+}
+
+/** Unless the configuration says otherwise, any route turns the account's own address off. */
+function targetsOf({ address }: Account, { routes = [], workers_dev }: WranglerConfig): string[] {
+  const named = routes.map((route) => (route.custom_domain ? `${route.pattern} (custom domain)` : route));
+  return (workers_dev ?? routes.length === 0) ? [address, ...named] : named;
 }
 
 /** Gives what the command prints as JSON, or undefined if it is one that changes the account. */
@@ -117,7 +124,8 @@ function obey(home: string, account: Account, { args, env, input }: Call, canAsk
   if (is('d1 create') || is('r2 bucket create')) {
     const [stores, code] = is('d1') ? [account.databases, 7502] : [account.buckets, 10004];
     if (last in stores) refuse(`It exists already. [code: ${code}]`);
-    stores[last] = values.location ?? null;
+    if (is('r2') && values.jurisdiction && values.location) refuse('Give a jurisdiction or a hint, not both');
+    stores[last] = values.jurisdiction ?? values.location ?? null;
   } else if (is('d1 migrations apply')) {
     if (!values.force || !values.remote) return null;
     const { database_name, migrations_dir } = config.d1_databases.find(({ binding }) => binding === last);
@@ -128,7 +136,7 @@ function obey(home: string, account: Account, { args, env, input }: Call, canAsk
   } else if (command === 'deploy') {
     const outcome = account.declines
       ? { version_id: null }
-      : { version_id: 'live', targets: [account.address] };
+      : { version_id: 'live', targets: targetsOf(account, config) };
     appendFileSync(env.WRANGLER_OUTPUT_FILE_PATH, `${JSON.stringify({ type: 'deploy', ...outcome })}\n`);
     if (account.declines) return null;
     upload(account, config, project);

@@ -87,7 +87,7 @@ test('the command migrates before it uploads, shows the admin token, checks /rea
   expect(secrets.ADMIN_TOKEN).toMatch(/^[0-9a-f]{64}$/);
   expect(stdout).toContain(`\nADMIN_TOKEN=${secrets.ADMIN_TOKEN}\n`);
   expect(stdout).toContain(`The drive is at ${address}/drive/`);
-  expect(stdout).toContain(`hcfs-edge admin token create me --server ${address}`);
+  expect(stdout).toContain(`hcfs-edge admin token create me --recoverable --server ${address}`);
 });
 
 test('the command says so when it takes the admin token from the environment', async () => {
@@ -239,6 +239,76 @@ test("another project's database or Worker of the same name is left alone", asyn
   account.sql('shop', 'CREATE TABLE orders (id)');
   await account.refuses({ name: 'shop' }, 'database "shop" is not hcfs-edge\'s');
   await account.refuses({ name: 'blog' }, 'Worker "blog" is not hcfs-edge');
+});
+
+test.each([
+  ['no bindings', []],
+  ['only a secret', [{ type: 'secret_text', name: 'API_KEY' }]],
+  ['a bucket named BLOBS and no database', [{ type: 'r2_bucket', name: 'BLOBS', bucket_name: 'blog' }]],
+])("another project's Worker with %s is left alone", async (_what, bindings) => {
+  await newAccount({ workers: { blog: { bindings } } }).refuses({ name: 'blog' }, '"blog" is not hcfs-edge');
+});
+
+test.each([undefined, { observability: { head_sampling_rate: 0.1, logs: { persist: true } } }])(
+  'old versions have no address, and no URL is recorded, with the overrides %j',
+  async (overrides) => {
+    const account = newAccount();
+    await account.run({ overrides });
+    expect(account.worker().config).toMatchObject(overrides ?? {});
+    expect(account.worker().config).toMatchObject({
+      preview_urls: false,
+      observability: {
+        redact_query_string: true,
+        logs: { invocation_logs: false },
+        traces: { enabled: false },
+      },
+    });
+  },
+);
+
+test('observability can still be turned off', () => {
+  const { observability } = configFor(deployable.config, {
+    overrides: { observability: { enabled: false } },
+  });
+  expect(observability).toMatchObject({ enabled: false, logs: { invocation_logs: false } });
+  expect(observability.logs.enabled).toBeUndefined();
+});
+
+test('routes leave the workers.dev address on, unless the overrides turn it off', async () => {
+  const { run } = newAccount();
+  const routes = ['my.example/*'];
+  expect((await run({ overrides: { routes } })).url).toBe('https://files.example');
+  expect((await run({ overrides: { routes, workers_dev: false } })).url).toBeUndefined();
+  const domain = { pattern: 'my.example', custom_domain: true };
+  expect((await run({ overrides: { routes: [domain] } })).url).toBe('https://my.example');
+});
+
+const IN_THE_EU = {
+  d1_databases: [{ binding: 'DB', database_name: 'files', jurisdiction: 'eu' }],
+  r2_buckets: [{ binding: 'BLOBS', bucket_name: 'files', jurisdiction: 'eu' }],
+};
+
+test.each([undefined, 'weur'])(
+  'every store is made in its jurisdiction, with the hint %s',
+  async (location) => {
+    const account = newAccount();
+    await account.run({ overrides: IN_THE_EU, databases: 2, location });
+    expect(account.now().databases).toEqual({ files: 'eu', 'files-db2': 'eu' });
+    expect(account.now().buckets).toEqual({ files: 'eu' });
+  },
+);
+
+test('a jurisdiction in wrangler.toml holds under another name', async () => {
+  const account = newAccount();
+  await account.run({ name: 'other' }, { ...deployable, config: { ...deployable.config, ...IN_THE_EU } });
+  expect(account.now()).toMatchObject({ databases: { other: 'eu' }, buckets: { other: 'eu' } });
+});
+
+test('a bucket of the same name in another jurisdiction does not take the place of the present one', async () => {
+  const account = newAccount();
+  await account.run({ name: 'files', overrides: IN_THE_EU });
+  await account.refuses({ name: 'files' }, 'the files would seem gone');
+  await account.run({ name: 'files', overrides: IN_THE_EU });
 });
 
 test('a Worker with only a custom domain is found there, and one with only a route nowhere', async () => {

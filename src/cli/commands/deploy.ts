@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
-import { DRIVE_PATH } from '../../protocol/pages.ts';
 import { MIN_ADMIN_TOKEN_LENGTH } from '../../protocol/schemas/admin.ts';
 import { configFor } from '../deploy/config.ts';
 import { findWrangler } from '../deploy/program.ts';
@@ -11,6 +10,7 @@ import { askedDatabases } from '../settings/databases.ts';
 import { flagsOf } from '../settings/settings.ts';
 import { readTextFile } from '../settings/text-files.ts';
 import { VARIABLES } from '../settings/variables.ts';
+import { driveLine, nextSteps } from '../terminal/next-steps.ts';
 import { print, report, wantsJson, warn } from '../terminal/output.ts';
 import { canAsk } from '../terminal/prompts.ts';
 
@@ -61,13 +61,6 @@ function checkFlagsArrived({ options }: Command): void {
   );
 }
 
-const nextSteps = (server: string): string[] => [
-  `The drive is at ${server}${DRIVE_PATH}`,
-  'Next, with ADMIN_TOKEN set, make a token for an account of your naming, and set up this machine with it:',
-  `  hcfs-edge admin token create me --server ${server}`,
-  `  hcfs-edge init --server ${server} --account me --token <that token>`,
-];
-
 async function deployCommand(flags: DeployFlags, command: Command): Promise<void> {
   const { name, location, dryRun = false } = flags;
   checkFlagsArrived(command);
@@ -106,7 +99,10 @@ async function deployCommand(flags: DeployFlags, command: Command): Promise<void
     databases: deployed.databases,
     admin_token: deployed.adminToken ?? null,
   };
-  const lines = dryRun ? ['This was a dry run, of a first deployment.'] : nextSteps(url ?? '<its address>');
+  const address = url ?? '<its address>';
+  const lines = dryRun
+    ? ['This was a dry run, of a first deployment.']
+    : [driveLine(address), ...nextSteps(address)];
   report(command, result, lines);
   if (problem) {
     const advice = 'a new address can take some minutes, so look again, or mend the cause and deploy again';

@@ -8,10 +8,24 @@ const database = z.looseObject({
   binding: z.string(),
   database_name: z.string(),
   database_id: z.string().optional(),
+  jurisdiction: z.string().optional(),
 });
 export type Database = z.output<typeof database>;
 
 const queueUse = z.looseObject({ queue: z.string(), dead_letter_queue: z.string().optional() });
+
+const bucket = z.looseObject({
+  binding: z.literal('BLOBS'),
+  bucket_name: z.string(),
+  jurisdiction: z.string().optional(),
+});
+
+/** URLs hold tokens and paths. An override replaces this whole key, and must not record them by omission. */
+const observability = z.looseObject({
+  redact_query_string: z.boolean().default(true),
+  logs: z.looseObject({ invocation_logs: z.boolean().default(false) }).prefault({}),
+  traces: z.looseObject({ enabled: z.boolean().default(false) }).prefault({}),
+});
 
 // Loose, because all else that wrangler knows is passed on to it.
 const wranglerConfig = z.looseObject({
@@ -20,9 +34,10 @@ const wranglerConfig = z.looseObject({
   d1_databases: z
     .array(database)
     .refine((all) => all.some(({ binding }) => binding === databaseBinding(1)), 'expected the binding DB'),
-  r2_buckets: z.tuple([z.looseObject({ binding: z.literal('BLOBS'), bucket_name: z.string() })]),
+  r2_buckets: z.tuple([bucket]),
   queues: z.looseObject({ producers: z.array(queueUse), consumers: z.array(queueUse) }),
   ratelimits: z.array(z.looseObject({})).default([]),
+  observability: observability.optional(),
 });
 export type WranglerConfig = z.output<typeof wranglerConfig>;
 
@@ -58,10 +73,11 @@ function renamed(
 ): WranglerConfig {
   checkName(name);
   const queue = `${name}-cleanup`;
+  const { jurisdiction } = databaseAt(config, 1);
   return {
     ...config,
     name,
-    d1_databases: [{ binding: databaseBinding(1), database_name: name }],
+    d1_databases: [{ binding: databaseBinding(1), database_name: name, jurisdiction }],
     r2_buckets: [{ ...config.r2_buckets[0], bucket_name: name }],
     queues: {
       producers: config.queues.producers.map((producer) => ({ ...producer, queue })),

@@ -3,7 +3,7 @@ import { randomHex } from '../../protocol/bytes.ts';
 import { tooFewDatabases } from '../../protocol/databases.ts';
 import { Failure } from '../failure.ts';
 import type { Deployable } from '../runtime/deployable.ts';
-import { numberOfBinding, type WranglerConfig, withDatabases } from './config.ts';
+import { databaseAt, numberOfBinding, type WranglerConfig, withDatabases } from './config.ts';
 import type { Program } from './program.ts';
 import { survey } from './survey.ts';
 import { createWorkspace } from './workspace.ts';
@@ -42,13 +42,19 @@ async function prepareStores(
   { config, location }: Order,
   existing: number[],
 ): Promise<void> {
-  const flags = ['--update-config=false', ...(location ? ['--location', location] : [])];
-  for (const { binding, database_name } of config.d1_databases) {
-    if (!existing.includes(numberOfBinding(binding)))
-      await wrangler.change(['d1', 'create', database_name, ...flags]);
+  // A jurisdiction is a rule and a location only a hint. Wrangler refuses a bucket that is given both.
+  function flags(jurisdiction: string | undefined): string[] {
+    const hint = location ? ['--location', location] : [];
+    return ['--update-config=false', ...(jurisdiction ? ['--jurisdiction', jurisdiction] : hint)];
+  }
+  for (const { binding, database_name, jurisdiction } of config.d1_databases) {
+    if (existing.includes(numberOfBinding(binding))) continue;
+    const where = flags(jurisdiction ?? databaseAt(config, 1).jurisdiction);
+    await wrangler.change(['d1', 'create', database_name, ...where]);
   }
   if (location) {
-    const args = ['r2', 'bucket', 'create', config.r2_buckets[0].bucket_name, ...flags];
+    const [{ bucket_name, jurisdiction }] = config.r2_buckets;
+    const args = ['r2', 'bucket', 'create', bucket_name, ...flags(jurisdiction)];
     await wrangler.change(args, { doneAlready: BUCKET_EXISTS });
   }
   // Without --force it asks, and takes a "no" for success, which would put new code on the old schema.
@@ -68,11 +74,10 @@ async function setAdminToken(wrangler: Wrangler, { adminToken, dryRun }: Order):
   return adminToken === undefined && !dryRun ? input : undefined;
 }
 
+/** The operator's own domain, or else the workers.dev address. */
 function addressAmong(targets: string[]): string | undefined {
-  const domains = targets.flatMap((target) => /^([\w.-]+) \(custom domain/.exec(target)?.[1] ?? []);
-  return (
-    targets.find((target) => /^https?:\/\/[^/*\s]+$/.test(target)) ?? (domains[0] && `https://${domains[0]}`)
-  );
+  const [domain] = targets.flatMap((target) => /^([\w.-]+) \(custom domain/.exec(target)?.[1] ?? []);
+  return domain ? `https://${domain}` : targets.find((target) => /^https?:\/\/[^/*\s]+$/.test(target));
 }
 
 /**

@@ -16,6 +16,7 @@ const binding = z.object({
   id: z.string().optional(),
   database_id: z.string().optional(),
   bucket_name: z.string().optional(),
+  jurisdiction: z.string().nullish(),
 });
 type Binding = z.output<typeof binding>;
 
@@ -37,25 +38,34 @@ async function findDatabases(wrangler: Wrangler, config: WranglerConfig): Promis
   return found;
 }
 
-async function liveBindings(wrangler: Wrangler): Promise<Binding[]> {
+/** Undefined if no Worker of this name is running. */
+async function liveBindings(wrangler: Wrangler): Promise<Binding[] | undefined> {
   const deployment = z.object({ versions: z.array(z.object({ version_id: z.string() })) });
   const [live] =
     (await wrangler.read(['deployments', 'status', '--json'], deployment, NO_WORKER))?.versions ?? [];
-  if (!live) return [];
+  if (!live) return undefined;
   const version = z.object({ resources: z.object({ bindings: z.array(binding).default([]) }) });
   return (await wrangler.read(['versions', 'view', live.version_id, '--json'], version)).resources.bindings;
 }
 
+/** Each jurisdiction has its own buckets, so a name alone does not tell which one is meant. */
+const bucketOf = ({ bucket_name, jurisdiction }: Pick<Binding, 'bucket_name' | 'jurisdiction'>): string =>
+  `${bucket_name}${jurisdiction && jurisdiction !== 'default' ? ` (${jurisdiction})` : ''}`;
+
 function checkSameStores(config: WranglerConfig, found: Map<number, Listed>, bindings: Binding[]): void {
-  const used = bindings.filter(({ type }) => type !== 'secret_text');
-  if (used.length > 0 && !used.some(({ name }) => name === 'BLOBS')) {
-    throw new Failure(`the account's Worker "${config.name}" is not hcfs-edge; choose another --name`);
+  const has = (type: string, name: string): boolean =>
+    bindings.some((one) => one.type === type && one.name === name);
+  if (!has('r2_bucket', 'BLOBS') || !has('d1', databaseBinding(1))) {
+    throw new Failure(
+      `the account's Worker "${config.name}" is not hcfs-edge; choose another --name, or delete that Worker if nothing needs it`,
+    );
   }
-  for (const { name, id, database_id = id, bucket_name } of used) {
+  const bucket = bucketOf(config.r2_buckets[0]);
+  for (const { name, id, database_id = id, ...rest } of bindings) {
     const number = numberOfBinding(name);
     const [bound, meant, called] = number
       ? [database_id, found.get(number)?.uuid, databaseAt(config, number).database_name]
-      : [bucket_name, config.r2_buckets[0].bucket_name, config.r2_buckets[0].bucket_name];
+      : [bucketOf(rest), bucket, bucket];
     if ((number || name === 'BLOBS') && bound !== meant) {
       throw new Failure(
         `the Worker "${config.name}" has ${bound} as its ${name}, and with "${called}" in its place the files would seem gone; name the present one in --overrides, or to change it on purpose, first run \`wrangler delete --name ${config.name}\`, which keeps the data`,
@@ -102,7 +112,8 @@ async function checkContents(
 /** The numbers of the deployment's databases that exist. */
 export async function survey(wrangler: Wrangler, config: WranglerConfig): Promise<number[]> {
   const found = await findDatabases(wrangler, config);
-  checkSameStores(config, found, await liveBindings(wrangler));
+  const bindings = await liveBindings(wrangler);
+  if (bindings) checkSameStores(config, found, bindings);
   await checkContents(wrangler, config, found);
   return [...found.keys()];
 }
