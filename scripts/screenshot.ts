@@ -5,7 +5,7 @@ import { DRIVE_PATH } from '../src/protocol/pages.ts';
 import { launchChromium } from '../test/web/support/chromium.ts';
 import { select, unlock } from '../test/web/support/controls.ts';
 import { storeExample } from '../test/web/support/example.ts';
-import { root } from './wrangler.ts';
+import { root } from './root.ts';
 
 // Makes the README's picture of the drive, from a server of its own.
 

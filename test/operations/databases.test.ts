@@ -1,7 +1,17 @@
-import { globSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import {
+  cpSync,
+  existsSync,
+  globSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startLocalServer } from '../../src/cli/runtime/local-server.ts';
-import { createAdminClient, openShares } from '../../src/client/index.ts';
+import { createAdminClient, openFolder, openShares } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 import { removeTemporaryDirectories, runCli, temporaryDirectory } from '../e2e/support/processes.ts';
 import { ADMIN_TOKEN } from '../e2e/support/server.ts';
@@ -61,21 +71,80 @@ test("the audit names the databases of a misplaced account, and a share as a los
   ]);
 });
 
-test('a database that has accounts, and whose file is damaged or gone, is not made anew', async () => {
-  const settings = { dataDirectory: temporaryDirectory(), adminToken: ADMIN_TOKEN };
-  const server = await startLocalServer({ ...settings, databases: 2 });
-  await createAdminClient({ server: server.url, token: ADMIN_TOKEN }).createToken({ ss58_address: 'a' });
-  await server.stop();
-  const files = globSync(`${settings.dataDirectory}/v3/d1/*/*.sqlite*`).filter(
-    (path) => !/metadata\.sqlite/.test(path),
-  );
-  const first = files
-    .find((path) => readFileSync(path).includes('local_database_counts'))
-    .replace(/-\w+$/, '');
-  const second = files.filter((path) => !path.startsWith(first));
+describe('with a database whose file is damaged', () => {
+  const intact = temporaryDirectory();
+  const tokens: Record<string, string> = {};
+  const folderOf = (server: string, account: string) =>
+    openFolder({ server, account, token: tokens[account], phrase: PHRASE, retry: { attempts: 1 } });
+  const pathsOf = async (server: string, account: string) =>
+    (await (await folderOf(server, account)).list()).files.map(({ path }) => path);
 
-  for (const path of second) writeFileSync(path, 'not a database'.repeat(1000));
-  await expect(startLocalServer(settings)).rejects.toThrow('the database DB_2 cannot be read');
-  for (const path of second) rmSync(path, { force: true });
-  await expect(startLocalServer(settings)).rejects.toThrow('accounts live on DB_2');
+  // Each account is named after the database that it lives on.
+  beforeAll(async () => {
+    const server = await startLocalServer({ dataDirectory: intact, adminToken: ADMIN_TOKEN, databases: 3 });
+    const admin = createAdminClient({ server: server.url, token: ADMIN_TOKEN });
+    const first = await server.miniflare.getD1Database('DB');
+    for (const number of [1, 2, 3]) {
+      const account = `on${number}`;
+      await first.prepare('INSERT INTO places VALUES (?, ?, 0)').bind(account, number).run();
+      tokens[account] = (await admin.createToken({ ss58_address: account })).token;
+      await (await folderOf(server.url, account)).upload(`file-on${number}`, new Uint8Array(1));
+    }
+    await server.stop();
+  });
+
+  const DAMAGES = {
+    garbled: (path: string) => writeFileSync(path, 'not a database'.repeat(1000)),
+    emptied: (path: string) => writeFileSync(path, ''),
+    missing: () => {},
+    'a directory': (path: string) => mkdirSync(path),
+  };
+  const stateOf = (path: string) =>
+    existsSync(path) && (statSync(path).isFile() ? readFileSync(path, 'hex') : 'a directory');
+
+  function damagedCopy(number: number, damage: keyof typeof DAMAGES) {
+    const dataDirectory = temporaryDirectory();
+    cpSync(intact, dataDirectory, { recursive: true });
+    const file = globSync(join(dataDirectory, 'v3/d1/*/*.sqlite*'))
+      .find((path) => readFileSync(path).includes(`file-on${number}`))
+      .replace(/-wal$/, '');
+    for (const path of globSync(`${file}*`)) rmSync(path);
+    DAMAGES[damage](file);
+    return { settings: { dataDirectory, adminToken: ADMIN_TOKEN }, file, before: stateOf(file) };
+  }
+
+  test.each(Object.keys(DAMAGES))('the others are served, and one that is %s stays so', async (damage) => {
+    const { settings, file, before } = damagedCopy(2, damage);
+    const lines: string[] = [];
+    const { url, stop } = await startLocalServer({ ...settings, onLog: (line) => lines.push(line) });
+    onTestFinished(stop);
+    expect(lines.find((line) => line.startsWith('warning: the database DB_2 '))).toContain(file);
+    expect([await pathsOf(url, 'on1'), await pathsOf(url, 'on3')]).toEqual([['file-on1'], ['file-on3']]);
+    await expect(pathsOf(url, 'on2')).rejects.toThrow('DB_2');
+    expect((await fetch(`${url}/readyz`)).status).toBe(503);
+    expect(stateOf(file)).toBe(before);
+  });
+
+  test('its accounts have all their files once it is restored', async () => {
+    const { settings, file } = damagedCopy(2, 'missing');
+    const without = await startLocalServer(settings);
+    await without.sweep();
+    await without.stop();
+    for (const path of globSync(`${file.replace(settings.dataDirectory, intact)}*`)) {
+      cpSync(path, path.replace(intact, settings.dataDirectory));
+    }
+    const { url, stop } = await startLocalServer(settings);
+    onTestFinished(stop);
+    const folder = await folderOf(url, 'on2');
+    const [stored] = (await folder.list()).files;
+    expect(Buffer.concat(await Array.fromAsync(folder.download(stored)))).toEqual(Buffer.alloc(1));
+  });
+
+  test.each(['garbled', 'missing'])('nothing is served if the first is %s', async (damage) => {
+    const { settings, file, before } = damagedCopy(1, damage);
+    const starting = startLocalServer(settings);
+    onTestFinished(() => starting.then(({ stop }) => stop()).catch(() => {}));
+    await expect(starting.then(() => 'started')).rejects.toThrow(file);
+    expect(stateOf(file)).toBe(before);
+  });
 });

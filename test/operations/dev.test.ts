@@ -1,12 +1,12 @@
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { hashOf, moveTo, signedRenames } from '../support/wire.ts';
+import { freePort } from './launch.ts';
 
 const ADMIN_TOKEN = `quotes " and ', $HOME and #hash`;
 const SS58 = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY';
@@ -16,14 +16,6 @@ let server: ChildProcess;
 let SERVER: string;
 let output = '';
 let cwd: string;
-
-async function freePort(): Promise<number> {
-  const listener = createServer().listen(0, '127.0.0.1');
-  await once(listener, 'listening');
-  const { port } = listener.address();
-  await once(listener.close(), 'close');
-  return port;
-}
 
 async function shell(command: string) {
   const env = { ...process.env, SERVER, SS58, ADMIN_TOKEN, no_proxy: '*' };

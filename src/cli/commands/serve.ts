@@ -3,11 +3,12 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
-import { DRIVE_PATH } from '../../protocol/pages.ts';
 import { Failure } from '../failure.ts';
+import type { LocalServer } from '../runtime/local-server.ts';
 import { askedDatabases } from '../settings/databases.ts';
 import { optionalSetting } from '../settings/settings.ts';
 import { localVariables } from '../settings/variables.ts';
+import { driveLine, nextSteps } from '../terminal/next-steps.ts';
 import { report, warn } from '../terminal/output.ts';
 
 interface ServeFlags {
@@ -40,27 +41,64 @@ function checkRuntime(): void {
   }
 }
 
-async function serve(flags: ServeFlags, command: Command): Promise<void> {
+interface Wish {
+  port: number;
+  /** The flag or variable that chooses the port. */
+  portSetting: string;
+  dev: boolean;
+  dataDirectory: string;
+  databases?: string;
+  /** Without one, a new one is made and shown. */
+  adminToken: string | undefined;
+  onLog(line: string): void;
+}
+
+interface Serving {
+  server: LocalServer;
+  adminToken: string;
+  /** What to tell the person who started it. */
+  lines: string[];
+}
+
+/** Starts the server of `serve` and of `npm run dev`, and returns once it answers. */
+export async function startServing({ portSetting, ...wish }: Wish): Promise<Serving> {
   const variables = localVariables();
-  const asked = askedDatabases(flags.databases);
+  const databases = askedDatabases(wish.databases);
   checkRuntime();
   // Miniflare is slow to load, and no other command needs it.
   const { startLocalServer } = await import('../runtime/local-server.ts');
-  const given = await optionalSetting(command, 'adminToken');
-  const adminToken = given ?? randomHex(24);
-  const dataDirectory = dataDirectoryOf(flags);
-  const { port, dev = false } = flags;
-  const settings = { port, dev, adminToken, dataDirectory, variables, databases: asked, onLog: warn };
-  const { url, databases } = await startLocalServer(settings);
-  report(
-    command,
-    { url, dev, data_directory: dataDirectory, databases, admin_token: given ? null : adminToken },
-    [
-      `hcfs-edge${dev ? ' in development mode' : ''} on ${url}, with its data in ${dataDirectory}`,
-      `The drive is at ${url}${DRIVE_PATH}`,
-      ...(given ? [] : [`ADMIN_TOKEN=${adminToken}`]),
-    ],
+  const adminToken = wish.adminToken ?? randomHex(24);
+  const server = await startLocalServer({ ...wish, adminToken, variables, databases }).catch(
+    (error: unknown) => {
+      if (!/address already in use/i.test(String(error))) throw error;
+      throw new Failure(`port ${wish.port} is in use; choose another with ${portSetting}`);
+    },
   );
+  const lines = [
+    `hcfs-edge${wish.dev ? ' in development mode' : ''} on ${server.url}, with its data in ${wish.dataDirectory}`,
+    driveLine(server.url),
+    ...(wish.adminToken ? [] : [`ADMIN_TOKEN=${adminToken}`]),
+    ...nextSteps(server.url),
+  ];
+  return { server, adminToken, lines };
+}
+
+async function serve(flags: ServeFlags, command: Command): Promise<void> {
+  const { port, dev = false } = flags;
+  const given = await optionalSetting(command, 'adminToken');
+  const dataDirectory = dataDirectoryOf(flags);
+  const { server, adminToken, lines } = await startServing({
+    port,
+    portSetting: '--port',
+    dev,
+    dataDirectory,
+    databases: flags.databases,
+    adminToken: given,
+    onLog: warn,
+  });
+  const { url, databases } = server;
+  const admin_token = given ? null : adminToken;
+  report(command, { url, dev, data_directory: dataDirectory, databases, admin_token }, lines);
 }
 
 export function addServeCommand(program: Command): void {

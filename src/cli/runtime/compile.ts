@@ -64,7 +64,7 @@ async function bundle(): Promise<string> {
   }
 }
 
-export async function readWorkerSetup(): Promise<Omit<WorkerBuild, 'script'>> {
+async function readWorkerSetup(): Promise<Omit<WorkerBuild, 'script'>> {
   const wrangler = await import('wrangler');
   const { workerOptions } = wrangler.unstable_getMiniflareWorkerOptions(join(root, 'wrangler.toml'));
   // The first is a path of the machine that builds. The second has no use once the Worker is one script.
@@ -85,15 +85,19 @@ export async function compileWorker(): Promise<WorkerBuild> {
   return { script, ...setup };
 }
 
-/** Compiling takes seconds, so the result is kept for as long as its inputs stay the same. */
-export async function compileWorkerOnce(): Promise<WorkerBuild> {
-  const inputs = createHash('sha256')
+const digestOfInputs = async (): Promise<string> =>
+  createHash('sha256')
     .update(JSON.stringify(await readAll(INPUTS)))
     .digest('hex');
+
+/** Compiling takes seconds, so the result is kept for as long as its inputs stay the same. */
+export async function compileWorkerOnce(): Promise<WorkerBuild> {
+  const inputs = await digestOfInputs();
   const cache = join(root, 'node_modules/.cache/hcfs-edge/worker.json');
   const cached: { inputs?: string; build: WorkerBuild } = JSON.parse((await readTextFile(cache)) ?? '{}');
   if (cached.inputs === inputs) return cached.build;
   const build = await compileWorker();
-  await replacePrivateFile(cache, JSON.stringify({ inputs, build }));
+  // A file that was saved meanwhile may or may not be in it.
+  if (inputs === (await digestOfInputs())) await replacePrivateFile(cache, JSON.stringify({ inputs, build }));
   return build;
 }

@@ -1,22 +1,38 @@
-import { join, resolve } from 'node:path';
 import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptionsShape } from 'miniflare';
-import { databaseBinding, databaseNumbers, tooFewDatabases } from '../../protocol/databases.ts';
+import {
+  databaseBinding,
+  databaseNumbers,
+  MOST_DATABASES,
+  tooFewDatabases,
+} from '../../protocol/databases.ts';
 import { Failure } from '../failure.ts';
 import type { WorkerBuild } from './compile.ts';
+import { databaseFile, isMissingOrEmpty } from './database-files.ts';
 import { migrate } from './migrate.ts';
 
 type MiniflareOptions = Parameters<typeof convertV4MiniflareOptions>[0];
 
-/** Where wrangler keeps its state under --persist-to. */
-export const statePathOf = (dataDirectory: string): string => join(resolve(dataDirectory), 'v3');
+type D1Databases = V4WorkerOptionsShape['d1Databases'];
 
-/** A further database's id is its binding, as it is under wrangler, which then finds the same file. */
-export function localDatabases(
-  { d1Databases }: V4WorkerOptionsShape,
-  count: number,
-): V4WorkerOptionsShape['d1Databases'] {
-  const further = databaseNumbers(count).slice(1).map(databaseBinding);
+export interface Prepared {
+  miniflare: Miniflare;
+  count: number;
+  /** The numbers of those that can be served. The Worker refuses the accounts of one that is not bound. */
+  usable: number[];
+}
+
+const FIRST = databaseBinding(1);
+
+/** Ids by binding. A further database's id is its binding, as it is under wrangler, which finds the same file. */
+export function localDatabases({ d1Databases }: V4WorkerOptionsShape, numbers: number[]): D1Databases {
+  const further = numbers.filter((number) => number > 1).map(databaseBinding);
   return { ...d1Databases, ...Object.fromEntries(further.map((binding) => [binding, binding])) };
+}
+
+/** Its binding too, unless wrangler.toml was given a `database_id`. */
+function idOfFirst({ d1Databases }: V4WorkerOptionsShape): string {
+  const entry = Array.isArray(d1Databases) ? undefined : d1Databases?.[FIRST];
+  return (typeof entry === 'object' ? entry.id : entry) ?? FIRST;
 }
 
 // In the first database and not in a file beside it, so that no copy of the data can be without the number.
@@ -26,7 +42,7 @@ const READ_COUNT = `SELECT max(count) AS count FROM
   (SELECT count FROM local_database_counts UNION ALL SELECT max(database) FROM places UNION ALL SELECT 1)`;
 
 async function rememberCount(miniflare: Miniflare, asked: number | undefined): Promise<number> {
-  const first = await miniflare.getD1Database(databaseBinding(1));
+  const first = await miniflare.getD1Database(FIRST);
   await first.prepare(CREATE_COUNTS).run();
   const existing = Number(await first.prepare(READ_COUNT).first('count'));
   if (asked === undefined) return existing;
@@ -38,22 +54,28 @@ async function rememberCount(miniflare: Miniflare, asked: number | undefined): P
 const HAS_PLACES = 'SELECT 1 FROM places WHERE database = ? LIMIT 1';
 const HAS_SCHEMA = "SELECT 1 FROM sqlite_master WHERE name = 'folders'";
 
-/** The runtime makes a missing file anew. Its accounts would seem to have no files, and their blobs no owner. */
-async function checkIntact(miniflare: Miniflare, number: number): Promise<void> {
-  const binding = databaseBinding(number);
-  const [first, db] = [
-    await miniflare.getD1Database(databaseBinding(1)),
-    await miniflare.getD1Database(binding),
-  ];
-  const advice = 'restore the data directory from a copy';
-  const hasSchema = await db
-    .prepare(HAS_SCHEMA)
-    .first()
-    .catch(() => {
-      throw new Failure(`the database ${binding} cannot be read; ${advice}`);
-    });
-  if (!hasSchema && (await first.prepare(HAS_PLACES).bind(number).first()))
-    throw new Failure(`accounts live on ${binding}, but its file is missing or empty; ${advice}`);
+/**
+ * Migrates the database, or says why it cannot be used. One that has accounts is never made anew: they would
+ * seem to have no files, and their blobs no owner.
+ */
+async function openDatabase(
+  miniflare: Miniflare,
+  { migrations }: WorkerBuild,
+  { binding, file, isInUse }: { binding: string; file: string | undefined; isInUse: boolean },
+): Promise<string | undefined> {
+  const problem = (what: string): string =>
+    `the database ${binding} ${what}; stop the server, and restore ${file} from a copy`;
+  try {
+    const database = await miniflare.getD1Database(binding);
+    if (isInUse && ((file && isMissingOrEmpty(file)) || !(await database.prepare(HAS_SCHEMA).first()))) {
+      return problem('is missing or empty');
+    }
+    await migrate(miniflare, binding, migrations);
+    return undefined;
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    return problem(`cannot be read or migrated (${error instanceof Error ? error.message : error})`);
+  }
 }
 
 /**
@@ -62,29 +84,45 @@ async function checkIntact(miniflare: Miniflare, number: number): Promise<void> 
  */
 export async function prepareDatabases(
   shared: Partial<MiniflareOptions>,
-  { options, migrations }: Pick<WorkerBuild, 'options' | 'migrations'>,
+  build: WorkerBuild,
   asked: number | undefined,
-): Promise<{ miniflare: Miniflare; count: number }> {
-  const binding = (count: number): ReturnType<typeof convertV4MiniflareOptions> =>
+  onLog: (line: string) => void,
+): Promise<Prepared> {
+  const withCount = (count: number): ReturnType<typeof convertV4MiniflareOptions> =>
     convertV4MiniflareOptions({
       ...shared,
-      host: '127.0.0.1',
       port: 0,
-      cf: false,
       modules: true,
       script: 'export default {}',
-      d1Databases: localDatabases(options, count),
+      d1Databases: localDatabases(build.options, databaseNumbers(count)),
     });
-  const miniflare = new Miniflare(binding(asked ?? 1));
+  const statePath = shared.resourcePersistencePath;
+  const fileOf = (number: number): string | undefined =>
+    statePath && databaseFile(statePath, number === 1 ? idOfFirst(build.options) : databaseBinding(number));
+  const miniflare = new Miniflare(withCount(asked ?? 1));
+  const open = (number: number, isInUse: boolean): Promise<string | undefined> =>
+    openDatabase(miniflare, build, { binding: databaseBinding(number), file: fileOf(number), isInUse });
+
   return withDisposalOnFailure(miniflare, async () => {
-    await migrate(miniflare, databaseBinding(1), migrations);
+    await miniflare.ready;
+    // The first holds the tokens of all accounts, so nothing can be served without it.
+    const others = databaseNumbers(MOST_DATABASES).slice(1).map(fileOf);
+    const fatal = await open(
+      1,
+      others.some((file) => file && !isMissingOrEmpty(file)),
+    );
+    if (fatal) throw new Failure(fatal);
     const count = await rememberCount(miniflare, asked);
-    if (count > (asked ?? 1)) await miniflare.setOptions(binding(count));
+    if (count > (asked ?? 1)) await miniflare.setOptions(withCount(count));
+
+    const first = await miniflare.getD1Database(FIRST);
+    const usable = [1];
     for (const number of databaseNumbers(count).slice(1)) {
-      await checkIntact(miniflare, number);
-      await migrate(miniflare, databaseBinding(number), migrations);
+      const problem = await open(number, (await first.prepare(HAS_PLACES).bind(number).first()) !== null);
+      if (problem) onLog(`warning: ${problem}. Until then, only accounts on the others are served.`);
+      else usable.push(number);
     }
-    return { miniflare, count };
+    return { miniflare, count, usable };
   });
 }
 

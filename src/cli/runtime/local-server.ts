@@ -1,8 +1,10 @@
 import { convertV4MiniflareOptions, type Miniflare } from 'miniflare';
-import { Failure } from '../failure.ts';
+import type { WorkerBuild } from './compile.ts';
 import { holdDataDirectory } from './data-directory.ts';
-import { localDatabases, prepareDatabases, statePathOf, withDisposalOnFailure } from './databases.ts';
+import { statePathOf } from './database-files.ts';
+import { localDatabases, type Prepared, prepareDatabases, withDisposalOnFailure } from './databases.ts';
 import { pagesListener } from './pages.ts';
+import { guardingRuntimes } from './runtimes.ts';
 import { loadWorkerBuild } from './worker-build.ts';
 
 export interface LocalServerOptions {
@@ -31,6 +33,8 @@ export interface LocalServer {
   /** Reaches the databases, the bucket and the queue. */
   miniflare: Miniflare;
   sweep(): Promise<void>;
+  /** Serves the Worker and the pages as a checkout's source now has them. It applies no new migration. */
+  reload(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -39,7 +43,7 @@ const SWEEP_INTERVAL_MS = 60_000;
 /** Runs the Worker on the local runtime, on loopback, with its migrations applied. */
 export async function startLocalServer(settings: LocalServerOptions = {}): Promise<LocalServer> {
   const { port = 0, dataDirectory, onLog = () => {} } = settings;
-  const { script, options, migrations } = await loadWorkerBuild();
+  const build = await loadWorkerBuild();
   const release = dataDirectory ? await holdDataDirectory(dataDirectory) : undefined;
   const shared = {
     host: '127.0.0.1',
@@ -50,42 +54,40 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
     resourcePersistencePath: dataDirectory && statePathOf(dataDirectory),
     handleStructuredLogs: ({ message }: { message: string }) => onLog(message),
   };
-  const bindings = {
-    ...options.bindings,
+  const variables = {
     ...settings.variables,
     ADMIN_TOKEN: settings.adminToken ?? '',
     DEVELOPMENT_MODE: settings.dev ? 'on' : '',
   };
 
-  // The port opens only once the databases are ready.
-  async function start(): Promise<{ miniflare: Miniflare; databases: number; url: URL }> {
-    const { miniflare, count } = await prepareDatabases(shared, { options, migrations }, settings.databases);
-    const d1Databases = localDatabases(options, count);
-    const serviceBindings = { PAGES: { node: pagesListener() } };
-    return withDisposalOnFailure(miniflare, async () => {
-      await miniflare.setOptions(
-        convertV4MiniflareOptions({
-          ...options,
-          ...shared,
-          port,
-          bindings,
-          d1Databases,
-          serviceBindings,
-          script,
-        }),
-      );
-      return { miniflare, databases: count, url: await miniflare.ready };
-    });
+  async function run({ miniflare, usable }: Prepared, { script, options }: WorkerBuild): Promise<URL> {
+    await miniflare.setOptions(
+      convertV4MiniflareOptions({
+        ...options,
+        ...shared,
+        port,
+        bindings: { ...options.bindings, ...variables },
+        d1Databases: localDatabases(options, usable),
+        serviceBindings: { PAGES: { node: pagesListener() } },
+        script,
+      }),
+    );
+    return miniflare.ready;
   }
-  const { miniflare, databases, url } = await start().catch((error: unknown) => {
+
+  // The port opens only once the databases are ready.
+  const [prepared, url] = await guardingRuntimes(dataDirectory, async () => {
+    const ready = await prepareDatabases(shared, build, settings.databases, onLog);
+    return [ready, await withDisposalOnFailure(ready.miniflare, () => run(ready, build))] as const;
+  }).catch((error: unknown) => {
     release?.();
-    if (!/address already in use/i.test(String(error))) throw error;
-    throw new Failure(`port ${port} is in use; choose another with --port`);
+    throw error;
   });
+  const { miniflare, count } = prepared;
 
   async function sweep(): Promise<void> {
     const worker = await miniflare.getWorker();
-    const { outcome } = await worker.scheduled({ cron: options.cronTriggers?.[0] });
+    const { outcome } = await worker.scheduled({ cron: build.options.cronTriggers?.[0] });
     if (outcome !== 'ok') throw new Error(`the sweep ended with "${outcome}"`);
   }
 
@@ -101,11 +103,17 @@ export async function startLocalServer(settings: LocalServerOptions = {}): Promi
   if (dataDirectory) sweepInBackground();
   const timer = setInterval(sweepInBackground, settings.sweepIntervalMs ?? SWEEP_INTERVAL_MS);
 
+  async function reload(): Promise<void> {
+    const changed = await loadWorkerBuild();
+    await sweeping;
+    await guardingRuntimes(dataDirectory, () => run(prepared, changed));
+  }
+
   async function stop(): Promise<void> {
     clearInterval(timer);
     await sweeping;
     await miniflare.dispose();
     release?.();
   }
-  return { url: url.origin, databases, miniflare, sweep, stop };
+  return { url: url.origin, databases: count, miniflare, sweep, reload, stop };
 }

@@ -2,7 +2,7 @@ import type { Miniflare } from 'miniflare';
 import { Failure } from '../failure.ts';
 import type { Migration } from './compile.ts';
 
-// Wrangler's own ledger, so that `npm run dev` and `serve` can take turns on one data directory.
+// Wrangler's own ledger, which a data directory from the first release or from a deployment's export has.
 const CREATE_LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   name TEXT UNIQUE,

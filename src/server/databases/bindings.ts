@@ -20,7 +20,7 @@ export function databaseOf(env: Env, number: number): D1Database {
   if (db) return db;
   throw new ProtocolError(
     'not_ready',
-    `The database ${databaseBinding(number)} is not bound to the Worker. Nothing in it is lost: its operator must deploy again with all databases.`,
+    `The database ${databaseBinding(number)} is not bound to the Worker. Its operator must deploy again with all databases, which loses nothing, or on a local server restore its file.`,
   );
 }
 
