@@ -93,7 +93,8 @@ const digestOfInputs = async (): Promise<string> =>
 /** Compiling takes seconds, so the result is kept for as long as its inputs stay the same. */
 export async function compileWorkerOnce(): Promise<WorkerBuild> {
   const inputs = await digestOfInputs();
-  const cache = join(root, 'node_modules/.cache/hcfs-edge/worker.json');
+  // Not in node_modules, which several checkouts may share.
+  const cache = join(root, '.wrangler/worker.json');
   const cached: { inputs?: string; build: WorkerBuild } = JSON.parse((await readTextFile(cache)) ?? '{}');
   if (cached.inputs === inputs) return cached.build;
   const build = await compileWorker();
