@@ -64,7 +64,7 @@ async function openDatabase(
   { binding, file, isInUse }: { binding: string; file: string | undefined; isInUse: boolean },
 ): Promise<string | undefined> {
   const problem = (what: string): string =>
-    `the database ${binding} ${what}; stop the server, and restore ${file} from a copy`;
+    `the database ${binding} ${what}; stop the server, and restore ${file ?? 'it'} from a copy`;
   try {
     const database = await miniflare.getD1Database(binding);
     if (isInUse && ((file && isMissingOrEmpty(file)) || !(await database.prepare(HAS_SCHEMA).first()))) {
@@ -106,11 +106,9 @@ export async function prepareDatabases(
   return withDisposalOnFailure(miniflare, async () => {
     await miniflare.ready;
     // The first holds the tokens of all accounts, so nothing can be served without it.
-    const others = databaseNumbers(MOST_DATABASES).slice(1).map(fileOf);
-    const fatal = await open(
-      1,
-      others.some((file) => file && !isMissingOrEmpty(file)),
-    );
+    const further = databaseNumbers(MOST_DATABASES).slice(1).map(fileOf);
+    const wasUsed = further.some((file) => file && !isMissingOrEmpty(file));
+    const fatal = await open(1, wasUsed);
     if (fatal) throw new Failure(fatal);
     const count = await rememberCount(miniflare, asked);
     if (count > (asked ?? 1)) await miniflare.setOptions(withCount(count));
