@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { removeFile } from '../disk/busy.ts';
 import { succeeds, systemCode } from '../disk/errors.ts';
 import { randomHex } from '../protocol/bytes.ts';
 import { SyncError } from './errors.ts';
@@ -36,7 +37,7 @@ export interface Lock {
 export async function acquireLock(stateDirectory: string, user: User = 'sync'): Promise<Lock> {
   for (let attempt = 1; ; attempt++) {
     const ticket = leaveTicket(stateDirectory, process.pid);
-    const release = (): void => fs.rmSync(ticket, { force: true });
+    const release = (): void => removeFile(ticket);
     const assertHeld = (): void => {
       if (!fs.existsSync(ticket)) throw new SyncError('bad_directory', `${stateDirectory} has gone away.`);
     };
@@ -82,7 +83,7 @@ function otherHolder(stateDirectory: string, ownPath: string, user: User): strin
         state === 'running' ? 'Wait for it, or end that process' : `If it is not, delete ${ticket.path}`;
       return `Another ${user} is running on this directory (process ${ticket.pid} on ${ticket.host}). ${advice}.`;
     }
-    fs.rmSync(ticket.path, { force: true });
+    removeFile(ticket.path);
   }
   return undefined;
 }

@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
 import { Failure } from '../failure.ts';
 import type { LocalServer } from '../runtime/local-server.ts';
 import { askedDatabases } from '../settings/databases.ts';
-import { optionalSetting } from '../settings/settings.ts';
+import { rememberDataDirectory } from '../settings/own-places.ts';
+import { optionalSetting, standardDirectories } from '../settings/settings.ts';
 import { localVariables } from '../settings/variables.ts';
 import { driveLine, nextSteps } from '../terminal/next-steps.ts';
 import { report, warn } from '../terminal/output.ts';
@@ -24,10 +24,7 @@ export function parsePort(text: string): number {
 }
 
 function dataDirectoryOf({ data }: ServeFlags): string {
-  const { HCFS_DATA_DIR, XDG_DATA_HOME } = process.env;
-  return resolve(
-    data || HCFS_DATA_DIR || join(XDG_DATA_HOME || join(homedir(), '.local/share'), 'hcfs-edge'),
-  );
+  return resolve(data || process.env.HCFS_DATA_DIR || standardDirectories('data')[0]);
 }
 
 function checkRuntime(): void {
@@ -96,6 +93,8 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
     adminToken: given,
     onLog: warn,
   });
+  // It only keeps later transfers out, so a config directory that cannot be written stops nothing.
+  await rememberDataDirectory(command, dataDirectory).catch(() => {});
   const { url, databases } = server;
   const admin_token = given ? null : adminToken;
   report(command, { url, dev, data_directory: dataDirectory, databases, admin_token }, lines);

@@ -1,11 +1,12 @@
 import { type StdioOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { renamePath } from '../../disk/busy.ts';
 import { Failure } from '../failure.ts';
 import { warn } from '../terminal/output.ts';
 
@@ -89,11 +90,11 @@ async function fetchedOnce(version: string): Promise<string> {
     }
     // Another run may have come first.
     if (existsSync(script)) return script;
-    await rm(place, { recursive: true, force: true });
-    await rename(cwd, place);
+    await rm(place, { recursive: true, force: true, maxRetries: 5 });
+    renamePath(cwd, place);
     return script;
   } finally {
-    await rm(cwd, { recursive: true, force: true });
+    await rm(cwd, { recursive: true, force: true, maxRetries: 5 });
   }
 }
 

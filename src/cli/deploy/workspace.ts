@@ -16,7 +16,7 @@ export function createWorkspace({ script, migrations, pages }: Deployable): Work
   const directory = mkdtempSync(join(tmpdir(), 'hcfs-edge-deploy-'));
   function remove(): void {
     process.off('exit', remove);
-    rmSync(directory, { recursive: true, force: true });
+    rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
   }
   process.on('exit', remove);
 

@@ -60,7 +60,7 @@ async function bundle(): Promise<string> {
     const script = await readFile(join(output, 'index.js'), 'utf8');
     return script.replace(/^\/\/# sourceMappingURL=.*$/m, '');
   } finally {
-    await rm(output, { recursive: true, force: true });
+    await rm(output, { recursive: true, force: true, maxRetries: 5 });
   }
 }
 

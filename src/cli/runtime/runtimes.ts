@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type ChildProcess, spawn } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
-import { rmSync } from 'node:fs';
+import { removeFile } from '../../disk/busy.ts';
 import { leaveTicket } from '../../sync/lock.ts';
 
 // Miniflare runs workerd as a child process, and ends it in an exit hook. No hook runs when this process is
@@ -27,7 +27,7 @@ function lockWhileRunning(runtime: ChildProcess, dataDirectory: string): void {
   function end(): void {
     process.off('exit', end);
     runtime.kill('SIGKILL');
-    rmSync(ticket, { force: true });
+    removeFile(ticket);
   }
   process.once('exit', end);
   runtime.once('exit', end);

@@ -1,10 +1,11 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { realpath, rm } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { managedNonce } from '@noble/ciphers/utils.js';
 import * as z from 'zod';
+import { removeFile } from '../../disk/busy.ts';
 import { Failure } from '../failure.ts';
 import { deleteSecret, readSecret, storeSecret } from './keychain.ts';
 import { readTextFile, replacePrivateFile } from './text-files.ts';
@@ -74,7 +75,7 @@ export async function admitKeyFile(directory: string, current: string, next: str
 /** False if nothing was kept. `onLeftover` is told why the secret, which now opens nothing, had to stay. */
 export async function forgetKey(directory: string, onLeftover: (error: unknown) => void): Promise<boolean> {
   if (!existsSync(pathIn(directory))) return false;
-  await rm(pathIn(directory));
+  removeFile(pathIn(directory));
   await deleteSecret(await realpath(directory)).catch(onLeftover);
   return true;
 }
