@@ -20,8 +20,6 @@ import {
   type When,
 } from './read.ts';
 
-export type { HistoryEntry } from './history.ts';
-
 export interface Snapshot {
   /** Sorted by path. */
   files: PastFile[];
