@@ -4,7 +4,7 @@ import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
 import type { Known } from './scan.ts';
-import type { FollowedEdit, RemoteFile, SyncedFile, SyncedTree } from './trees.ts';
+import type { FollowedEdit, RemoteFile, Seen, SyncedFile, SyncedTree } from './trees.ts';
 
 /** All that one pass hands to the next. */
 export interface State {
@@ -23,7 +23,16 @@ export const STATE_FILE = pathOf(FORMAT);
 // The first release neither writes nor reads what is optional here, and a pass is safe without it.
 
 type Packed = [modifiedMs: number, mode?: number | null, privateParents?: number];
-type SyncedRow = [id: string, path: string, hash: string, identity: string, local?: Packed, remote?: Packed];
+type PackedSeen = [local?: Packed, remote?: Packed];
+type SyncedRow = [id: string, path: string, hash: string, identity: string, ...PackedSeen];
+type IntentRow = [
+  step: Intent['step'],
+  id: string,
+  path: string,
+  hash: string,
+  sequence: number,
+  ...PackedSeen,
+];
 type RemoteRow = [
   id: string,
   path: string,
@@ -46,7 +55,7 @@ interface StoredState {
   remoteDirectories: string[];
   syncedFiles: SyncedRow[];
   syncedDirectories: string[];
-  intents: [step: Intent['step'], id: string, path: string, hash: string, sequence: number][];
+  intents: IntentRow[];
   hashes: [stamp: string, hash: string][];
   ignoreTexts: [stamp: string, text: string][];
   followed?: [id: string, edit: FollowedEdit][];
@@ -61,7 +70,14 @@ const toStored = ({ label, fingerprint, remote, synced, intents, known }: State)
   remoteDirectories: [...remote.directories],
   syncedFiles: [...synced.files.values()].map(toSyncedRow),
   syncedDirectories: [...synced.directories],
-  intents: intents.map(({ step, id, path, hash, sequence }) => [step, id, path, hash, sequence]),
+  intents: intents.map(({ step, id, path, hash, sequence, seen }) => [
+    step,
+    id,
+    path,
+    hash,
+    sequence,
+    ...packSeen(seen),
+  ]),
   hashes: [...known.hashes],
   ignoreTexts: [...known.ignoreTexts],
   followed: synced.followed?.size ? [...synced.followed] : undefined,
@@ -78,6 +94,14 @@ const unpack = ([modifiedMs, mode, privateParents]: Packed): Attributes => ({
   privateParents,
 });
 
+function packSeen(seen: Seen | undefined): PackedSeen {
+  if (!seen) return [];
+  return seen.remote ? [pack(seen.local), pack(seen.remote)] : [pack(seen.local)];
+}
+
+const unpackSeen = ([local, remote]: PackedSeen): Seen | undefined =>
+  local && { local: unpack(local), remote: remote && unpack(remote) };
+
 function toRemoteRow(file: RemoteFile): RemoteRow {
   const { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem, attributes } = file;
   const row: RemoteRow = [id, path, pathHash, hash, size, revision, sequence, namesHidden, problem ?? null];
@@ -91,22 +115,21 @@ function fromRemoteRow(row: RemoteRow): RemoteFile {
   return { id, path, pathHash, hash, size, revision, sequence, namesHidden, problem, attributes };
 }
 
-function toSyncedRow({ id, path, hash, identity, seen }: SyncedFile): SyncedRow {
-  const row: SyncedRow = [id, path, hash, identity];
-  if (seen) row[4] = pack(seen.local);
-  if (seen?.remote) row[5] = pack(seen.remote);
-  return row;
-}
+const toSyncedRow = ({ id, path, hash, identity, seen }: SyncedFile): SyncedRow => [
+  id,
+  path,
+  hash,
+  identity,
+  ...packSeen(seen),
+];
 
-function fromSyncedRow([id, path, hash, identity, local, remote]: SyncedRow): SyncedFile {
-  return {
-    id,
-    path,
-    hash,
-    identity,
-    seen: local && { local: unpack(local), remote: remote && unpack(remote) },
-  };
-}
+const fromSyncedRow = ([id, path, hash, identity, ...seen]: SyncedRow): SyncedFile => ({
+  id,
+  path,
+  hash,
+  identity,
+  seen: unpackSeen(seen),
+});
 
 const fromStored = (stored: StoredState): State => ({
   label: stored.label,
@@ -122,7 +145,14 @@ const fromStored = (stored: StoredState): State => ({
     followed: new Map(stored.followed),
     mounts: stored.mounts && new Map(stored.mounts),
   },
-  intents: stored.intents.map(([step, id, path, hash, sequence]) => ({ step, id, path, hash, sequence })),
+  intents: stored.intents.map(([step, id, path, hash, sequence, ...seen]) => ({
+    step,
+    id,
+    path,
+    hash,
+    sequence,
+    seen: unpackSeen(seen),
+  })),
   known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },
 });
 

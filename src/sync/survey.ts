@@ -1,3 +1,4 @@
+import type { FileChange } from '../client/folder/changes.ts';
 import { holdsModes } from '../disk/attributes.ts';
 import { MAKES_ALL_PRIVATE } from '../disk/privacy.ts';
 import type { FoundFile } from '../disk/stamps.ts';
@@ -5,11 +6,14 @@ import type { PassOptions, SyncContext } from './context.ts';
 import type { Run } from './execute/run.ts';
 import { ensureFolder } from './guards.ts';
 import { leftOut } from './left-out.ts';
+import { withFollowed, withoutDeleted } from './plan/followed.ts';
 import { checkMounts } from './plan/mounts.ts';
 import { planSync } from './plan/plan.ts';
-import { resolveIntents, stillAgreed } from './plan/recover.ts';
+import { type Intent, resolveIntents, stillAgreed } from './plan/recover.ts';
 import type { Plan, Rules } from './plan/types.ts';
+import { watchArrivals } from './remote/arrivals.ts';
 import { type Feed, followFeed, listFolder, type Mirror } from './remote/mirror.ts';
+import type { Server } from './remote/server.ts';
 import { type Known, type Scan, scanDisk } from './scan.ts';
 import type { State } from './state.ts';
 
@@ -33,6 +37,31 @@ export interface Survey {
   postponed: string[];
 }
 
+interface CaughtUp {
+  mirror: Mirror;
+  /** The file of each revision that the previous plan wrote. */
+  ownIds: Map<string, string>;
+  arrived: Map<Intent, string>;
+}
+
+/** Undefined if the server's history is broken: it refuses the cursor, or lacks a revision that it gave us. */
+async function catchUp(
+  server: Server,
+  state: State,
+  { written, feed }: SurveyOptions,
+): Promise<CaughtUp | undefined> {
+  const own = new Set(written?.revisions);
+  const ownIds = new Map<string, string>();
+  const arrivals = watchArrivals(state.intents);
+  function onChange(change: FileChange): void {
+    if (own.has(change.revisionId)) ownIds.set(change.revisionId, change.id);
+    arrivals.see(change);
+  }
+  const mirror = await followFeed(server, state.remote, onChange, feed);
+  if (!mirror || ownIds.size < own.size) return undefined;
+  return { mirror, ownIds, arrived: await arrivals.arrived(server, mirror) };
+}
+
 /** Looks at both sides, and plans. If either cannot be read, it throws, and nothing comes of it. */
 export async function survey(
   context: SyncContext,
@@ -42,14 +71,14 @@ export async function survey(
   const { disk, server } = context;
   const { conflictTag, written, onRead, dryRun = false } = options;
 
-  const followed = state && (await followFeed(server, state.remote, written?.revisions ?? [], options.feed));
+  const followed = state && (await catchUp(server, state, options));
   if (!followed) await ensureFolder(context, !state, options);
   const remote = followed?.mirror ?? (await listFolder(server));
   const relisted = state !== undefined && !followed;
 
   const recorded = state?.synced ?? { files: new Map(), directories: new Set<string>() };
   for (const [revision, file] of written?.created ?? []) {
-    const id = followed?.idsByRevision.get(revision);
+    const id = followed?.ownIds.get(revision);
     if (id) recorded.files.set(id, { id, ...file });
   }
 
@@ -57,7 +86,12 @@ export async function survey(
     const { saltedHash: hash, largestFile } = server;
     const scan = await scanDisk({ disk, known, hash, largestFile, conflictTag, dryRun, onRead });
     const trees = { local: scan.tree, remote, synced: recorded };
-    trees.synced = resolveIntents(state?.intents ?? [], trees);
+    if (state) {
+      const { intents, remote: stored } = state;
+      if (!written) trees.synced = withoutDeleted(stored, trees);
+      trees.synced = resolveIntents({ intents, stored, arrived: followed?.arrived ?? new Map() }, trees);
+      if (!written) trees.synced = withFollowed(stored, intents, trees);
+    }
     if (relisted) trees.synced = stillAgreed(trees);
     const rules: Rules = {
       conflictTag,

@@ -1,5 +1,5 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
-import type { LocalTree } from '../disk/tree.ts';
+import type { LocalFile, LocalTree } from '../disk/tree.ts';
 
 // The three trees that a pass compares. Paths are relative, POSIX-style and in NFC. A `hash` is the
 // protocol's salted hash of the plaintext, so a local and a remote file compare without a transfer.
@@ -39,6 +39,14 @@ export interface SyncedFile {
   identity: string;
   seen?: Seen;
 }
+
+/** For a local copy that is not needed. The server has no file with this id, so the copy is deleted unless it changes. */
+export const spareRecord = ({ path, hash, identity }: LocalFile): SyncedFile => ({
+  id: `spare/${path}`,
+  path,
+  hash,
+  identity,
+});
 
 /** Equals no content, so both sides count as edited and both versions are kept. */
 export const UNKNOWN_HASH = '';

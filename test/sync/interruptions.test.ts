@@ -1,72 +1,14 @@
 import { expect, test } from 'vitest';
-import { isOutage } from '../../src/sync/remote/server.ts';
-import { Crash, type Device, lostAnswer, syncedPair } from './support/device.ts';
-
-const START = { a: 'A', b: 'B', c: 'C', edited: 'old', gone: 'G', 'd/x': 'X', 'e/y': 'Y', 'empty/': '' };
-
-function everyKindOfChange(device: Device): void {
-  device.swap('a', 'b');
-  device.swap('b', 'c');
-  device.move('d', 'moved');
-  device.move('e/y', 'y');
-  device.remove('e');
-  device.remove('gone');
-  device.remove('empty');
-  device.write({ edited: 'new', 'fresh/file': 'F', 'hollow/': '' });
-}
-
-type Pair = Awaited<ReturnType<typeof syncedPair>>;
-
-/** Plays a scene once for each step of a pass, with `fault` just before that step. */
-async function atEveryStep(
-  setUp: () => Promise<Pair & { victim: Device }>,
-  fault: (step: string, pair: Pair) => void,
-  check: (pair: Pair) => Promise<void>,
-): Promise<void> {
-  const rehearsal = await setUp();
-  await rehearsal.victim.sync();
-  expect(rehearsal.victim.steps.length).toBeGreaterThan(10);
-  for (const [target, name] of rehearsal.victim.steps.entries()) {
-    const scene = await setUp();
-    let count = 0;
-    await scene.victim.sync({ onStep: (step) => count++ === target && fault(step, scene) }).catch((error) => {
-      if (!(error instanceof Crash || isOutage(error))) throw error;
-    });
-    await check(scene).catch((error) => {
-      error.message = `at step ${target} (${name}): ${error.message}`;
-      throw error;
-    });
-  }
-}
-
-const sending =
-  (change: (device: Device) => void, files: object = START) =>
-  async () => {
-    const pair = await syncedPair({ ...files });
-    change(pair.laptop);
-    return { ...pair, victim: pair.laptop };
-  };
-
-const receiving =
-  (change: (device: Device) => void, files: object = START) =>
-  async () => {
-    const pair = await sending(change, files)();
-    await pair.laptop.sync();
-    return { ...pair, victim: pair.desktop };
-  };
-
-function crash(): never {
-  throw new Crash();
-}
-
-function breakOff(step: string): never {
-  throw step.startsWith('disk.') ? new Crash() : lostAnswer();
-}
-
-async function settle({ laptop, desktop }: Pair): Promise<void> {
-  for (const device of [desktop, laptop, desktop]) expect((await device.sync()).failed).toEqual([]);
-  expect(desktop.tree()).toEqual(laptop.tree());
-}
+import {
+  atEveryStep,
+  breakOff,
+  crash,
+  everyKindOfChange,
+  receiving,
+  sending,
+  settle,
+} from './support/cuts.ts';
+import { type Device, syncedPair } from './support/device.ts';
 
 const wanted = (await sending(everyKindOfChange)()).laptop.tree();
 

@@ -167,3 +167,19 @@ test('transfers are shown with their sizes, and a pass without any shows nothing
   await runPass(context);
   expect(shown).toEqual(['Downloading 1', 'Uploading 1,1']);
 });
+
+test('a long change log is read a page at a time', async () => {
+  const { laptop, remote } = await syncedPair({ a: '0', b: '0' });
+  for (let n = 1; n <= 6; n++) for (const path of ['a', 'b']) remote.put(path, `${n}`);
+  await remote.server.addDirectories(['empty']);
+  remote.pages.size = 5;
+  const sizes: number[] = [];
+  const { changes } = remote.server;
+  remote.server.changes = async (...args) => {
+    const page = await changes(...args);
+    sizes.push(page.changes.length);
+    return page;
+  };
+  await laptop.sync();
+  expect([sizes, laptop.tree()]).toEqual([[5, 5, 2, 0], { a: '6', b: '6', 'empty/': '' }]);
+});

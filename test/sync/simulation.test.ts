@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { attributesOf } from '../../src/disk/attributes.ts';
+import { auditedWorld } from './support/audit.ts';
 import { type Device, newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk } from './support/memory-disk.ts';
 import { memoryServer } from './support/memory-server.ts';
@@ -20,6 +21,10 @@ function threeDevices() {
 
 test('three devices converge and lose no edit, whatever crashes or gets lost', options, () =>
   forSeeds(120, (seed) => simulate(seed, 80, threeDevices())),
+);
+
+test('no restore, undo or rewind is reversed, and no step is taken twice', options, () =>
+  forSeeds(60, (seed) => simulate(seed, 80, auditedWorld())),
 );
 
 test('no edit is lost in a backup, however programs save', options, () =>

@@ -4,9 +4,7 @@ import { assertNoLinkAbove, changeAttributes } from '../../disk/writer.ts';
 import { seenAfter } from '../plan/attributes.ts';
 import type { WithLocal, WithRemote } from '../plan/types.ts';
 import { toVersion } from '../remote/server.ts';
-import { amendRecord, attempt, isInPlace, type Run, refused } from './run.ts';
-
-// These steps need no intents: after a crash the server's attributes look new, and setting them twice is harmless.
+import { amendRecord, attempt, isInPlace, type Run, refused, stepTaken } from './run.ts';
 
 export async function setLocalAttributes(run: Run, outcomes: WithLocal[]): Promise<void> {
   for (const outcome of outcomes.filter(isInPlace)) {
@@ -45,6 +43,7 @@ export async function setRemoteAttributes(run: Run, outcomes: (WithLocal & WithR
     if (reason === undefined) {
       amendRecord(run, outcome, { seen: seenAfter(outcome, outcome.local) });
       run.report.attributesSetRemotely.push(outcome.path);
+      stepTaken(run, outcome, 'setRemote');
     } else if (reason === 'forbidden') {
       // A `touch` must not fail every pass of a machine that may only read.
       const { local } = seenAfter(outcome, outcome.local);

@@ -33,7 +33,7 @@ export function attributesHere(
   return { modifiedMs, mode, privateParents };
 }
 
-const areSame = (one?: Attributes, other?: Attributes): boolean =>
+export const areSame = (one?: Attributes, other?: Attributes): boolean =>
   one?.modifiedMs === other?.modifiedMs &&
   one?.mode === other?.mode &&
   one?.privateParents === other?.privateParents;

@@ -99,6 +99,7 @@ function placeFiles(
 /** The file's record before its steps: for path and content, what the side that must follow has now. */
 function agreement(outcome: Outcome, mine?: Attributes): SyncedFile | undefined {
   const { synced, local, remote, path, action } = outcome;
+  if (action === 'delete' && synced && local) return { ...synced, identity: local.identity };
   if (action === 'hold' || action === 'delete') return synced;
   if (!local || !remote) return undefined;
   const record: SyncedFile = {

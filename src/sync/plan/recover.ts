@@ -1,8 +1,19 @@
+import { attributesOf } from '../../disk/attributes.ts';
+import { withoutConflictTag } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
-import { type SyncedFile, type SyncedTree, type Trees, UNKNOWN_HASH } from '../trees.ts';
+import {
+  type RemoteTree,
+  type Seen,
+  type SyncedFile,
+  type SyncedTree,
+  spareRecord,
+  type Trees,
+  UNKNOWN_HASH,
+} from '../trees.ts';
+import { seenAfter } from './attributes.ts';
 import type { Outcome, Plan } from './types.ts';
 
-const STEPS = ['deleteRemote', 'moveRemote', 'moveLocal', 'upload', 'download'] as const;
+const STEPS = ['deleteRemote', 'moveRemote', 'moveLocal', 'setRemote', 'upload', 'download'] as const;
 
 /**
  * A step that may have been taken. Intents are stored before a plan is carried out, and after a crash or
@@ -16,8 +27,10 @@ export interface Intent {
   path: string;
   /** The content that a transfer carries. */
   hash: string;
-  /** For an upload, the sequence number of the revision that it replaces. */
+  /** The sequence number of the revision that an upload replaces, or that gets new attributes. */
   sequence: number;
+  /** For a step that sends attributes: what counts as seen once it has arrived. */
+  seen?: Seen;
 }
 
 export function intentsOf(plan: Plan): Map<Outcome, Intent[]> {
@@ -27,49 +40,105 @@ export function intentsOf(plan: Plan): Map<Outcome, Intent[]> {
       const { local, remote, path } = outcome;
       const hash = step === 'upload' ? local?.hash : step === 'download' ? remote?.hash : undefined;
       const sequence = remote ? remote.sequence + Number(remote.path !== path) : 0;
-      const intent = { step, id: remote?.id ?? '', path, hash: hash ?? '', sequence };
+      const seen =
+        local && (step === 'upload' || step === 'setRemote') ? seenAfter(outcome, local) : undefined;
+      const intent = { step, id: remote?.id ?? '', path, hash: hash ?? '', sequence, seen };
       intents.set(outcome, [...(intents.get(outcome) ?? []), intent]);
     }
   }
   return intents;
 }
 
+/** What is known of an interrupted plan. */
+export interface Evidence {
+  intents: Intent[];
+  /** The folder as that plan saw it. */
+  stored: RemoteTree;
+  /** The steps that reached the server, even if they were taken back since, each with the id of its file. */
+  arrived: Map<Intent, string>;
+}
+
 /** The synced tree with the steps that were taken. Where that cannot be told, both versions will be kept. */
-export function resolveIntents(intents: Intent[], { local, remote, synced }: Trees): SyncedTree {
+export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Trees): SyncedTree {
+  const { local, remote, synced } = trees;
   if (intents.length === 0) return synced;
   const files = new Map(synced.files);
   const remoteByPath = new Map([...remote.files.values()].map((file) => [file.path, file]));
-  const localContent = new Set([...local.files.values()].map(contentKey));
+  const localByContent = Map.groupBy(local.files.values(), contentKey);
+  const recordsByContent = Map.groupBy(synced.files.values(), contentKey);
 
-  for (const { step, id, path, hash, sequence } of intents) {
-    const record = files.get(id);
+  /** Where the file of a record is now. It has two names if the crash fell between a link and an unlink. */
+  const namesOf = (record: SyncedFile): LocalFile[] =>
+    (localByContent.get(contentKey(record)) ?? []).filter(
+      ({ path }) =>
+        !recordsByContent
+          .get(contentKey(record))
+          ?.some((other) => other.id !== record.id && other.path === path),
+    );
+  const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
+
+  function moved(record: SyncedFile, to: string): Partial<SyncedFile> {
+    const names = namesOf(record);
+    const here = local.files.get(to);
+    // Wherever else it is, as when it waits for its place, that is no move of this machine's own.
+    const file =
+      names.find(({ path }) => path === to) ?? names.find(({ path }) => path === record.path) ?? names[0];
+    for (const name of names) {
+      if (name !== file && (name.path === record.path || isConflictCopy(name))) dropSpare(name);
+    }
+    if (file) return { path: file.path };
+    // It has been edited or replaced since, or was copied to another drive.
+    return here && (here.identity === record.identity || !local.files.has(record.path)) ? { path: to } : {};
+  }
+
+  function downloaded({ id, path, hash }: Intent, record: SyncedFile | undefined): void {
     const here = local.files.get(path);
-    const there = id ? remote.files.get(id) : remoteByPath.get(path);
-    const amend = (change: Partial<SyncedFile>): void => {
-      if (record) files.set(id, { ...record, ...change });
-    };
-    const transferred = (fileId: string): void => {
-      if (record) amend({ hash });
-      else if (!files.has(fileId)) files.set(fileId, { id: fileId, path, hash, identity: '' });
-    };
+    const old = record ? namesOf(record) : [];
+    if (here?.hash !== hash) {
+      if (record && !localByContent.has(contentKey(record))) files.set(id, { ...record, hash: UNKNOWN_HASH });
+      return;
+    }
+    // The crash fell between giving the new content its name and dropping the old.
+    for (const name of old) if (withoutConflictTag(name.path) === path) dropSpare(name);
+    const [mine, theirs] = [attributesOf(here.stat), stored.files.get(id)?.attributes];
+    const seen =
+      record?.seen && theirs
+        ? record.seen
+        : { local: { ...mine, mode: record?.seen?.local.mode ?? mine.mode }, remote: theirs };
+    files.set(id, { id, path, hash, identity: here.identity, seen });
+  }
 
-    if (step === 'deleteRemote' && !there) files.delete(id);
-    if (step === 'moveRemote' && there?.path === path) amend({ path });
-    if (step === 'moveLocal' && here && here.identity === record?.identity) amend({ path });
-    if (step === 'upload') {
-      if (there?.hash === hash) transferred(there.id);
-      else if (there?.hash !== record?.hash || (there?.sequence ?? 0) > sequence)
-        amend({ hash: UNKNOWN_HASH });
+  function uploaded(intent: Intent, record: SyncedFile | undefined): void {
+    const { path, hash, sequence } = intent;
+    const id = arrived.get(intent) ?? (intent.id || remoteByPath.get(path)?.id) ?? '';
+    const there = remote.files.get(id);
+    if (there?.hash === hash || arrived.has(intent)) {
+      const seen = there?.hash === hash ? record?.seen : intent.seen;
+      if (record) files.set(id, { ...record, hash, seen });
+      else if (!files.has(id)) files.set(id, { id, path, hash, identity: '', seen });
+    } else if (record && (there?.hash !== record.hash || there.sequence > sequence)) {
+      files.set(id, { ...record, hash: UNKNOWN_HASH });
     }
-    if (step === 'download') {
-      if (here?.hash === hash) transferred(id);
-      else if (record && !localContent.has(contentKey(record))) amend({ hash: UNKNOWN_HASH });
-    }
+  }
+
+  for (const intent of intents) {
+    const { step, id, path, seen } = intent;
+    const [record, there] = [files.get(id), remote.files.get(id)];
+    if (step === 'upload') uploaded(intent, record);
+    if (step === 'download') downloaded(intent, record);
+    if (!record) continue;
+    if (step === 'deleteRemote' && (!there || arrived.has(intent))) files.delete(id);
+    if (step === 'moveRemote' && (there?.path === path || arrived.has(intent)))
+      files.set(id, { ...record, path });
+    if (step === 'setRemote' && arrived.has(intent)) files.set(id, { ...record, seen });
+    if (step === 'moveLocal') files.set(id, { ...record, ...moved(record, path) });
   }
   return { ...synced, files };
 }
 
-const contentKey = (file: LocalFile | SyncedFile): string => `${file.hash}/${file.identity}`;
+const isConflictCopy = ({ path }: LocalFile): boolean => withoutConflictTag(path) !== path;
+
+export const contentKey = (file: LocalFile | SyncedFile): string => `${file.hash}/${file.identity}`;
 
 /**
  * What is left to trust when the server's history is broken, as by a restore from a backup: the files whose

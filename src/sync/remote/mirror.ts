@@ -1,6 +1,7 @@
 import { hasCode } from '../../client/errors.ts';
-import type { Changes } from '../../client/folder/changes.ts';
-import { isOfAnotherPhrase } from '../../client/folder/listing.ts';
+import type { Changes, FileChange } from '../../client/folder/changes.ts';
+import { cursorGuard } from '../../client/folder/listing.ts';
+import { PAGE_SIZES } from '../../protocol/limits.ts';
 import { SyncError } from '../errors.ts';
 import type { RemoteFile, RemoteTree } from '../trees.ts';
 import { fromUnreadable, fromVersion, type Server } from './server.ts';
@@ -13,14 +14,7 @@ export interface Mirror extends RemoteTree {
   cursor: string;
 }
 
-export interface Followed {
-  /** The same object as before, if nothing has happened. */
-  mirror: Mirror;
-  /** The file of each new revision. */
-  idsByRevision: Map<string, string>;
-}
-
-/** What the server says has happened since a cursor. Undefined `news` means that it refuses the cursor. */
+/** The first page of what has happened since a cursor. Undefined `news` means that it refuses the cursor. */
 export interface Feed {
   since: string;
   news: Changes | undefined;
@@ -28,7 +22,7 @@ export interface Feed {
 
 export async function readFeed(server: Server, since: string): Promise<Feed> {
   try {
-    return { since, news: await server.changes(since) };
+    return { since, news: await server.changes(since, { limit: PAGE_SIZES.changes.cap }) };
   } catch (error) {
     if (!hasCode(error, 'cursor_expired')) throw error;
     return { since, news: undefined };
@@ -38,33 +32,39 @@ export async function readFeed(server: Server, since: string): Promise<Feed> {
 export const isQuiet = ({ since, news }: Feed): boolean =>
   news?.cursor === since && news.changes.length === 0 && !news.directoriesChanged;
 
-/** Undefined if the server's history is broken: it refuses the cursor, or lacks a revision that it gave us. */
+/** Undefined if the server refuses the cursor. It holds one page of the log at a time, however long that is. */
 export async function followFeed(
   server: Server,
   mirror: Mirror,
-  ownRevisions: string[],
+  onChange: (change: FileChange) => void,
   readAlready?: Feed,
-): Promise<Followed | undefined> {
+): Promise<Mirror | undefined> {
   const feed = readAlready?.since === mirror.cursor ? readAlready : await readFeed(server, mirror.cursor);
-  const { news } = feed;
-  if (!news) return undefined;
-  const idsByRevision = new Map(news.changes.map(({ revisionId, id }) => [revisionId, id]));
-  if (!ownRevisions.every((revision) => idsByRevision.has(revision))) return undefined;
-  if (isQuiet(feed)) return { mirror, idsByRevision };
+  if (isQuiet(feed)) return mirror;
 
   const files = new Map(mirror.files);
-  for (const { id, file, unreadable } of news.changes) {
-    if (file) files.set(id, fromVersion(id, file));
-    else if (unreadable) files.set(id, fromUnreadable(unreadable));
-    else files.delete(id);
+  const advance = cursorGuard();
+  let directoriesChanged = false;
+  for (let { news } = feed; news; { news } = await readFeed(server, advance(news.cursor))) {
+    for (const change of news.changes) {
+      const { id, file, unreadable } = change;
+      onChange(change);
+      if (file) files.set(id, fromVersion(id, file));
+      else if (unreadable) files.set(id, fromUnreadable(unreadable));
+      else files.delete(id);
+    }
+    directoriesChanged ||= news.directoriesChanged;
+    if (news.hasMore) continue;
+    const directories = directoriesChanged ? new Set(await server.listDirectories()) : mirror.directories;
+    return { cursor: news.cursor, files, directories };
   }
-  const directories = news.directoriesChanged ? new Set(await server.listDirectories()) : mirror.directories;
-  return { mirror: { cursor: news.cursor, files, directories }, idsByRevision };
+  return undefined;
 }
 
 export async function listFolder(server: Server): Promise<Mirror> {
   const listing = await server.list();
-  if (isOfAnotherPhrase(listing)) {
+  // A file that opens settles it. Otherwise the trash has a say too.
+  if (listing.files.length === 0 && (await server.isOfAnotherPhrase())) {
     const message = `No file in the folder "${server.label}" opens with this recovery phrase. Nothing was changed.`;
     throw new SyncError('wrong_folder', message);
   }

@@ -13,6 +13,7 @@ export type Server = Pick<
   | 'info'
   | 'register'
   | 'list'
+  | 'isOfAnotherPhrase'
   | 'changes'
   | 'saltedHash'
   | 'largestFile'
@@ -26,7 +27,7 @@ export type Server = Pick<
   | 'listDirectories'
   | 'addDirectories'
   | 'removeDirectories'
->;
+> & { past: Pick<Folder['past'], 'history'> };
 
 /** The server cannot be reached, or cannot answer. It may be back later. */
 export function isOutage(error: unknown): error is HcfsError {

@@ -110,7 +110,9 @@ async function serverNews(
   while (!until.aborted) {
     // A server that holds nothing back, or refuses only the long poll, must not make this spin.
     const started = performance.now();
-    const feed = await server.changes(cursor, { wait: LIMITS.longPollSeconds }).catch(() => undefined);
+    const feed = await server
+      .changes(cursor, { wait: LIMITS.longPollSeconds, limit: 1 })
+      .catch(() => undefined);
     if (feed && (feed.changes.length > 0 || feed.directoriesChanged)) return;
     const rest = Math.max(started + shortestPoll - performance.now(), 0);
     await sleep(rest, undefined, { signal: until }).catch(() => {});

@@ -22,7 +22,12 @@ export interface MemoryOptions {
 }
 
 export function systemError(code: string): never {
-  throw Object.assign(new Error(`${code}: refused, call 'path'`), { code, syscall: 'call' });
+  // A simulation meets millions of these, and collecting their stacks is slow.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  const error = new Error(`${code}: refused, call 'path'`);
+  Error.stackTraceLimit = stackTraceLimit;
+  throw Object.assign(error, { code, syscall: 'call' });
 }
 
 /**

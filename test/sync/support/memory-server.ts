@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Attributes } from '../../../src/client/crypto/attributes.ts';
 import { HcfsError } from '../../../src/client/errors.ts';
+import type { FileChange } from '../../../src/client/folder/changes.ts';
 import type { ContentSource } from '../../../src/client/folder/content.ts';
 import type { RemoteFile } from '../../../src/client/folder/files.ts';
 import { fitsOneBatch, splitMoves } from '../../../src/client/folder/move-batches.ts';
@@ -9,10 +10,12 @@ import type { Server } from '../../../src/sync/remote/server.ts';
 
 type Stored = RemoteFile & { text: string };
 /** `mark` tells apart the changes that keep a revision. */
-type Logged = { id: string; revisionId: string; mark?: string };
+type Logged = { id: string; revisionId: string; mark?: string; kind?: FileChange['kind']; state?: Stored };
+/** The folder at one moment, by id. */
+export type Moment = Map<string, Stored>;
 
 const markOf = ({ mark, revisionId }: Logged) => mark ?? revisionId;
-const hashOf = (text: string) => createHash('md5').update(text).digest('hex');
+export const hashOf = (text: string) => createHash('md5').update(text).digest('hex');
 const textOf = async (content: ContentSource) => Buffer.from(await content.read(0, content.size)).toString();
 
 /**
@@ -20,7 +23,9 @@ const textOf = async (content: ContentSource) => Buffer.from(await content.read(
  * exactly. It checks no path, so it can also play a server that lies. The end-to-end tests use the real one.
  */
 export function memoryServer() {
-  const offers = { attributes: true, batch_transfers: false };
+  const offers = { attributes: true, batch_transfers: false, past: true };
+  /** The most changes in one answer, where the client asks for a page. */
+  const pages = { size: Number.POSITIVE_INFINITY };
   const batched = { downloads: 0 };
   let data = {
     registered: false,
@@ -29,8 +34,48 @@ export function memoryServer() {
     directoriesStamp: 0,
     log: [{ id: '', revisionId: 'start' }] as Logged[],
   };
+  const copyOf = (original: typeof data): typeof data => ({
+    ...original,
+    byPath: new Map(original.byPath),
+    directories: new Set(original.directories),
+    log: [...original.log],
+  });
   let serial = 0;
   const cursor = () => `${markOf(data.log.at(-1))}.${data.directoriesStamp}`;
+
+  const now = (): Moment => new Map([...data.byPath.values()].map((file) => [file.id, file]));
+
+  function drop(file: Stored): void {
+    data.log.push({
+      id: file.id,
+      revisionId: file.revisionId,
+      mark: `d${++serial}`,
+      kind: 'deleted',
+      state: file,
+    });
+    data.byPath.delete(file.path);
+  }
+
+  /** As a restore does: one atomic step, in which each file keeps its id and gets a new revision. */
+  function rewind(moment: Moment, ids: Iterable<string> = [...now().keys(), ...moment.keys()]): boolean {
+    const present = now();
+    const changed = new Set([...ids].filter((id) => present.get(id) !== moment.get(id)));
+    const staying = [...present.values()].filter(({ id }) => !changed.has(id));
+    const coming = [...changed].flatMap((id) => moment.get(id) ?? []);
+    const clash = (one: string, other: string) =>
+      `${one}/`.startsWith(`${other}/`) || other.startsWith(`${one}/`);
+    if (coming.some(({ path }) => staying.some((file) => clash(path, file.path)))) return false;
+    for (const file of present.values()) {
+      if (!changed.has(file.id)) continue;
+      if (moment.has(file.id)) data.byPath.delete(file.path);
+      else drop(file);
+    }
+    for (const { id, path, text, attributes } of coming) {
+      store(path, text, data.log.findLast((each) => each.id === id)?.state ?? moment.get(id), attributes);
+      if (!present.has(id)) data.log.at(-1).kind = 'created';
+    }
+    return true;
+  }
 
   function store(path: string, text: string, previous?: Stored, attributes?: Attributes): Stored {
     const id = previous?.id ?? `file${++serial}`;
@@ -39,7 +84,8 @@ export function memoryServer() {
     const rest = { encrypted: true, namesHidden: false, createdAt: 0, updatedAt: 0, uploadedBy: '' };
     const file = { id, path, pathHash: pathHash(path), ...revision, ...content, ...rest, attributes };
     data.byPath.set(path, file);
-    data.log.push({ id, revisionId: file.revisionId });
+    const kind = !previous ? 'created' : previous.path === path ? 'updated' : 'renamed';
+    data.log.push({ id, revisionId: file.revisionId, kind, state: file });
     return file;
   }
 
@@ -52,6 +98,7 @@ export function memoryServer() {
     label: 'default',
     hideNames: false,
     supports: async (capability) => offers[capability] ?? false,
+    isOfAnotherPhrase: async () => false,
     largestFile: async () => 2 ** 32,
     info: async () => (data.registered ? ({} as never) : undefined),
     async register() {
@@ -59,14 +106,26 @@ export function memoryServer() {
       return true;
     },
     list: async () => ({ files: [...data.byPath.values()], unreadable: [], cursor: cursor() }),
-    async changes(since) {
+    async changes(since, { limit } = {}) {
       const [revision, stamp] = since.split('.');
       const index = data.log.findLastIndex((each) => markOf(each) === revision);
       if (index < 0) throw new HcfsError('cursor_expired', 'list again', { status: 410 });
-      const byId = new Map([...data.byPath.values()].map((file) => [file.id, file]));
-      const changes = data.log.slice(index + 1).map((each) => ({ ...each, file: byId.get(each.id) ?? null }));
+      const byId = now();
+      const end = limit ? index + 1 + Math.min(limit, pages.size) : data.log.length;
+      const changes = data.log.slice(index + 1, end).map(({ id, revisionId, kind, state }) => {
+        const { pathHash, revisionSeq } = state;
+        return { id, revisionId, kind, pathHash, revisionSeq, file: byId.get(id) ?? null };
+      });
       const directoriesChanged = Number(stamp) !== data.directoriesStamp;
-      return { changes: changes as never, cursor: cursor(), directoriesChanged };
+      const found = { changes: changes as never, cursor: cursor(), directoriesChanged };
+      if (end >= data.log.length) return found;
+      return { ...found, cursor: `${markOf(data.log[end - 1])}.${data.directoriesStamp}`, hasMore: true };
+    },
+    past: {
+      history: async ({ id }) =>
+        data.log
+          .flatMap(({ kind, state }) => (state?.id === id ? { kind, file: state } : []))
+          .reverse() as never,
     },
     saltedHash: async (content) => hashOf(await textOf(content as ContentSource)),
     async upload(path, content, options) {
@@ -83,8 +142,15 @@ export function memoryServer() {
         const current = data.byPath.get(file.path);
         if (current?.revisionId !== file.revisionId) failures.push({ file, reason: 'revision_mismatch' });
         else {
-          data.byPath.set(file.path, { ...current, attributes });
-          data.log.push({ id: current.id, revisionId: current.revisionId, mark: `a${++serial}` });
+          const state = { ...current, attributes };
+          data.byPath.set(file.path, state);
+          data.log.push({
+            id: state.id,
+            revisionId: state.revisionId,
+            mark: `a${++serial}`,
+            kind: 'updated',
+            state,
+          });
         }
       }
       return { failures };
@@ -130,8 +196,7 @@ export function memoryServer() {
           continue;
         }
         result.removed.push(file);
-        if (current) data.log.push({ id: current.id, revisionId: `r${++serial}` });
-        if (current) data.byPath.delete(current.path);
+        if (current) drop(current);
       }
       return result;
     },
@@ -144,15 +209,18 @@ export function memoryServer() {
     server,
     offers,
     batched,
+    pages,
+    now,
+    rewind,
     put: (path: string, text: string, attributes?: Attributes): void =>
       void store(path, text, data.byPath.get(path), attributes),
     attributesOf: (path: string) => data.byPath.get(path)?.attributes,
     files: () => Object.fromEntries([...data.byPath].map(([path, { text }]) => [path, text])),
     /** Gives a function that restores the backup. */
     backUp(): () => void {
-      const backup = structuredClone(data);
+      const backup = copyOf(data);
       return () => {
-        data = structuredClone(backup);
+        data = copyOf(backup);
       };
     },
     expireCursors(): void {
@@ -164,3 +232,5 @@ export function memoryServer() {
     },
   };
 }
+
+export type MemoryServer = ReturnType<typeof memoryServer>;

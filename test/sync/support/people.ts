@@ -17,7 +17,11 @@ export function seededRandom(seed: number) {
     pick: <Item>(items: Item[]): Item => items[Math.floor(next() * items.length)],
   };
 }
-type Random = ReturnType<typeof seededRandom>;
+export type Random = ReturnType<typeof seededRandom>;
+
+const copies = (texts: string[], text: string) => texts.filter((each) => each === text).length;
+const fewer = (before: string[], after: string[]) =>
+  before.filter((text) => copies(after, text) < copies(before, text));
 
 export interface Habits {
   /** Few, so that devices keep running into each other. */
@@ -34,6 +38,8 @@ export interface Habits {
 export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlySave }: Habits = {}) {
   const owed = new Set<string>();
   const written = new Set<string>();
+  /** The contents that a person or a program has deleted or saved over on each device. */
+  const discarded = new Map<Device, Set<string>>();
   let edits = 0;
   const anyPath = (): string => (random.chance(0.45) ? `${random.pick(names)}/` : '') + randomTail();
   const randomTail = () => (random.chance(0.2) ? `${random.pick(names)}/` : '') + random.pick(names);
@@ -78,11 +84,8 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
 
   /** Takes a step, and keeps the account of what is owed. Says whether the disk allowed it. */
   function take(device: Device, step: () => void): boolean {
-    const texts = () =>
-      Object.entries(device.tree()).flatMap(([path, text]) =>
-        path.includes('.hcfs-part') || isBackup(path) ? [] : text,
-      );
-    const before = texts();
+    const files = () => Object.entries(device.tree()).filter(([path]) => !path.includes('.hcfs-part'));
+    const filesBefore = files();
     let isAllowed = true;
     try {
       step();
@@ -90,9 +93,11 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
       if (!systemCode(error)) throw error;
       isAllowed = false;
     }
-    const after = texts();
-    const copies = (all: string[], text: string) => all.filter((each) => each === text).length;
-    for (const text of before) if (copies(after, text) < copies(before, text)) owed.delete(text);
+    const both = [filesBefore, files()];
+    const [before, after] = both.map((all) => all.flatMap(([path, text]) => (isBackup(path) ? [] : text)));
+    for (const text of fewer(before, after)) owed.delete(text);
+    const [allBefore, allAfter] = both.map((all) => all.map(([, text]) => text));
+    discarded.set(device, new Set([...(discarded.get(device) ?? []), ...fewer(allBefore, allAfter)]));
     for (const text of after) if (text.startsWith('edit') && !written.has(text)) owed.add(text);
     for (const text of after) written.add(text);
     return isAllowed;
@@ -107,5 +112,5 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
       if (!take(device, step)) return;
     }
   }
-  return { act, owed };
+  return { act, owed, discarded };
 }

@@ -1,13 +1,18 @@
 import { expect } from 'vitest';
 import { isOutage } from '../../../src/sync/remote/server.ts';
+import type { Audit } from './audit.ts';
 import { Crash, type Device, lostAnswer } from './device.ts';
+import type { MemoryServer } from './memory-server.ts';
 import { type Habits, people, seededRandom } from './people.ts';
+import { restorer } from './restorer.ts';
 import { isBackup } from './saves.ts';
 
 export interface World extends Habits {
   devices: Device[];
   /** Takes a backup of the server, and gives the function that restores it. */
   backUp?(): () => void;
+  /** Another machine deletes, moves, restores, undoes and rewinds here, and every write of a pass is audited. */
+  past?: { remote: MemoryServer; audit: Audit };
   /** False where some device cannot hold every name. */
   treesMustMatch?: boolean;
 }
@@ -18,7 +23,15 @@ const syncedPart = (device: Device) => Object.entries(device.tree()).filter(([pa
 export async function simulate(seed: number, turns: number, world: World): Promise<void> {
   const { devices, treesMustMatch = true } = world;
   const random = seededRandom(seed);
-  const { act, owed } = people(random, world);
+  const { past } = world;
+  const { act: work, owed, discarded } = people(random, world);
+  const meddle = past && restorer(random, past.remote, owed);
+  past?.audit.begin(discarded);
+  function act(device: Device): void {
+    if (device === past?.audit.bystander) return;
+    past?.audit.forgive(device);
+    work(device);
+  }
   const syncing = new Set<Device>();
 
   async function troubledPass(device: Device): Promise<void> {
@@ -35,6 +48,7 @@ export async function simulate(seed: number, turns: number, world: World): Promi
           if (random.chance(crashes * weight)) throw new Crash();
           if (!step.startsWith('disk.') && random.chance(losses)) throw lostAnswer();
           if (random.chance(meddling * weight)) act(device);
+          if (meddle && !step.startsWith('disk.') && random.chance(meddling)) meddle();
         },
         async beforeRequest() {
           if (random.chance(overlaps)) await troubledPass(random.pick(devices));
@@ -52,13 +66,16 @@ export async function simulate(seed: number, turns: number, world: World): Promi
     const device = random.pick(devices);
     if (random.chance(0.62)) act(device);
     else await troubledPass(device);
-    if (random.chance(0.01) && device.disk.stat('.hcfs/state.json')) device.remove('.hcfs/state.json');
+    if (meddle && random.chance(0.25)) meddle();
+    if (random.chance(0.01) && device.disk.stat('.hcfs/state.json') && !past)
+      device.remove('.hcfs/state.json');
     if (random.chance(0.03) && (await devices[0].sync({ allowMassDelete: true }))) restore = world.backUp?.();
     if (random.chance(0.01)) restore?.();
   }
 
   // One round brings everything to the server, and one takes it to every device.
   for (const device of [...devices, ...devices]) await device.sync({ allowMassDelete: true });
+  expect(past?.audit.faults ?? [], 'writes that no one asked for').toEqual([]);
   // The next save would destroy what is only in a backup.
   const kept = Object.entries(devices[0].tree()).flatMap(([path, text]) => (isBackup(path) ? [] : text));
   for (const device of devices) {

@@ -1,0 +1,97 @@
+import { expect, test } from 'vitest';
+import { attributesOf } from '../../src/disk/attributes.ts';
+import {
+  atEveryStep,
+  breakOff,
+  everyKindOfChange,
+  receiving,
+  START,
+  sending,
+  settle,
+} from './support/cuts.ts';
+import { type Device, lostAnswer, syncedPair } from './support/device.ts';
+
+const WRITES = /^request\.(upload|move|remove|setAttributes|addDirectories|removeDirectories)$/;
+const writesOf = (device: Device) => device.steps.filter((step) => WRITES.test(step));
+
+function changeAttributes(device: Device): void {
+  device.disk.setMode('a', 0o600);
+  device.disk.setModified('b', 1_400_000_000_123_000_000n);
+  device.write({ c: 'edited' });
+  device.disk.setMode('c', 0o755);
+}
+
+const attributesIn = (device: Device) => ['a', 'b', 'c'].map((path) => attributesOf(device.disk.stat(path)));
+
+test('files that are restored after a follower deleted them, and was cut off, come back', async () => {
+  const files = { 'precious/1': '1', 'precious/2': '2', a: 'A', b: 'B', c: 'C' };
+  const { laptop, desktop, remote } = await syncedPair(files);
+  const start = remote.now();
+  laptop.remove('precious');
+  laptop.write({ film: 'F' });
+  await laptop.sync();
+  const cut = desktop.sync({
+    onStep(step) {
+      if (step === 'request.download') throw lostAnswer();
+    },
+  });
+  await expect(cut).rejects.toThrow('lost');
+  remote.rewind(start, start.keys());
+
+  expect(await desktop.sync()).toMatchObject({ deletedRemotely: [] });
+  expect([desktop.tree(), remote.files()]).toEqual(Array(2).fill({ ...files, film: 'F' }));
+});
+
+test('a follower that is cut off at any step sends nothing back after a rewind', () =>
+  atEveryStep(receiving(everyKindOfChange), breakOff, async ({ desktop, remote, start }) => {
+    remote.rewind(start);
+    await remote.server.removeDirectories(await remote.server.listDirectories());
+    await remote.server.addDirectories(['empty']);
+    await desktop.sync({ allowMassDelete: true });
+    expect([writesOf(desktop), desktop.tree()]).toEqual([[], START]);
+  }));
+
+test('a follower that is cut off at any step sends no time or mode back after a rewind', () =>
+  atEveryStep(receiving(changeAttributes), breakOff, async ({ desktop, remote, start }) => {
+    remote.rewind(start);
+    await desktop.sync();
+    expect(writesOf(desktop)).toEqual([]);
+    expect(attributesIn(desktop)).toEqual(['a', 'b', 'c'].map(remote.attributesOf));
+  }));
+
+test.each([
+  ['moves, deletes and uploads', everyKindOfChange],
+  ['times and modes', changeAttributes],
+])('a sender that is cut off at any step repeats none of its %s after a rewind', (_, change) =>
+  atEveryStep(sending(change), breakOff, async (scene) => {
+    const { laptop, remote, start } = scene;
+    const sent = remote.now();
+    remote.rewind(start);
+    const restored = remote.now();
+    await laptop.sync({ allowMassDelete: true });
+    await settle(scene);
+
+    const end = remote.now();
+    for (const id of new Set([...start.keys(), ...sent.keys()])) {
+      if (start.get(id) !== sent.get(id)) expect(end.get(id)).toEqual(restored.get(id));
+    }
+    const takenBack = [...sent.values()].filter(({ id, text }) => start.get(id)?.text !== text);
+    for (const { text } of takenBack) expect(Object.values(remote.files())).not.toContain(text);
+  }),
+);
+
+test('where the server keeps no past, an upload that may not have arrived is kept beside the restored file', async () => {
+  const { laptop, remote } = await syncedPair({ a: 'A' });
+  remote.offers.past = false;
+  const start = remote.now();
+  laptop.write({ a: 'mine' });
+  const cut = laptop.sync({
+    onStep(step) {
+      if (step === 'answer.upload') throw lostAnswer();
+    },
+  });
+  await expect(cut).rejects.toThrow('lost');
+  remote.rewind(start);
+  await laptop.sync();
+  expect(Object.values(remote.files()).sort()).toEqual(['A', 'mine']);
+});
