@@ -3,23 +3,25 @@ import { leafOf, parentOf } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
 import { Changed } from '../disk/errors.ts';
 import { hardLinksAmong } from '../disk/hard-links.ts';
-import { addWithParents, IGNORE_FILE, conflictTag as tagOf } from '../disk/paths.ts';
+import { addWithParents, IGNORE_FILE, STATE_DIRECTORY, conflictTag as tagOf } from '../disk/paths.ts';
 import { type FoundFile, outlastTicks, stampOf } from '../disk/stamps.ts';
+import { isCopy, saveAnchored } from './anchor.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { SyncError } from './errors.ts';
 import { executePlan } from './execute/execute.ts';
 import { dropCheckpoints } from './execute/resume.ts';
 import type { Run } from './execute/run.ts';
 import { failureLog, lastOfEach } from './failures.ts';
-import { assertSameFolder, massDeletion } from './guards.ts';
+import { assertSameFolder } from './guards.ts';
 import { noteCalm } from './idle.ts';
+import { countDeletes } from './mass-delete.ts';
 import { pathsWithSteps } from './plan/plan.ts';
 import { type Intent, intentsOf } from './plan/recover.ts';
 import type { Plan } from './plan/types.ts';
 import type { Feed } from './remote/mirror.ts';
 import { describePlan, type Report } from './report.ts';
 import { rememberSettings } from './settings.ts';
-import { loadState, sameState, saveState } from './state.ts';
+import { loadState, type State, sameState } from './state.ts';
 import { type Survey, survey } from './survey.ts';
 import { noteWarnings } from './warnings.ts';
 
@@ -37,8 +39,7 @@ export async function reconcile(
   firstFeed?: Feed,
 ): Promise<Survey> {
   const { disk, server, fingerprint, signal, withProgress } = context;
-  const stored = await loadState(disk);
-  if (stored) assertSameFolder(context, stored);
+  const stored = await ownState(context, report);
   report.firstPass = !stored;
   const conflictTag = tagOf(context.device, new Date());
   const failures = failureLog();
@@ -59,7 +60,8 @@ export async function reconcile(
     report.skipped = [...walk.skipped, ...seen.plan.skipped];
     await noteWarnings(disk, report, { ...seen, plan: rulesFirst(seen.plan) }, state?.synced);
 
-    const question = options.allowMassDelete ? undefined : massDeletion(seen.plan);
+    const deletes = countDeletes(seen.plan, remote, state?.recentDeletes, Date.now());
+    const question = options.allowMassDelete ? undefined : deletes.question;
     if (options.dryRun) {
       describePlan(Object.assign(report, { wouldStop: question ?? null, failed: walk.failed }), seen.plan);
       return seen;
@@ -80,11 +82,13 @@ export async function reconcile(
       remote,
       synced,
       known,
+      // What the user has allowed does not count against later passes.
+      recentDeletes: options.allowMassDelete ? new Map() : deletes.recent,
       intents: [...intents.values()].flat(),
     };
-    if (run || !stored || !sameState(stored, state)) {
+    if (run || !stored?.anchor || !sameState(stored, state)) {
       await flush(disk, run?.writer.touched ?? directoriesOf(stored?.intents ?? []));
-      await saveState(disk, state);
+      await saveAnchored(disk, state);
     }
 
     if (isLast) {
@@ -120,6 +124,22 @@ export async function reconcile(
     state.intents = [...intents.values()].flat();
     failures.add(run.failures);
   }
+}
+
+const COPIED =
+  'it was copied here or restored from a backup, so this pass merges both sides and deletes nothing';
+
+/** The stored state, unless it describes another directory, or this one at an earlier time. */
+async function ownState(context: SyncContext, report: Report): Promise<State | undefined> {
+  const { disk } = context;
+  // A dry run holds no lock, so a pass beside it can replace the anchor just after the state was read.
+  for (let looks = report.dryRun ? 2 : 1; looks > 0; looks--) {
+    const state = await loadState(disk);
+    if (state) assertSameFolder(context, state);
+    if (!state || !isCopy(disk, state)) return state;
+  }
+  report.warnings.push({ path: STATE_DIRECTORY, reason: COPIED });
+  return undefined;
 }
 
 /** New ignore rules may cover what would be uploaded, so uploads wait for the plan that has read them. */

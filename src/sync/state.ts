@@ -1,5 +1,6 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
 import type { Disk } from '../disk/disk.ts';
+import type { RecentDeletes } from './mass-delete.ts';
 import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
 import type { Mirror } from './remote/mirror.ts';
@@ -15,6 +16,17 @@ export interface State {
   synced: SyncedTree;
   intents: Intent[];
   known: Known;
+  recentDeletes?: RecentDeletes;
+  /** Absent in the state of an earlier release. */
+  anchor?: Anchor;
+}
+
+/** The file that tells this state from a copy of it, with its times in nanoseconds. */
+export interface Anchor {
+  name: string;
+  inodes: string;
+  born: string;
+  changed: string;
 }
 
 const FORMAT = { name: 'state.json', version: 1 };
@@ -60,9 +72,20 @@ interface StoredState {
   ignoreTexts: [stamp: string, text: string][];
   followed?: [id: string, edit: FollowedEdit][];
   mounts?: [path: string, identity: string][];
+  recentDeletes?: [path: string, at: number][];
+  anchor?: Anchor;
 }
 
-const toStored = ({ label, fingerprint, remote, synced, intents, known }: State): StoredState => ({
+const toStored = ({
+  label,
+  fingerprint,
+  remote,
+  synced,
+  intents,
+  known,
+  recentDeletes,
+  anchor,
+}: State): StoredState => ({
   label,
   fingerprint,
   cursor: remote.cursor,
@@ -82,6 +105,8 @@ const toStored = ({ label, fingerprint, remote, synced, intents, known }: State)
   ignoreTexts: [...known.ignoreTexts],
   followed: synced.followed?.size ? [...synced.followed] : undefined,
   mounts: synced.mounts && [...synced.mounts],
+  recentDeletes: recentDeletes?.size ? [...recentDeletes] : undefined,
+  anchor,
 });
 
 function pack({ modifiedMs, mode, privateParents }: Attributes): Packed {
@@ -154,6 +179,8 @@ const fromStored = (stored: StoredState): State => ({
     seen: unpackSeen(seen),
   })),
   known: { hashes: new Map(stored.hashes), ignoreTexts: new Map(stored.ignoreTexts) },
+  recentDeletes: new Map(stored.recentDeletes),
+  anchor: stored.anchor,
 });
 
 /** Undefined if there is no state, or a damaged one. A sync then starts as on its first day, which is safe. */
@@ -174,6 +201,7 @@ function sameEntries<Value>(one: Map<string, Value>, other: Map<string, Value>):
 /** Whether there is nothing new to store. It compares records by identity, so it can err only towards no. */
 export const sameState = (one: State, other: State): boolean =>
   one.remote === other.remote &&
+  one.recentDeletes?.size === other.recentDeletes?.size &&
   one.intents.length + other.intents.length === 0 &&
   sameEntries(one.synced.files, other.synced.files) &&
   one.synced.directories.size === other.synced.directories.size &&

@@ -167,6 +167,7 @@ test('--watch follows the disk and the long poll, holds the lock, and rides out 
   expect(laptop.tree()).toEqual({ a: 'A', news: 'N', 'd/offline': 'O' });
   expect((await folder.list()).files).toHaveLength(3);
   expect(fs.readdirSync(`${laptop.root}/.hcfs`).sort()).toEqual([
+    expect.stringMatching(/^anchor-/),
     'clock',
     'idle.json',
     'settings.json',

@@ -8,6 +8,7 @@ import { planDirectories, wholeDirectoryMoves } from './directories.ts';
 import { displaceRivals, hideCopiesOfHidden, joinConflictCopies } from './displace.ts';
 import { caseCollisions, doubtfulDeletions, holdBlocked, rulesStillNeeded, unusableFiles } from './hold.ts';
 import { matchFiles, type Tracked } from './match.ts';
+import { joinTwins } from './twins.ts';
 import type { Match, Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
 
 /** The steps that make both sides alike. It does no I/O, and leaves its arguments as they are. */
@@ -70,7 +71,7 @@ function placeFiles(
   rules: Rules,
   avoid: Iterable<string>,
 ): { outcomes: Outcome[]; blocked: Set<string>; skipped: Notice[] } {
-  const outcomes = joinConflictCopies(decide(matches), rules);
+  const outcomes = joinConflictCopies(joinTwins(decide(matches)), rules);
   for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
 
   const obstacles = [
