@@ -65,6 +65,7 @@ test('a server that lies about paths writes nothing outside the directory, or in
     'outside/a',
     'root',
     'root/.hcfs',
+    expect.stringMatching(/^root\/\.hcfs\/anchor-/),
     'root/.hcfs/clock',
     'root/.hcfs/idle.json',
     'root/.hcfs/settings.json',
