@@ -48,6 +48,17 @@ describe('open uploads', () => {
   });
 });
 
+test('an account that links fill says so, to put and to sync', async () => {
+  const machine = await machineWith({ a: 'x'.repeat(2000) });
+  await (await machine.folder()).upload('shared', Buffer.alloc(20 * 1024));
+  await machine.json('share', 'create', 'shared');
+  await machine.json('rm', 'shared');
+  await server.admin.setQuota(machine.account.account, 21 * 1024);
+  expect((await machine.run('status')).stdout).toMatch(/Links +20\.0 KiB/);
+  for (const command of ['put', 'sync'])
+    expectFailure(await machine.run(command, 'tree'), '20.0 KiB in links (`hcfs-edge share revoke`)');
+});
+
 test('the trash counts in the check of the phrase by init, put and sync', async () => {
   const owner = await machineWith({ new: 'new' });
   const folder = await owner.folder({ label: 'work' });

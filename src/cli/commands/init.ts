@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import {
@@ -8,6 +7,7 @@ import {
   parseRecoveryPhrase,
   sealKeyFile,
 } from '../../client/index.ts';
+import { removeFile } from '../../disk/busy.ts';
 import { connectionOf } from '../connect.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { assertNothingEncrypted, assertPhraseFits, labelsToCheck } from '../remote/phrase-check.ts';
@@ -59,7 +59,7 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
   });
   await updateConfig(configDirectoryOf(command), { server, account, token }).catch(async (error: unknown) => {
     // Nothing has been stored under this key, and nobody has seen a new phrase.
-    await rm(keyFile);
+    removeFile(keyFile);
     throw error;
   });
 
