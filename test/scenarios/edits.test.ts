@@ -16,7 +16,8 @@ async function killAt(machine: Machine, route: string, isApplied: boolean, args:
     const { authorization = '' } = incoming.headers;
     const headers = { authorization, 'content-type': 'application/json' };
     void Array.fromAsync(incoming).then(async (pieces) => {
-      if (isApplied) await fetch(server.url + route, { method: 'POST', headers, body: Buffer.concat(pieces) });
+      if (isApplied)
+        await fetch(server.url + route, { method: 'POST', headers, body: Buffer.concat(pieces) });
       running.child.kill('SIGKILL');
     });
     return true;
@@ -25,7 +26,8 @@ async function killAt(machine: Machine, route: string, isApplied: boolean, args:
   expect((await running.ended).code).toBeNull();
 }
 
-const trashOf = async ({ folder }: Machine) => (await (await folder()).past.trash()).files.map(({ path }) => path);
+const trashOf = async ({ folder }: Machine) =>
+  (await (await folder()).past.trash()).files.map(({ path }) => path);
 
 test('rm takes several paths as one step, or none of them, and says how to get them back', async () => {
   const { run, json, store, paths } = await machineWith();
@@ -60,7 +62,12 @@ test('mv takes several paths into a directory as one step, or none of them', asy
   expectFailure(await run('mv', 'a', 'typo', 'to'), 'has nothing at typo');
   expect(await paths()).toEqual(all);
 
-  expect(await json('mv', 'a', 'd', 'to')).toMatchObject({ folder: 'default', to: 'to', moved: 2, batches: 1 });
+  expect(await json('mv', 'a', 'd', 'to')).toMatchObject({
+    folder: 'default',
+    to: 'to',
+    moved: 2,
+    batches: 1,
+  });
   expect(await paths()).toEqual(['e/a', 'to/a', 'to/d/1', 'to/x']);
   await json('undo');
   expect(await json('mv', 'a', 'new/')).toMatchObject({ from: 'a', to: 'new/a' });
@@ -95,7 +102,10 @@ test('rm --permanent asks about a directory on a terminal, with the count, and n
   expect(declined.stderr).toMatch(/Delete d in folder "default".* 2 files, for good.*nothing was deleted/s);
   expect(await paths()).toHaveLength(4);
   expect((await start(['rm', '-r', '--permanent', 'd'], onTerminal('y')).ended).code).toBe(0);
-  expect(await start(['rm', '--permanent', 'file'], onTerminal('')).ended).toMatchObject({ code: 0, stderr: '' });
+  expect(await start(['rm', '--permanent', 'file'], onTerminal('')).ended).toMatchObject({
+    code: 0,
+    stderr: '',
+  });
   await json('rm', '-r', '--permanent', 'e');
   expect(await paths()).toEqual([]);
 });
@@ -122,22 +132,51 @@ test('rm --permanent that is killed after its deletes is finished by a second ru
   expect(await trashOf(machine)).toEqual([]);
 });
 
+test('rm --permanent of several paths that is killed when one is gone is finished by a second run', async () => {
+  const machine = await machineWith();
+  const folder = await machine.folder();
+  await Promise.all([machine.store('a'), folder.addDirectories(['empty'])]);
+  const command = ['rm', '--permanent', 'a', 'empty'];
+  await killAt(machine, '/unregister_folder_entries', false, command);
+  await machine.json(...command);
+  expect(await folder.listDirectories()).toEqual([]);
+  expectFailure(await machine.run(...command), 'has nothing at a');
+});
+
+test('purge and rm --permanent spare a file that was renamed away, and say that it keeps its past', async () => {
+  const { run, json, store, paths, folder } = await machineWith();
+  const [file] = await store('doc');
+  await (await folder()).move([{ file, to: 'doc.bak' }]);
+  await store('doc');
+  expect((await run('purge', 'doc', '--yes')).stdout).toContain(
+    'versions of doc are still kept with doc.bak',
+  );
+  expect((await json('rm', '--permanent', 'doc')).kept_elsewhere).toEqual([{ from: 'doc', path: 'doc.bak' }]);
+  expect(await paths()).toEqual(['doc.bak']);
+});
+
 test.for([
   ['mv d e', '/rename_files', ['e/1', 'e/2']],
   ['rename --match ^ --to x', '/rename_files', ['xd/1', 'xd/2']],
   ['rm -r d', '/delete_files', []],
   ['restore gone', '/restore_files', ['d/1', 'd/2', 'gone']],
-] as const)('`%s` that is killed before its answer and run again is one step for undo', async ([line, route, after]) => {
-  const machine = await machineWith();
-  const [gone] = await machine.store('gone', 'd/1', 'd/2');
-  await (await machine.folder()).remove([gone]);
-  await killAt(machine, route, true, line.split(' '));
-  const rerun = await machine.run(...line.split(' '));
-  expect(await machine.paths()).toEqual(after);
-  await machine.json('undo');
-  expect(await machine.paths()).toEqual(['d/1', 'd/2']);
-  expect(rerun).toMatchObject({ code: 0, stderr: expect.stringContaining('broke off when it was last run') });
-});
+] as const)(
+  '`%s` that is killed before its answer and run again is one step for undo',
+  async ([line, route, after]) => {
+    const machine = await machineWith();
+    const [gone] = await machine.store('gone', 'd/1', 'd/2');
+    await (await machine.folder()).remove([gone]);
+    await killAt(machine, route, true, line.split(' '));
+    const rerun = await machine.run(...line.split(' '));
+    expect(await machine.paths()).toEqual(after);
+    await machine.json('undo');
+    expect(await machine.paths()).toEqual(['d/1', 'd/2']);
+    expect(rerun).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('broke off when it was last run'),
+    });
+  },
+);
 
 test('undo does not take later work for that of a command whose request never arrived', async () => {
   const machine = await machineWith();

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { folderOf } from '../connect.ts';
+import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
 import { failOn } from '../problems.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
@@ -25,6 +26,7 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
     ];
     await requireConsent(`forget ${losses.join(' and ')} at ${top || '/'} for good`, 'nothing was purged');
   }
+  const elsewhere = await keptElsewhere(folder, [top], files);
   const forgetting = { label: folder.label, paths: [top], files, keepsCurrent: true };
   const [{ contents, bytes, problems }, links] = await mindingLinks(command, forgetting, () =>
     folder.past.purge(files),
@@ -32,11 +34,13 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
   // An answer to a repeated request counts nothing, so the line says what is so now.
   const outcome =
     contents === 0 && problems.length === 0
-      ? `No earlier version or deleted file is kept at ${top || '/'}`
+      ? `Nothing is left to purge at ${top || '/'}`
       : `${counted(contents, 'kept version')} purged (${formatBytes(bytes)})`;
-  report(command, { folder: folder.label, purged: contents, bytes, failed: problems, ...links }, [
-    `${outcome} in folder "${folder.label}"`,
-  ]);
+  report(
+    command,
+    { folder: folder.label, purged: contents, bytes, kept_elsewhere: elsewhere, failed: problems, ...links },
+    [`${outcome} in folder "${folder.label}"`, ...elsewhere.map(describeKept)],
+  );
   failOn(problems, 'it stopped, and spared the rest, because of');
 }
 

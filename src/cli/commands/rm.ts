@@ -4,6 +4,7 @@ import type { IntendedStep } from '../../client/past/intent.ts';
 import { toPlace } from '../../client/past/steps.ts';
 import { whoami } from '../../client/whoami.ts';
 import { connectionOf, folderOf } from '../connect.ts';
+import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
 import { beginRecording } from '../past/recording.ts';
 import { failOn, listFailures } from '../problems.ts';
 import { remotePath } from '../remote/paths.ts';
@@ -60,6 +61,7 @@ async function rm(typed: string[], flags: RmFlags, command: Command): Promise<vo
     await requireConsent(deed, 'nothing was deleted');
   }
 
+  const elsewhere = permanent ? await keptElsewhere(folder, tops, files) : [];
   const directories = { added: [], removed: records };
   const remove = (): Promise<RemoveResult<RemoteFile>> =>
     recording.run(
@@ -92,8 +94,17 @@ async function rm(typed: string[], flags: RmFlags, command: Command): Promise<vo
       `The trash still has ${counted(leftInTrash, 'file')} below it; pass --recursive to delete those too.`,
     );
   }
-  const counts = { deleted, purged, left_in_trash: leftInTrash, kept_days: keptDays };
-  report(command, { folder: folder.label, ...counts, failed, ...links }, lines);
+  const counts = {
+    deleted,
+    purged,
+    left_in_trash: leftInTrash,
+    kept_elsewhere: elsewhere,
+    kept_days: keptDays,
+  };
+  report(command, { folder: folder.label, ...counts, failed, ...links }, [
+    ...lines,
+    ...elsewhere.map(describeKept),
+  ]);
   failOn(failed);
 }
 

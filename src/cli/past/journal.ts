@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readdir, rm } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import * as z from 'zod';
 import { intent } from '../../client/past/intent.ts';
 import { undoRecord } from '../../client/past/undo.ts';
+import { removeFile } from '../../disk/busy.ts';
 import { codeOf, Failure } from '../failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
@@ -19,6 +20,8 @@ const journalEntry = z.object({
   startedMs: z.number(),
   /** `resumed` is finished, but by a second run. */
   state: z.enum(['unfinished', 'resumed', 'finished', 'permanent', 'undone']),
+  /** Set while a `permanent` command has not come to its end. */
+  isUnfinished: z.boolean().optional(),
   record: undoRecord,
   /** What each run that broke off was about to do. Where this is absent, only `record` is known of such a run. */
   intents: z.array(intent).optional(),
@@ -64,6 +67,6 @@ export async function journalOf(command: Command): Promise<Journal> {
       return entries.sort((a, b) => b.startedMs - a.startedMs)[0];
     },
     write: (entry) => replacePrivateFile(fileOf(entry.label), JSON.stringify(entry)),
-    drop: (label) => rm(fileOf(label), { force: true }),
+    drop: async (label) => removeFile(fileOf(label)),
   };
 }

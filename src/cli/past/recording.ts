@@ -7,6 +7,7 @@ import { isBlank, joinRecords, recordOf } from '../../client/past/undo.ts';
 import { connectionOf } from '../connect.ts';
 import { describeFailure, Failure } from '../failure.ts';
 import { wantsJson, warn } from '../terminal/output.ts';
+import { quoted } from '../terminal/shell.ts';
 import { type JournalEntry, journalOf } from './journal.ts';
 
 /** Adds to what the command has done. */
@@ -31,9 +32,6 @@ export interface Recording {
 const isRefusal = (error: unknown): boolean =>
   error instanceof Failure ||
   hasCode(error, 'forbidden', 'quota_exceeded', 'database_full', 'batch_too_large', 'not_kept');
-
-const quoted = (word: string): string =>
-  /^[\p{L}\p{N}_./:+-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** All that an entry's command did, with what it never heard the answer to. */
 export async function recordOfEntry(folder: Folder, entry: JournalEntry): Promise<UndoRecord> {
@@ -60,14 +58,16 @@ export async function beginRecording(command: Command, folder: Folder, words: st
   const journal = await journalOf(command);
   const previous = await journal.read(label).catch(() => undefined);
   const typed = words.map(quoted).join(' ');
-  const broken = previous?.state === 'unfinished' && previous.command === typed ? previous : undefined;
+  const isUnfinished = previous?.state === 'unfinished' || previous?.isUnfinished;
+  const broken = isUnfinished && previous?.command === typed ? previous : undefined;
   const earlier =
     broken &&
     (await recordOfEntry(folder, broken).catch((error: unknown) => {
       // The change log no longer reaches back to that run, so this one is a command of its own.
       if (!hasCode(error, 'cursor_expired')) throw error;
     }));
-  const isResumed = earlier !== undefined && !isBlank(earlier);
+  // A command that deletes for good records no files, so how far it got is not known.
+  const isResumed = broken?.state === 'permanent' || (earlier !== undefined && !isBlank(earlier));
 
   // A config directory that cannot be written costs the undo, and not the command.
   let hasWarned = wantsJson(command);
@@ -83,7 +83,7 @@ export async function beginRecording(command: Command, folder: Folder, words: st
     work: (note: Note) => Promise<Result>,
   ): Promise<Result> {
     const isPermanent = planned === 'permanent';
-    const resumed = earlier && !isPermanent && !startsOver(earlier, planned) ? broken : undefined;
+    const resumed = earlier && (isPermanent || !startsOver(earlier, planned)) ? broken : undefined;
     if (resumed && isResumed && !wantsJson(command)) {
       warn('This command broke off when it was last run. What it did then is not counted again.');
     }
@@ -102,6 +102,7 @@ export async function beginRecording(command: Command, folder: Folder, words: st
           ...begun,
           version: 1,
           state: isPermanent ? 'permanent' : state,
+          isUnfinished: isPermanent ? state === 'unfinished' : undefined,
           record: isPermanent ? begun.record : joinRecords(begun.record, done),
           intents: state === 'unfinished' ? [...(begun.intents ?? []), ...own] : begun.intents,
         })
