@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { PASSWORD } from '../e2e/support/machine.ts';
@@ -95,4 +96,14 @@ test("a directory that --config-dir names can also hold the user's files", async
     'all/copy',
     'all/notes',
   ]);
+});
+
+test('a data directory that serve was given is left out by later commands', async () => {
+  const { start, json, paths } = await machineWith({ notes: 'N' });
+  const { child, ended } = start(['serve', '--port', '0', '--data', 'tree/server']);
+  await Promise.race([once(child.stdout, 'data'), ended]);
+  child.kill();
+  await ended;
+  expect(await json('put', 'tree', '/')).toMatchObject({ skipped: [{ path: 'server' }] });
+  expect(await paths()).toEqual(['notes']);
 });
