@@ -54,3 +54,24 @@ it('makes, copies, lists and revokes links, crossing with the command line', asy
   await select(reader, 'b.txt');
   expect(await reader.locator('.selection-bar .button:not(.icon)').allTextContents()).toEqual(['Copy link']);
 });
+
+it('shows the file of each link, and offers to revoke those of a file that is deleted for good', async () => {
+  const { page, machine, folder } = await driveWith({ 'a.txt': 'a', 'b.txt': 'b' });
+  for (const name of ['a.txt', 'b.txt']) await machine.json('share', 'create', name);
+  await folder.move([{ file: await folder.find('b.txt'), to: 'd/moved.txt' }]);
+  await folder.remove([await folder.find('a.txt')]);
+  await link(page, 'Links').click();
+  await row(page, 'a.txt').getByText('from default/a.txt, deleted').waitFor();
+  await link(page, 'b.txt').click();
+  await dialog(page).getByText(/^Made from default\/d\/moved.txt, by \w+ with token /).waitFor();
+  await button(page, 'Close').click();
+
+  await link(page, 'Trash').click();
+  await button(page, 'Empty trash').click();
+  await button(dialog(page), 'Delete for good').click();
+  await dialog(page).getByRole('listitem').getByText('a.txt').waitFor();
+  await expectAccessible(page);
+  await button(page, 'Revoke 1 link').click();
+  await page.getByText('Revoked 1 link.').waitFor();
+  expect(await machine.json('share', 'list')).toMatchObject({ shares: [{ name: 'b.txt' }] });
+});

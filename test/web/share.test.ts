@@ -166,3 +166,13 @@ it('downloads 1 GiB without holding it', { timeout: 600_000 }, async () => {
   });
   expect(mib).toBeLessThan(400);
 });
+
+it.each([
+  ['escaped twice', (link: string) => link.replace('#k=', '%2523k%253D')],
+  ['broken by a quoted line', (link: string) => `${link.slice(0, -20)}%0D%0A> ${link.slice(-20)}>.`],
+])('opens a link that a mail program has %s', async (_, altered) => {
+  const { link } = await (await newOwner()).shares.upload('a.txt', Buffer.from('for you'));
+  const { page } = await visit(altered(link));
+  await heading(page, 'a.txt');
+  expect((await download(page)).bytes.toString()).toBe('for you');
+});
