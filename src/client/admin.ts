@@ -9,7 +9,7 @@ import {
   revokeTokenResponse,
 } from '../protocol/schemas/admin.ts';
 import { healthResponse } from '../protocol/schemas/envelope.ts';
-import { HcfsError } from './errors.ts';
+import { HcfsError, hasCode } from './errors.ts';
 import { type Connection, checkConnection } from './http/connection.ts';
 import { request } from './http/request.ts';
 import { writeOrLook } from './http/retry.ts';
@@ -40,17 +40,23 @@ export function createAdminClient(connection: Connection) {
       });
     },
     listTokens,
-    revokeToken: (tokenId: string) =>
-      writeOrLook<RevokedToken>(
-        connection,
-        (watched) => request(watched, revokeTokenResponse, { method: 'DELETE', path: [...TOKENS, tokenId] }),
-        async () => {
-          const { tokens } = await listTokens();
-          return tokens.some((token) => token.token_id === tokenId)
-            ? undefined
-            : { status: 'revoked' as const };
-        },
-      ),
+    async revokeToken(tokenId: string): Promise<RevokedToken> {
+      const revoked = { status: 'revoked' } as const;
+      const exists = async () => (await listTokens()).tokens.some((token) => token.token_id === tokenId);
+      const existed = await exists();
+      try {
+        return await writeOrLook<RevokedToken>(
+          connection,
+          (watched) =>
+            request(watched, revokeTokenResponse, { method: 'DELETE', path: [...TOKENS, tokenId] }),
+          async () => ((await exists()) ? undefined : revoked),
+        );
+      } catch (error) {
+        // A proxy may have sent the request twice.
+        if (existed && hasCode(error, 'not_found')) return revoked;
+        throw error;
+      }
+    },
     usage: (account: string) =>
       request(connection, accountResponse, { path: ['admin', 'accounts', account] }),
     setQuota: (account: string, quotaBytes: number | null) =>

@@ -42,7 +42,10 @@ test('share create names its folder, and share list follows the file and names t
 test('rm --permanent warns of a link in a script, and revokes it with the flag', async () => {
   const { run, json, links, live, folder } = await sharing('a', 'b', 'other');
   const warned = await run('rm', '--permanent', 'a');
-  expect(warned).toMatchObject({ code: 0, stderr: expect.stringContaining(`share revoke ${links[0].token}`) });
+  expect(warned).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining(`share revoke ${links[0].token}`),
+  });
 
   await folder.move([{ file: await folder.find('b'), to: 'd/moved' }]);
   expect(await json('rm', '-r', '--permanent', 'd', '--revoke-links')).toMatchObject({
@@ -77,7 +80,8 @@ test('no link is revoked if the deletion is refused', async () => {
   const { account, live } = await sharing('a');
   const { token } = await server.admin.createToken({ ss58_address: account.account, recoverable: true });
   const refused = await newMachine({ ...account, token }).run('rm', '--permanent', 'a', '--revoke-links');
-  expect([refused.code, await live()]).toEqual([1, ['a']]);
+  expectFailure(refused, 'recoverable');
+  expect(await live()).toEqual(['a']);
 });
 
 test('folder remove needs the key only to revoke, and then asks for it before it deletes', async () => {
@@ -91,7 +95,9 @@ test('folder remove needs the key only to revoke, and then asks for it before it
 
   expectFailure(await second.start([...remove, '--revoke-links'], WITHOUT_KEY).ended, 'needs a password');
   expect(await second.paths()).toEqual(['a']);
-  expect(await second.json(...remove, '--revoke-links')).toMatchObject({ links: [{ path: 'a', revoked: true }] });
+  expect(await second.json(...remove, '--revoke-links')).toMatchObject({
+    links: [{ path: 'a', revoked: true }],
+  });
   expect(await second.live()).toEqual([]);
 });
 

@@ -43,7 +43,8 @@ export const FORMS: Record<string, (link: string) => string> = {
     `[${link.slice(0, link.indexOf('/share/') + 12)}…](${link.replaceAll('_', '\\_')})`,
   'in HTML': (link) =>
     `<a href="${link.replace(/[/=]/g, (character) => `&#x${hexOf(character)};`)}">here</a>`,
-  'in JSON': (link) => JSON.stringify({ link }).replaceAll('/', '\\/'),
+  'in JSON': (link) => JSON.stringify({ link }).replaceAll('/', '\\/').replace('=', '\\u003d'),
+  'in HTML, with named escapes': (link) => link.replace('#', '&num;').replace('=', '&equals;'),
   'over several lines': (link) => wrappedLines(link, 30, '\r\n'),
   'over several quoted lines': (link) => `> > ${wrappedLines(link, 45, '\n> > ')}`,
   'with spaces where its lines ended': (link) =>

@@ -63,7 +63,9 @@ it('shows the file of each link, and offers to revoke those of a file that is de
   await link(page, 'Links').click();
   await row(page, 'a.txt').getByText('from default/a.txt, deleted').waitFor();
   await link(page, 'b.txt').click();
-  await dialog(page).getByText(/^Made from default\/d\/moved.txt, by \w+ with token /).waitFor();
+  await dialog(page)
+    .getByText(/^Made from default\/d\/moved.txt, by \w+ with token /)
+    .waitFor();
   await button(page, 'Close').click();
 
   await link(page, 'Trash').click();

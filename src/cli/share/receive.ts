@@ -3,13 +3,14 @@ import type { Command } from 'commander';
 import { HcfsError, openLink, type SharedFile } from '../../client/index.ts';
 import { parseLink } from '../../client/shares/link.ts';
 import { counting } from '../../client/transfer/counting.ts';
+import { LINK_BROKEN } from '../../disk/hard-links.ts';
 import { withRoom } from '../../disk/room.ts';
 import { fileAt } from '../../disk/target.ts';
 import { writeFile } from '../../disk/writer.ts';
 import { routeFor } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { formatBytes } from '../terminal/format.ts';
-import { report } from '../terminal/output.ts';
+import { report, warn } from '../terminal/output.ts';
 import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
 import { withMeter } from '../transfer/metered.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
@@ -51,6 +52,7 @@ async function save(file: SharedFile, local: string): Promise<string> {
       writeFile(writer, { path: name, hash: '', content, replaces }),
     );
   });
+  if (existing && existing.stat.links > 1) warn(`warning: ${path}: ${LINK_BROKEN}`);
   await disk.flushDirectory('');
   return path;
 }

@@ -1,9 +1,12 @@
+import { folderHashOf } from '../crypto/keys.ts';
 import { isWithin, leafOf } from '../tree/paths.ts';
 import type { Share, Shares, TracedShare } from './shares.ts';
 
 /** What is deleted for good: a whole folder, unless `files` are given. */
 export interface Forgetting {
   label: string;
+  /** Stands in where the label is not known. */
+  hash?: string;
   files?: readonly { id: string; path: string }[];
   /** The files and directories that were named. They also cover a file that left the trash long ago. */
   paths?: readonly string[];
@@ -19,9 +22,11 @@ export interface LinksLeft {
 }
 
 export async function linksLeftBy(shares: Shares, forgetting: Forgetting): Promise<LinksLeft> {
-  const { label, files, paths = [], keepsCurrent } = forgetting;
+  const { label, hash = folderHashOf(label), files, paths = [], keepsCurrent } = forgetting;
   const all = await shares.list();
-  const traced = await shares.trace(all.filter(({ source }) => source?.folder === label));
+  const traced = await shares.trace(
+    all.filter(({ source }) => source && folderHashOf(source.folder) === hash),
+  );
   const unrecorded = all.filter(({ source }) => source === null);
   if (!files) return { serving: traced, unsure: unrecorded };
 

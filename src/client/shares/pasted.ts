@@ -38,11 +38,15 @@ function percentDecoded(escapes: string): string {
   }
 }
 
-/** A space stays escaped, since a server's path may have one. */
+const ENTITIES: Record<string, string> = { colon: ':', sol: '/', num: '#', equals: '=' };
+
+/** Those of URLs, HTML, JSON and Markdown, and invisible characters. A space stays escaped: a server's path may have one. */
 const withoutEscapes = (text: string): string =>
   text
     .replace(/(?:%(?!20)[\da-f]{2})+/gi, percentDecoded)
     .replace(/&#(x[\da-f]{2}|[1-9]\d{1,2});/gi, (_, code: string) => String.fromCharCode(Number(`0${code}`)))
+    .replace(/&(colon|sol|num|equals);/g, (entity, name: string) => ENTITIES[name] ?? entity)
+    .replace(/\\u00([\da-f]{2})/gi, '%$1')
     .replace(/[\\\p{Cf}]/gu, '');
 
 function unwrapped(text: string, layers = MOST_LAYERS): string {

@@ -97,11 +97,16 @@ function shareOf({ server }: Connection, owner: Owner, listed: ListedShare): Sha
 const isLive = async (connection: Connection, token: string): Promise<boolean> =>
   (await unlessNotFound(shareRoutes(connection).meta(token))) !== undefined;
 
-/** After a lost answer, the second try finds no share, which is what the first was for. */
+/** A second try, ours after a lost answer or a proxy's, finds no share, which is what the first was for. */
 async function revoke(connection: Connection, token: string): Promise<void> {
+  const wasLive = await isLive(connection, token);
   const isGone = async (): Promise<true | undefined> =>
     (await isLive(connection, token)) ? undefined : true;
-  await writeOrLook<unknown>(connection, (watched) => shareRoutes(watched).revoke(token), isGone);
+  try {
+    await writeOrLook<unknown>(connection, (watched) => shareRoutes(watched).revoke(token), isGone);
+  } catch (error) {
+    if (!(wasLive && hasCode(error, 'not_found') && (await isGone()))) throw error;
+  }
 }
 
 async function* framesOf(content: Content, signal?: AbortSignal): AsyncGenerator<Uint8Array> {

@@ -8,7 +8,12 @@ import {
   SEALED_FRAME_BYTES,
   sealBlob,
 } from '../../../src/client/crypto/cipher.ts';
-import { generateRecoveryPhrase, openLink, openShares } from '../../../src/client/index.ts';
+import {
+  createAdminClient,
+  generateRecoveryPhrase,
+  openLink,
+  openShares,
+} from '../../../src/client/index.ts';
 import { utf8 } from '../../../src/protocol/bytes.ts';
 import { Folder } from '../../support/folder.ts';
 import { streamOf } from '../../support/http.ts';
@@ -18,6 +23,7 @@ import vectors from '../../vectors.json' with { type: 'json' };
 import { collect, pattern, sameBytes, textOf } from '../support/bytes.ts';
 import {
   admin,
+  adminConnection,
   connection,
   editAnswers,
   type Fetch,
@@ -112,7 +118,9 @@ it('extends and revokes by link or token, also when an answer is lost', async ()
   const { shares, sharesWith } = await newOwner();
   const { link, token } = await shares.upload('a', utf8('x'));
   expect(await shares.extend(token, 'never')).toBeNull();
-  await (await sharesWith({ fetch: loseAnswers(token, 1) })).revoke(link);
+  const losing = loseAnswers(token, 1);
+  const fetch: Fetch = (url, init) => (init.method === 'DELETE' ? losing : worker)(url, init);
+  await (await sharesWith({ fetch })).revoke(link);
   await expect(open(link)).rejects.toMatchObject({ code: 'not_found' });
   await expect(shares.revoke(link)).rejects.toMatchObject({ code: 'not_found' });
 });
@@ -215,4 +223,20 @@ it('does not let the link of another token pass for one that has ended', async (
   const refusal = { code: 'not_found', message: expect.stringContaining('the link still works') };
   await expect(limited.revoke(link)).rejects.toMatchObject(refusal);
   await expect(limited.extend(link, '7d')).rejects.toMatchObject(refusal);
+});
+
+it('reports a link or a token as revoked if the request arrives twice', async () => {
+  const { shares, sharesWith, options } = await newOwner();
+  const { link } = await shares.upload('a', utf8('x'));
+  const fetch: Fetch = async (url, init) => {
+    if (init.method === 'DELETE') await (await worker(url, init)).arrayBuffer();
+    return worker(url, init);
+  };
+  await (await sharesWith({ fetch })).revoke(link);
+  expect(await shares.list()).toEqual([]);
+
+  const [{ token_id }] = (await admin.listTokens(options.account)).tokens;
+  const doubling = createAdminClient({ ...adminConnection, fetch });
+  expect(await doubling.revokeToken(token_id)).toEqual({ status: 'revoked' });
+  await expect(doubling.revokeToken(token_id)).rejects.toMatchObject({ code: 'not_found' });
 });

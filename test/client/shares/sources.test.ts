@@ -110,6 +110,7 @@ it('finds the links that serve what is forgotten, and no others', async () => {
   expect(await serving({ files, paths: ['d'], keepsCurrent: true })).toEqual(['edited', 'purged']);
   expect(await serving({ files: [await find('left')] })).toEqual(['leaves']);
   expect(await serving({ label: 'other' })).toEqual(['elsewhere']);
+  expect(await serving({ label: '', hash: other.hash })).toEqual(['elsewhere']);
 });
 
 it('is unsure of a link that records no file and has the name of a forgotten one', async () => {

@@ -18,7 +18,7 @@ const wrap = async (caller: Folder, token: string, fields = {}) =>
     })
   ).json;
 
-/** A share as the second release stored it. */
+/** A share as it was stored before tokens were recorded. */
 async function unrecordedShare(maker: Folder) {
   const share = await newShare(maker);
   await rows('update shares set token_id = null where token = ?', share.token);

@@ -10,7 +10,7 @@ export const isLimited = (token: TokenInfo | undefined): token is TokenInfo =>
 
 export const isMadeWith = (token: TokenInfo): SQL => eq(shares.token_id, token.token_id);
 
-/** The second release recorded a share's actor, and not its token. */
+/** Shares that are older than the column `token_id` record only their actor. */
 export function isPossiblyMadeWith({ access, actor, created_at }: TokenInfo): SQL | undefined {
   if (access !== 'write' && access !== 'own') return sql`false`;
   return and(isNull(shares.token_id), eq(shares.actor, actor), gte(shares.created_at, created_at));

@@ -70,7 +70,7 @@ export async function openShareSession(
   return { token, expires_at: shareExpiry(metadata.ttl, nowSeconds()) };
 }
 
-/** A session that the second release opened records no token. It goes by its actor, so that it can be finished. */
+/** A session that is older than the column `token_id` goes by its actor, so that it can be finished. */
 export function isOwnShareSession({ account, actor, token }: ShareScope, now: number): SQL {
   const isOfActor = and(isNull(sessions.token_id), eq(sessions.actor, actor));
   const isReached = isLimited(token) ? or(eq(sessions.token_id, token.token_id), isOfActor) : undefined;
