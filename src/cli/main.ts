@@ -11,6 +11,7 @@ process.stdout.on('error', (error) => {
 
 // The launcher holds the other end of this channel. If it is killed outright, this process follows.
 process.once('disconnect', () => process.exit(1)).channel?.unref();
+if (process.connected === false) process.exit(1);
 
 for (const signal of STOP_SIGNALS) {
   process.once(signal, () => {
