@@ -57,7 +57,7 @@ acrossUpgrade(
       };
     },
 
-    async 'a token for one folder can still list and revoke the link that it made'(site, release) {
+    async 'a token for one folder can list and revoke the link that its own actor made'(site, release) {
       const owner = await initMachine(release, await site.newAccount());
       await (await owner.folder()).upload('file', Buffer.from('text'));
       const grant = ['admin', 'token', 'create', '--folder', 'default', '--actor', 'laptop'];
@@ -68,7 +68,9 @@ acrossUpgrade(
       return async () => {
         const device = owner.using(CURRENT, { env });
         for (const machine of [owner.using(CURRENT), device])
-          expect(await machine.json('share', 'list')).toMatchObject({ shares: [{ link }] });
+          expect(await machine.json('share', 'list')).toMatchObject({
+            shares: [{ link, created_by: 'laptop', source: null }],
+          });
         expect(await device.json('share', 'revoke', link)).toMatchObject({ revoked: true });
       };
     },

@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { CURRENT, RELEASES } from './support/builds.ts';
+import { swapLinks } from './support/links.ts';
 import { shareFiles, syncTogether, transferInBulk } from './support/mixed-clients.ts';
 import { expectCleanAudit, openSite } from './support/site.ts';
 import { expectEveryField, TOURS } from './support/tours.ts';
@@ -18,5 +19,8 @@ describe.for(RELEASES)('the new server, with the clients of $name', (release) =>
       expect.arrayContaining(['/download_batch', '/upload/stream', '/upload_batch']),
     );
   });
+  test.runIf(release.has('links'))('each client handles the links of the other', () =>
+    swapLinks(site, release),
+  );
   test('the audit is clean', () => expectCleanAudit(site));
 });

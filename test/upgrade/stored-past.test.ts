@@ -120,6 +120,25 @@ acrossUpgrade(
       };
     },
 
+    async 'a quota that is lowered after the upgrade shortens nothing that was kept'(site, release) {
+      const machine = await initMachine(release, await site.newAccount());
+      const old = await machine.folder();
+      await site.admin().setQuota(machine.connection.account, 1e6);
+      const first = await old.upload('file', Buffer.from('first'));
+      await old.remove([await old.upload('file', Buffer.from('second'), { replaces: first })]);
+
+      return async () => {
+        await site.admin().setQuota(machine.connection.account, 0);
+        // A server sweeps as it starts, and finishes that before it stops.
+        await site.deploy(CURRENT);
+        await site.deploy(CURRENT);
+        const folder = await machine.using(CURRENT).folder();
+        const versions = (await folder.past.history('file')).filter(({ kind }) => kind !== 'deleted');
+        const texts = await Promise.all(versions.map(({ file }) => textOf(folder.download(file))));
+        expect(texts).toEqual(['second', 'first']);
+      };
+    },
+
     async 'a recoverable token still deletes nothing for good'(site, release) {
       const connection = await site.newAccount();
       const { token } = await site

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import type { Tree } from '../e2e/support/trees.ts';
 import { acrossUpgrade, type Case } from './support/across-upgrade.ts';
-import { CURRENT, releasesWith } from './support/builds.ts';
+import { type Build, CURRENT, releasesWith } from './support/builds.ts';
 import { killAt } from './support/interrupted.ts';
 import { initMachine, type Machine } from './support/machine.ts';
 import type { Site } from './support/site.ts';
@@ -9,7 +9,7 @@ import { expectTree } from './support/trees.ts';
 
 const TREE = { 'd/a': 'A', 'd/b': 'B', 'd/empty/': '', other: 'O' };
 
-type Step = (machine: Machine, site: Site) => Promise<unknown>;
+type Step = (machine: Machine, site: Site, release: Build) => Promise<unknown>;
 
 const runs =
   (command: string): Step =>
@@ -29,10 +29,10 @@ const steps =
     const old = await initMachine(release, await site.newAccount());
     old.write('tree', TREE);
     await old.json('put', 'tree', '/');
-    for (const step of before) await step(old, site);
+    for (const step of before) await step(old, site, release);
     return async () => {
       const machine = old.using(CURRENT);
-      for (const step of after) await step(machine, site);
+      for (const step of after) await step(machine, site, release);
       await machine.json('get', '/', 'copy');
       expectTree(machine.at('copy'), tree);
     };
@@ -73,6 +73,11 @@ acrossUpgrade(
       [runs('rm -r d'), killed('mv other moved', 'losesAnswer', '/rename_files')],
       [nothingToUndo],
       { moved: 'O' },
+    ),
+
+    'the release can still take back what this checkout did': steps(
+      [],
+      [runs('mv d e'), (machine, _, release) => machine.using(release).json('undo')],
     ),
   },
   { from: releasesWith('past') },
