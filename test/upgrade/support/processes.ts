@@ -61,8 +61,8 @@ export function start(build: Build, args: string[], { cwd, env, input }: RunOpti
   return running;
 }
 
-/** The line of --json that a server prints once it listens. */
-export async function firstResultOf({ child, ended }: Running): Promise<{ url: string }> {
+/** The first line of --json from a command that keeps running, such as the address of a server. */
+export async function firstResultOf({ child, ended }: Running): Promise<Record<string, string>> {
   const started = await Promise.race([once(createInterface(child.stdout), 'line'), ended]);
   if (!Array.isArray(started))
     throw new Error(`${child.spawnargs.join(' ')} did not start: ${started.stderr}`);
