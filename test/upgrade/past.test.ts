@@ -29,6 +29,31 @@ acrossUpgrade({
     };
   },
 
+  async "a path's history has the files that left it before the upgrade"(site, release) {
+    const old = await initMachine(release, await site.newAccount());
+    const many = Array.from({ length: 40 }, (_, n) => [`d/${n}`, `file ${n}`]);
+    old.write('tree', { a: 'first', ...Object.fromEntries(many) });
+    await old.json('put', 'tree', '/');
+    await old.json('mv', 'a', 'a.bak');
+    await old.json('mv', 'd', 'e');
+    await (await old.folder()).upload('a', Buffer.from('second'));
+
+    return async () => {
+      const machine = old.using(CURRENT);
+      const historyOf = async (path: string) => (await machine.json('history', path)).changes;
+      const former = [
+        { kind: 'renamed', former: true },
+        { kind: 'created', former: true },
+      ];
+      expect(await historyOf('d/0')).toMatchObject(former);
+      const changes = await historyOf('a');
+      expect(changes).toMatchObject([{ kind: 'created', content: 'current' }, ...former]);
+      if (!release.has('past')) return;
+      const { ended } = machine.start('cat', 'a', '--at', `c${changes[2].change}`);
+      expect(await ended).toMatchObject({ code: 0, stdout: 'first' });
+    };
+  },
+
   async 'a released sync follows a restore and its undo, and uploads nothing'(site, release) {
     const tree = { edited: 'E', locked: 'L', 'gone/file': 'G', 'swap/a': 'A', 'swap/b': 'B', same: 'S' };
     const infected = await initMachine(release, await site.newAccount());

@@ -35,6 +35,7 @@ describe.for(RELEASES)('the server of $name, with the new clients', (release) =>
     const machine = await joinMachine(CURRENT, old);
     expect(await machine.json('status')).toMatchObject({ usage: { file_count: 1 } });
     expect(await machine.json('check')).toMatchObject({ verified: 1 });
+    expect(await machine.json('history', 'file')).toMatchObject({ changes: [{ kind: 'created' }] });
     expect(await machine.refusal('upload', 'list')).toBe('unsupported');
     expect(await machine.json('rm', 'file', '--permanent')).toMatchObject({ deleted: 1 });
   });

@@ -1,4 +1,4 @@
-import { chmodSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { chmodSync, cpSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
 import { acrossUpgrade } from './support/across-upgrade.ts';
 import { CURRENT } from './support/builds.ts';
@@ -72,6 +72,30 @@ acrossUpgrade({
     return async () => {
       expect(await sync(machine.using(CURRENT))).toMatchObject({ uploaded: ['file'], conflicts: [] });
       expectTree(machine.at(SYNCED), { file: 'and the third' });
+    };
+  },
+
+  async 'files that the release synced, and that sync now leaves out, are deleted nowhere'(site, release) {
+    const machine = await initMachine(release, await site.newAccount());
+    const env = { HCFS_CONFIG_DIR: machine.at(`${SYNCED}/config`) };
+    cpSync(machine.configDirectory, env.HCFS_CONFIG_DIR, { recursive: true });
+    machine.write(SYNCED, { 'app.db': 'database', 'app.db-wal': 'log', 'app.db-shm': 'index' });
+    const old = machine.using(release, { env });
+    await sync(old);
+    const storedPaths = async () =>
+      (await (await machine.folder()).list()).files.map(({ path }) => path).sort();
+    const stored = await storedPaths();
+    expect(stored).toEqual(expect.arrayContaining(['app.db-wal', 'config/key.json']));
+    for (const ending of ['wal', 'shm']) rmSync(machine.at(`${SYNCED}/app.db-${ending}`));
+
+    return async () => {
+      const upgraded = machine.using(CURRENT, { env });
+      const { warnings, ...report } = await upgraded.json<{ warnings: { path: string }[] }>('sync', SYNCED);
+      expect(report).toMatchObject({ uploaded: [], downloaded: [], deletedLocally: [], deletedRemotely: [] });
+      expect(warnings.map(({ path }) => path).sort()).toEqual(['app.db-shm', 'app.db-wal', 'config']);
+      expect(await sync(upgraded)).toMatchObject({ warnings: [] });
+      expect(await storedPaths()).toEqual(stored);
+      expect(await sync(old)).toMatchObject({ relisted: false, conflicts: [], failed: [] });
     };
   },
 
