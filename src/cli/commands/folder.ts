@@ -81,7 +81,7 @@ async function remove(typed: string | undefined, flags: RemoveFlags, command: Co
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
   if (!flags.yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
-  const [count, links] = await mindingLinks(command, { label }, () =>
+  const [count, links] = await mindingLinks(command, { label, hash }, () =>
     // It was there a moment ago, so "not found" answers a second copy of the request.
     unlessNotFound(unregisterFolder(place, !registered)),
   );

@@ -129,7 +129,3 @@ export async function findFile(context: FolderContext, path: string): Promise<Re
   }
   return undefined;
 }
-
-/** Whether the folder holds files of another recovery phrase, and none that this one opens. */
-export const isOfAnotherPhrase = ({ files, unreadable }: Pick<Listing, 'files' | 'unreadable'>): boolean =>
-  files.length === 0 && unreadable.some(({ reason }) => reason === 'wrong_key');
