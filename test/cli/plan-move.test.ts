@@ -36,7 +36,9 @@ test('a directory moves without the siblings that look like it', () => {
 });
 
 test('a directory takes its empty directories along, also up into its parent', () => {
-  const plan = checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), [{ from: 'a/b', to: 'a' }]);
+  const plan = checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), [
+    { from: 'a/b', to: 'a' },
+  ]);
   expect(plan).toMatchObject({ newRecords: ['a/b', 'a'], oldRecords: ['a/b/b'] });
 });
 
@@ -54,14 +56,16 @@ test.each([
 
 test('a directory that holds a plain file does not move without it', () => {
   const plain = { id: '', pathHash: '', revisionId: '', reason: 'plain' as const, claimedPath: 'a/plain' };
-  expect(() => checkedMove(folder, { ...treeOf(['a/1']), unreadable: [plain] }, [{ from: 'a', to: 'b' }])).toThrow(
-    'pass --plain',
-  );
+  expect(() =>
+    checkedMove(folder, { ...treeOf(['a/1']), unreadable: [plain] }, [{ from: 'a', to: 'b' }]),
+  ).toThrow('pass --plain');
 });
 
 test('a move past the batch limit is split, unless a second run could not tell what had moved', () => {
   const tree = treeOf(Array.from({ length: 10_001 }, (_, index) => `a/a/a/${index}`));
-  expect(checkedMove(folder, tree, [{ from: 'a', to: 'b' }]).batches.map((batch) => batch.length)).toEqual([10_000, 1]);
+  expect(checkedMove(folder, tree, [{ from: 'a', to: 'b' }]).batches.map((batch) => batch.length)).toEqual([
+    10_000, 1,
+  ]);
   expect(() => checkedMove(folder, tree, [{ from: 'a/a', to: 'a' }])).toThrow('cannot go in batches');
 });
 

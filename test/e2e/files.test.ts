@@ -168,7 +168,9 @@ test('rename shows its plan and collisions first, and applies a swap as one batc
   const [first] = await store('1-2.txt', '2-1.txt', 'other');
   const swap = ['rename', '--match', '(\\d)\\-(?<b>\\d)', '--to', '$<b>-$1'];
   const { stdout } = await run(...swap, '--dry-run');
-  expect(stdout).toBe('1-2.txt -> 2-1.txt\n2-1.txt -> 1-2.txt\n2 files would be renamed in folder "default"\n');
+  expect(stdout).toBe(
+    '1-2.txt -> 2-1.txt\n2-1.txt -> 1-2.txt\n2 files would be renamed in folder "default"\n',
+  );
 
   const collided = await run('rename', '--match', '^.*\\.', '--to', 'x.');
   expectFailure(collided, 'nothing was renamed');

@@ -80,12 +80,16 @@ test('restore --at shows its plan and asks, and undo takes it back once', async 
   const was = await paths();
   const restore = ['restore', '/', '--at', before];
   const plan = 'rename and revert  d/a.locked -> d/a\nbring back         d/b\nmove to the trash  note\n';
-  expect((await run(...restore, '--dry-run')).stdout).toBe(`${plan}3 files would be restored in folder "default"\n`);
+  expect((await run(...restore, '--dry-run')).stdout).toBe(
+    `${plan}3 files would be restored in folder "default"\n`,
+  );
   expectFailure(await run(...restore), '1 to move to the trash); pass --yes');
   expect((await start(restore, onTerminal('\r')).ended).stderr).toContain('error: nothing was changed');
   expect(await paths()).toEqual(was);
 
-  expect((await start(restore, onTerminal('y')).ended).stdout).toBe(`${plan}3 files restored in folder "default"\n`);
+  expect((await start(restore, onTerminal('y')).ended).stdout).toBe(
+    `${plan}3 files restored in folder "default"\n`,
+  );
   expect(await paths()).toEqual(['d/a', 'd/b', 'same']);
   // One that changes nothing is not the last.
   expect((await run(...restore)).stdout).toBe('0 files restored in folder "default"\n');
