@@ -33,7 +33,8 @@ export const sentence = (text: string): string =>
 
 const ADVICE: Record<string, string> = {
   unauthorized: 'The server does not accept this token: it is wrong, expired or revoked.',
-  quota_exceeded: 'The account is full. Delete some files, or ask for more space.',
+  quota_exceeded:
+    'The account is full. Files, links and unfinished uploads all count. Free some space, or ask for more.',
   conflict: 'It was changed on another device meanwhile. Try again.',
   integrity: 'The stored file is damaged or has been altered, so nothing was saved or shown.',
   source_changed: 'The file changed while it was being read. Try again.',

@@ -78,6 +78,8 @@ async function get(
   }
   const to: Destination = { local, mayReplace: given !== undefined };
   const summary: Summary = await (file ? getFile(folder, file, to) : getTree(folder, tree, top, to));
+  // If the whole folder was removed meanwhile, that is the cause to report.
+  if (summary.failed.length > 0) await assertFolderExists(command, { evenDefault: true });
   const purged = tree.purged ? [{ path: top || '/', message: purgedRemark(tree.purged) }] : [];
   reportTransfer(command, 'downloaded', { ...summary, skipped: [...(summary.skipped ?? []), ...purged] });
 }

@@ -116,6 +116,16 @@ it('shows the history of the present file on a server that cannot search by path
   await carryOut(folder, folder.past.planUndelete('doc'));
 });
 
+it('takes the time that its refusal gives as the start of the past', async () => {
+  const { folder } = await newAccount();
+  await store(folder, 'a');
+  const stored = new Date();
+  advanceClock(40 * DAY);
+  const { message } = await folder.past.at(stored).catch((error) => error);
+  advanceClock(30);
+  expect((await folder.past.at(new Date(/begins at (\S+Z)/.exec(message)[1]))).files).toHaveLength(1);
+});
+
 describe('a time in whole seconds', () => {
   const toMidSecond = () => advanceClock(1.3 - (Date.now() % 1000) / 1000);
 

@@ -22,6 +22,8 @@ export interface MomentRequest {
 /** A caller's "now" may be the end of the present second, by a clock that is a little ahead of ours. */
 const SKEW_MS = 2000;
 
+const TIME_TO_TYPE_MS = 5 * 60_000;
+
 const isoTime = (ms: number): string => new Date(ms).toISOString();
 
 const beforeWhatIsKept = (why: string, sinceMs: number): ProtocolError =>
@@ -73,7 +75,11 @@ async function findMoment(scope: FolderScope, { at_ms = 0, version }: MomentRequ
   if (!moment) throw new ProtocolError('not_found', "The folder's log holds no change of that number.");
   const earliestMs = nowMs - scope.retentionDays * DAY_SECONDS * 1000;
   if ((moment.at_ms ?? nowMs) < earliestMs) {
-    throw beforeWhatIsKept(`this server keeps ${scope.retentionDays} days (RETENTION_DAYS)`, earliestMs);
+    // The start moves on with the clock, and the time in the message must still work when it is typed.
+    throw beforeWhatIsKept(
+      `this server keeps ${scope.retentionDays} days (RETENTION_DAYS)`,
+      earliestMs + TIME_TO_TYPE_MS,
+    );
   }
   if (moment.gap_ms !== null) {
     throw beforeWhatIsKept('files were changed since while the server kept no past', moment.gap_ms);
