@@ -50,5 +50,5 @@ export const FORMS: Record<string, (link: string) => string> = {
   'with spaces where its lines ended': (link) =>
     link.replace(/(?<=\/share\/).*/, (end) => wrappedLines(end, 15, ' ')),
   'with invisible characters': (link) => wrappedLines(link, 16, '\u200b\u00ad'),
-  'in the source of a mail': (link) => wrappedLines(link.replaceAll('=', '=3D'), 40, '=\r\n'),
+  'in the source of a mail': (link) => wrappedLines(link.replaceAll('=', '=3D'), 40, '= \r\n'),
 };

@@ -74,7 +74,7 @@ function sightingsIn(text: string, tidy = (end: string): string => end): Sightin
  */
 export const sightingsOf = (text: string): Sighting[] => [
   ...sightingsIn(text),
-  ...sightingsIn(text.replace(/=\r?\n/g, '').replaceAll('=3D', '=')),
+  ...sightingsIn(text.replace(/=[ \t]*[\r\n]+/g, '').replaceAll('=3D', '=')),
   ...sightingsIn(
     text
       .split(/[\r\n][\s>]*/)
