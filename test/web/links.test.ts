@@ -56,8 +56,9 @@ it('makes, copies, lists and revokes links, crossing with the command line', asy
 });
 
 it('shows the file of each link, and offers to revoke those of a file that is deleted for good', async () => {
+  const { page, machine, folder, allow } = await driveWith({ 'a.txt': 'a', 'b.txt': 'b' });
   // The server no longer knows a purged file, and says so when its link is traced.
-  const { page, machine, folder } = await driveWith({ 'a.txt': 'a', 'b.txt': 'b' }, { allowed: [/404/] });
+  allow(/404/);
   for (const name of ['a.txt', 'b.txt']) await machine.json('share', 'create', name);
   await folder.move([{ file: await folder.find('b.txt'), to: 'd/moved.txt' }]);
   await folder.remove([await folder.find('a.txt')]);

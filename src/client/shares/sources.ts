@@ -39,9 +39,9 @@ async function traceInFolder(
 
   await inParallel(sources, LOOKUPS_AT_ONCE, async (source) => {
     const [atOldPath] = hashesOf(source.path).flatMap((hash) => atOldPaths.get(hash) ?? []);
+    const { live, last } = atOldPath?.id === source.id ? { live: atOldPath } : await findById(source.id);
     // Some editors save by deleting a file and putting another in its place, which then stands for it.
-    const { live, last } = atOldPath?.id === source.id ? {} : await findById(source.id);
-    const entry = live ?? atOldPath;
+    const entry = live ?? (!last || last.path_hash === atOldPath?.path_hash ? atOldPath : undefined);
     const known = entry ?? last;
     const file = known && openEntry(context, known);
     found.set(source, {

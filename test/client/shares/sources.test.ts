@@ -47,7 +47,7 @@ it.each([false, true])('follows the file of each link, with names hidden: %s', a
   await move('trashed', 'd/trashed');
   await folder.remove([await find('d/trashed'), await find('saved')]);
   await folder.past.removeForGood([await find('purged')]);
-  await store(folder, 'moves');
+  await store(folder, 'moves', 'trashed');
   await folder.upload('saved', utf8('by an editor'));
   expect(await fates()).toEqual([
     'stays same',
