@@ -65,15 +65,17 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   const files = new Map(synced.files);
   const remoteByPath = new Map([...remote.files.values()].map((file) => [file.path, file]));
   const localByContent = Map.groupBy(local.files.values(), contentKey);
-  const recordsByContent = Map.groupBy(synced.files.values(), contentKey);
+  const recorded = new Set(
+    [...synced.files.values()].map((record) => `${contentKey(record)}/${record.path}`),
+  );
 
-  /** Where the file of a record is now. It has two names if the crash fell between a link and an unlink. */
+  /**
+   * Where the file of a record is now, leaving out hard links that have records of their own. It has two names
+   * if the crash fell between a link and an unlink.
+   */
   const namesOf = (record: SyncedFile): LocalFile[] =>
     (localByContent.get(contentKey(record)) ?? []).filter(
-      ({ path }) =>
-        !recordsByContent
-          .get(contentKey(record))
-          ?.some((other) => other.id !== record.id && other.path === path),
+      ({ path }) => path === record.path || !recorded.has(`${contentKey(record)}/${path}`),
     );
   const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
 

@@ -52,7 +52,9 @@ export function auditedWorld() {
         for (const { file, to } of result.moved.length > 0 ? moves : []) {
           // Any device may have to move a file out of the way of a directory.
           const isAside = withoutConflictTag(to) === file.path;
-          const isInTheWay = Object.keys(remote.files()).some((path) => path.startsWith(`${file.path}/`));
+          const isInTheWay = Object.keys({ ...remote.files(), ...device.tree() }).some((path) =>
+            path.startsWith(`${file.path}/`),
+          );
           if (!isAside || !isInTheWay) wrote(`move ${file.saltedHash} from ${file.path} to ${to}`);
         }
         return result;

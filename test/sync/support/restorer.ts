@@ -6,7 +6,7 @@ import type { Random } from './people.ts';
  * A machine that does not sync, and runs `rm`, `mv`, `undo` and `restore` on the folder. What its commands
  * delete, replace or move is no longer owed to the people who wrote it.
  */
-export function restorer(random: Random, { now, rewind }: MemoryServer, owed: Set<string>): () => void {
+export function restorer(random: Random, { now, rewind }: MemoryServer, owed: Set<string>) {
   const moments: Moment[] = [];
   let undo: (() => void) | undefined;
 
@@ -53,8 +53,15 @@ export function restorer(random: Random, { now, rewind }: MemoryServer, owed: Se
       apply(moment, someOf(moment));
     },
   ];
-  return () => {
-    moments.push(now());
-    random.pick(commands)();
+  return {
+    runCommand(): void {
+      moments.push(now());
+      random.pick(commands)();
+    },
+    /** Gives the function that rewinds the folder to this moment. */
+    mark(): () => void {
+      const moment = now();
+      return () => apply(moment);
+    },
   };
 }

@@ -25,7 +25,7 @@ export async function simulate(seed: number, turns: number, world: World): Promi
   const random = seededRandom(seed);
   const { past } = world;
   const { act: work, owed, discarded } = people(random, world);
-  const meddle = past && restorer(random, past.remote, owed);
+  const other = past && restorer(random, past.remote, owed);
   past?.audit.begin(discarded);
   function act(device: Device): void {
     if (device === past?.audit.bystander) return;
@@ -48,7 +48,7 @@ export async function simulate(seed: number, turns: number, world: World): Promi
           if (random.chance(crashes * weight)) throw new Crash();
           if (!step.startsWith('disk.') && random.chance(losses)) throw lostAnswer();
           if (random.chance(meddling * weight)) act(device);
-          if (meddle && !step.startsWith('disk.') && random.chance(meddling)) meddle();
+          if (other && !step.startsWith('disk.') && random.chance(meddling)) other.runCommand();
         },
         async beforeRequest() {
           if (random.chance(overlaps)) await troubledPass(random.pick(devices));
@@ -61,12 +61,35 @@ export async function simulate(seed: number, turns: number, world: World): Promi
     }
   }
 
+  /** Cuts a pass off at one of the steps that follow its first change, and takes back that pass or what it followed. */
+  async function cutAndRewind(
+    device: Device,
+    { mark, runCommand }: NonNullable<typeof other>,
+  ): Promise<void> {
+    const rewind = mark();
+    if (random.chance(0.5)) runCommand();
+    const rate = random.pick([0.02, 0.1, 0.5]);
+    let hasBegun = false;
+    const onStep = (step: string): void => {
+      hasBegun ||= /^(answer\.(move|remove|upload|setAttributes)|disk\.(makeDirectory|link|setMode))/.test(
+        step,
+      );
+      if (hasBegun && random.chance(rate)) throw new Crash();
+    };
+    await device.sync({ allowMassDelete: true, onStep }).catch((error) => {
+      if (!(error instanceof Crash)) throw error;
+    });
+    rewind();
+    await troubledPass(device);
+  }
+
   let restore: (() => void) | undefined;
   for (let turn = 0; turn < turns; turn++) {
     const device = random.pick(devices);
     if (random.chance(0.62)) act(device);
     else await troubledPass(device);
-    if (meddle && random.chance(0.25)) meddle();
+    if (other && random.chance(0.2)) other.runCommand();
+    if (other && random.chance(0.15)) await cutAndRewind(random.pick(devices), other);
     if (random.chance(0.01) && device.disk.stat('.hcfs/state.json') && !past)
       device.remove('.hcfs/state.json');
     if (random.chance(0.03) && (await devices[0].sync({ allowMassDelete: true }))) restore = world.backUp?.();
@@ -74,7 +97,13 @@ export async function simulate(seed: number, turns: number, world: World): Promi
   }
 
   // One round brings everything to the server, and one takes it to every device.
-  for (const device of [...devices, ...devices]) await device.sync({ allowMassDelete: true });
+  // What arrives in the second can make a device rescue an edit from a backup, and that copy needs a third.
+  let conflicts = 0;
+  for (let round = 1; round <= 2 || (round === 3 && conflicts > 0); round++) {
+    conflicts = 0;
+    for (const device of devices)
+      conflicts += (await device.sync({ allowMassDelete: true })).conflicts.length;
+  }
   expect(past?.audit.faults ?? [], 'writes that no one asked for').toEqual([]);
   // The next save would destroy what is only in a backup.
   const kept = Object.entries(devices[0].tree()).flatMap(([path, text]) => (isBackup(path) ? [] : text));
