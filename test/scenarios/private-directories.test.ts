@@ -1,6 +1,6 @@
 import { chmodSync, existsSync, mkdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { serverForThisFile } from '../e2e/support/shared-server.ts';
+import { expectFailure, serverForThisFile } from '../e2e/support/shared-server.ts';
 import { machinesOn } from '../e2e/support/working-machine.ts';
 
 const machineWith = machinesOn(await serverForThisFile());
@@ -21,6 +21,24 @@ test('a private directory arrives private by `put` and `get`, also under another
   const closed = ['new/tax', 'old/tax', 'deep/renamed'];
   const open = ['new', 'new/open', 'new/tax/2025', 'deep'];
   expect([...closed, ...open].filter((path) => isPrivate(at(path)))).toEqual(closed);
+});
+
+test('a move into it can be undone after a sync, unless the file has a new mode too', async () => {
+  const { json, run, at, paths } = await machineWith(TREE);
+  chmodSync(at('tree/tax'), 0o700);
+  await json('sync', 'tree');
+  await json('mv', 'open/c', 'tax/');
+  expect(await json('sync', 'tree')).toMatchObject({ attributesSetRemotely: ['tax/c'] });
+  await json('undo');
+  await json('sync', 'tree');
+  expect(await paths()).toContain('open/c');
+  expect(isPrivate(at('tree/open'))).toBe(false);
+
+  await json('mv', 'open/c', 'tax/');
+  await json('sync', 'tree');
+  chmodSync(at('tree/tax/c'), 0o700);
+  await json('sync', 'tree');
+  expectFailure(await run('undo'), 'it has changed since');
 });
 
 test('it comes back private after `undo`, and stays so through `mv`', async () => {

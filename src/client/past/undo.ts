@@ -1,13 +1,14 @@
 import * as z from 'zod';
 import { hex64, relativePath } from '../../protocol/schemas/fields.ts';
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { HcfsError } from '../errors.ts';
-import type { FolderContext } from '../folder/context.ts';
+import { type FolderContext, supports } from '../folder/context.ts';
 import { listDirectories } from '../folder/directories.ts';
-import type { FileVersion } from '../folder/files.ts';
+import { type FileVersion, isReadable, openEntry } from '../folder/files.ts';
 import { listEntries } from '../folder/listing.ts';
 import type { Move } from '../folder/move-batches.ts';
 import { clashOf } from '../tree/tree.ts';
-import { readTrash, requirePast } from './read.ts';
+import { openBefore, openNow, readHistory, readTrash, requirePast } from './read.ts';
 import {
   obstacles,
   placeOfEntry,
@@ -70,6 +71,33 @@ export const recordRemoval = (removed: readonly FileVersion[], directories: stri
     { removed: directories },
   );
 
+function hasPrivateParents(context: FolderContext, entry: FileEntry): boolean {
+  const file = openEntry(context, entry);
+  return isReadable(file) && file.attributes?.privateParents !== undefined;
+}
+
+/**
+ * After a move into or out of a private directory, a sync corrects the file's `privateParents`. That is a result of
+ * the move and must not stop its undo. So such a step names the change to take back, which is no longer the latest.
+ */
+async function reachPastPrivacy(context: FolderContext, steps: RestoreStep[]): Promise<void> {
+  const pending = new Map(steps.flatMap((step) => (step.from ? [[step.id, step]] : [])));
+  if (pending.size === 0 || !(await supports(context, 'path_history'))) return;
+  const corrected = new Set<RestoreStep>();
+  for await (const change of readHistory(context)) {
+    const step = pending.get(change.id);
+    if (!step) continue;
+    if (change.before?.revision_id === step.baseRevisionId) {
+      const [then, now] = [openBefore(context, change)?.attributes, openNow(context, change)?.attributes];
+      corrected.add(step);
+      if (then?.modifiedMs === now?.modifiedMs && then?.mode === now?.mode) continue;
+    } else if (corrected.has(step) && change.revision_id === step.baseRevisionId)
+      step.version = change.version;
+    pending.delete(change.id);
+    if (pending.size === 0) return;
+  }
+}
+
 /** A file that is back as it was is left out, so an undo that broke off can be planned again. */
 export async function planUndo(context: FolderContext, stored: UndoRecord): Promise<RestorePlan> {
   const { data: record } = undoRecord.safeParse(stored);
@@ -100,6 +128,8 @@ export async function planUndo(context: FolderContext, stored: UndoRecord): Prom
         problemOf(path, 'changed', 'it is not in the trash: it has been restored or purged, or was not kept'),
       );
   }
+
+  if (entries.some((entry) => hasPrivateParents(context, entry))) await reachPastPrivacy(context, wanted);
 
   const { added, removed } = record.directories;
   const [leaving, going] = [new Set(wanted.map((step) => step.id)), new Set(added)];
