@@ -78,6 +78,21 @@ test('`restore .` in a subdirectory restores that alone, and a deleted file is f
   expect(await syncedPaths()).toContain('gone');
 });
 
+test('`rm --permanent` of a file in the trash here spares its namesake in the default folder', async () => {
+  const { inside, at, json, paths } = await synced({ gone: '1', a: '2', b: '3' }, { others: ['gone'] });
+  rmSync(at('tree/gone'));
+  await json('sync', 'tree');
+  const cure = 'pass `--folder work` for the first, or `--folder default` for the second';
+  expectFailure(await inside('tree')('rm', '--permanent', 'gone'), cure);
+  expect(await paths()).toEqual(['gone']);
+});
+
+test('in a directory whose name cannot be synced, `.` is not the whole default folder', async () => {
+  const { inside, paths } = await synced({ 'a\\b/c': '' }, { others: ['elsewhere'] });
+  expectFailure(await inside('tree/a\\b')('rm', '-r', '.'), 'cannot be synced');
+  expect(await paths()).toEqual(['elsewhere']);
+});
+
 test('what is put into a directory that hides its names is hidden too', async () => {
   const { inside, folder } = await synced({ 'sub/a': 'a', b: 'b' }, { flags: ['--hide-names'] });
   expect((await inside('tree')('put', 'b', '--to', 'sub')).code).toBe(0);

@@ -9,6 +9,7 @@ import { connectionOf } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { unlockWhile } from '../settings/key.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
+import { quoted } from '../terminal/shell.ts';
 import { fingerprintOf } from '../transfer/fingerprint.ts';
 import { type Synced, syncedAround } from '../transfer/pending.ts';
 import { type PathArgument, pathArgumentsOf } from './path-arguments.ts';
@@ -41,8 +42,8 @@ function isOnDisk(path: string): boolean {
 
 /** Whether the command would find something at `path`. The trash and the past count where it reads them. */
 async function holds(folder: Folder, path: string, command: Command): Promise<boolean> {
-  const { at, deleted } = command.opts<{ at?: When; deleted?: boolean }>();
-  const readsTrash = at || deleted || ['restore', 'history', 'purge'].includes(command.name());
+  const { at, deleted, permanent } = command.opts<{ at?: When; deleted?: boolean; permanent?: boolean }>();
+  const readsTrash = at || deleted || permanent || ['restore', 'history', 'purge'].includes(command.name());
   try {
     if ((await folder.find(path)) || !isEmpty(partOf(await folder.listTree([path]), path))) return true;
     if (readsTrash && (await folder.past.trash(path)).files.length > 0) return true;
@@ -99,7 +100,10 @@ async function meansLocal(command: Command, synced: Synced, all: Readings[]): Pr
     rival === found
       ? `${found.argument.typed} could be ${first}, or ${second}`
       : `${found.argument.typed} is ${first}, but ${rival.argument.typed} is ${second}`;
-  const cure = label === usualLabel ? 'begin each path with /' : 'pass --folder, or begin each path with /';
+  // A leading slash alone would choose the second folder, which the reader may not expect.
+  const [own, other] = [label, usualLabel].map((name) => `\`--folder ${quoted(name)}\``);
+  const cure =
+    label === usualLabel ? 'begin each path with /' : `pass ${own} for the first, or ${other} for the second`;
   throw new Failure(`${doubt}; nothing was done; ${cure}`, 'ambiguous_path');
 }
 
@@ -122,6 +126,13 @@ export async function resolveSyncedPaths(command: Command): Promise<void> {
     local: pathFrom(isAbsolute(argument) ? '' : directory, argument.typed),
     usual: argument.typed.split('/').includes('..') ? undefined : pathFrom('', argument.typed),
   }));
+  const stray = all.find(({ local, usual }) => local === undefined && usual === '');
+  if (stray) {
+    throw new Failure(
+      `${stray.argument.typed} is a directory that cannot be synced under its name; for the whole folder, write /`,
+      'ambiguous_path',
+    );
+  }
   const areAlike = labelOf(command) === label && all.every(({ local, usual }) => local === usual);
   if (!areAlike && !(await meansLocal(command, synced, all))) return;
 
