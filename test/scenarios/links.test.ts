@@ -117,7 +117,9 @@ test('the commands take a link from a mail filter, and ask the filter nothing', 
   const { run, at, links, live } = await sharing('a');
   const asked: string[] = [];
   const filter = await startProxy(server.url, ({ url }) => asked.push(url) < 0);
-  await run('share', 'get', `${filter}/r/${links[0].link}`, 'got');
+  const { stderr } = await run('share', 'get', `${filter}/r/${links[0].link}`, 'got');
+  expect(stderr).toContain(`The link in that text leads to ${server.url}`);
+  expect((await run('share', 'get', links[0].link, 'again')).stderr).toBe('');
   expect([readFileSync(at('got'), 'utf8'), asked]).toEqual(['a', []]);
   await run('share', 'revoke', FORMS['from four filters in turn'](links[0].link));
   expect(await live()).toEqual([]);

@@ -29,6 +29,7 @@ export const FORMS: Record<string, (link: string) => string> = {
   'behind a filter whose own path has /share/': (link) => `${FILTER}/share/out?url=${link}`,
   'with %23': (link) => link.replace('#', '%23'),
   'with %2523': (link) => link.replace('#', '%2523').replace('=', '%253D'),
+  'with a query that names another site': (link) => link.replace('#', `?ref=${FILTER}/share/post#`),
   'from Outlook': outlook,
   'from Outlook, with the key outside': (link) => link.replace(/^[^#]*/, outlook),
   'from Outlook, after its own text': (link) => `${link}<${outlook(link)}>`,
@@ -44,6 +45,7 @@ export const FORMS: Record<string, (link: string) => string> = {
   'in HTML': (link) =>
     `<a href="${link.replace(/[/=]/g, (character) => `&#x${hexOf(character)};`)}">here</a>`,
   'in JSON': (link) => JSON.stringify({ link }).replaceAll('/', '\\/').replace('=', '\\u003d'),
+  'over several lines, in JSON': (link) => JSON.stringify({ text: wrappedLines(link, 20, '\r\n') }),
   'in HTML, with named escapes': (link) => link.replace('#', '&num;').replace('=', '&equals;'),
   'over several lines': (link) => wrappedLines(link, 30, '\r\n'),
   'over several quoted lines': (link) => `> > ${wrappedLines(link, 45, '\n> > ')}`,

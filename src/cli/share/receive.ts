@@ -10,7 +10,7 @@ import { writeFile } from '../../disk/writer.ts';
 import { routeFor } from '../connect.ts';
 import { Failure } from '../failure.ts';
 import { formatBytes } from '../terminal/format.ts';
-import { report, warn } from '../terminal/output.ts';
+import { report, wantsJson, warn } from '../terminal/output.ts';
 import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
 import { withMeter } from '../transfer/metered.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
@@ -65,7 +65,11 @@ export async function receive(
   command: Command,
 ): Promise<void> {
   try {
-    const opened = await openLink(link, routeFor(command, parseLink(link).server));
+    const { server } = parseLink(link);
+    // An address that wraps the link shows another host than the one that the file comes from.
+    if (!link.startsWith(`${server}/share/`) && !wantsJson(command))
+      warn(`The link in that text leads to ${new URL(server).origin}`);
+    const opened = await openLink(link, routeFor(command, server));
     const file = await opened.unlock(opened.needsPassword ? await passwordToOpen(flag) : undefined);
     if (local === STANDARD_STREAM || local === '/dev/stdout') return await writeToOutput(file.download());
     const path = await save(file, local);

@@ -47,11 +47,16 @@ const withoutEscapes = (text: string): string =>
     .replace(/&#(x[\da-f]{2}|[1-9]\d{1,2});/gi, (_, code: string) => String.fromCharCode(Number(`0${code}`)))
     .replace(/&(colon|sol|num|equals);/g, (entity, name: string) => ENTITIES[name] ?? entity)
     .replace(/\\u00([\da-f]{2})/gi, '%$1')
+    .replace(/\\+[rn]/g, '\n')
     .replace(/[\\\p{Cf}]/gu, '');
+
+/** An address with a token and a key of its own is the link itself, whatever other address its query names. */
+const withoutQuery = (text: string): string =>
+  text.replace(/(?<=\/share\/[\w-]{22,23}\/?)\?[^\s#]*(?=#[kp]=)/gi, '');
 
 function unwrapped(text: string, layers = MOST_LAYERS): string {
   // Escapes go last, because those inside a Proofpoint link belong to the layer below it.
-  const inner = withoutEscapes(withoutProofpoint3(withoutProofpoint2(text)));
+  const inner = withoutEscapes(withoutProofpoint3(withoutProofpoint2(withoutQuery(text))));
   return inner === text || layers === 1 ? inner : unwrapped(inner, layers - 1);
 }
 
@@ -74,10 +79,10 @@ function sightingsIn(text: string, tidy = (end: string): string => end): Sightin
  */
 export const sightingsOf = (text: string): Sighting[] => [
   ...sightingsIn(text),
-  ...sightingsIn(text.replace(/=[ \t]*[\r\n]+/g, '').replaceAll('=3D', '=')),
+  ...sightingsIn(text.replace(/=[ \t]*[\r\n][\s>]*/g, '').replaceAll('=3D', '=')),
   ...sightingsIn(
     text
-      .split(/[\r\n][\s>]*/)
+      .split(/(?:[\r\n]|\\+[rn])[\s>]*/)
       .map((line) => line.trimEnd())
       .join(''),
     (end) => end.replace(/(?:\s|%20)(?:[\s>]|%20)*/g, ''),

@@ -43,6 +43,11 @@ it('reads a link whose lines were broken at any width', () => {
         expect(parseLink(`${wrappedLines(text, width, lineEnd)}\nRegards`)).toEqual(meaningOf(`k=${KEY}`));
 });
 
+it('keeps the server of a link in the quoted source of a mail', () => {
+  const { server: read } = parseLink(LINK.replace('files', 'fi=\r\n> les'));
+  expect(read).toBe(server);
+});
+
 it('refuses a text with two different links, rather than choose one', () => {
   const other = LINK.replace(token, 'A'.repeat(22));
   for (const read of [parseLink, tokenOf])
