@@ -52,6 +52,17 @@ describe.each([
     expect(await sharesOf(limited)).toEqual([]);
   });
 
+  it('is told of no unfinished share but its own, even one that records no token', async () => {
+    const owner = await newFolder();
+    const [limited, twin] = [await owner.withToken(limit), await owner.withToken(limit)];
+    const [, old, own] = [await filledShare(twin), await filledShare(twin), await filledShare(limited)];
+    await rows('update sessions set token_id = null where id = ?', old.token);
+    const uploadsOf = async (caller: Folder) =>
+      (await caller.send('GET', `/account_usage/${owner.account}`)).ok.uploads;
+    expect(await uploadsOf(limited)).toMatchObject([{ id: own.token }]);
+    expect(await uploadsOf(owner)).toHaveLength(3);
+  });
+
   it('manages the shares that it made, as does a token for the whole account', async () => {
     const owner = await newFolder();
     const limited = await owner.withToken(limit);

@@ -1,17 +1,20 @@
-import { and, eq, or, sql } from 'drizzle-orm';
+import { and, eq, isNotNull, or, sql } from 'drizzle-orm';
 import type { OpenUpload } from '../../../protocol/schemas/usage.ts';
 import { nowSeconds } from '../../clock.ts';
 import { isOpenSession } from '../accounts/quota.ts';
 import { query } from '../core/database.ts';
 import { folders, sessions } from '../core/schema.ts';
 import { type AccountScope, isVisibleFolder, type ShareScope } from '../core/scope.ts';
+import { isLimited } from '../shares/makers.ts';
 import { isOwnShareSession } from '../shares/sessions.ts';
 import { expiryFrom } from './sessions.ts';
 
 /** The sessions of files and of shares that the scopes reach, oldest first. An account has at most 100. */
 export async function listOpenUploads(scope: AccountScope, shares: ShareScope): Promise<OpenUpload[]> {
   const now = nowSeconds();
-  const isReached = or(isVisibleFolder(scope), isOwnShareSession(shares, now));
+  // An older share session goes by its actor, which other tokens may have. Only its id keeps them out.
+  const isRecorded = isLimited(shares.token) ? isNotNull(sessions.token_id) : undefined;
+  const isReached = or(isVisibleFolder(scope), and(isOwnShareSession(shares, now), isRecorded));
   const rows = await query(
     scope.db,
     sql<(Omit<OpenUpload, 'active_at'> & { folder_id: number })[]>`
