@@ -27,7 +27,8 @@ const whatFillsTheQuota: Adviser = async (command) => {
     .filter(([bytes]) => bytes > 0)
     .sort(([a], [b]) => b - a)
     .map(([bytes, what]) => `${formatBytes(bytes)} in ${what}`);
-  const toFree = held.length > 0 ? `free some of the ${held.join(' or the ')}, or ` : '';
+  const toFree =
+    held.length > 0 && usage.quota_bytes > 0 ? `free some of the ${held.join(' or the ')}, or ` : '';
   return `${formatBytes(free_bytes)} of ${formatBytes(usage.quota_bytes)} is free, so ${toFree}raise the quota with \`hcfs-edge admin quota\``;
 };
 

@@ -57,6 +57,10 @@ test('an account that links fill says so, to put and to sync', async () => {
   expect((await machine.run('status')).stdout).toMatch(/Links +20\.0 KiB/);
   for (const command of ['put', 'sync'])
     expectFailure(await machine.run(command, 'tree'), '20.0 KiB in links (`hcfs-edge share revoke`)');
+
+  // No deletion makes room in an account that is frozen.
+  await server.admin.setQuota(machine.account.account, 0);
+  expectFailure(await machine.run('put', 'tree'), '0 B of 0 B is free, so raise the quota');
 });
 
 test('the trash counts in the check of the phrase by init, put and sync', async () => {
