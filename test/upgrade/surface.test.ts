@@ -75,6 +75,7 @@ describe('the comparison itself', () => {
   const [one, two] = [{ enum: ['a'] }, { enum: ['a', 'b'] }];
   test.for([
     ['gains a value', field(one), field(two), { request: true, answer: false }],
+    ['becomes any string', field(two), field({ type: 'string' }), { request: true, answer: false }],
     ['loses a value', field(two), field(one), { request: false, answer: true }],
     ['becomes optional', field(one), field(one, []), { request: true, answer: false }],
     ['is new and optional', {}, field(one, []), { request: true, answer: true }],

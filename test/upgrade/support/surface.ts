@@ -15,11 +15,14 @@ export interface Surface {
 /** One line for each way in which `later` fails a program that was written against `earlier`. */
 export function breaksOf(earlier: Surface, later: Surface): string[] {
   const offered = new Set(later.offers);
+  // A field that takes any string still takes each of those that it used to list.
+  const isLost = (line: string) =>
+    !offered.has(line) && !offered.has(line.replace(/ as ".*"$/, ' as string'));
   const gained = [...earlier.closed].flatMap(([name, members]) =>
     [...(later.closed.get(name) ?? [])].filter((each) => !members.has(each)).map((each) => `${name} ${each}`),
   );
   return [
-    ...new Set(earlier.offers.filter((line) => !offered.has(line)).map((line) => `lost: ${line}`)),
+    ...new Set(earlier.offers.filter(isLost).map((line) => `lost: ${line}`)),
     ...gained.map((line) => `new: ${line}`),
   ];
 }
