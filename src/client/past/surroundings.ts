@@ -2,13 +2,14 @@ import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { FolderContext } from '../folder/context.ts';
 import { hashesOf } from '../folder/files.ts';
 import { mayNamePaths } from '../folder/list-parts.ts';
-import { findEntries } from '../folder/listing.ts';
+import { findEntries, listEntries } from '../folder/listing.ts';
 import { ancestorsOf } from '../tree/paths.ts';
+import { leaves } from './read.ts';
 import { type Place, placeOfEntry } from './steps.ts';
 
 // What could be in the way of a file that returns to a path. Files at the path or above it are found by their hashes.
-// Files beneath it are found by name, which the server cannot do for hidden names or in the trash. Only reading
-// every change would find all of those, so the newest changes are read.
+// Files beneath it are found by name, which the server cannot do for hidden names or in the trash. The newest changes
+// show those if the path was a file's so lately. Otherwise hidden names take a listing, as they do for an upload.
 
 const NEWEST_CHANGES = 100;
 
@@ -20,7 +21,8 @@ export interface Surroundings {
 }
 
 async function oneBeneathEach(context: FolderContext, paths: readonly string[]): Promise<FileEntry[]> {
-  if (!(await mayNamePaths(context))) return [];
+  if (paths.length === 0) return [];
+  if (!(await mayNamePaths(context))) return (await listEntries(context)).entries;
   const pages = await Promise.all(
     paths.map((path) => context.client.listDirectory(context.hash, { path, recursive: true, limit: 1 })),
   );
@@ -29,11 +31,16 @@ async function oneBeneathEach(context: FolderContext, paths: readonly string[]):
 
 /** Needs the capability `path_history`. */
 export async function lookAround(context: FolderContext, paths: readonly string[]): Promise<Surroundings> {
-  const [atOrAbove, beneath, { changes }] = await Promise.all([
+  const [atOrAbove, { changes }] = await Promise.all([
     findEntries(context, paths.flatMap((path) => [...ancestorsOf(path), path]).flatMap(hashesOf)),
-    oneBeneathEach(context, paths),
     context.client.history(context.hash, { limit: NEWEST_CHANGES }),
   ]);
+  const hadFileLately = (hashes: string[]): boolean =>
+    hashes.some((hash) => atOrAbove.has(hash)) || changes.some((change) => leaves(change, hashes));
+  const beneath = await oneBeneathEach(
+    context,
+    paths.filter((path) => !hadFileLately(hashesOf(path))),
+  );
   const entries = [...changes.flatMap(({ file }) => file ?? []), ...beneath, ...atOrAbove.values()];
   const places = new Map(entries.map((entry) => [entry.id, placeOfEntry(context, entry)]));
   const seen = [

@@ -42,6 +42,8 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     }
     // Before a file returns to a path, the newest 100 changes are read too.
     const [FEW, WITH_NEWEST] = [150, 1200];
+    // If it left before those, only a listing shows whether hidden names have made a directory of its path.
+    const LONG_GONE = WITH_NEWEST + (hideNames ? 3 * (OTHERS - files.length) : 0);
     for (const path of ['x/edited', 'x/deleted', 'x/moved', 'x/same']) {
       for (const when of [moment, { change: OTHERS + 4 }]) {
         const { files } = await cheaply(FEW, ({ past }) => past.at(when, path));
@@ -53,7 +55,7 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     expect(await planned(FEW, ({ past }) => past.planRewind(moment, 'x/edited'))).toEqual([
       'revert x/edited',
     ]);
-    expect(await planned(WITH_NEWEST, ({ past }) => past.planRewind(moment, 'x/moved'))).toEqual([
+    expect(await planned(LONG_GONE, ({ past }) => past.planRewind(moment, 'x/moved'))).toEqual([
       'rename x/moved',
     ]);
     for (const plan of [
@@ -61,12 +63,16 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
       ({ past }) => past.planRewind({ revision: 1 }, 'x/deleted'),
       ({ past }) => past.planUndelete('x/deleted'),
     ]) {
-      expect(await planned(WITH_NEWEST, plan)).toEqual(['undelete x/deleted']);
+      expect(await planned(LONG_GONE, plan)).toEqual(['undelete x/deleted']);
     }
     await cheaply(WITH_NEWEST, ({ past }) =>
       expect(past.planUndelete('x/same')).rejects.toThrow('name a time'),
     );
     await cheaply(FEW, ({ past }) => past.history('x/edited'));
+    await remove(folder, 'x/same');
+    expect(await planned(WITH_NEWEST, ({ past }) => past.planUndelete('x/same'))).toEqual([
+      'undelete x/same',
+    ]);
   });
 
   it('treats a path as a directory where one has taken the place of the file', async () => {
@@ -83,19 +89,20 @@ describe.each([false, true])('with hideNames %s', (hideNames) => {
     await remove(folder, 'f/new');
     expect(stepsOf(await folder.past.planUndelete('f'))).toEqual(['undelete f/new']);
   });
-});
 
-it('sees a directory in the place of the file however many changes have followed, where names are visible', async () => {
-  const { folder } = await newAccount();
-  await store(folder, 'f');
-  const moment = now();
-  await remove(folder, 'f');
-  await store(folder, 'f/new');
-  let files = await store(folder, ...'abcdefghijklmnopqrst'.split('').map((name) => `other/${name}`));
-  for (let round = 0; round < 5; round++) {
-    files = (await folder.move(files.map((file) => ({ file, to: `${file.path}x` })))).moved;
-  }
-  expect(problemsOf(await folder.past.planUndelete('f'))).toEqual(['target_exists f']);
-  await carryOut(folder, folder.past.planRewind(moment, 'f'));
-  expect(await folder.find('f/new')).toBeUndefined();
+  it('sees a directory in the place of the file however many changes have followed', async () => {
+    const folder = await (await newAccount()).open({ hideNames });
+    await store(folder, 'f');
+    const moment = now();
+    await remove(folder, 'f');
+    await store(folder, 'f/new');
+    let files = await store(folder, ...'abcdefghijklmnopqrst'.split('').map((name) => `other/${name}`));
+    for (let round = 0; round < 5; round++) {
+      files = (await folder.move(files.map((file) => ({ file, to: `${file.path}x` })))).moved;
+    }
+    expect(problemsOf(await folder.past.planUndelete('f'))).toEqual(['target_exists f']);
+    expect(problemsOf(await folder.past.planRewind({ revision: 1 }, 'f'))).toEqual(['target_exists f']);
+    await carryOut(folder, folder.past.planRewind(moment, 'f'));
+    expect(await folder.find('f/new')).toBeUndefined();
+  });
 });
