@@ -29,6 +29,7 @@ test('history shows the files that stood at a path or in a directory, and cat pr
   ]);
   expect((await run('cat', 'd/doc', '--at', 'r1')).stdout).toBe('two');
   expect((await run('cat', 'd/doc', '--at', rows[3][0])).stdout).toBe('one');
+  expect((await run('cat', 'd/doc', '--at', rows[2][0])).stderr).toContain('the row below');
   expect((await run('cat', 'd', '--at', rows[3][4])).stderr).toContain('d was a directory');
   expect((await rowsOf('d')).map((row) => row[7])).toEqual(rows.map((row) => row[7]));
   expect((await json<{ changes: Row[] }>('history', '/')).changes).toHaveLength(4);
@@ -44,6 +45,9 @@ test('--at takes the times that ls, history and the trash print for the version 
 
   await expectShown((await run('ls')).stdout.split(/ {2,}/)[1]);
   await expectShown((await json<{ changes: Row[] }>('history', 'a')).changes[0].at);
+  const { updatedAt } = await folder.find('a');
+  const rewound = await run('restore', 'a', '--at', `${updatedAt}`, '--yes');
+  expect(rewound.stderr).toContain(`use --at ${new Date(updatedAt * 1000 - 1).toISOString()}`);
   await folder.remove([file]);
   await expectShown(/deleted (\S+)/.exec((await run('ls', '--deleted')).stdout)[1]);
   await expectShown((await json<{ files: Row[] }>('ls', '--deleted')).files[0].deleted_at);

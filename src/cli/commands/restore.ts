@@ -45,6 +45,12 @@ async function restore(typed: string, flags: RestoreFlags, command: Command): Pr
     throw error;
   });
   showPlan(command, plan);
+  if (plan.keepsChangesOfThatSecond && at && 'second' in at) {
+    const before = formatWhen(new Date(at.second * 1000 - 1));
+    warn(
+      `warning: files changed during that second, and those changes stay. To take them back too, use --at ${before}`,
+    );
+  }
   const isTaken = plan.problems.some(({ reason }) => reason === 'target_exists');
   const advice = [
     ...(isTaken ? ['move what is in the way with `hcfs-edge mv`'] : []),

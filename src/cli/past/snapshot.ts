@@ -6,6 +6,9 @@ import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { purgedRemark } from './plans.ts';
 import { formatWhen } from './when.ts';
 
+const HINT =
+  'see `hcfs-edge ls --at`. If `history` shows a rename or deletion then, the row below it has the file';
+
 /** What was at or below `top`. Throws if that is nothing, unless it is the root. */
 export async function readSnapshot(
   command: Command,
@@ -17,7 +20,7 @@ export async function readSnapshot(
   const { files, unreadable, purged } = snapshot;
   if (files.length + unreadable.length === 0) {
     await assertFolderExists(command);
-    const hint = purged > 0 ? purgedRemark(purged) : 'see `hcfs-edge ls --at`';
+    const hint = purged > 0 ? purgedRemark(purged) : HINT;
     const missing = `folder "${folder.label}" had nothing at ${top} at ${formatWhen(when)}; ${hint}`;
     if (top !== '') throw new Failure(missing, 'not_found');
   }

@@ -23,6 +23,8 @@ export interface FileAtMoment {
   files: PastFile[];
   /** As `readSince`, for the files that have stood at the path. */
   changes: PastChange[];
+  /** Whether a moment in whole seconds includes a change of one of those files. */
+  changedInThatSecond: boolean;
 }
 
 type IsLater = (change: PastChange) => boolean;
@@ -76,7 +78,8 @@ export async function fileAt(
     ].filter((file) => file.path === path);
     // A state that began after the moment shows that the log no longer reaches back to it.
     const isKnown = 'change' in moment || files.every((file) => file.updatedAt * 1000 <= lastMsOf(moment));
-    return files.length > 0 && isKnown ? { files, changes } : undefined;
+    const changedInThatSecond = newestFirst.length < later.length + ofThatSecond.length;
+    return files.length > 0 && isKnown ? { files, changes, changedInThatSecond } : undefined;
   }
   // The second in which a file was deleted or renamed names that file, unless another had taken its place.
   const left = ofThatSecond.findIndex((change) => leaves(change, hashes));

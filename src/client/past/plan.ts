@@ -1,6 +1,6 @@
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError, hasCode } from '../errors.ts';
 import { type FolderContext, supports } from '../folder/context.ts';
 import { listDirectories } from '../folder/directories.ts';
 import { readChanges } from '../folder/listing.ts';
@@ -12,6 +12,7 @@ import {
   isForgotten,
   isInFolder,
   lastDeletedAt,
+  lastMsOf,
   type Moment,
   NOT_IN_THE_TRASH,
   openBefore,
@@ -115,27 +116,48 @@ async function planRevision(context: FolderContext, path: string, revision: numb
 interface Basis {
   changes: PastChange[];
   around?: Map<string, Place>;
+  changedInThatSecond?: boolean;
+}
+
+const CHANGES_OF_A_SECOND = 100;
+
+/** Whether a file within `top` changed during that second. Where very many files did, it is taken to be so. */
+async function changedDuring(context: FolderContext, second: number, top: string): Promise<boolean> {
+  const query = { at_ms: second * 1000 - 1, limit: CHANGES_OF_A_SECOND };
+  const page = await context.client.changedSince(context.hash, query).catch((error: unknown) => {
+    // Then there is no earlier moment to go back to.
+    if (!hasCode(error, 'not_kept')) throw error;
+  });
+  const during = page?.changes.filter((change) => change.at_ms <= lastMsOf({ second })) ?? [];
+  const files = during.flatMap((change) => [openBefore(context, change), openNow(context, change)]);
+  return (
+    during.length === CHANGES_OF_A_SECOND ||
+    files.some((file) => top === '' || (file && isWithin(file.path, top)))
+  );
 }
 
 async function changesToRewind(context: FolderContext, moment: Moment, top: string): Promise<Basis> {
-  const changes = (await fileAt(context, moment, top))?.changes;
-  if (changes) {
-    const targets = changes.flatMap((change) => {
+  const oneFile = await fileAt(context, moment, top);
+  if (oneFile) {
+    const targets = oneFile.changes.flatMap((change) => {
       const [then, now] = [openBefore(context, change)?.path, openNow(context, change)?.path];
       return then !== undefined && then !== now && (then === top || now === top) ? then : [];
     });
-    if (targets.length === 0) return { changes };
+    if (targets.length === 0) return oneFile;
     const { places, isDirectory } = await lookAround(context, targets);
-    if (!isDirectory(top)) return { changes, around: places };
+    if (!isDirectory(top)) return { ...oneFile, around: places };
   }
-  return { changes: await readSince(context, moment) };
+  return {
+    changes: await readSince(context, moment),
+    changedInThatSecond: 'second' in moment && (await changedDuring(context, moment.second, top)),
+  };
 }
 
 /** Concerns every file that was within `path` then, or is now. */
 export async function planRewind(context: FolderContext, when: When, path: string): Promise<RestorePlan> {
   const top = checkedTop(path);
   if ('revision' in when) return planRevision(context, top, when.revision);
-  const { changes, around } = await changesToRewind(context, when, top);
+  const { changes, around, changedInThatSecond } = await changesToRewind(context, when, top);
   refusePurged(changes, top);
 
   const wanted: RestoreStep[] = [];
@@ -160,7 +182,8 @@ export async function planRewind(context: FolderContext, when: When, path: strin
         changes.filter((change) => !change.file),
         top,
       );
-  return withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems), purged);
+  const plan = await withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems), purged);
+  return changedInThatSecond ? { ...plan, keepsChangesOfThatSecond: true } : plan;
 }
 
 const NAME_A_TIME = 'to go back to an earlier version, name a time';

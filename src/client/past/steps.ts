@@ -47,6 +47,8 @@ export interface RestorePlan {
   /** As in a `Snapshot`. */
   purged: number;
   directories: DirectoryChanges;
+  /** Set where a rewind to a whole second leaves changes of that second in place. One may be what is to be taken back. */
+  keepsChangesOfThatSecond?: true;
 }
 
 export const toPlace = ({ path, pathHash, saltedHash, size }: Place): Place => ({

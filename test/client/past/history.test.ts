@@ -155,6 +155,24 @@ describe('a time in whole seconds', () => {
     expect(await textAt(folder, { second: (await folder.find('a')).updatedAt }, 'a')).toBe('listed');
   });
 
+  it('makes a rewind say that it keeps the changes of that second', async () => {
+    const { folder } = await newAccount();
+    await write(folder, 'd/a', 'good');
+    await write(folder, 'e/b', 'good');
+    toMidSecond();
+    await write(folder, 'd/a', 'bad');
+    const second = (await folder.find('d/a')).updatedAt;
+    toMidSecond();
+    await write(folder, 'e/b', 'bad');
+    const keeps = async (when: When, path: string) =>
+      (await folder.past.planRewind(when, path)).keepsChangesOfThatSecond;
+    for (const path of ['', 'd', 'd/a']) {
+      expect(await keeps({ second }, path)).toBe(true);
+      expect(await keeps(new Date(second * 1000 - 1), path)).toBeUndefined();
+    }
+    for (const path of ['e', 'e/b']) expect(await keeps({ second }, path)).toBeUndefined();
+  });
+
   it('names the file that the trash gave it for', async () => {
     const { folder } = await newAccount();
     await write(folder, 'd/a', 'before');

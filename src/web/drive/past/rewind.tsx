@@ -84,6 +84,9 @@ export function Rewind({ folder, path, close }: { folder: Folder; path: string; 
       {time && !plan && !planError && <Loading />}
       {plan && rows.length === 0 && <Notice>Nothing here has changed since then.</Notice>}
       {rows.length > 0 && <PlanTable label="Plan" titles={['File', 'What happens']} rows={rows} />}
+      {plan?.keepsChangesOfThatSecond && (
+        <Notice>Files changed during that second. To take that back too, choose the second before.</Notice>
+      )}
       {!!plan?.purged && (
         <Notice>{counted(plan.purged, 'file')} from then may have been here, but went for good.</Notice>
       )}
