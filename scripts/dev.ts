@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join, resolve } from 'node:path';
+import { describeFailure } from '../src/cli/base/failure.ts';
 import { startServing } from '../src/cli/commands/serve.ts';
-import { describeFailure } from '../src/cli/failure.ts';
 import { succeeds } from '../src/disk/errors.ts';
 import { root } from './root.ts';
 import { watchSource } from './watch-source.ts';

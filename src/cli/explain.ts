@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Client, createClient } from '../client/index.ts';
-import { connectionOf } from './connect.ts';
-import { describeFailure } from './failure.ts';
+import { describeFailure } from './base/failure.ts';
+import { connectionOf } from './remote/connect.ts';
 import { readConfig } from './settings/config-file.ts';
 import { configDirectoryOf, optionalSetting } from './settings/settings.ts';
 import { formatBytes } from './terminal/format.ts';

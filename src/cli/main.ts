@@ -1,6 +1,6 @@
+import { codeOf } from './base/failure.ts';
+import { exitFor, STOP_SIGNALS } from './base/interrupt.ts';
 import { explainFailure } from './explain.ts';
-import { codeOf } from './failure.ts';
-import { exitFor, STOP_SIGNALS } from './interrupt.ts';
 import { createProgram } from './program.ts';
 import { reportFailure } from './terminal/output.ts';
 

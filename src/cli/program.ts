@@ -27,9 +27,9 @@ import { addUndoCommand } from './commands/undo.ts';
 import { addUnlockCommands } from './commands/unlock.ts';
 import { addUploadCommand } from './commands/upload.ts';
 import { addWebCommand } from './commands/web.ts';
-import { resolveSyncedPaths } from './remote/synced-paths.ts';
 import { protectOwnPlaces } from './settings/own-places.ts';
 import { addGlobalFlags } from './settings/settings.ts';
+import { resolveSyncedPaths } from './synced/paths.ts';
 import { describeMisuse } from './terminal/arguments.ts';
 import { reportFailure } from './terminal/output.ts';
 

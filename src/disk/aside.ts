@@ -1,4 +1,4 @@
-import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
+import { joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import type { Disk } from './disk.ts';
 import { Changed, succeeds, systemCode } from './errors.ts';
 import { conflictPath, temporaryName } from './paths.ts';

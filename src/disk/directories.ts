@@ -1,4 +1,4 @@
-import { isWithin, joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
+import { isWithin, joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import { FileProblem, InTheWay, succeeds } from './errors.ts';
 import { sweepLitter } from './litter.ts';
 import { OWN } from './own-places.ts';

@@ -1,4 +1,4 @@
-import type { FileVersion } from '../client/folder/files.ts';
+import type { FileVersion } from '../client/files/entries.ts';
 import type { Lane } from '../client/transfer/schedule.ts';
 import { requireRoom, withRoom } from './room.ts';
 import type { LocalFile } from './tree.ts';

@@ -1,5 +1,5 @@
 import ignore, { type Ignore } from 'ignore';
-import { joinPaths } from '../client/tree/paths.ts';
+import { joinPaths } from '../protocol/directories.ts';
 import { FileProblem } from './errors.ts';
 import { spellingAdvice } from './ignore-spelling.ts';
 import { litterAlong } from './litter.ts';

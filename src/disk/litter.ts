@@ -1,4 +1,4 @@
-import { leafOf } from '../client/tree/paths.ts';
+import { leafOf } from '../protocol/directories.ts';
 import type { Disk } from './disk.ts';
 import { succeeds } from './errors.ts';
 import { assertUntouched, type FoundFile } from './stamps.ts';

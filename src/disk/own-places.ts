@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { isWithin } from '../client/tree/paths.ts';
+import { isWithin } from '../protocol/directories.ts';
 import { foldCase } from '../protocol/text.ts';
 import type { Disk } from './disk.ts';
 

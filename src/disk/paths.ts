@@ -1,5 +1,5 @@
-import { parentOf } from '../client/tree/paths.ts';
 import { randomHex } from '../protocol/bytes.ts';
+import { parentOf } from '../protocol/directories.ts';
 import { splitExtension, splitPath } from '../protocol/paths.ts';
 import { exceedsBytes } from '../protocol/text.ts';
 

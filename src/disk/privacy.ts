@@ -1,5 +1,5 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
-import { parentOf } from '../client/tree/paths.ts';
+import { parentOf } from '../protocol/directories.ts';
 import { hasOwnModes } from './attributes.ts';
 import type { Disk } from './disk.ts';
 import type { Stat } from './tree.ts';

@@ -1,4 +1,4 @@
-import { parentOf } from '../client/tree/paths.ts';
+import { parentOf } from '../protocol/directories.ts';
 import type { Disk } from './disk.ts';
 import { FileProblem } from './errors.ts';
 

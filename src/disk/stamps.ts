@@ -1,5 +1,5 @@
-import type { ContentSource } from '../client/folder/content.ts';
-import { leafOf } from '../client/tree/paths.ts';
+import type { ContentSource } from '../client/files/content.ts';
+import { leafOf } from '../protocol/directories.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';
 import type { LocalFile, Stat } from './tree.ts';

@@ -1,4 +1,4 @@
-import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
+import { joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import { pathProblem } from '../protocol/paths.ts';
 import { FileProblem } from './errors.ts';
 import { nodeDisk } from './node-disk.ts';

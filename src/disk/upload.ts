@@ -1,8 +1,8 @@
-import { type ContentSource, sourceChanged } from '../client/folder/content.ts';
-import type { FileVersion } from '../client/folder/files.ts';
-import { CHUNK_BYTES } from '../client/folder/session.ts';
-import type { UploadOptions } from '../client/folder/upload.ts';
+import { type ContentSource, sourceChanged } from '../client/files/content.ts';
+import type { FileVersion } from '../client/files/entries.ts';
 import type { Lane } from '../client/transfer/schedule.ts';
+import { CHUNK_BYTES } from '../client/upload/session.ts';
+import type { UploadOptions } from '../client/upload/upload.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';
 import { type FoundFile, readWhole, withContent } from './stamps.ts';

@@ -1,4 +1,4 @@
-import { joinPaths, parentOf } from '../client/tree/paths.ts';
+import { joinPaths, parentOf } from '../protocol/directories.ts';
 import { pathProblem } from '../protocol/paths.ts';
 import { isTemporary } from './aside.ts';
 import type { Disk } from './disk.ts';

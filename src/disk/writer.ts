@@ -1,6 +1,6 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
-import { type ContentSource, readFrames } from '../client/folder/content.ts';
-import { joinPaths, leafOf, parentOf } from '../client/tree/paths.ts';
+import { type ContentSource, readFrames } from '../client/files/content.ts';
+import { joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import { applyAttributes, attributesOf } from './attributes.ts';
 import type { Disk } from './disk.ts';

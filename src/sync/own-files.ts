@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { parentOf } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
 import { succeeds, throwIfFull } from '../disk/errors.ts';
 import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { findFile, readWhole } from '../disk/stamps.ts';
+import { parentOf } from '../protocol/directories.ts';
 import { SyncError } from './errors.ts';
 
 // Each file in the state directory is JSON of two lines. The first has the format's version and a checksum

@@ -1,10 +1,10 @@
-import { inParallel } from '../client/pool.ts';
-import { leafOf, parentOf } from '../client/tree/paths.ts';
+import { inParallel } from '../client/base/pool.ts';
 import type { Disk } from '../disk/disk.ts';
 import { Changed } from '../disk/errors.ts';
 import { hardLinksAmong } from '../disk/hard-links.ts';
 import { addWithParents, IGNORE_FILE, STATE_DIRECTORY, conflictTag as tagOf } from '../disk/paths.ts';
 import { type FoundFile, outlastTicks, stampOf } from '../disk/stamps.ts';
+import { leafOf, parentOf } from '../protocol/directories.ts';
 import { isCopy, saveAnchored } from './anchor.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { SyncError } from './errors.ts';

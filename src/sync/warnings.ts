@@ -1,8 +1,8 @@
-import { byPath } from '../client/tree/paths.ts';
 import type { Disk } from '../disk/disk.ts';
 import { DiskFull } from '../disk/errors.ts';
 import { OWN, ownPlaceAt } from '../disk/own-places.ts';
 import type { Notice } from '../disk/tree.ts';
+import { byPath } from '../protocol/directories.ts';
 import { journalsAmong } from './left-out.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
 import type { Plan } from './plan/types.ts';

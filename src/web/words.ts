@@ -1,4 +1,4 @@
-import { HcfsError } from '../client/errors.ts';
+import { HcfsError } from '../client/base/errors.ts';
 
 const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { describeFailure } from '../../src/cli/failure.ts';
-import { failsEveryPath } from '../../src/cli/problems.ts';
+import { describeFailure } from '../../src/cli/base/failure.ts';
+import { failsEveryPath } from '../../src/cli/terminal/problems.ts';
 import { openFolder } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 

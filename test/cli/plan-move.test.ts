@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { checkedMove } from '../../src/cli/remote/move.ts';
+import { checkedMove } from '../../src/cli/past/move.ts';
 import { remotePath } from '../../src/cli/remote/paths.ts';
+import { collisionsOf } from '../../src/client/edit/collisions.ts';
+import type { RemoteTree } from '../../src/client/files/tree.ts';
 import { openFolder, type RemoteFile } from '../../src/client/index.ts';
-import { collisionsOf } from '../../src/client/tree/collisions.ts';
-import type { RemoteTree } from '../../src/client/tree/tree.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { describeFailure } from '../../src/cli/failure.ts';
+import { describeFailure } from '../../src/cli/base/failure.ts';
 import { nodeFetch } from '../../src/cli/network/fetch.ts';
 import { proxyFor } from '../../src/cli/network/proxy-settings.ts';
 import { createClient } from '../../src/client/index.ts';

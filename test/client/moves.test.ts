@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { splitMoves } from '../../src/client/folder/move-batches.ts';
+import { splitMoves } from '../../src/client/edit/move-batches.ts';
 import { type FileVersion, openFolder } from '../../src/client/index.ts';
 import { utf8 } from '../../src/protocol/bytes.ts';
 import { BATCH_LIMITS } from '../../src/protocol/limits.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { isDirectoryAt, partOf } from '../../src/client/files/tree.ts';
 import { generateRecoveryPhrase } from '../../src/client/index.ts';
-import { isDirectoryAt, partOf } from '../../src/client/tree/tree.ts';
 import { utf8 } from '../../src/protocol/bytes.ts';
 import {
   editAnswers,

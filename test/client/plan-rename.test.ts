@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { newNames, planRelocations, planRename } from '../../src/client/tree/plan-rename.ts';
+import { newNames, planRelocations, planRename } from '../../src/client/edit/plan-rename.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
 
 const modifiedMs = new Date(2024, 2, 9, 12).getTime();

@@ -4,7 +4,7 @@ import { wordlist } from '@scure/bip39/wordlists/english.js';
 import { expect, test } from 'vitest';
 import { blobSize, openBlob, sealBlob } from '../../src/client/crypto/cipher.ts';
 import { deriveFolderKeys, folderHashOf, folderPhraseOf, sign } from '../../src/client/crypto/keys.ts';
-import { saltedHashOf } from '../../src/client/folder/content.ts';
+import { saltedHashOf } from '../../src/client/files/content.ts';
 import { openKeyFile } from '../../src/client/index.ts';
 import { bytesToHex, hexToBytes } from '../../src/protocol/bytes.ts';
 import { pathHash } from '../../src/protocol/paths.ts';

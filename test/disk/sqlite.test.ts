@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { DatabaseSync } from 'node:sqlite';
 import { text } from 'node:stream/consumers';
 import { afterAll, expect, test } from 'vitest';
-import type { ContentSource } from '../../src/client/folder/content.ts';
+import type { ContentSource } from '../../src/client/files/content.ts';
 import type { Server } from '../../src/sync/remote/server.ts';
 import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 import { newDevice, realVolume, syncedPair } from '../sync/support/device.ts';

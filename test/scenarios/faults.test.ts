@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import * as fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { createProgram } from '../../src/cli/program.ts';
-import { byPath } from '../../src/client/tree/paths.ts';
+import { byPath } from '../../src/protocol/directories.ts';
 import { serverForThisFile } from '../e2e/support/shared-server.ts';
 import { READ_ONLY, SUBJECTS, type Subject } from './faults/commands.ts';
 import { FAULTS, type Fault, type Network, networkWith } from './faults/network.ts';

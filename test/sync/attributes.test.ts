@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HcfsError } from '../../src/client/errors.ts';
+import { HcfsError } from '../../src/client/base/errors.ts';
 import { attributesOf } from '../../src/disk/attributes.ts';
 import { loadState, saveState } from '../../src/sync/state.ts';
 import { type Device, newDevice, syncedPair } from './support/device.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { joinPaths } from '../../src/client/tree/paths.ts';
+import { joinPaths } from '../../src/protocol/directories.ts';
 import { loadOwnFile, saveOwnFile } from '../../src/sync/own-files.ts';
 import { atEveryStep, breakOff, settle } from './support/cuts.ts';
 import { type Device, newDevice, syncedPair } from './support/device.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HcfsError } from '../../src/client/errors.ts';
+import { HcfsError } from '../../src/client/base/errors.ts';
 import { lostAnswer, syncedPair, undated } from './support/device.ts';
 
 const FILES = { 'd/a': 'A', 'd/b': 'B', 'd/c': 'C', x: 'X', y: 'Y' };

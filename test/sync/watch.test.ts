@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { HcfsError } from '../../src/client/errors.ts';
+import { HcfsError } from '../../src/client/base/errors.ts';
 import { openDirectory } from '../../src/sync/directory.ts';
 import type { Report } from '../../src/sync/report.ts';
 import { watch } from '../../src/sync/watch/watch.ts';

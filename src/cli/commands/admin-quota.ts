@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
+import { hasCode } from '../../client/base/errors.ts';
 import type { AccountUsage } from '../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../protocol/schemas/fields.ts';
-import { adminClientOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { adminClientOf } from '../remote/connect.ts';
 import { requiredSetting } from '../settings/settings.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';

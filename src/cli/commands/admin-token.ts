@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import { ACCESS_LEVELS, type Access, type LiveLinks } from '../../protocol/schemas/admin.ts';
-import { adminClientOf, routeOf } from '../connect.ts';
+import { adminClientOf, routeOf } from '../remote/connect.ts';
 import { warnIfFolderIsNew } from '../remote/folders.ts';
 import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
 import { counted, formatTime, table } from '../terminal/format.ts';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { cursorGuard } from '../../client/folder/listing.ts';
+import { cursorGuard } from '../../client/listing/listing.ts';
 import { databaseBinding } from '../../protocol/databases.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
-import { adminClientOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { adminClientOf } from '../remote/connect.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 import { addQuotaCommand } from './admin-quota.ts';

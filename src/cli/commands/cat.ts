@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import type { Folder, RemoteFile, When } from '../../client/index.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption } from '../past/when.ts';
-import { failOn } from '../problems.ts';
+import { folderOf } from '../remote/connect.ts';
 import { blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, storedFile } from '../remote/tree.ts';
+import { failOn } from '../terminal/problems.ts';
 import { writeToOutput } from '../transfer/get.ts';
 
 async function* contentOf(folder: Folder, files: readonly RemoteFile[]): AsyncGenerator<Uint8Array> {

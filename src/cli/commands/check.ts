@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import { isEmpty } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import type { Lane } from '../../client/transfer/schedule.ts';
-import { byPath } from '../../client/tree/paths.ts';
-import { isEmpty } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { byPath } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists, blamingFolder, guardFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, readSubtree } from '../remote/tree.ts';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { Argument, type Command } from 'commander';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { completionScript, SHELLS, type Shell } from '../terminal/completion.ts';
 import { report } from '../terminal/output.ts';
 

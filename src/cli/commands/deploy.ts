@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
 import { MIN_ADMIN_TOKEN_LENGTH } from '../../protocol/schemas/admin.ts';
+import { Failure } from '../base/failure.ts';
 import { configFor } from '../deploy/config.ts';
 import { findWrangler } from '../deploy/program.ts';
 import { awaitReady } from '../deploy/ready.ts';
 import { deploy } from '../deploy/steps.ts';
-import { Failure } from '../failure.ts';
 import { askedDatabases } from '../settings/databases.ts';
 import { flagsOf } from '../settings/settings.ts';
 import { readTextFile } from '../settings/text-files.ts';

@@ -1,13 +1,13 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { unlessNotFound } from '../../client/errors.ts';
-import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
-import { folderInfo, registerFolder, unregisterFolder } from '../../client/folder/registration.ts';
+import { unlessNotFound } from '../../client/base/errors.ts';
+import { type FolderPlace, placeOf } from '../../client/files/context.ts';
+import { folderInfo, registerFolder, unregisterFolder } from '../../client/files/registration.ts';
 import { createClient } from '../../client/index.ts';
 import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import type { UnregisteredFolder } from '../../protocol/schemas/folders.ts';
-import { connectionOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
 import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';

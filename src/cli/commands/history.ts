@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { Folder, HistoryEntry } from '../../client/index.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { formatWhen } from '../past/when.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { formatBytes, formatTime, table } from '../terminal/format.ts';

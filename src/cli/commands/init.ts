@@ -8,8 +8,8 @@ import {
   sealKeyFile,
 } from '../../client/index.ts';
 import { removeFile } from '../../disk/busy.ts';
-import { connectionOf } from '../connect.ts';
-import { codeOf, Failure } from '../failure.ts';
+import { codeOf, Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { assertNothingEncrypted, assertPhraseFits, labelsToCheck } from '../remote/phrase-check.ts';
 import { updateConfig } from '../settings/config-file.ts';
 import { choosePassword, givenPassword } from '../settings/password.ts';

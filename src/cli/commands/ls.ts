@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
+import { isEmpty } from '../../client/files/tree.ts';
 import type { When } from '../../client/index.ts';
-import { isEmpty } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
 import { listAt, listDeleted } from '../past/listings.ts';
 import { atOption } from '../past/when.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { reportListing } from '../remote/show.ts';

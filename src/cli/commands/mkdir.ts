@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { ancestorsOf } from '../../client/tree/paths.ts';
-import { isDirectoryAt, isFileAt } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { isDirectoryAt, isFileAt } from '../../client/files/tree.ts';
+import { ancestorsOf } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists, registerIfAllowed } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { flagsOf } from '../settings/settings.ts';

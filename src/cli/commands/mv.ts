@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
+import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/files/tree.ts';
 import { recordMove } from '../../client/index.ts';
-import { joinPaths, leafOf } from '../../client/tree/paths.ts';
-import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { joinPaths, leafOf } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
+import { checkedMove, sendBatches, stepOfMove } from '../past/move.ts';
 import { beginRecording } from '../past/recording.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists } from '../remote/folders.ts';
-import { checkedMove, sendBatches, stepOfMove } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
 import { countedFiles } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';

@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { sealKeyFile } from '../../client/index.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { admitKeyFile } from '../settings/kept-key.ts';
 import { openWithPassword, readKeyText } from '../settings/key.ts';
 import { choosePassword, givenPassword, passwordIn } from '../settings/password.ts';

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { folderOf } from '../connect.ts';
 import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
-import { failOn } from '../problems.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { nothingAt } from '../remote/tree.ts';
@@ -9,6 +8,7 @@ import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
+import { failOn } from '../terminal/problems.ts';
 
 async function purge(typed: string, { yes }: { yes?: boolean }, command: Command): Promise<void> {
   const top = remotePath(typed);

@@ -1,7 +1,7 @@
 import { createReadStream, fstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { configDirectoryOf } from '../settings/settings.ts';
 import { checkpointsIn } from '../transfer/checkpoints.ts';
 import { emptiedFiles } from '../transfer/emptied.ts';

@@ -1,18 +1,18 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { collisionsOf } from '../../client/tree/collisions.ts';
-import { relativeTo } from '../../client/tree/paths.ts';
-import { substitution } from '../../client/tree/substitution.ts';
-import { isEmpty, isFileAt } from '../../client/tree/tree.ts';
-import { folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { collisionsOf } from '../../client/edit/collisions.ts';
+import { substitution } from '../../client/edit/substitution.ts';
+import { isEmpty, isFileAt } from '../../client/files/tree.ts';
+import { relativeTo } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
+import { sendBatches, stepOfMove } from '../past/move.ts';
 import { beginRecording } from '../past/recording.ts';
-import { failOn, listProblems } from '../problems.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists } from '../remote/folders.ts';
-import { sendBatches, stepOfMove } from '../remote/move.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, subtree } from '../remote/tree.ts';
 import { counted } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
+import { failOn, listProblems } from '../terminal/problems.ts';
 
 interface RenameFlags {
   match: RegExp;

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { Folder, RestorePlan, When } from '../../client/index.ts';
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
-import { folderOf } from '../connect.ts';
-import { codeOf } from '../failure.ts';
+import { codeOf } from '../base/failure.ts';
 import { applyPlan, refuseProblems, reportDryRun, showPlan, summaryOf } from '../past/plans.ts';
 import { beginRecording } from '../past/recording.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption, formatWhen } from '../past/when.ts';
+import { folderOf } from '../remote/connect.ts';
 import { blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { requireConsent } from '../terminal/consent.ts';

@@ -2,11 +2,10 @@ import type { Command } from 'commander';
 import { type Folder, type RemoteFile, type RemoveResult, recordRemoval } from '../../client/index.ts';
 import type { IntendedStep } from '../../client/past/intent.ts';
 import { toPlace } from '../../client/past/steps.ts';
-import { whoami } from '../../client/whoami.ts';
-import { connectionOf, folderOf } from '../connect.ts';
+import { whoami } from '../../client/routes/whoami.ts';
 import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
 import { beginRecording } from '../past/recording.ts';
-import { failOn, listFailures } from '../problems.ts';
+import { connectionOf, folderOf } from '../remote/connect.ts';
 import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { isTrashed, planRemoval } from '../remote/removal.ts';
@@ -15,6 +14,7 @@ import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
+import { failOn, listFailures } from '../terminal/problems.ts';
 import { canAsk } from '../terminal/prompts.ts';
 
 interface RmFlags {

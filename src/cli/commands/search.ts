@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { RemoteFile } from '../../client/index.ts';
-import { byPath } from '../../client/tree/paths.ts';
+import { byPath } from '../../protocol/directories.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { folderOf } from '../connect.ts';
+import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists } from '../remote/folders.ts';
 import { matcherOf, parseEndings } from '../remote/matching.ts';
 import { reportListing } from '../remote/show.ts';

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import type { LocalServer } from '../runtime/local-server.ts';
 import { askedDatabases } from '../settings/databases.ts';
 import { rememberDataDirectory } from '../settings/own-places.ts';

@@ -1,21 +1,21 @@
 import type { Command } from 'commander';
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import { type ClientOptions, createClient } from '../../client/index.ts';
-import { whoami } from '../../client/whoami.ts';
+import { whoami } from '../../client/routes/whoami.ts';
 import type { Identity } from '../../protocol/schemas/admin.ts';
 import type { FolderInfo, UnregisteredFolder } from '../../protocol/schemas/folders.ts';
 import type { Usage } from '../../protocol/schemas/usage.ts';
 import type { Report } from '../../sync/report.ts';
-import { connectionOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { isKept } from '../settings/kept-key.ts';
 import { configDirectoryOf, flagsOf, keyFileOf, labelOf } from '../settings/settings.ts';
 import { readTextFile } from '../settings/text-files.ts';
+import { pendingIn, syncedAround } from '../synced/pending.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { counted, formatBytes, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
-import { pendingIn, syncedAround } from '../transfer/pending.ts';
 import { exceptInUse, remarksOn, stepLines } from '../transfer/sync-report.ts';
 
 type Totals = Pick<FolderInfo, 'file_count' | 'total_bytes'>;

@@ -4,13 +4,13 @@ import type { Command } from 'commander';
 import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
 import type { SyncDirectory } from '../../sync/directory.ts';
-import { connectionOf } from '../connect.ts';
-import { describeFailure, Failure } from '../failure.ts';
+import { describeFailure, Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { unlockWhile } from '../settings/key.ts';
 import { configDirectoryOf, flagsOf, labelOf } from '../settings/settings.ts';
+import { fingerprintOf } from '../synced/fingerprint.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
-import { fingerprintOf } from '../transfer/fingerprint.ts';
 import { transferWithProgress as withProgress } from '../transfer/metered.ts';
 import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { codeOf, describeFailure, Failure } from '../failure.ts';
+import { codeOf, describeFailure, Failure } from '../base/failure.ts';
 import { forgetKey, keepKey } from '../settings/kept-key.ts';
 import { openWithPassword, readKeyText } from '../settings/key.ts';
 import { assertKeychain } from '../settings/keychain.ts';

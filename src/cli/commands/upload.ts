@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import type { Problem } from '../../client/files/tree.ts';
 import { type Client, createClient } from '../../client/index.ts';
-import type { Problem } from '../../client/tree/tree.ts';
 import type { OpenUpload } from '../../protocol/schemas/usage.ts';
-import { connectionOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
-import { attempt, failOn, listFailures } from '../problems.ts';
+import { Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
+import { attempt, failOn, listFailures } from '../terminal/problems.ts';
 
 async function openUploads(client: Client): Promise<OpenUpload[]> {
   try {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { serverProblem } from '../../client/http/connection.ts';
 import { DRIVE_PATH } from '../../protocol/pages.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { requiredSetting } from '../settings/settings.ts';
 import { report } from '../terminal/output.ts';
 import { parsePort } from './serve.ts';

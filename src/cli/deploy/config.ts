@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { databaseBinding, databaseName, databaseNumbers, MOST_DATABASES } from '../../protocol/databases.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { checkVariables } from '../settings/variables.ts';
 
 const database = z.looseObject({

@@ -7,7 +7,7 @@ import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { renamePath } from '../../disk/busy.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 
 export interface Call {

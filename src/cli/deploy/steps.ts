@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { randomHex } from '../../protocol/bytes.ts';
 import { tooFewDatabases } from '../../protocol/databases.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import type { Deployable } from '../runtime/deployable.ts';
 import { databaseAt, numberOfBinding, type WranglerConfig, withDatabases } from './config.ts';
 import type { Program } from './program.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { databaseBinding, databaseNumbers, MOST_DATABASES } from '../../protocol/databases.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { databaseAt, numberOfBinding, type WranglerConfig } from './config.ts';
 import type { Wrangler } from './wrangler.ts';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import * as z from 'zod';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { readTextFile } from '../settings/text-files.ts';
 import { warn } from '../terminal/output.ts';
 import type { Call, Exit, Program } from './program.ts';

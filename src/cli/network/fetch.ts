@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { serverProblem } from '../../client/http/connection.ts';
 import type { LinkedInit } from '../../client/http/stall.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { payloadOf, sendPayload, streamOf } from './bodies.ts';
 import { type Environment, proxyFor } from './proxy-settings.ts';
 import { routeTo } from './routes.ts';

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import { unescape as percentDecoded } from 'node:querystring';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 
 export type Environment = Record<string, string | undefined>;
 

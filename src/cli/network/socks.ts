@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { Diagnosis } from '../../client/errors.ts';
+import { Diagnosis } from '../../client/base/errors.ts';
 import { hostOf, type ProxyServer, portOf } from './proxy-settings.ts';
 
 // The client's side of SOCKS 5: RFC 1928, and RFC 1929 for the login.

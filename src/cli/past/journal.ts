@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { intent } from '../../client/past/intent.ts';
 import { undoRecord } from '../../client/past/undo.ts';
 import { removeFile } from '../../disk/busy.ts';
-import { codeOf, Failure } from '../failure.ts';
+import { codeOf, Failure } from '../base/failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
 

@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import type { Folder, RestorePlan, RestoreResult } from '../../client/index.ts';
 import type { RestoreOptions } from '../../client/past/restore.ts';
 import type { RestoreProblem, RestoreStep } from '../../client/past/steps.ts';
-import { failOn, listProblems } from '../problems.ts';
 import { labelOf } from '../settings/settings.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';
+import { failOn, listProblems } from '../terminal/problems.ts';
 
 // What `restore` and `undo` share: both show a plan, and carry it out.
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
-import { placeOf } from '../../client/folder/context.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import { placeOf } from '../../client/files/context.ts';
 import type { Folder, Move, UndoRecord } from '../../client/index.ts';
 import { type Intent, intent, recordOfIntent } from '../../client/past/intent.ts';
 import { isBlank, joinRecords, recordOf } from '../../client/past/undo.ts';
-import { connectionOf } from '../connect.ts';
-import { describeFailure, Failure } from '../failure.ts';
+import { describeFailure, Failure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { wantsJson, warn } from '../terminal/output.ts';
 import { quoted } from '../terminal/shell.ts';
 import { type JournalEntry, journalOf } from './journal.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Folder, When } from '../../client/index.ts';
 import type { Snapshot } from '../../client/past/views.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
 import { purgedRemark } from './plans.ts';
 import { formatWhen } from './when.ts';

@@ -1,15 +1,15 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
-import { type FolderPlace, placeOf } from '../../client/folder/context.ts';
-import { watchForRemoval } from '../../client/folder/registration.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import { type FolderPlace, placeOf } from '../../client/files/context.ts';
+import { watchForRemoval } from '../../client/files/registration.ts';
 import type { ClientOptions, Folder } from '../../client/index.ts';
-import { connectionOf } from '../connect.ts';
-import { codeOf, Failure } from '../failure.ts';
-import { failsEveryPath } from '../problems.ts';
+import { codeOf, Failure } from '../base/failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { nearest } from '../terminal/nearest.ts';
 import { warn } from '../terminal/output.ts';
+import { failsEveryPath } from '../terminal/problems.ts';
+import { connectionOf } from './connect.ts';
 
 export function noSuchFolderAmong(label: string, folders: readonly { label: string }[]): Failure {
   const near = nearest(

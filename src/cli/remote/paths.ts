@@ -1,5 +1,5 @@
 import { pathProblem } from '../../protocol/paths.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 
 /** A path in the folder as people type it: `/a/b`, `./a/b/` and `a/b` are one. The root is "". */
 export function remotePath(typed: string): string {

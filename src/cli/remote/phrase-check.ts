@@ -1,10 +1,10 @@
 import { folderHashOf } from '../../client/crypto/keys.ts';
 import type { Client } from '../../client/index.ts';
-import { folderAgainstPhrase, holdsEncryptedFiles } from '../../client/phrase-check.ts';
+import { folderAgainstPhrase, holdsEncryptedFiles } from '../../client/past/phrase-check.ts';
 import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 
-export { labelsToCheck } from '../../client/phrase-check.ts';
+export { labelsToCheck } from '../../client/past/phrase-check.ts';
 
 export async function assertNothingEncrypted(client: Client, labels: readonly string[]): Promise<void> {
   const refusal = (where: string): Failure =>

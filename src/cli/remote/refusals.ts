@@ -1,5 +1,5 @@
+import type { Problem } from '../../client/files/tree.ts';
 import type { MoveResult } from '../../client/index.ts';
-import type { Problem } from '../../client/tree/tree.ts';
 
 type Reason = MoveResult['failures'][number]['reason'];
 

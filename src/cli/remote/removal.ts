@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { isEmpty, partOf, type RemoteTree } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
-import { isEmpty, partOf, type RemoteTree } from '../../client/tree/tree.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { counted } from '../terminal/format.ts';
 import { assertFolderExists, blamingFolder } from './folders.ts';
 import { nothingAt } from './tree.ts';

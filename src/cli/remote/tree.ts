@@ -1,7 +1,7 @@
+import { isEmpty, type Problem, partOf, type RemoteTree } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile, UnreadableFile } from '../../client/index.ts';
-import { isEmpty, type Problem, partOf, type RemoteTree } from '../../client/tree/tree.ts';
-import { Failure } from '../failure.ts';
-import { failOn } from '../problems.ts';
+import { Failure } from '../base/failure.ts';
+import { failOn } from '../terminal/problems.ts';
 
 export const nothingAt = (folder: Folder, path: string): Failure =>
   new Failure(`folder "${folder.label}" has nothing at ${path}; see \`hcfs-edge ls\``, 'not_found');

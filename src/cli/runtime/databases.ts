@@ -5,7 +5,7 @@ import {
   MOST_DATABASES,
   tooFewDatabases,
 } from '../../protocol/databases.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import type { WorkerBuild } from './compile.ts';
 import { databaseFile, isMissingOrEmpty } from './database-files.ts';
 import { migrate } from './migrate.ts';

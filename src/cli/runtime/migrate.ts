@@ -1,5 +1,5 @@
 import type { Miniflare } from 'miniflare';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import type { Migration } from './compile.ts';
 
 // Wrangler's own ledger, which a data directory from the first release or from a deployment's export has.

@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { ASSETS_PATH, DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
-import { codeOf, Failure } from '../failure.ts';
+import { codeOf, Failure } from '../base/failure.ts';
 
 type Files = Map<string, Uint8Array>;
 type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<void>;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import * as z from 'zod';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { readTextFile, replacePrivateFile } from './text-files.ts';
 
 const setting = z.string().trim().nullish();

@@ -1,5 +1,5 @@
 import { MOST_DATABASES, parseDatabaseCount } from '../../protocol/databases.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 
 /** How many databases a local server is asked to have, by the flag or else by HCFS_DATABASES. */
 export function askedDatabases(flag?: string): number | undefined {

@@ -6,7 +6,7 @@ import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { managedNonce } from '@noble/ciphers/utils.js';
 import * as z from 'zod';
 import { removeFile } from '../../disk/busy.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { deleteSecret, readSecret, storeSecret } from './keychain.ts';
 import { readTextFile, replacePrivateFile } from './text-files.ts';
 

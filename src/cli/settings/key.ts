@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/errors.ts';
+import { hasCode } from '../../client/base/errors.ts';
 import { openKeyFile } from '../../client/index.ts';
-import { describeFailure, Failure } from '../failure.ts';
+import { describeFailure, Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 import { askSecret, canAskAside } from '../terminal/prompts.ts';
 import { keptPhrase } from './kept-key.ts';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import * as z from 'zod';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 import { canAskAside } from '../terminal/prompts.ts';
 

@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { codeOf, Failure } from '../failure.ts';
+import { codeOf, Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 import { askSecret, canAskAside } from '../terminal/prompts.ts';
 import { flagsOf } from './settings.ts';

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { readConfig } from './config-file.ts';
 
 const SOURCES = {

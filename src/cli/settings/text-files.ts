@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { removeFile, renamePath } from '../../disk/busy.ts';
 import { decodeSavedText } from '../../disk/text-encoding.ts';
 import { randomHex } from '../../protocol/bytes.ts';
-import { codeOf, Failure } from '../failure.ts';
+import { codeOf, Failure } from '../base/failure.ts';
 
 export function decodeText(bytes: Buffer, what: string): string {
   const text = decodeSavedText(bytes);

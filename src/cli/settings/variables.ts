@@ -1,5 +1,5 @@
 import { retentionProblem } from '../../protocol/retention.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 
 /** Those of the Worker that an operator sets. */
 export const VARIABLES = ['RETENTION_DAYS', 'DATABASE_LIMIT_MB', 'REPEAT_REGISTRATION'];

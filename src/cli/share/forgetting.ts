@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import { hasCode, unlessNotFound } from '../../client/errors.ts';
+import { hasCode, unlessNotFound } from '../../client/base/errors.ts';
 import { type ClientOptions, openShares } from '../../client/index.ts';
 import { shareRoutes } from '../../client/routes/shares.ts';
 import { type Forgetting, linksLeftBy } from '../../client/shares/forgetting.ts';
 import { shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
-import { connectionOf } from '../connect.ts';
-import { describeFailure } from '../failure.ts';
+import { describeFailure } from '../base/failure.ts';
+import { connectionOf } from '../remote/connect.ts';
 import { phraseAtHand, unlockWhile } from '../settings/key.ts';
 import { counted } from '../terminal/format.ts';
 import { wantsJson, warn } from '../terminal/output.ts';

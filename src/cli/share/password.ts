@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import { linkPasswordProblem } from '../../client/shares/create.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { askSecret, canAskAside } from '../terminal/prompts.ts';
 
 export interface PasswordFlag {

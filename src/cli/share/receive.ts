@@ -1,14 +1,14 @@
 import { basename, dirname, join } from 'node:path';
 import type { Command } from 'commander';
+import { counting } from '../../client/files/counting.ts';
 import { HcfsError, openLink, type SharedFile } from '../../client/index.ts';
 import { parseLink } from '../../client/shares/link.ts';
-import { counting } from '../../client/transfer/counting.ts';
 import { LINK_BROKEN } from '../../disk/hard-links.ts';
 import { withRoom } from '../../disk/room.ts';
 import { fileAt } from '../../disk/target.ts';
 import { writeFile } from '../../disk/writer.ts';
-import { routeFor } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { routeFor } from '../remote/connect.ts';
 import { formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';

@@ -1,4 +1,4 @@
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
 import { askYesOrNo, canAsk } from './prompts.ts';
 
 /** Ends the command unless a person agrees to `deed`, such as "delete 3 files". For where --yes was not passed. */

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { HcfsError } from '../../client/errors.ts';
+import type { HcfsError } from '../../client/base/errors.ts';
 import { Stall } from '../../client/http/stall.ts';
 
 /** What could move the cursor, start an escape sequence, break a line or reorder it. */

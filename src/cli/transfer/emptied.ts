@@ -1,5 +1,5 @@
+import type { Problem, RemoteTree } from '../../client/files/tree.ts';
 import type { Folder } from '../../client/index.ts';
-import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
 import { formatBytes } from '../terminal/format.ts';
 import { quoted } from '../terminal/shell.ts';
 

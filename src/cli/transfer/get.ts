@@ -1,10 +1,9 @@
 import { fstatSync, fsyncSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { isatty } from 'node:tty';
+import { inParallel } from '../../client/base/pool.ts';
+import type { Problem, RemoteTree } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
-import { inParallel } from '../../client/pool.ts';
-import { byPath, isWithin, joinPaths, relativeTo } from '../../client/tree/paths.ts';
-import type { Problem, RemoteTree } from '../../client/tree/tree.ts';
 import { applyAttributes, CANNOT_HOLD, hasAttributes } from '../../disk/attributes.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { fetchFile } from '../../disk/download.ts';
@@ -16,10 +15,11 @@ import { makePrivate, privateDirectoriesOf } from '../../disk/privacy.ts';
 import { assertNotInUse, databaseOf } from '../../disk/sqlite.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
 import type { Writer } from '../../disk/writer.ts';
+import { byPath, isWithin, joinPaths, relativeTo } from '../../protocol/directories.ts';
 import { foldCase } from '../../protocol/text.ts';
-import { Failure } from '../failure.ts';
-import { attempt } from '../problems.ts';
+import { Failure } from '../base/failure.ts';
 import { problemOf } from '../remote/tree.ts';
+import { attempt } from '../terminal/problems.ts';
 import type { Summary } from './summary.ts';
 import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
 

@@ -1,4 +1,4 @@
-import { counting, type OnProgress } from '../../client/transfer/counting.ts';
+import { counting, type OnProgress } from '../../client/files/counting.ts';
 import { type Carrier, type Lane, type Schedule, transferAll } from '../../client/transfer/schedule.ts';
 import { meterOf } from '../terminal/meter.ts';
 import { showingProgress } from '../terminal/progress.ts';

@@ -1,8 +1,8 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { joinPaths } from '../../client/tree/paths.ts';
-import { isDirectoryAt, type RemoteTree } from '../../client/tree/tree.ts';
-import { Failure } from '../failure.ts';
+import { isDirectoryAt, type RemoteTree } from '../../client/files/tree.ts';
+import { joinPaths } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
 import { remotePath } from '../remote/paths.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { type Folder, generateRecoveryPhrase, openFolder } from '../../client/index.ts';
-import { connectionOf, folderOf } from '../connect.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../base/failure.ts';
+import { connectionOf, folderOf } from '../remote/connect.ts';
 import { type Guard, guardFolder, registerIfAllowed } from '../remote/folders.ts';
 import { keyFileOf, labelOf } from '../settings/settings.ts';
 import type { PutOptions } from './put.ts';

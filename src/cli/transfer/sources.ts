@@ -1,7 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import { ancestorsOf, joinPaths, leafOf, parentOf, relativeTo } from '../../client/tree/paths.ts';
-import type { Problem } from '../../client/tree/tree.ts';
+import type { Problem } from '../../client/files/tree.ts';
 import type { Disk } from '../../disk/disk.ts';
 import {
   decodeIgnoreFile,
@@ -18,7 +17,8 @@ import { isPrivate } from '../../disk/privacy.ts';
 import { IN_USE, isInUse, STRAY_JOURNAL } from '../../disk/sqlite.ts';
 import { type FoundFile, findFile, readWhole } from '../../disk/stamps.ts';
 import { NOT_SYNCED, walkDisk } from '../../disk/walk.ts';
-import { Failure } from '../failure.ts';
+import { ancestorsOf, joinPaths, leafOf, parentOf, relativeTo } from '../../protocol/directories.ts';
+import { Failure } from '../base/failure.ts';
 import type { Placement } from './put-arguments.ts';
 
 export interface Source {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { Problem } from '../../client/tree/tree.ts';
-import { failOn, listFailures, listProblems } from '../problems.ts';
+import type { Problem } from '../../client/files/tree.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
+import { failOn, listFailures, listProblems } from '../terminal/problems.ts';
 import type { Tally } from './tally.ts';
 
 export interface Summary extends Tally {

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import type { Problem } from '../../client/tree/tree.ts';
+import type { Problem } from '../../client/files/tree.ts';
 import { IN_USE } from '../../disk/sqlite.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { Report } from '../../sync/report.ts';
-import { failOn, listFailures, listProblems } from '../problems.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
+import { failOn, listFailures, listProblems } from '../terminal/problems.ts';
 
 export function stepLines(pass: Report): string[] {
   const lines = (verb: string, paths: string[], ending = ''): string[] =>

@@ -1,11 +1,11 @@
-import { sourceChanged } from '../../client/folder/content.ts';
+import { sourceChanged } from '../../client/files/content.ts';
+import type { Problem } from '../../client/files/tree.ts';
 import type { FileVersion, Folder } from '../../client/index.ts';
 import type { Lane, Schedule } from '../../client/transfer/schedule.ts';
-import type { Problem } from '../../client/tree/tree.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { Changed } from '../../disk/errors.ts';
 import { type FoundFile, withContent } from '../../disk/stamps.ts';
-import { attempt } from '../problems.ts';
+import { attempt } from '../terminal/problems.ts';
 import { transferWithProgress } from './metered.ts';
 
 export type Outcome = 'added' | 'replaced' | 'unchanged';

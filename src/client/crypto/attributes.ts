@@ -1,6 +1,6 @@
 import { concatBytes, createView } from '@noble/hashes/utils.js';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 import { NONCE_BYTES, randomNonce } from './cipher.ts';
 import { xchacha } from './xchacha.ts';
 

@@ -1,7 +1,7 @@
 import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
 import type { ByteReader } from '../../protocol/byte-reader.ts';
 import { KiB } from '../../protocol/limits.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 import { NONCE_BYTES, TAG_BYTES, xchacha } from './xchacha.ts';
 
 // A blob is a header (nonce, frame count) and then its frames (length, ciphertext, tag). Numbers are

@@ -1,7 +1,7 @@
 import { randomBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
 import { utf8 } from '../../protocol/bytes.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 import { fromBase64, toBase64 } from './base64.ts';
 import { parseRecoveryPhrase } from './phrase.ts';
 import { warmUp } from './webassembly.ts';

@@ -1,6 +1,6 @@
 import { generateMnemonic, validateMnemonic } from '@scure/bip39';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 
 const WORD_COUNTS = [12, 15, 18, 21, 24];
 

@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { MiB } from '../../protocol/limits.ts';
 import { conflictEnvelope, errorEnvelope, flatError } from '../../protocol/schemas/envelope.ts';
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 import { connectionFailure } from './faults.ts';
 import { diagnosePage } from './gateways.ts';
 import { STALL_MS, Stall } from './stall.ts';

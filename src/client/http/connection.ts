@@ -1,4 +1,4 @@
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 
 export interface RetryPolicy {
   /** Tries in all for one request. Default 6, or 3 where the connection stalls. */

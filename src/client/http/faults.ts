@@ -1,4 +1,4 @@
-import { Diagnosis, HcfsError } from '../errors.ts';
+import { Diagnosis, HcfsError } from '../base/errors.ts';
 
 const UNTRUSTED = 'name the file of its authority in NODE_EXTRA_CA_CERTS';
 

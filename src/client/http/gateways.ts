@@ -1,4 +1,4 @@
-import { Diagnosis, type ErrorDetails, type HcfsErrorCode } from '../errors.ts';
+import { Diagnosis, type ErrorDetails, type HcfsErrorCode } from '../base/errors.ts';
 
 // What Cloudflare, or a proxy, answers in the server's place. None of it is in the protocol's envelope.
 

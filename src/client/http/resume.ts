@@ -1,4 +1,4 @@
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 import { piecesOf } from './answers.ts';
 import type { Connection } from './connection.ts';
 import { backOff } from './retry.ts';

@@ -1,4 +1,4 @@
-import { Diagnosis, HcfsError } from '../errors.ts';
+import { Diagnosis, HcfsError } from '../base/errors.ts';
 import type { Connection } from './connection.ts';
 import { Stall } from './stall.ts';
 

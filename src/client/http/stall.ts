@@ -1,4 +1,4 @@
-import { HcfsError } from '../errors.ts';
+import { HcfsError } from '../base/errors.ts';
 
 export const STALL_MS = 30_000;
 

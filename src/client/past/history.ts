@@ -1,9 +1,9 @@
+import { isWithin } from '../../protocol/directories.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError } from '../errors.ts';
-import { type FolderContext, supports } from '../folder/context.ts';
-import { hashesOf, type RemoteFile } from '../folder/files.ts';
-import { findFile } from '../folder/listing.ts';
-import { isWithin } from '../tree/paths.ts';
+import { HcfsError } from '../base/errors.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import { hashesOf, type RemoteFile } from '../files/entries.ts';
+import { findFile } from '../listing/listing.ts';
 import {
   asCurrent,
   checkedTop,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { hex64 } from '../../protocol/schemas/fields.ts';
-import type { Changes, FileChange } from '../folder/changes.ts';
+import type { Changes, FileChange } from '../listing/changes.ts';
 import { place, recordOf, type UndoRecord, undoRecord } from './undo.ts';
 
 // A record for undo holds the revisions that an operation left, which only the server's answer tells. A program

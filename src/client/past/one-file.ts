@@ -1,7 +1,7 @@
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { type FolderContext, supports } from '../folder/context.ts';
-import { hashesOf } from '../folder/files.ts';
-import { findEntries, openEntries } from '../folder/listing.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import { hashesOf } from '../files/entries.ts';
+import { findEntries, openEntries } from '../listing/listing.ts';
 import {
   asCurrent,
   isForgotten,

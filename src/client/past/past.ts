@@ -1,6 +1,6 @@
-import type { FolderContext } from '../folder/context.ts';
-import type { RemoteFile } from '../folder/files.ts';
-import type { RemoveResult } from '../folder/remove.ts';
+import type { RemoveResult } from '../edit/remove.ts';
+import type { FolderContext } from '../files/context.ts';
+import type { RemoteFile } from '../files/entries.ts';
 import { type FormerFile, formerFiles, type HistoryEntry, historyOf } from './history.ts';
 import { planRewind, planUndelete } from './plan.ts';
 import { type Purgeable, type PurgeResult, planPurge, purge, removeForGood } from './purge.ts';

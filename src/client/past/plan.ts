@@ -1,10 +1,10 @@
+import { ancestorsOf, isWithin } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError, hasCode } from '../errors.ts';
-import { type FolderContext, supports } from '../folder/context.ts';
-import { listDirectories } from '../folder/directories.ts';
-import { readChanges } from '../folder/listing.ts';
-import { ancestorsOf, isWithin } from '../tree/paths.ts';
+import { HcfsError, hasCode } from '../base/errors.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import { listDirectories } from '../listing/directories.ts';
+import { readChanges } from '../listing/listing.ts';
 import { fileAt } from './one-file.ts';
 import {
   checkedTop,

@@ -1,11 +1,11 @@
+import { byPath, isWithin } from '../../protocol/directories.ts';
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
-import { HcfsError } from '../errors.ts';
-import { inBatches } from '../folder/batches.ts';
-import { type FolderContext, supports } from '../folder/context.ts';
-import type { RemoteFile } from '../folder/files.ts';
-import { listEntries } from '../folder/listing.ts';
-import { type RemoveResult, removeFiles } from '../folder/remove.ts';
-import { byPath, isWithin } from '../tree/paths.ts';
+import { inBatches } from '../base/batches.ts';
+import { HcfsError } from '../base/errors.ts';
+import { type RemoveResult, removeFiles } from '../edit/remove.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import type { RemoteFile } from '../files/entries.ts';
+import { listEntries } from '../listing/listing.ts';
 import { checkedTop, readTrash, requirePast } from './read.ts';
 import { placeOfEntry, problemOf, type RestoreProblem } from './steps.ts';
 import type { DeletedFile } from './views.ts';

@@ -1,11 +1,11 @@
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError } from '../errors.ts';
-import { checkedPath, type FolderContext, supports } from '../folder/context.ts';
-import { hashesOf, isReadable, openEntry, type RemoteFile } from '../folder/files.ts';
-import { listTree } from '../folder/list-parts.ts';
-import { cursorGuard, findFile } from '../folder/listing.ts';
-import { isEmpty, partOf } from '../tree/tree.ts';
+import { HcfsError } from '../base/errors.ts';
+import { checkedPath, type FolderContext, supports } from '../files/context.ts';
+import { hashesOf, isReadable, openEntry, type RemoteFile } from '../files/entries.ts';
+import { isEmpty, partOf } from '../files/tree.ts';
+import { listTree } from '../listing/list-parts.ts';
+import { cursorGuard, findFile } from '../listing/listing.ts';
 
 /**
  * A time; a Unix `second` with all that happened in it, such as a file's `updatedAt`; the moment just after a

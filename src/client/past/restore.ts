@@ -1,12 +1,12 @@
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
 import type { RestoreAnswer } from '../../protocol/schemas/past.ts';
 import { restoreText } from '../../protocol/signed-texts.ts';
+import { packBatches } from '../base/batches.ts';
+import { HcfsError } from '../base/errors.ts';
 import { sign } from '../crypto/keys.ts';
-import { HcfsError } from '../errors.ts';
-import { packBatches } from '../folder/batches.ts';
-import { type FolderContext, settleWrite } from '../folder/context.ts';
-import { addDirectories, removeDirectories } from '../folder/directories.ts';
-import { listEntries } from '../folder/listing.ts';
+import { type FolderContext, settleWrite } from '../files/context.ts';
+import { addDirectories, removeDirectories } from '../listing/directories.ts';
+import { listEntries } from '../listing/listing.ts';
 import {
   inRestoreOrder,
   problemOf,

@@ -1,10 +1,10 @@
+import { ancestorsOf, byPath } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { RestoreFailureReason } from '../../protocol/schemas/past.ts';
-import type { FolderContext } from '../folder/context.ts';
-import { isReadable, openEntry } from '../folder/files.ts';
-import { inSafeOrder } from '../folder/move-batches.ts';
-import { ancestorsOf, byPath } from '../tree/paths.ts';
-import { clashOf, directoriesOf, type Problem } from '../tree/tree.ts';
+import { inSafeOrder } from '../edit/move-batches.ts';
+import type { FolderContext } from '../files/context.ts';
+import { isReadable, openEntry } from '../files/entries.ts';
+import { clashOf, directoriesOf, type Problem } from '../files/tree.ts';
 
 /** Where a file is, and what it holds. */
 export interface Place {

@@ -1,9 +1,9 @@
+import { ancestorsOf } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
-import type { FolderContext } from '../folder/context.ts';
-import { hashesOf } from '../folder/files.ts';
-import { mayNamePaths } from '../folder/list-parts.ts';
-import { findEntries, listEntries } from '../folder/listing.ts';
-import { ancestorsOf } from '../tree/paths.ts';
+import type { FolderContext } from '../files/context.ts';
+import { hashesOf } from '../files/entries.ts';
+import { mayNamePaths } from '../listing/list-parts.ts';
+import { findEntries, listEntries } from '../listing/listing.ts';
 import { leaves } from './read.ts';
 import { type Place, placeOfEntry } from './steps.ts';
 

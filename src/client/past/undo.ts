@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { hex64, relativePath } from '../../protocol/schemas/fields.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
-import { HcfsError } from '../errors.ts';
-import { type FolderContext, supports } from '../folder/context.ts';
-import { listDirectories } from '../folder/directories.ts';
-import { type FileVersion, isReadable, openEntry } from '../folder/files.ts';
-import { listEntries } from '../folder/listing.ts';
-import type { Move } from '../folder/move-batches.ts';
-import { clashOf } from '../tree/tree.ts';
+import { HcfsError } from '../base/errors.ts';
+import type { Move } from '../edit/move-batches.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import { type FileVersion, isReadable, openEntry } from '../files/entries.ts';
+import { clashOf } from '../files/tree.ts';
+import { listDirectories } from '../listing/directories.ts';
+import { listEntries } from '../listing/listing.ts';
 import { openBefore, openNow, readHistory, readTrash, requirePast } from './read.ts';
 import {
   obstacles,

@@ -1,9 +1,9 @@
+import { byPath, isWithin } from '../../protocol/directories.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError } from '../errors.ts';
-import type { FolderContext } from '../folder/context.ts';
-import { isReadable, openEntry, type UnreadableFile } from '../folder/files.ts';
-import { listFiles } from '../folder/listing.ts';
-import { byPath, isWithin } from '../tree/paths.ts';
+import { HcfsError } from '../base/errors.ts';
+import type { FolderContext } from '../files/context.ts';
+import { isReadable, openEntry, type UnreadableFile } from '../files/entries.ts';
+import { listFiles } from '../listing/listing.ts';
 import { fileAt } from './one-file.ts';
 import {
   asCurrent,

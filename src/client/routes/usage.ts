@@ -1,5 +1,5 @@
 import { type OpenUpload, usageResponse } from '../../protocol/schemas/usage.ts';
-import { unlessNotFound } from '../errors.ts';
+import { unlessNotFound } from '../base/errors.ts';
 import type { Connection } from '../http/connection.ts';
 import { request } from '../http/request.ts';
 import { sessionRoutes } from './sessions.ts';

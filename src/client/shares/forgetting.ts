@@ -1,5 +1,5 @@
+import { isWithin, leafOf } from '../../protocol/directories.ts';
 import { folderHashOf } from '../crypto/keys.ts';
-import { isWithin, leafOf } from '../tree/paths.ts';
 import type { Share, Shares, TracedShare } from './shares.ts';
 
 /** What is deleted for good: a whole folder, unless `files` are given. */

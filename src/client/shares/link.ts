@@ -1,5 +1,5 @@
+import { HcfsError } from '../base/errors.ts';
 import { fromBase64, toBase64Url } from '../crypto/base64.ts';
-import { HcfsError } from '../errors.ts';
 import { serverProblem } from '../http/connection.ts';
 import { type Sighting, sightingsOf } from './pasted.ts';
 import { isKnownLock, type Secret, secretLength } from './seals.ts';

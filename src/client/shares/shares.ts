@@ -1,13 +1,13 @@
 import { splitPath } from '../../protocol/paths.ts';
 import type { ListedShare, ShareLifetime } from '../../protocol/schemas/shares.ts';
-import { type ClientOptions, createClient } from '../client.ts';
+import { HcfsError, hasCode, unlessNotFound } from '../base/errors.ts';
 import { fromBase64 } from '../crypto/base64.ts';
-import { HcfsError, hasCode, unlessNotFound } from '../errors.ts';
-import { type Content, readFrames, sourceOf } from '../folder/content.ts';
-import type { FileVersion, RemoteFile } from '../folder/files.ts';
+import { type Content, readFrames, sourceOf } from '../files/content.ts';
+import type { FileVersion, RemoteFile } from '../files/entries.ts';
 import type { Folder } from '../folder/folder.ts';
 import type { Connection } from '../http/connection.ts';
 import { writeOrLook } from '../http/retry.ts';
+import { type ClientOptions, createClient } from '../routes/client.ts';
 import { shareRoutes } from '../routes/shares.ts';
 import { createShare, type NewShare, type Original, type ShareOptions } from './create.ts';
 import { formatLink, tokenOf } from './link.ts';

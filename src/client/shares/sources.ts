@@ -1,11 +1,11 @@
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
-import type { ClientOptions } from '../client.ts';
+import { hasCode, unlessNotFound } from '../base/errors.ts';
+import { inParallel } from '../base/pool.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
-import { hasCode, unlessNotFound } from '../errors.ts';
-import { type FolderContext, placeOf } from '../folder/context.ts';
-import { hashesOf, isReadable, openEntry } from '../folder/files.ts';
-import { findEntries, listEntries } from '../folder/listing.ts';
-import { inParallel } from '../pool.ts';
+import { type FolderContext, placeOf } from '../files/context.ts';
+import { hashesOf, isReadable, openEntry } from '../files/entries.ts';
+import { findEntries, listEntries } from '../listing/listing.ts';
+import type { ClientOptions } from '../routes/client.ts';
 import type { ShareSource } from './seals.ts';
 
 /** What has become of the file that a share was made from. */

@@ -1,6 +1,6 @@
-import type { Content } from '../folder/content.ts';
-import type { FileVersion } from '../folder/files.ts';
-import type { UploadOptions } from '../folder/upload.ts';
+import type { Content } from '../files/content.ts';
+import type { FileVersion } from '../files/entries.ts';
+import type { UploadOptions } from '../upload/upload.ts';
 
 /** How one file's content travels. A file makes at most one of these calls. */
 export interface Lane {

@@ -1,9 +1,9 @@
 import { MiB } from '../../protocol/limits.ts';
-import { inBatches } from '../folder/batches.ts';
+import { inBatches } from '../base/batches.ts';
+import { inParallel } from '../base/pool.ts';
 import type { Folder } from '../folder/folder.ts';
-import { CHUNK_BYTES } from '../folder/session.ts';
-import { BATCHED_BYTES } from '../folder/upload-many.ts';
-import { inParallel } from '../pool.ts';
+import { CHUNK_BYTES } from '../upload/session.ts';
+import { BATCHED_BYTES } from '../upload/upload-many.ts';
 import type { Lane, Transfer } from './lane.ts';
 import { transferTogether } from './together.ts';
 

@@ -1,8 +1,8 @@
-import { sourceOf } from '../folder/content.ts';
-import type { FileVersion } from '../folder/files.ts';
+import { inParallel } from '../base/pool.ts';
+import { sourceOf } from '../files/content.ts';
+import type { FileVersion } from '../files/entries.ts';
 import type { Batches } from '../folder/folder.ts';
-import { BATCHED_BYTES, type Upload } from '../folder/upload-many.ts';
-import { inParallel } from '../pool.ts';
+import { BATCHED_BYTES, type Upload } from '../upload/upload-many.ts';
 import type { Lane, Transfer } from './lane.ts';
 
 // Each file's work stays a straight line, as if it had a request of its own. Its call only waits until every

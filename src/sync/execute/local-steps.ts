@@ -1,8 +1,8 @@
-import { parentOf } from '../../client/tree/paths.ts';
 import { moveDirectory, removeDirectory } from '../../disk/directories.ts';
 import { InTheWay, reasonOf } from '../../disk/errors.ts';
 import type { LocalFile } from '../../disk/tree.ts';
 import { deleteFile, moveFile, waitingPlace } from '../../disk/writer.ts';
+import { parentOf } from '../../protocol/directories.ts';
 import type { Move, Plan, WithLocal } from '../plan/types.ts';
 import { noteMove } from '../report.ts';
 import { amendRecord, attempt, type Run, stepTaken } from './run.ts';

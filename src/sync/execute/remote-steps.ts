@@ -1,5 +1,5 @@
-import { hasCode } from '../../client/errors.ts';
-import type { Move } from '../../client/folder/move-batches.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import type { Move } from '../../client/edit/move-batches.ts';
 import { conflictPath } from '../../disk/paths.ts';
 import { randomHex } from '../../protocol/bytes.ts';
 import type { WithRemote } from '../plan/types.ts';

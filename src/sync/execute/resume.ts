@@ -1,8 +1,8 @@
-import { joinPaths } from '../../client/tree/paths.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { succeeds } from '../../disk/errors.ts';
 import { STATE_DIRECTORY } from '../../disk/paths.ts';
 import type { Checkpoints } from '../../disk/upload.ts';
+import { joinPaths } from '../../protocol/directories.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { type Format, loadOwnFile, pathOf, saveOwnFile } from '../own-files.ts';
 

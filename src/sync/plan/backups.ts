@@ -1,5 +1,5 @@
-import { ancestorsOf, leafOf, relativeTo } from '../../client/tree/paths.ts';
 import { withoutConflictTag } from '../../disk/paths.ts';
+import { ancestorsOf, leafOf, relativeTo } from '../../protocol/directories.ts';
 import type { FollowedEdit, Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
 import type { Match, Rules } from './types.ts';

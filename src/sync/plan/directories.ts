@@ -1,6 +1,6 @@
-import { leafOf, parentOf } from '../../client/tree/paths.ts';
 import { addWithParents, covers } from '../../disk/paths.ts';
 import type { Notice } from '../../disk/tree.ts';
+import { leafOf, parentOf } from '../../protocol/directories.ts';
 import { foldCase } from '../../protocol/text.ts';
 import type { Trees } from '../trees.ts';
 import { incomingProblem, spellingClaims } from './hold.ts';

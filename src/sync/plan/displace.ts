@@ -1,5 +1,5 @@
-import { parentOf } from '../../client/tree/paths.ts';
 import { addWithParents, conflictPath, withoutConflictTag } from '../../disk/paths.ts';
+import { parentOf } from '../../protocol/directories.ts';
 import { foldCase } from '../../protocol/text.ts';
 import type { Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';

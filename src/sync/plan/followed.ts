@@ -1,7 +1,7 @@
-import { parentOf } from '../../client/tree/paths.ts';
 import { attributesOf, isSameTime } from '../../disk/attributes.ts';
 import { addWithParents } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
+import { parentOf } from '../../protocol/directories.ts';
 import type { RemoteFile, RemoteTree, SyncedFile, SyncedTree, Trees } from '../trees.ts';
 import { contentKey, type Intent } from './recover.ts';
 

@@ -1,6 +1,6 @@
-import { leafOf, parentOf } from '../../client/tree/paths.ts';
 import { addWithParents, covers, IGNORE_FILE, isReserved, RESERVED } from '../../disk/paths.ts';
 import type { LocalTree, Notice } from '../../disk/tree.ts';
+import { leafOf, parentOf } from '../../protocol/directories.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { foldCase } from '../../protocol/text.ts';
 import type { Outcome, Rules } from './types.ts';

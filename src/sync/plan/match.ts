@@ -1,6 +1,6 @@
-import { leafOf } from '../../client/tree/paths.ts';
 import { covers } from '../../disk/paths.ts';
 import type { LocalFile } from '../../disk/tree.ts';
+import { leafOf } from '../../protocol/directories.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import type { Match, Rules } from './types.ts';
 

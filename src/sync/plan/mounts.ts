@@ -1,6 +1,6 @@
-import { joinPaths, parentOf, relativeTo } from '../../client/tree/paths.ts';
 import { covers } from '../../disk/paths.ts';
 import type { LocalTree, Notice } from '../../disk/tree.ts';
+import { joinPaths, parentOf, relativeTo } from '../../protocol/directories.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import type { Rules } from './types.ts';
 

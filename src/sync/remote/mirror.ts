@@ -1,6 +1,6 @@
-import { hasCode } from '../../client/errors.ts';
-import type { Changes, FileChange } from '../../client/folder/changes.ts';
-import { cursorGuard } from '../../client/folder/listing.ts';
+import { hasCode } from '../../client/base/errors.ts';
+import type { Changes, FileChange } from '../../client/listing/changes.ts';
+import { cursorGuard } from '../../client/listing/listing.ts';
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import { SyncError } from '../errors.ts';
 import type { RemoteFile, RemoteTree } from '../trees.ts';

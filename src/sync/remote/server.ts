@@ -1,6 +1,6 @@
+import { HcfsError } from '../../client/base/errors.ts';
 import type { Attributes } from '../../client/crypto/attributes.ts';
-import { HcfsError } from '../../client/errors.ts';
-import type { FileVersion, UnreadableFile } from '../../client/folder/files.ts';
+import type { FileVersion, UnreadableFile } from '../../client/files/entries.ts';
 import type { Folder } from '../../client/folder/folder.ts';
 import type { RemoteFile } from '../trees.ts';
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
-import { hasCode } from '../../client/errors.ts';
-import type { Changes } from '../../client/folder/changes.ts';
+import { hasCode } from '../../client/base/errors.ts';
 import type { Folder } from '../../client/folder/folder.ts';
+import type { Changes } from '../../client/listing/changes.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { createStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';

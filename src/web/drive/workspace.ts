@@ -1,6 +1,6 @@
 import { useCallback, useEffect, useMemo, useState } from 'react';
-import type { Changes } from '../../client/folder/changes.ts';
 import { type Folder, openFolder } from '../../client/folder/folder.ts';
+import type { Changes } from '../../client/listing/changes.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { createStore, useStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';

@@ -1,6 +1,6 @@
 import { LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { hasCode } from '../../client/errors.ts';
+import { hasCode } from '../../client/base/errors.ts';
 import { type OpenedLink, openLink, type SharedFile } from '../../client/shares/receive.ts';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';

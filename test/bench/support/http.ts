@@ -1,5 +1,5 @@
 import { Agent, request } from 'node:http';
-import { inParallel } from '../../../src/client/pool.ts';
+import { inParallel } from '../../../src/client/base/pool.ts';
 
 // Not fetch, whose cost for each request would count against the peers that need a thousand of them.
 

@@ -1,5 +1,5 @@
 import { vi } from 'vitest';
-import { codeOf, describeFailure } from '../../../src/cli/failure.ts';
+import { codeOf, describeFailure } from '../../../src/cli/base/failure.ts';
 import { createProgram } from '../../../src/cli/program.ts';
 import { PASSWORD } from '../../e2e/support/machine.ts';
 import { ADMIN_TOKEN } from '../../e2e/support/server.ts';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { HcfsError } from '../../../src/client/errors.ts';
-import { joinPaths, parentOf } from '../../../src/client/tree/paths.ts';
+import { HcfsError } from '../../../src/client/base/errors.ts';
 import type { Disk } from '../../../src/disk/disk.ts';
 import { nodeDisk } from '../../../src/disk/node-disk.ts';
+import { joinPaths, parentOf } from '../../../src/protocol/directories.ts';
 import type { PassOptions } from '../../../src/sync/context.ts';
 import { runPass } from '../../../src/sync/pass.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';

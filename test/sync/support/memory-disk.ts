@@ -1,8 +1,8 @@
-import { leafOf, parentOf } from '../../../src/client/tree/paths.ts';
 import type { Disk } from '../../../src/disk/disk.ts';
 import { Changed } from '../../../src/disk/errors.ts';
 import { platformProblem } from '../../../src/disk/platform-names.ts';
 import type { Stat } from '../../../src/disk/tree.ts';
+import { leafOf, parentOf } from '../../../src/protocol/directories.ts';
 
 export interface Inode extends Omit<Stat, 'size'> {
   bytes: Buffer;

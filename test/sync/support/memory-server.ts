@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
+import { HcfsError } from '../../../src/client/base/errors.ts';
 import type { Attributes } from '../../../src/client/crypto/attributes.ts';
-import { HcfsError } from '../../../src/client/errors.ts';
-import type { FileChange } from '../../../src/client/folder/changes.ts';
-import type { ContentSource } from '../../../src/client/folder/content.ts';
-import type { RemoteFile } from '../../../src/client/folder/files.ts';
-import { fitsOneBatch, splitMoves } from '../../../src/client/folder/move-batches.ts';
+import { fitsOneBatch, splitMoves } from '../../../src/client/edit/move-batches.ts';
+import type { ContentSource } from '../../../src/client/files/content.ts';
+import type { RemoteFile } from '../../../src/client/files/entries.ts';
+import type { FileChange } from '../../../src/client/listing/changes.ts';
 import { pathHash } from '../../../src/protocol/paths.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
 

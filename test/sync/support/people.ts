@@ -1,5 +1,5 @@
-import { parentOf } from '../../../src/client/tree/paths.ts';
 import { systemCode } from '../../../src/disk/errors.ts';
+import { parentOf } from '../../../src/protocol/directories.ts';
 import type { Device } from './device.ts';
 import { isBackup, SAVES } from './saves.ts';
 

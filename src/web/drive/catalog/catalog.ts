@@ -1,6 +1,6 @@
+import { childrenOf } from '../../../client/files/children.ts';
+import { isEmpty, partOf } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { childrenOf } from '../../../client/tree/children.ts';
-import { isEmpty, partOf } from '../../../client/tree/tree.ts';
 import type { WholeTree } from './mirror.ts';
 import { treeOfMany } from './parts.ts';
 

@@ -1,5 +1,5 @@
+import type { RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import type { RemoteTree } from '../../../client/tree/tree.ts';
 import type { Entry } from '../list/entries.ts';
 import { withinAny } from './parts.ts';
 

@@ -1,8 +1,8 @@
-import { hasCode } from '../../../client/errors.ts';
-import type { RemoteFile, UnreadableFile } from '../../../client/folder/files.ts';
+import { hasCode } from '../../../client/base/errors.ts';
+import type { RemoteFile, UnreadableFile } from '../../../client/files/entries.ts';
+import type { RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { byPath } from '../../../client/tree/paths.ts';
-import type { RemoteTree } from '../../../client/tree/tree.ts';
+import { byPath } from '../../../protocol/directories.ts';
 
 export type WholeTree = RemoteTree & { cursor: string };
 

@@ -1,7 +1,7 @@
+import type { RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { MOST_PARTS } from '../../../client/folder/list-parts.ts';
-import { ancestorsOf, byPath, commonDirectory, parentOf } from '../../../client/tree/paths.ts';
-import type { RemoteTree } from '../../../client/tree/tree.ts';
+import { MOST_PARTS } from '../../../client/listing/list-parts.ts';
+import { ancestorsOf, byPath, commonDirectory, parentOf } from '../../../protocol/directories.ts';
 
 // Work on a selection should cost what the selection holds, however large the folder around it is.
 

@@ -1,5 +1,5 @@
 import { Download, FolderInput, FolderSearch, History, Link, PencilLine, Trash2 } from 'lucide-react';
-import { parentOf } from '../../../client/tree/paths.ts';
+import { parentOf } from '../../../protocol/directories.ts';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
 import type { Action } from '../../ui/menu.tsx';

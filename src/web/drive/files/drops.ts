@@ -1,5 +1,5 @@
 import { type DragEvent as ReactDragEvent, useEffect, useEffectEvent, useRef, useState } from 'react';
-import { isWithin } from '../../../client/tree/paths.ts';
+import { isWithin } from '../../../protocol/directories.ts';
 import type { Entry } from '../list/entries.ts';
 import { moveInto } from '../rename/edits.ts';
 import { attempt } from '../toasts.tsx';

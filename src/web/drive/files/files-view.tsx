@@ -1,7 +1,7 @@
 import { FolderOpen, KeyRound, SearchX, ShieldAlert, Upload } from 'lucide-react';
 import { type ReactNode, useCallback, useDeferredValue, useMemo, useRef, useState } from 'react';
-import type { UnreadableFile } from '../../../client/folder/files.ts';
-import { leafOf, parentOf } from '../../../client/tree/paths.ts';
+import type { UnreadableFile } from '../../../client/files/entries.ts';
+import { leafOf, parentOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
 import { counted } from '../../words.ts';

@@ -1,6 +1,6 @@
 import { ChevronRight, Search } from 'lucide-react';
 import { type ReactNode, useRef } from 'react';
-import { ancestorsOf, leafOf } from '../../../client/tree/paths.ts';
+import { ancestorsOf, leafOf } from '../../../protocol/directories.ts';
 import { useShortcuts } from '../keyboard.ts';
 import { go, hrefOf, type Place } from '../place.ts';
 

@@ -1,5 +1,5 @@
-import { leafOf } from '../../../client/tree/paths.ts';
-import { directoriesOf, type RemoteTree } from '../../../client/tree/tree.ts';
+import { directoriesOf, type RemoteTree } from '../../../client/files/tree.ts';
+import { leafOf } from '../../../protocol/directories.ts';
 import { splitPath } from '../../../protocol/paths.ts';
 import { directoryEntry, type Entry, fileEntry } from '../list/entries.ts';
 

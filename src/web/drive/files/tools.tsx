@@ -1,7 +1,7 @@
 import { Download, Ellipsis, Eye, EyeOff, FolderPlus, FolderUp, Upload } from 'lucide-react';
 import { type ChangeEvent, type ReactNode, type RefObject, useRef } from 'react';
-import { joinPaths, leafOf } from '../../../client/tree/paths.ts';
-import { isEmpty, partOf } from '../../../client/tree/tree.ts';
+import { isEmpty, partOf } from '../../../client/files/tree.ts';
+import { joinPaths, leafOf } from '../../../protocol/directories.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { type Action, ButtonMenu } from '../../ui/menu.tsx';

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import { hasCode } from '../../../client/errors.ts';
+import { hasCode } from '../../../client/base/errors.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { Checkbox, Field, Form } from '../../ui/fields.tsx';

@@ -1,8 +1,8 @@
-import { type Client, type ClientOptions, createClient } from '../../../client/client.ts';
+import { HcfsError, unlessNotFound } from '../../../client/base/errors.ts';
 import { folderHashOf } from '../../../client/crypto/keys.ts';
 import { parseRecoveryPhrase } from '../../../client/crypto/phrase.ts';
-import { HcfsError, unlessNotFound } from '../../../client/errors.ts';
-import { whoami } from '../../../client/whoami.ts';
+import { type Client, type ClientOptions, createClient } from '../../../client/routes/client.ts';
+import { whoami } from '../../../client/routes/whoami.ts';
 import type { Whoami } from '../../../protocol/schemas/admin.ts';
 import type { FolderInfo } from '../../../protocol/schemas/folders.ts';
 import { server } from '../../mount.tsx';
@@ -34,7 +34,7 @@ export async function hasHiddenNames({ client }: Session, label: string): Promis
 /** An account without any encrypted file takes every phrase. */
 async function checkPhrase({ client, phrase }: Session): Promise<void> {
   // The first screen does without most of the library.
-  const { folderAgainstPhrase, labelsToCheck } = await import('../../../client/phrase-check.ts');
+  const { folderAgainstPhrase, labelsToCheck } = await import('../../../client/past/phrase-check.ts');
   if ((await folderAgainstPhrase(client, await labelsToCheck(client), phrase)) === undefined) return;
   throw new HcfsError(
     'invalid_phrase',

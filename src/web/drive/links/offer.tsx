@@ -1,4 +1,4 @@
-import { unlessNotFound } from '../../../client/errors.ts';
+import { unlessNotFound } from '../../../client/base/errors.ts';
 import { linksLeftBy } from '../../../client/shares/forgetting.ts';
 import { openShares } from '../../../client/shares/shares.ts';
 import { Button } from '../../ui/button.tsx';

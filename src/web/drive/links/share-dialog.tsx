@@ -1,8 +1,8 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import type { RemoteFile } from '../../../client/folder/files.ts';
+import type { RemoteFile } from '../../../client/files/entries.ts';
 import { linkPasswordProblem, type NewShare } from '../../../client/shares/create.ts';
 import { openShares } from '../../../client/shares/shares.ts';
-import { leafOf } from '../../../client/tree/paths.ts';
+import { leafOf } from '../../../protocol/directories.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
 import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';

@@ -1,6 +1,6 @@
-import type { FileVersion, RemoteFile } from '../../../client/folder/files.ts';
-import type { Children } from '../../../client/tree/children.ts';
-import { leafOf } from '../../../client/tree/paths.ts';
+import type { Children } from '../../../client/files/children.ts';
+import type { FileVersion, RemoteFile } from '../../../client/files/entries.ts';
+import { leafOf } from '../../../protocol/directories.ts';
 import { counted } from '../../words.ts';
 
 /** One row of a list: a file or a directory. */

@@ -1,7 +1,7 @@
 import { type ReactNode, useCallback, useState } from 'react';
 import type { Folder } from '../../../client/folder/folder.ts';
 import type { RestorePlan, RestoreStep } from '../../../client/past/steps.ts';
-import { leafOf } from '../../../client/tree/paths.ts';
+import { leafOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Field } from '../../ui/fields.tsx';

@@ -1,7 +1,7 @@
 import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
+import { newNames, planRename, type Renaming } from '../../../client/edit/plan-rename.ts';
+import type { RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { newNames, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
-import type { RemoteTree } from '../../../client/tree/tree.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,9 +1,9 @@
+import { collisionsOf } from '../../../client/edit/collisions.ts';
+import type { Move } from '../../../client/edit/move-batches.ts';
+import type { MovePlan } from '../../../client/edit/plan-move.ts';
+import { planRelocations, planRename, type Renaming } from '../../../client/edit/plan-rename.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import type { Move } from '../../../client/folder/move-batches.ts';
-import { collisionsOf } from '../../../client/tree/collisions.ts';
-import { joinPaths, leafOf } from '../../../client/tree/paths.ts';
-import type { MovePlan } from '../../../client/tree/plan-move.ts';
-import { planRelocations, planRename, type Renaming } from '../../../client/tree/plan-rename.ts';
+import { joinPaths, leafOf } from '../../../protocol/directories.ts';
 import { nameProblem, splitPath } from '../../../protocol/paths.ts';
 import { counted } from '../../words.ts';
 import { describe, type Entry } from '../list/entries.ts';

@@ -1,7 +1,7 @@
 import { ArrowUp, ChevronRight } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { commonDirectory, joinPaths, leafOf, parentOf } from '../../../client/tree/paths.ts';
+import { commonDirectory, joinPaths, leafOf, parentOf } from '../../../protocol/directories.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { FileIcon } from '../../ui/file-icon.tsx';

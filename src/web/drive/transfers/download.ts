@@ -1,9 +1,9 @@
 import { makeZip, predictLength } from 'client-zip';
-import type { RemoteFile } from '../../../client/folder/files.ts';
+import { counting } from '../../../client/files/counting.ts';
+import type { RemoteFile } from '../../../client/files/entries.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { BATCHED_BYTES } from '../../../client/folder/upload-many.ts';
-import { counting } from '../../../client/transfer/counting.ts';
-import { commonDirectory, leafOf, relativeTo } from '../../../client/tree/paths.ts';
+import { BATCHED_BYTES } from '../../../client/upload/upload-many.ts';
+import { commonDirectory, leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { type Download, save } from '../../download/save.ts';
 import { contentsOf } from '../catalog/contents.ts';
 import { type Entry, modifiedMsOf } from '../list/entries.ts';

@@ -1,6 +1,6 @@
-import type { RemoteFile } from '../../../client/folder/files.ts';
-import { joinPaths } from '../../../client/tree/paths.ts';
-import { clashOf, directoriesOf, type Problem } from '../../../client/tree/tree.ts';
+import type { RemoteFile } from '../../../client/files/entries.ts';
+import { clashOf, directoriesOf, type Problem } from '../../../client/files/tree.ts';
+import { joinPaths } from '../../../protocol/directories.ts';
 import { pathHash, pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
 import type { Workspace } from '../workspace.ts';
 import { askToReplace } from './replace-dialog.tsx';

@@ -1,7 +1,7 @@
-import { hasCode } from '../../../client/errors.ts';
+import { hasCode } from '../../../client/base/errors.ts';
 import { openFolder } from '../../../client/folder/folder.ts';
 import { type Lane, transferAll } from '../../../client/transfer/schedule.ts';
-import { leafOf, relativeTo } from '../../../client/tree/paths.ts';
+import { leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { counted, explain } from '../../words.ts';
 import { refresh } from '../live.ts';
 import type { Workspace } from '../workspace.ts';

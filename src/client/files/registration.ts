@@ -1,0 +1,52 @@
+import type { FolderInfo } from '../../protocol/schemas/folders.ts';
+import { hasCode } from '../base/errors.ts';
+import { type FolderPlace, settleWrite } from './context.ts';
+
+export async function folderInfo({ client, hash }: FolderPlace): Promise<FolderInfo | undefined> {
+  return (await client.listFolders()).folders.find((folder) => folder.folder_hash === hash);
+}
+
+/** False if the server says that it was registered already. */
+export async function registerFolder(place: FolderPlace, deviceName?: string): Promise<boolean> {
+  try {
+    return await settleWrite(
+      place,
+      (client) => client.registerFolder(place.hash, place.label, deviceName).then(() => true),
+      async () => ((await folderInfo(place)) ? true : undefined),
+    );
+  } catch (error) {
+    if (hasCode(error, 'conflict')) return false;
+    throw error;
+  }
+}
+
+/** The number of files deleted, or null if the answer that held it was lost. */
+export function unregisterFolder(place: FolderPlace, includeUnregistered = false): Promise<number | null> {
+  async function isThere(): Promise<boolean> {
+    const { folders, unregistered = [] } = await place.client.listFolders({ includeUnregistered });
+    return [...folders, ...unregistered].some((folder) => folder.folder_hash === place.hash);
+  }
+  return settleWrite<number | null>(
+    place,
+    async (client) => (await client.unregisterFolder(place.hash, { includeUnregistered })).files_deleted,
+    async () => ((await isThere()) ? undefined : null),
+  );
+}
+
+/**
+ * Gives a function that tells whether the folder has been removed since this call. A later upload starts the folder
+ * anew under the same hash, so only its change log can tell: the new one refuses a cursor of the old.
+ */
+export async function watchForRemoval({ client, hash }: FolderPlace): Promise<() => Promise<boolean>> {
+  let cursor = (await client.getState(hash, { limit: 1 })).changes_cursor;
+  return async () => {
+    try {
+      // The cursor of a folder that does not exist yet fits any folder, so the newer one is kept.
+      cursor = (await client.changes(hash, { cursor, limit: 1 })).next_cursor;
+      return false;
+    } catch (error) {
+      if (!hasCode(error, 'cursor_expired')) throw error;
+      return true;
+    }
+  };
+}

@@ -1,0 +1,37 @@
+import { healthResponse } from '../../protocol/schemas/envelope.ts';
+import { addressProblem } from '../../protocol/schemas/fields.ts';
+import { HcfsError } from '../base/errors.ts';
+import { type Connection, checkConnection } from '../http/connection.ts';
+import { request } from '../http/request.ts';
+import { batchRoutes } from './batches.ts';
+import { fileRoutes } from './files.ts';
+import { folderRoutes } from './folders.ts';
+import { listingRoutes } from './listings.ts';
+import { pastRoutes } from './past.ts';
+import { sessionRoutes } from './sessions.ts';
+import { usageRoutes } from './usage.ts';
+
+export interface ClientOptions extends Connection {
+  /** The SS58 address whose files are reached. */
+  account: string;
+}
+
+/** One typed call for each route. It holds no key, so it encrypts and verifies nothing. */
+export function createClient(options: ClientOptions) {
+  const { account } = options;
+  checkConnection(options);
+  const problem = addressProblem(account);
+  if (problem) throw new HcfsError('invalid_argument', `the account ${problem}`);
+  return {
+    health: () => request(options, healthResponse, { path: ['health'], flat: true }),
+    ...folderRoutes(options, account),
+    ...fileRoutes(options, account),
+    ...batchRoutes(options, account),
+    ...sessionRoutes(options, account),
+    ...usageRoutes(options, account),
+    ...listingRoutes(options, account),
+    ...pastRoutes(options, account),
+  };
+}
+
+export type Client = ReturnType<typeof createClient>;
