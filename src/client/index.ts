@@ -3,13 +3,14 @@
 export { HcfsError } from './base/errors.ts';
 export type { Attributes } from './crypto/attributes.ts';
 export { openKeyFile, sealKeyFile } from './crypto/key-file.ts';
+export { deriveFolderKey } from './crypto/keys.ts';
 export { generateRecoveryPhrase, parseRecoveryPhrase } from './crypto/phrase.ts';
 export type { MoveResult } from './edit/move.ts';
 export type { Move } from './edit/move-batches.ts';
 export type { RemoveResult } from './edit/remove.ts';
 export type { Content, ContentSource } from './files/content.ts';
 export type { FileVersion, RemoteFile, UnreadableFile } from './files/entries.ts';
-export { type Folder, type FolderOptions, openFolder } from './folder/folder.ts';
+export { type Folder, type FolderKeyOptions, type FolderOptions, openFolder } from './folder/folder.ts';
 export type { Connection } from './http/connection.ts';
 export type { Changes, FileChange } from './listing/changes.ts';
 export type { Listing } from './listing/listing.ts';

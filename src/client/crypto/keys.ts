@@ -31,9 +31,19 @@ export async function folderPhraseOf(recoveryPhrase: string, label: string): Pro
   return entropyToMnemonic(sha256(concatBytes(seed, utf8(label))), wordlist);
 }
 
-export async function deriveFolderKeys(recoveryPhrase: string, label: string): Promise<FolderKeys> {
-  // A hasher keeps the code that it began with, so the faster one must be there before the first file.
-  const [secret] = await Promise.all([folderPhraseOf(recoveryPhrase, label).then(seedOf), warmUp()]);
+/**
+ * The 32-byte key of the folder with this label. It opens that folder and no other, and does not reveal the phrase.
+ * Throws `invalid_phrase`.
+ */
+export const deriveFolderKey = async (recoveryPhrase: string, label: string): Promise<Uint8Array> =>
+  seedOf(await folderPhraseOf(recoveryPhrase, label));
+
+export const deriveFolderKeys = (recoveryPhrase: string, label: string): Promise<FolderKeys> =>
+  folderKeysOf(deriveFolderKey(recoveryPhrase, label));
+
+export async function folderKeysOf(key: Uint8Array | Promise<Uint8Array>): Promise<FolderKeys> {
+  // A hasher cannot change its implementation midway, so the faster one must be loaded before the first file.
+  const [secret] = await Promise.all([key, warmUp()]);
   let made: Promise<Signer> | undefined;
   const signer = (): Promise<Signer> => (made ??= signerOf(secret));
   return { secret, signer, publicKey: async () => (await signer()).publicKey };

@@ -1,6 +1,7 @@
 import type { Capability } from '../../protocol/capabilities.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
-import { deriveFolderKeys } from '../crypto/keys.ts';
+import { HcfsError } from '../base/errors.ts';
+import { deriveFolderKeys, type FolderKeys, folderKeysOf } from '../crypto/keys.ts';
 import { downloadMany } from '../download/download-many.ts';
 import { type DownloadCalls, downloadCalls } from '../download/folder-calls.ts';
 import { type EditCalls, editCalls } from '../edit/folder-calls.ts';
@@ -15,13 +16,21 @@ import { type UploadCalls, uploadCalls } from '../upload/folder-calls.ts';
 import { type Upload, uploadMany } from '../upload/upload-many.ts';
 
 export interface FolderOptions extends ClientOptions {
+  /** The recovery phrase. */
   phrase: string;
+  key?: undefined;
   /** Names the folder, and goes into its key. Default "default". */
   label?: string;
   /** Tell the server only the sealed form of each path. */
   hideNames?: boolean;
   /** Accept files whose content or path is not encrypted, which the server could have made up. */
   allowPlain?: boolean;
+}
+
+export interface FolderKeyOptions extends Omit<FolderOptions, 'phrase' | 'key'> {
+  /** The folder's own key, as `deriveFolderKey` gives it. */
+  key: Uint8Array;
+  phrase?: undefined;
 }
 
 export interface Batches {
@@ -80,15 +89,20 @@ function folderOf(context: FolderContext): Folder {
   };
 }
 
-/** Derives the folder's keys. It makes no request. */
-export async function openFolder(options: FolderOptions): Promise<Folder> {
-  const { phrase, label = 'default', hideNames = false, allowPlain = false, ...connection } = options;
+function keysOf(label: string, phrase?: string, key?: Uint8Array): Promise<FolderKeys> {
+  if (phrase !== undefined && key === undefined) return deriveFolderKeys(phrase, label);
+  // The key is copied, so that the caller may wipe its own.
+  if (phrase === undefined && key instanceof Uint8Array && key.length === 32)
+    return folderKeysOf(Uint8Array.from(key));
+  throw new HcfsError('invalid_argument', 'give either a recovery phrase or a folder key of 32 bytes');
+}
+
+/**
+ * Opens a folder with the recovery phrase or with the folder's key. It makes no request, so the folder need not
+ * exist yet. Throws `invalid_phrase`, or `invalid_argument` for a bad server, account, token or key.
+ */
+export async function openFolder(options: FolderOptions | FolderKeyOptions): Promise<Folder> {
+  const { phrase, key, label = 'default', hideNames = false, allowPlain = false, ...connection } = options;
   const place = placeOf(connection, label);
-  return folderOf({
-    ...place,
-    keys: await deriveFolderKeys(phrase, label),
-    hideNames,
-    allowPlain,
-    offered: {},
-  });
+  return folderOf({ ...place, keys: await keysOf(label, phrase, key), hideNames, allowPlain, offered: {} });
 }
