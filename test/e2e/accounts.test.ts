@@ -56,7 +56,7 @@ test('an awkward tree comes back identical on a second machine that has only the
   // In a pipe there is no progress bar.
   expect(await first.run(['put', 'tree', '--folder', 'Fotos été'])).toEqual({
     code: 0,
-    stdout: '6 files uploaded (293.0 KiB), 0 unchanged, in folder "default"\n',
+    stdout: '6 files uploaded (293.0 KiB), 0 unchanged, in folder "Fotos été"\n',
     stderr: '',
   });
 
