@@ -52,9 +52,15 @@ function putBack(disk: Disk, shelter: string, tag: string): void {
     const aside = joinPaths(shelter, name);
     const home = joinPaths(parentOf(shelter), name);
     const isTaken = (path: string): boolean => {
+      const [own, occupant] = [disk.stat(aside), disk.stat(path)];
+      // A crash between the link and the unlink has left the file with both names.
+      if (own?.inode && own.inode === occupant?.inode && sameContent(own, occupant)) {
+        disk.unlink(aside);
+        return false;
+      }
       // What took the file's place just before it was set aside can be a directory, which takes no link.
-      if (disk.stat(aside)?.kind !== 'directory') return !renameIfFree(disk, aside, path);
-      if (disk.stat(path)) return true;
+      if (own?.kind !== 'directory') return !renameIfFree(disk, aside, path);
+      if (occupant) return true;
       disk.rename(aside, path);
       return false;
     };

@@ -60,9 +60,9 @@ test('a keychain that is missing, locked or waiting for a person holds nothing u
 
 /** Kills the command in place of its nth rename. */
 const crashingAt = (nth: number) => {
-  const script = `import fs from 'node:fs/promises'; import { syncBuiltinESMExports } from 'node:module';
-    const { rename } = fs; let count = 0;
-    fs.rename = (...paths) => ++count === ${nth} ? process.kill(process.pid, 'SIGKILL') : rename(...paths);
+  const script = `import fs from 'node:fs'; import { syncBuiltinESMExports } from 'node:module';
+    const { renameSync: rename } = fs; let count = 0;
+    fs.renameSync = (...paths) => ++count === ${nth} ? process.kill(process.pid, 'SIGKILL') : rename(...paths);
     syncBuiltinESMExports();`;
   return { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(script)}` };
 };

@@ -95,3 +95,24 @@ test('where the server keeps no past, an upload that may not have arrived is kep
   await laptop.sync();
   expect(Object.values(remote.files()).sort()).toEqual(['A', 'mine']);
 });
+
+test('a file that a crash left with a second name, in its shelter, gets no conflict copy', async () => {
+  const { desktop } = await syncedPair({ a: 'A' });
+  const shelter = '.hcfs-aside-0123456789abcdef';
+  desktop.disk.makeDirectory(shelter);
+  desktop.disk.link('a', `${shelter}/a`);
+  await desktop.sync();
+  expect(desktop.tree()).toEqual({ a: 'A' });
+  expect(writesOf(desktop)).toEqual([]);
+});
+
+test("a file that was moved out of a directory's way on the server, just before a cut, is not moved again", async () => {
+  const { desktop, remote } = await syncedPair({ b: 'file' });
+  await remote.server.upload('b/a', Buffer.from('inner'));
+  const cut = (step: string) => step === 'answer.move' && breakOff(step);
+  await expect(desktop.sync({ onStep: cut })).rejects.toThrow();
+  const moved = remote.files();
+  await desktop.sync();
+  expect(writesOf(desktop)).toEqual([]);
+  expect(desktop.tree()).toEqual(moved);
+});

@@ -65,8 +65,8 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   const files = new Map(synced.files);
   const remoteByPath = new Map([...remote.files.values()].map((file) => [file.path, file]));
   const localByContent = Map.groupBy(local.files.values(), contentKey);
-  const recorded = new Set(
-    [...synced.files.values()].map((record) => `${contentKey(record)}/${record.path}`),
+  const recordIds = new Map(
+    [...synced.files.values()].map((record) => [`${contentKey(record)}/${record.path}`, record.id]),
   );
 
   /**
@@ -75,7 +75,7 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
    */
   const namesOf = (record: SyncedFile): LocalFile[] =>
     (localByContent.get(contentKey(record)) ?? []).filter(
-      ({ path }) => path === record.path || !recorded.has(`${contentKey(record)}/${path}`),
+      ({ path }) => (recordIds.get(`${contentKey(record)}/${path}`) ?? record.id) === record.id,
     );
   const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
 
