@@ -108,7 +108,7 @@ test('a file that a crash left with a second name, in its shelter, gets no confl
 
 test("a file that was moved out of a directory's way on the server, just before a cut, is not moved again", async () => {
   const { desktop, remote } = await syncedPair({ b: 'file' });
-  await remote.server.upload('b/a', Buffer.from('inner'));
+  await remote.server.upload('b/a', { size: 5, read: async () => Buffer.from('inner') });
   const cut = (step: string) => step === 'answer.move' && breakOff(step);
   await expect(desktop.sync({ onStep: cut })).rejects.toThrow();
   const moved = remote.files();

@@ -67,7 +67,10 @@ export function auditedWorld() {
           if (after.has(id)) continue;
           wrote(`delete ${text} at ${path}`);
           const hasTwin = [...after.values()].some((file) => file.text === text);
-          if (!hasTwin && !discarded.get(device)?.has(text)) {
+          // A move that falls within a pass can go as an upload and a delete. The upload may be deleted in between.
+          const wasMovedAway =
+            discarded.get(device)?.has(`${text} at ${path}`) && !Object.values(device.tree()).includes(text);
+          if (!hasTwin && !wasMovedAway && !discarded.get(device)?.has(text)) {
             faults.push(`${name} deleted ${path}, which no one had deleted there`);
           }
         }

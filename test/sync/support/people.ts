@@ -38,7 +38,7 @@ export interface Habits {
 export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlySave }: Habits = {}) {
   const owed = new Set<string>();
   const written = new Set<string>();
-  /** The contents that a person or a program has deleted or saved over on each device. */
+  /** The contents that were deleted or saved over on each device, and as `CONTENT at PATH` the places that they left. */
   const discarded = new Map<Device, Set<string>>();
   let edits = 0;
   const anyPath = (): string => (random.chance(0.45) ? `${random.pick(names)}/` : '') + randomTail();
@@ -97,7 +97,9 @@ export function people(random: Random, { names = ['a', 'b', 'c.txt', 'd'], onlyS
     const [before, after] = both.map((all) => all.flatMap(([path, text]) => (isBackup(path) ? [] : text)));
     for (const text of fewer(before, after)) owed.delete(text);
     const [allBefore, allAfter] = both.map((all) => all.map(([, text]) => text));
-    discarded.set(device, new Set([...(discarded.get(device) ?? []), ...fewer(allBefore, allAfter)]));
+    const [placesBefore, placesAfter] = both.map((all) => all.map(([path, text]) => `${text} at ${path}`));
+    const gone = [...fewer(allBefore, allAfter), ...fewer(placesBefore, placesAfter)];
+    discarded.set(device, new Set([...(discarded.get(device) ?? []), ...gone]));
     for (const text of after) if (text.startsWith('edit') && !written.has(text)) owed.add(text);
     for (const text of after) written.add(text);
     return isAllowed;
