@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeFailure } from '../../src/cli/base/failure.ts';
-import { failsEveryPath } from '../../src/cli/terminal/problems.ts';
+import { failsEveryFile } from '../../src/client/base/errors.ts';
 import { openFolder } from '../../src/client/index.ts';
 import { PHRASE } from '../e2e/support/machine.ts';
 
@@ -23,7 +23,7 @@ async function outcomeOf(status: number, body: string, headers = {}) {
   const settings = { server: 'https://hcfs.test', account: 'a', token: 't', retry: { delayMs: 0 } };
   const folder = await openFolder({ ...settings, phrase: PHRASE, fetch });
   const error = await folder.list().catch((thrown) => thrown);
-  return { folder, code: error.code, message: describeFailure(error), tries, stops: failsEveryPath(error) };
+  return { folder, code: error.code, message: describeFailure(error), tries, stops: failsEveryFile(error) };
 }
 
 test.each([

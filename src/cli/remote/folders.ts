@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
+import { failsEveryFile, hasCode } from '../../client/base/errors.ts';
 import { type FolderPlace, placeOf } from '../../client/files/context.ts';
 import { watchForRemoval } from '../../client/files/registration.ts';
 import type { ClientOptions, Folder } from '../../client/index.ts';
@@ -8,7 +8,6 @@ import { codeOf, Failure } from '../base/failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { nearest } from '../terminal/nearest.ts';
 import { warn } from '../terminal/output.ts';
-import { failsEveryPath } from '../terminal/problems.ts';
 import { connectionOf } from './connect.ts';
 
 export function noSuchFolderAmong(label: string, folders: readonly { label: string }[]): Failure {
@@ -56,7 +55,7 @@ export async function guardFolder(command: Command, outcome: string): Promise<Gu
   return async (work) => {
     // Any other failure may be a result of the removal, which is then the thing to report.
     await work.catch((error: unknown) => {
-      if (failsEveryPath(error)) throw error;
+      if (failsEveryFile(error)) throw error;
     });
     if (!(await wasRemoved())) return work;
     throw new Failure(`the folder "${label}" was removed while this command ran: ${outcome}`, 'folder_gone');

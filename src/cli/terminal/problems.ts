@@ -1,6 +1,5 @@
-import { Diagnosis, hasCode } from '../../client/base/errors.ts';
+import { failsEveryFile } from '../../client/base/errors.ts';
 import type { Problem } from '../../client/files/tree.ts';
-
 import { describeFailure, Failure } from '../base/failure.ts';
 
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
@@ -18,27 +17,12 @@ export function failOn(problems: readonly Problem[], outcome?: string): void {
   throw new Failure(`${lead} ${first.path}: ${first.message}`, 'incomplete');
 }
 
-const GENERAL_FAULTS = [
-  'unreachable',
-  'unauthorized',
-  'overloaded',
-  'rate_limited',
-  'not_ready',
-  'storage_unavailable',
-  'database_full',
-  'daily_limit_reached',
-];
-
-/** Whether the fault lies with the server or the way there, and not with one file. */
-export const failsEveryPath = (error: unknown): boolean =>
-  hasCode(error, ...GENERAL_FAULTS) || (error instanceof Diagnosis && error.code === 'bad_answer');
-
 /** Runs the work for one path, and notes its failure unless every other path would fail alike. */
 export async function attempt(problems: Problem[], path: string, work: () => Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {
-    if (failsEveryPath(error)) throw error;
+    if (failsEveryFile(error)) throw error;
     problems.push({ path, message: describeFailure(error) });
   }
 }

@@ -1,6 +1,6 @@
 import type { ErrorCode } from '../../protocol/errors.ts';
 
-/** What the library finds itself, as opposed to what a server answers. */
+/** The codes of failures that the library finds itself. All others come from the server. */
 type OwnCode =
   | 'invalid_argument'
   | 'invalid_phrase'
@@ -15,7 +15,7 @@ type OwnCode =
   | 'unsupported'
   | 'source_changed';
 
-/** A later server may answer with codes that this release does not know. */
+/** The `code` of an `HcfsError`. Any string is possible, because a newer server may have more codes. */
 export type HcfsErrorCode = ErrorCode | OwnCode | (string & {});
 
 export interface ErrorDetails extends ErrorOptions {
@@ -39,9 +39,9 @@ export class HcfsError extends Error {
   }
 }
 
-/** A failure on the way to the server, whose message gives both the cause and the cure. */
+/** A failure between the client and the server. Its message gives the cause and what to do about it. */
 export class Diagnosis extends HcfsError {
-  /** No second try can mend it. */
+  /** Whether a retry would fail in the same way. */
   readonly isLasting: boolean;
 
   constructor(code: HcfsErrorCode, message: string, details: ErrorDetails & { isLasting?: boolean } = {}) {
@@ -50,9 +50,72 @@ export class Diagnosis extends HcfsError {
   }
 }
 
+/** Whether `error` is an `HcfsError` with one of these codes. */
 export const hasCode = (error: unknown, ...codes: HcfsErrorCode[]): error is HcfsError =>
   error instanceof HcfsError && codes.includes(error.code);
 
+interface Meaning {
+  /** The status invites a retry, but the error lasts until a person acts, or until the day ends. */
+  lastsUntil?: 'mended' | 'midnight';
+  /** The cause is not one file, so the other files of a job would fail too. */
+  failsEveryFile?: true;
+  /** The server refused the request as a whole, and would have refused any earlier try of it. */
+  isDenial?: true;
+}
+
+/** What each code means to a caller, beyond its HTTP status. Any other code fails only the file at hand. */
+const MEANINGS = new Map<HcfsErrorCode, Meaning>([
+  ['unreachable', { failsEveryFile: true }],
+  ['unauthorized', { failsEveryFile: true }],
+  ['overloaded', { failsEveryFile: true }],
+  ['rate_limited', { failsEveryFile: true }],
+  ['not_ready', { failsEveryFile: true }],
+  ['storage_unavailable', { failsEveryFile: true }],
+  ['daily_limit_reached', { failsEveryFile: true, lastsUntil: 'midnight' }],
+  ['database_full', { failsEveryFile: true, lastsUntil: 'mended', isDenial: true }],
+  ['storage_inconsistency', { lastsUntil: 'mended' }],
+  ['too_many_sessions', { lastsUntil: 'mended' }],
+  ['too_many_shares', { lastsUntil: 'mended' }],
+  ['forbidden', { isDenial: true }],
+  ['quota_exceeded', { isDenial: true }],
+  ['batch_too_large', { isDenial: true }],
+  ['not_kept', { isDenial: true }],
+]);
+
+const meaningOf = (error: unknown): Meaning => (error instanceof HcfsError && MEANINGS.get(error.code)) || {};
+
+const hasTransientStatus = ({ status = 0 }: HcfsError): boolean =>
+  status === 408 || status === 429 || status >= 500;
+
+/** Whether the same request may succeed in a moment. */
+export function isTransient(error: HcfsError): boolean {
+  if (meaningOf(error).lastsUntil || (error instanceof Diagnosis && error.isLasting)) return false;
+  return error.code === 'unreachable' || hasTransientStatus(error);
+}
+
+/** Whether the server cannot be reached or cannot answer for now. A long-running job should wait for it. */
+export function isOutage(error: unknown): error is HcfsError {
+  // A full database is no outage: it still takes deletes, which make room.
+  if (!(error instanceof HcfsError) || meaningOf(error).lastsUntil === 'mended') return false;
+  return error.code === 'unreachable' || error.code === 'bad_answer' || hasTransientStatus(error);
+}
+
+/** Whether a job on many files should stop, instead of noting the failure and going on to the next file. */
+export function failsEveryFile(error: unknown): boolean {
+  const isGatewayPage = error instanceof Diagnosis && error.code === 'bad_answer';
+  return isGatewayPage || meaningOf(error).failsEveryFile === true;
+}
+
+/** Whether a call that failed so has certainly changed nothing, however many tries it made. */
+export const isDenial = (error: unknown): boolean => meaningOf(error).isDenial === true;
+
+/** Whether one try of a write that failed so may have been applied all the same. */
+export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {
+  if (status === undefined) return code === 'unreachable' || code === 'bad_answer';
+  return status >= 500 && code !== 'database_full' && code !== 'daily_limit_reached';
+}
+
+/** Gives the answer, or undefined if it fails with `not_found`. */
 export async function unlessNotFound<Value>(answer: Promise<Value>): Promise<Value | undefined> {
   try {
     return await answer;

@@ -1,4 +1,4 @@
-import { Diagnosis, HcfsError } from '../base/errors.ts';
+import { Diagnosis, HcfsError, isTransient, leavesOutcomeUnknown } from '../base/errors.ts';
 import type { Connection } from './connection.ts';
 import { Stall } from './stall.ts';
 
@@ -6,21 +6,10 @@ const LONGEST_BACKOFF_MS = 10_000;
 /** A server that asks for more patience than this is reported instead of awaited. */
 const LONGEST_RETRY_AFTER_SECONDS = 120;
 
-/** Refusals with the status of a passing fault. They last until someone makes room, or the day ends. */
-const LIMITS_REACHED = ['database_full', 'daily_limit_reached', 'too_many_sessions', 'too_many_shares'];
-
-/** After such a failure, a write may or may not have been applied. */
-export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {
-  if (LIMITS_REACHED.includes(code)) return false;
-  return status === undefined ? code === 'unreachable' || code === 'bad_answer' : status >= 500;
-}
-
 function isWorthRetrying(error: HcfsError, repeatable: boolean): boolean {
   if ((error.retryAfterSeconds ?? 0) > LONGEST_RETRY_AFTER_SECONDS) return false;
-  if (LIMITS_REACHED.includes(error.code) || (error instanceof Diagnosis && error.isLasting)) return false;
-  if (error.status === 429) return true;
-  if (!repeatable || error.code === 'storage_inconsistency') return false;
-  return error.code === 'unreachable' || error.status === 408 || (error.status ?? 0) >= 500;
+  // A 429 was turned away before any work, so even a request that must not run twice can be sent again.
+  return isTransient(error) && (repeatable || error.status === 429);
 }
 
 function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {

@@ -1,4 +1,4 @@
-import { HcfsError } from '../../client/base/errors.ts';
+import { HcfsError, isOutage } from '../../client/base/errors.ts';
 import type { Attributes } from '../../client/crypto/attributes.ts';
 import type { FileVersion, UnreadableFile } from '../../client/files/entries.ts';
 import type { Folder } from '../../client/folder/folder.ts';
@@ -28,16 +28,6 @@ export type Server = Pick<
   | 'addDirectories'
   | 'removeDirectories'
 > & { past: Pick<Folder['past'], 'history'> };
-
-/** The server cannot be reached, or cannot answer. It may be back later. */
-export function isOutage(error: unknown): error is HcfsError {
-  // A full database still takes deletes, which are its cure.
-  if (!(error instanceof HcfsError) || ['storage_inconsistency', 'database_full'].includes(error.code))
-    return false;
-  const { code, status = 0 } = error;
-  if (code === 'unreachable' || code === 'bad_answer' || status >= 500 || status === 408) return true;
-  return status === 429 && code !== 'too_many_sessions';
-}
 
 /** The server refused or spoilt one file, and may well take the next. */
 export const isRefusal = (error: unknown): error is HcfsError =>

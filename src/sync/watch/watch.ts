@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isOutage } from '../../client/base/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { PassOptions, SyncContext } from '../context.ts';
 import type { SyncDirectory } from '../directory.ts';
 import { type PassResult, runPass } from '../pass.ts';
-import { isOutage, type Server } from '../remote/server.ts';
+import type { Server } from '../remote/server.ts';
 import type { Report } from '../report.ts';
 import { diskEvents } from './disk-events.ts';
 import { outlastFullDisk } from './full-disk.ts';

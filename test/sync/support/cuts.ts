@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { isOutage } from '../../../src/sync/remote/server.ts';
+import { isOutage } from '../../../src/client/base/errors.ts';
 import { Crash, type Device, lostAnswer, syncedPair } from './device.ts';
 
 export const START = {

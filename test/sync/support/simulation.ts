@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { isOutage } from '../../../src/sync/remote/server.ts';
+import { isOutage } from '../../../src/client/base/errors.ts';
 import type { Audit } from './audit.ts';
 import { Crash, type Device, lostAnswer } from './device.ts';
 import type { MemoryServer } from './memory-server.ts';
