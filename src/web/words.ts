@@ -1,11 +1,6 @@
 import { HcfsError } from '../client/base/errors.ts';
 
-const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
-
-export function formatSize(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1) * 1.0005) / 3), UNITS.length - 1);
-  return `${Number((bytes / 1000 ** power).toPrecision(3)).toLocaleString()} ${UNITS[power]}`;
-}
+export { formatBytes } from '../protocol/sizes.ts';
 
 const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 

@@ -47,7 +47,7 @@ it.each([
     await page.keyboard.press('Enter');
   }
   await heading(page, 'tax 2030.bin');
-  await page.getByText(password ? /^1 kB · Expires \d/ : /^9.44 MB · Expires \d/).waitFor();
+  await page.getByText(password ? /^1000 B · Expires \d/ : /^9.0 MiB · Expires \d/).waitFor();
   const { name, bytes } = await download(page);
   expect([name, bytes.equals(content)]).toEqual(['tax 2030.bin', true]);
   await page.getByText('Decrypted and checked').waitFor();

@@ -69,7 +69,7 @@ it('cancels an upload, and streams a large file and a zip to disk', async () => 
   await devtools.send('Network.enable');
   await uploadAt(20_000);
   await choose(page, 'Upload files', join(machine.directory, name));
-  await page.getByText(/^[\d.]+ kB of 9.44 MB$/).waitFor();
+  await page.getByText(/^[\d.]+ KiB of 9.0 MiB$/).waitFor();
   await button(page, 'Cancel').click();
   await page.getByText('Cancelled').waitFor();
   expect(await folder.find(name)).toBeUndefined();

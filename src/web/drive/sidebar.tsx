@@ -5,7 +5,7 @@ import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Brand } from '../ui/card.tsx';
 import { type Action, ButtonMenu } from '../ui/menu.tsx';
-import { counted, formatSize } from '../words.ts';
+import { counted, formatBytes } from '../words.ts';
 import type { Session } from './gate/session.ts';
 import { lock } from './gate/vault.ts';
 import { refresh } from './live.ts';
@@ -96,7 +96,7 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
           {account}
         </strong>
         <span className="muted">
-          {formatSize(total('total_bytes'))} in {counted(total('file_count'), 'file')}
+          {formatBytes(total('total_bytes'))} in {counted(total('file_count'), 'file')}
         </span>
         {ACCESS[access] && <span className="badge">{ACCESS[access]}</span>}
       </div>

@@ -13,7 +13,7 @@ import { Card } from '../ui/card.tsx';
 import { FileIcon } from '../ui/file-icon.tsx';
 import { Alert, Notice, Progress } from '../ui/states.tsx';
 import { useAttempt } from '../use-async.ts';
-import { formatSize } from '../words.ts';
+import { formatBytes } from '../words.ts';
 
 /** A preview is fetched unasked, perhaps over a phone's data plan. Of a text, only the start is. */
 const IMAGE_BYTES = 20 * MiB;
@@ -65,7 +65,7 @@ function Saving({ file }: { file: SharedFile }): ReactNode {
         <div className="saving">
           <Progress label="Download progress" fraction={bytes / (size || 1)} />
           <p className="muted small">
-            {formatSize(bytes)} of {formatSize(size)}. Keep this page open.
+            {formatBytes(bytes)} of {formatBytes(size)}. Keep this page open.
           </p>
           <Button kind="quiet" onPress={() => running.abort()}>
             Cancel

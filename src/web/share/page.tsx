@@ -7,7 +7,7 @@ import { Card } from '../ui/card.tsx';
 import { Field, Form } from '../ui/fields.tsx';
 import { Alert, Loading } from '../ui/states.tsx';
 import { useAttempt, useLoaded } from '../use-async.ts';
-import { explain, formatMoment, formatSize } from '../words.ts';
+import { explain, formatBytes, formatMoment } from '../words.ts';
 import { FileCard } from './file-card.tsx';
 
 /** A dead end is a link that no reload will open. */
@@ -28,7 +28,7 @@ async function arrive(): Promise<Arrival> {
 }
 
 const factsOf = ({ size, expiresAt }: OpenedLink): string =>
-  `${formatSize(size)} · ${expiresAt === null ? 'Does not expire' : `Expires ${formatMoment(expiresAt * 1000)}`}`;
+  `${formatBytes(size)} · ${expiresAt === null ? 'Does not expire' : `Expires ${formatMoment(expiresAt * 1000)}`}`;
 
 function Locked({ opened }: { opened: OpenedLink }): ReactNode {
   const [password, setPassword] = useState('');

@@ -2,7 +2,7 @@ import { Ellipsis } from 'lucide-react';
 import type { DragEvent, MouseEvent, ReactNode } from 'react';
 import { FileIcon } from '../../ui/file-icon.tsx';
 import type { Anchor } from '../../ui/menu.tsx';
-import { counted, formatMoment, formatSize } from '../../words.ts';
+import { counted, formatBytes, formatMoment } from '../../words.ts';
 import { withCommand } from '../keyboard.ts';
 import type { AnyEntry } from './entries.ts';
 import type { Gesture } from './selection.ts';
@@ -37,7 +37,7 @@ export function Row({
   const { name, note, size, modifiedMs, fileCount } = entry;
   const when = entry.time ?? (modifiedMs === undefined ? '' : formatMoment(modifiedMs));
   const holds = fileCount === undefined ? '' : fileCount === 0 ? 'Empty' : counted(fileCount, 'file');
-  const amount = size === undefined || fileCount === 0 ? '' : formatSize(size);
+  const amount = size === undefined || fileCount === 0 ? '' : formatBytes(size);
 
   function onClick(event: MouseEvent): void {
     if (isControl(event)) return;

@@ -8,7 +8,7 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Alert, Loading } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
-import { formatSecond, formatSize } from '../../words.ts';
+import { formatBytes, formatSecond } from '../../words.ts';
 import { fileEntry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { download } from '../transfers/download.ts';
@@ -63,7 +63,7 @@ export function Versions({
   function version(entry: HistoryEntry): ReactNode {
     const { kind, atMs, path, file: then, former, change, revisionId, revisionSeq } = entry;
     const isCurrent = entry === history.value?.[0];
-    const facts = [KINDS[kind], then && formatSize(then.size), path !== file.path && path && `as ${path}`];
+    const facts = [KINDS[kind], then && formatBytes(then.size), path !== file.path && path && `as ${path}`];
     return (
       <li key={change ?? revisionId}>
         <div>

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { useStore } from '../../store.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Progress } from '../../ui/states.tsx';
-import { counted, formatSize } from '../../words.ts';
+import { counted, formatBytes } from '../../words.ts';
 import { dismiss, type Job, jobs } from './jobs.ts';
 
 const SHOWN_PROBLEMS = 100;
@@ -27,7 +27,7 @@ function statusOf(job: Job): string {
     return `${arrived && `${arrived}, `}${counted(problems.length, 'item')} left out`;
   }
   if (bytes + files === 0) return totalFiles > 0 && direction === 'up' ? 'Encrypting…' : 'Preparing…';
-  return `${formatSize(bytes)} of ${formatSize(totalBytes)}${count && ` · ${count}`}`;
+  return `${formatBytes(bytes)} of ${formatBytes(totalBytes)}${count && ` · ${count}`}`;
 }
 
 function Transfer({ job }: { job: Job }): ReactNode {
