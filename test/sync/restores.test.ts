@@ -116,3 +116,20 @@ test("a file that was moved out of a directory's way on the server, just before 
   expect(writesOf(desktop)).toEqual([]);
   expect(desktop.tree()).toEqual(moved);
 });
+
+test('a follower that is cut off does not take a file that has yet to move for the download of its twin', async () => {
+  async function setUp() {
+    const pair = await syncedPair({ a: 'A' });
+    const { server } = pair.remote;
+    await server.move([{ file: (await server.list()).files[0], to: 'moved' }]);
+    await server.upload('a', { size: 1, read: async () => Buffer.from('A') });
+    return { ...pair, victim: pair.desktop };
+  }
+  await atEveryStep(setUp, breakOff, async ({ desktop, remote }) => {
+    await desktop.sync();
+    expect([desktop.tree(), remote.files()]).toEqual([
+      { a: 'A', moved: 'A' },
+      { a: 'A', moved: 'A' },
+    ]);
+  });
+});

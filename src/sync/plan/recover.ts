@@ -69,14 +69,15 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
     [...synced.files.values()].map((record) => [`${contentKey(record)}/${record.path}`, record.id]),
   );
 
+  const isAnothers = (file: LocalFile, id: string): boolean =>
+    (recordIds.get(`${contentKey(file)}/${file.path}`) ?? id) !== id;
+
   /**
    * Where the file of a record is now, leaving out hard links that have records of their own. It has two names
    * if the crash fell between a link and an unlink.
    */
   const namesOf = (record: SyncedFile): LocalFile[] =>
-    (localByContent.get(contentKey(record)) ?? []).filter(
-      ({ path }) => (recordIds.get(`${contentKey(record)}/${path}`) ?? record.id) === record.id,
-    );
+    (localByContent.get(contentKey(record)) ?? []).filter((file) => !isAnothers(file, record.id));
   const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
 
   function moved(record: SyncedFile, to: string): Partial<SyncedFile> {
@@ -96,7 +97,8 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   function downloaded({ id, path, hash }: Intent, record: SyncedFile | undefined): void {
     const here = local.files.get(path);
     const old = record ? namesOf(record) : [];
-    if (here?.hash !== hash) {
+    // A file of equal content may still be there, which was to move away first.
+    if (here?.hash !== hash || isAnothers(here, id)) {
       if (record && !localByContent.has(contentKey(record))) files.set(id, { ...record, hash: UNKNOWN_HASH });
       return;
     }

@@ -40,9 +40,14 @@ export function auditedWorld() {
         return version;
       },
       async setAttributes(changes) {
+        const before = [...remote.now().values()];
         const result = await server.setAttributes(changes);
         for (const { file, attributes } of changes) {
           if (result.failures.some((failure) => failure.file === file)) continue;
+          // Which directories are private is this machine's own news, also for a file that it only received.
+          const old = before.find(({ path }) => path === file.path)?.attributes;
+          const isAlike = old?.modifiedMs === attributes.modifiedMs && old?.mode === attributes.mode;
+          if (isAlike && old.privateParents !== attributes.privateParents) continue;
           wrote(`give ${file.path} ${JSON.stringify(attributes)}`);
         }
         return result;
