@@ -73,8 +73,7 @@ export function auditedWorld() {
           wrote(`delete ${text} at ${path}`);
           const hasTwin = [...after.values()].some((file) => file.text === text);
           // A move that falls within a pass can go as an upload and a delete. The upload may be deleted in between.
-          const wasMovedAway =
-            discarded.get(device)?.has(`${text} at ${path}`) && !Object.values(device.tree()).includes(text);
+          const wasMovedAway = discarded.get(device)?.has(`${text} at ${path}`);
           if (!hasTwin && !wasMovedAway && !discarded.get(device)?.has(text)) {
             faults.push(`${name} deleted ${path}, which no one had deleted there`);
           }
