@@ -19,6 +19,12 @@ export function ancestorsOf(path: string): string[] {
   return [...path.matchAll(/\//g)].map((slash) => path.slice(0, slash.index));
 }
 
+/** As `isWithin` for many tops, at a cost that does not grow with their number. */
+export function withinAny(tops: readonly string[]): (path: string) => boolean {
+  const all = new Set(tops);
+  return (path) => ['', ...ancestorsOf(path), path].some((above) => all.has(above));
+}
+
 /** The innermost directory above all of `paths`. */
 export const commonDirectory = (paths: readonly string[]): string =>
   ancestorsOf(paths[0] ?? '').findLast((above) => paths.every((path) => isWithin(path, above))) ?? '';

@@ -1,15 +1,16 @@
+import { isQuiet } from '../client/listing/mirror.ts';
 import { spellingWarnings } from '../disk/ignore-rules.ts';
 import type { Walk } from '../disk/walk.ts';
 import type { PassOptions, SyncContext } from './context.ts';
 import { isNoteFor, unchangedSinceCalm } from './idle.ts';
 import { reconcile } from './reconcile.ts';
-import { type Feed, isQuiet, readFeed } from './remote/mirror.ts';
+import { type Feed, readFeed } from './remote/view.ts';
 import { emptyReport, type Report, sortReport } from './report.ts';
 import { settleWarnings } from './warnings.ts';
 
 export interface PassResult {
   report: Report;
-  /** Where the change feed takes up. */
+  /** The cursor of the change feed that the pass reached. */
   cursor: string;
   /** The synced directories, as the disk spells them. */
   directories: string[];
@@ -34,7 +35,8 @@ export async function runPass(
   if (unchanged && isNoteFor(context, unchanged.note) && !options.acceptMount) {
     const { note, walk } = unchanged;
     feed = await readFeed(context.server, note.cursor);
-    if (isQuiet(feed)) {
+    // An idle pass ends here, after one request and without loading the state.
+    if (feed.firstPage && isQuiet(feed.firstPage, note.cursor)) {
       report.skipped = [...walk.skipped, ...note.skipped];
       return result(note.cursor, walk);
     }

@@ -18,7 +18,7 @@ import { countDeletes } from './mass-delete.ts';
 import { pathsWithSteps } from './plan/plan.ts';
 import { type Intent, intentsOf } from './plan/recover.ts';
 import type { Plan } from './plan/types.ts';
-import type { Feed } from './remote/mirror.ts';
+import type { Feed } from './remote/view.ts';
 import { describePlan, type Report } from './report.ts';
 import { rememberSettings } from './settings.ts';
 import { loadState, type State, sameState } from './state.ts';

@@ -3,7 +3,7 @@ import type { Disk } from '../disk/disk.ts';
 import type { RecentDeletes } from './mass-delete.ts';
 import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';
 import type { Intent } from './plan/recover.ts';
-import type { Mirror } from './remote/mirror.ts';
+import type { RemoteView } from './remote/view.ts';
 import type { Known } from './scan.ts';
 import type { FollowedEdit, RemoteFile, Seen, SyncedFile, SyncedTree } from './trees.ts';
 
@@ -12,7 +12,7 @@ export interface State {
   label: string;
   /** Of the account and key that the hashes belong to. */
   fingerprint: string;
-  remote: Mirror;
+  remote: RemoteView;
   synced: SyncedTree;
   intents: Intent[];
   known: Known;

@@ -12,8 +12,8 @@ import { planSync } from './plan/plan.ts';
 import { type Intent, resolveIntents, stillAgreed } from './plan/recover.ts';
 import type { Plan, Rules } from './plan/types.ts';
 import { watchArrivals } from './remote/arrivals.ts';
-import { type Feed, followFeed, listFolder, type Mirror } from './remote/mirror.ts';
 import type { Server } from './remote/server.ts';
+import { type Feed, listFolder, type RemoteView, updateView } from './remote/view.ts';
 import { type Known, type Scan, scanDisk } from './scan.ts';
 import type { State } from './state.ts';
 
@@ -29,7 +29,7 @@ export interface SurveyOptions extends PassOptions {
 }
 
 export interface Survey {
-  remote: Mirror;
+  remote: RemoteView;
   relisted: boolean;
   scan: Scan;
   plan: Plan;
@@ -38,7 +38,7 @@ export interface Survey {
 }
 
 interface CaughtUp {
-  mirror: Mirror;
+  view: RemoteView;
   /** The file of each revision that the previous plan wrote. */
   ownIds: Map<string, string>;
   arrived: Map<Intent, string>;
@@ -57,9 +57,9 @@ async function catchUp(
     if (own.has(change.revisionId)) ownIds.set(change.revisionId, change.id);
     arrivals.see(change);
   }
-  const mirror = await followFeed(server, state.remote, onChange, feed);
-  if (!mirror || ownIds.size < own.size) return undefined;
-  return { mirror, ownIds, arrived: await arrivals.arrived(server, mirror) };
+  const view = await updateView(server, state.remote, onChange, feed);
+  if (!view || ownIds.size < own.size) return undefined;
+  return { view, ownIds, arrived: await arrivals.arrived(server, view) };
 }
 
 /** Looks at both sides, and plans. If either cannot be read, it throws, and nothing comes of it. */
@@ -73,7 +73,7 @@ export async function survey(
 
   const followed = state && (await catchUp(server, state, options));
   if (!followed) await ensureFolder(context, !state, options);
-  const remote = followed?.mirror ?? (await listFolder(server));
+  const remote = followed?.view ?? (await listFolder(server));
   const relisted = state !== undefined && !followed;
 
   const recorded = state?.synced ?? { files: new Map(), directories: new Set<string>() };

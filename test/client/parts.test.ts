@@ -108,3 +108,19 @@ test.each([false, true])(
     expect(paged).toEqual(await list(old));
   },
 );
+
+test('many paths are found in the listings of their parents, without what lies beneath other directories', async () => {
+  const { folder } = await filled();
+  await store(folder, 'only/dirs/1', 'only/dirs/2');
+  const many = (parent) => Array.from({ length: 20 }, (_, n) => `${parent}/new${n}`);
+  const tree = await folder.listTree([...many('a_b'), 'a_b/sub', ...many('only'), ...many('top')]);
+  expect(pathsIn(partOf(tree, 'a_b', 'top'))).toEqual(['a_b/1', 'a_b/B', 'a_b/a', 'a_b/sub/deep/2', 'top']);
+  expect([isDirectoryAt(tree, 'only'), partOf(tree, 'only').files.length]).toEqual([true, 1]);
+  expect(tree.records.toSorted()).toEqual(['a_b/empty/deeper', 'hollow']);
+});
+
+test('with siblings, the files beside a path are listed, and the directories beside it are records', async () => {
+  const tree = await (await filled()).folder.listTree(['a_b/1'], { siblings: true });
+  expect(pathsIn(tree)).toEqual(['a_b/1', 'a_b/B', 'a_b/a']);
+  expect(tree.records).toEqual(expect.arrayContaining(['a_b/Sub', 'a_b/sub', 'a_b/empty']));
+});

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { cursorGuard } from '../../client/listing/listing.ts';
+import { collect, pagesOf } from '../../client/base/pages.ts';
 import { databaseBinding } from '../../protocol/databases.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { Failure } from '../base/failure.ts';
@@ -81,11 +81,7 @@ function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {
 
 async function audit(_flags: unknown, command: Command): Promise<void> {
   const admin = await adminClientOf(command);
-  const advance = cursorGuard();
-  const pages = [await admin.audit()];
-  for (let next = pages[0]?.next_cursor; typeof next === 'string'; next = pages.at(-1)?.next_cursor) {
-    pages.push(await admin.audit(advance(next)));
-  }
+  const pages = await collect(pagesOf(admin.audit));
   const findings = {
     missing_blobs: pages.flatMap((page) => page.missing_blobs),
     orphan_blobs: pages.flatMap((page) => page.orphan_blobs),

@@ -12,7 +12,7 @@ function isWorthRetrying(error: HcfsError, repeatable: boolean): boolean {
   return isTransient(error) && (repeatable || error.status === 429);
 }
 
-function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+export function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
   return new Promise((resolve) => {
     const end = (): void => {
       clearTimeout(timer);

@@ -1,4 +1,6 @@
+import { PAGE_SIZES } from '../../protocol/limits.ts';
 import type { Change } from '../../protocol/schemas/changes.ts';
+import { collect, pagesOf } from '../base/pages.ts';
 import type { FolderContext } from '../files/context.ts';
 import {
   type FileVersion,
@@ -7,7 +9,6 @@ import {
   type RemoteFile,
   type UnreadableFile,
 } from '../files/entries.ts';
-import { readChanges } from './listing.ts';
 
 export interface FileChange {
   kind: Change['kind'];
@@ -56,32 +57,38 @@ function openChange(context: FolderContext, change: Change): FileChange {
   };
 }
 
-async function readPage({ client, hash }: FolderContext, cursor: string, { wait, limit }: ChangesOptions) {
-  const page = await client.changes(hash, { cursor, wait, limit });
-  const found = {
-    changes: page.changes,
-    cursor: page.next_cursor,
-    directoriesChanged: page.directories_changed,
-  };
-  return page.has_more ? { ...found, hasMore: true as const } : found;
-}
+/** The feed always gives a cursor to go on from, and says apart from it whether more is waiting. */
+export const feedPages = ({ client, hash }: FolderContext, since: string, options: ChangesOptions = {}) =>
+  pagesOf(async (cursor) => {
+    const page = await client.changes(hash, {
+      cursor: cursor ?? since,
+      wait: cursor ? undefined : options.wait,
+      limit: options.limit || PAGE_SIZES.changes.cap,
+    });
+    return { ...page, cursor: page.next_cursor, next_cursor: page.has_more ? page.next_cursor : null };
+  });
 
 export async function changesSince(
   context: FolderContext,
-  cursor: string,
+  since: string,
   options: ChangesOptions = {},
 ): Promise<Changes> {
-  const found = await (options.limit
-    ? readPage(context, cursor, options)
-    : readChanges(context, cursor, options.wait));
-  return { ...found, changes: found.changes.map((change) => openChange(context, change)) };
+  const found: Changes = { changes: [], cursor: since, directoriesChanged: false };
+  for await (const page of feedPages(context, since, options)) {
+    for (const change of page.changes) found.changes.push(openChange(context, change));
+    found.cursor = page.cursor;
+    found.directoriesChanged ||= page.directories_changed;
+    if (options.limit && page.has_more) return { ...found, hasMore: true };
+  }
+  return found;
 }
 
 export async function historyOf(context: FolderContext, file: FileVersion): Promise<FileChange[]> {
-  const history: FileChange[] = [];
-  for (;;) {
-    const page = await context.client.fileHistory(context.hash, file.pathHash, { offset: history.length });
-    for (const change of page.changes) history.push(openChange(context, change));
-    if (!page.has_more || page.changes.length === 0) return history;
-  }
+  // This route pages by offset, which serves as the cursor.
+  const pages = pagesOf(async (cursor) => {
+    const offset = Number(cursor ?? 0);
+    const { changes, has_more } = await context.client.fileHistory(context.hash, file.pathHash, { offset });
+    return { changes, next_cursor: has_more && changes.length > 0 ? `${offset + changes.length}` : null };
+  });
+  return (await collect(pages)).flatMap((page) => page.changes.map((change) => openChange(context, change)));
 }

@@ -1,114 +1,144 @@
-import { ancestorsOf, byPath, commonDirectory, joinPaths, parentOf } from '../../protocol/directories.ts';
+import {
+  ancestorsOf,
+  byPath,
+  commonDirectory,
+  joinPaths,
+  parentOf,
+  withinAny,
+} from '../../protocol/directories.ts';
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import { nameProblem, pathProblem } from '../../protocol/paths.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { type Children, childrenOf, type Subdirectory } from '../files/children.ts';
 import { checkedPath, type FolderContext, supports } from '../files/context.ts';
-import { hashesOf, isReadable, openEntry } from '../files/entries.ts';
+import { isReadable, openEntry } from '../files/entries.ts';
 import { isEmpty, partOf, type RemoteTree } from '../files/tree.ts';
 import type { Client } from '../routes/client.ts';
 import { listDirectories } from './directories.ts';
-import { catchUp, cursorGuard, findEntries, listFiles, openEntries } from './listing.ts';
+import { entriesFrom, findAtOrAbove, listEntries, openEntries } from './listing.ts';
 
 // The server finds a part of a folder by its visible paths, and the sealed paths then say what is really there.
-// Where a name is hidden, or the server is of the first release, only the whole listing can tell.
+// If any name is hidden, or the server lacks `partial_listings`, the whole folder is listed instead.
 
 export interface DirectoryListing extends Children {
   /** False if the folder has no such directory. */
   exists: boolean;
-  /** Where `changes` takes up. */
+  /** Pass it to `changes` to get what happens after this listing. */
   cursor: string;
 }
 
-type Page = Awaited<ReturnType<Client['listDirectory']>>;
-type DatedTree = RemoteTree & { cursor: string };
+export interface TreeOptions {
+  /** Also give the files beside the paths, and each directory beside them as one of the `records`. */
+  siblings?: boolean;
+}
 
-/** Asks without naming a path, since any path may be one that is hidden from the server. */
+type Page = Awaited<ReturnType<Client['listDirectory']>>;
+type Query = { path: string; recursive: boolean; limit?: number; cursor?: string };
+type TreeWithCursor = RemoteTree & { cursor: string };
+
+/** As `checkedPath`, for a file or a directory. The root is "". */
+export const checkedTop = (path: string): string => (path === '' ? '' : checkedPath(path));
+
+const readPage = ({ client, hash }: FolderContext, query: Query): Promise<Page> =>
+  client.listDirectory(hash, { limit: PAGE_SIZES.state.cap, ...query });
+
+const readToEnd = async (context: FolderContext, query: Query, first: Page): Promise<FileEntry[]> =>
+  (await entriesFrom(context, first, (cursor) => readPage(context, { ...query, cursor }))).entries;
+
+/** Its `files` hold one file from anywhere beneath `path`, if there is any. */
+export const readSample = (context: FolderContext, path: string): Promise<Page> =>
+  readPage(context, { path, recursive: true, limit: 1 });
+
+/** Whether a request may name a path. To find out, it names none, since any path may be a hidden one. */
 export async function mayNamePaths(context: FolderContext): Promise<boolean> {
   if (context.hideNames || !(await supports(context, 'partial_listings'))) return false;
-  return (await firstPage(context, '', true, 1)) !== undefined;
+  return !(await readSample(context, '')).has_hidden_names;
 }
 
-/** Undefined if the folder has a hidden name. */
-async function firstPage(
-  context: FolderContext,
-  path: string,
-  recursive: boolean,
-  limit: number = PAGE_SIZES.state.cap,
-): Promise<Page | undefined> {
-  const page = await context.client.listDirectory(context.hash, { path, recursive, limit });
-  return page.has_hidden_names ? undefined : page;
+function openTree(context: FolderContext, entries: Iterable<FileEntry>, records: string[]): RemoteTree {
+  const { files, unreadable } = openEntries(context, entries);
+  return { files: files.sort(byPath), unreadable, records };
 }
 
-/** By id. After several pages, it also holds the files that changed meanwhile, wherever they are. */
-async function allPages(
-  context: FolderContext,
-  first: Page,
-  path: string,
-  recursive: boolean,
-): Promise<Map<string, FileEntry>> {
-  const advance = cursorGuard();
-  const byId = new Map(first.files.map((entry) => [entry.id, entry]));
-  for (let page = first; page.next_cursor !== null; ) {
-    const cursor = advance(page.next_cursor);
-    page = await context.client.listDirectory(context.hash, {
-      path,
-      recursive,
-      cursor,
-      limit: PAGE_SIZES.state.cap,
-    });
-    for (const entry of page.files) byId.set(entry.id, entry);
-  }
-  if (first.next_cursor !== null) await catchUp(context, byId, first.changes_cursor);
-  return byId;
+async function wholeTree(context: FolderContext): Promise<TreeWithCursor> {
+  const [{ entries, cursor }, records] = await Promise.all([listEntries(context), listDirectories(context)]);
+  return { ...openTree(context, entries, records), cursor };
 }
 
-async function wholeTree(context: FolderContext): Promise<DatedTree> {
-  const [{ files, unreadable, cursor }, records] = await Promise.all([
-    listFiles(context),
-    listDirectories(context),
-  ]);
-  return { files: files.sort(byPath), unreadable, records, cursor };
-}
+/** The most directories that one call lists separately. For more, it lists the directory that holds them all. */
+const MOST_PARTS = 16;
 
-/** More than this many paths are listed as the directory that holds them all. */
-export const MOST_PARTS = 16;
+const unique = (paths: string[]): string[] => [...new Set(paths)];
+const uniqueById = <File extends { id: string }>(files: File[]): File[] => [
+  ...new Map(files.map((file) => [file.id, file])).values(),
+];
 
-/** Nothing is at a path that cannot be, but something may be above it. */
+/** An invalid path holds nothing, but a file may stand at a valid path above it. */
 const nearestValid = (path: string): string =>
   [...ancestorsOf(path), path].findLast((each) => !pathProblem(each))?.normalize('NFC') ?? '';
 
-/** What is at or beneath `tops`, any file in their way, and one file of each parent, which shows it to be a directory. */
-async function partialTree(context: FolderContext, tops: string[]): Promise<DatedTree> {
-  const hashes = [...new Set(tops.flatMap((top) => [...ancestorsOf(top), top]))].flatMap(hashesOf);
-  const parents = [...new Set(tops.map(parentOf))].filter((parent) => parent !== '');
-  const [firstPages, samples, onTheWay, records] = await Promise.all([
-    Promise.all(tops.map((top) => firstPage(context, top, true))),
-    Promise.all(parents.map((parent) => firstPage(context, parent, true, 1))),
-    findEntries(context, hashes),
+/** What is at or beneath `paths`, any file above them, and one file of each parent, which shows it to be a directory. */
+async function partialTree(context: FolderContext, paths: string[]): Promise<TreeWithCursor> {
+  const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
+  if (tops.includes('')) return wholeTree(context);
+  const parents = unique(tops.map(parentOf)).filter((parent) => parent !== '');
+  const queries = tops.map((path) => ({ path, recursive: true }));
+  const [parts, samples, atOrAbove, records] = await Promise.all([
+    Promise.all(queries.map(async (query) => ({ query, first: await readPage(context, query) }))),
+    Promise.all(parents.map(async (path) => ({ path, entry: (await readSample(context, path)).files[0] }))),
+    findAtOrAbove(context, tops),
     listDirectories(context),
   ]);
-  const entries = new Map([...onTheWay.values()].map((entry) => [entry.id, entry]));
-  for (const [index, parent] of parents.entries()) {
-    const sample = samples[index]?.files[0];
-    if (sample && !proves(context, sample, parent)) return wholeTree(context);
-    if (sample) entries.set(sample.id, sample);
-  }
-  let cursor = '';
-  for (const [index, first] of firstPages.entries()) {
-    if (!first) return wholeTree(context);
-    for (const [id, entry] of await allPages(context, first, tops[index] ?? '', true)) entries.set(id, entry);
-    cursor ||= first.changes_cursor;
-  }
-  const { files, unreadable } = openEntries(context, entries.values());
-  return { files: files.sort(byPath), unreadable, records, cursor };
+  const isFalse = samples.some(({ path, entry }) => entry && !proves(context, entry, path));
+  if (isFalse || parts.some(({ first }) => first.has_hidden_names)) return wholeTree(context);
+  const found = [[...atOrAbove.values()], samples.flatMap(({ entry }) => entry ?? [])];
+  for (const { query, first } of parts) found.push(await readToEnd(context, query, first));
+  const cursor = parts[0]?.first.changes_cursor ?? '';
+  return { ...openTree(context, uniqueById(found.flat()), records), cursor };
 }
 
-export async function listTree(context: FolderContext, wanted: readonly string[] = ['']): Promise<DatedTree> {
-  const paths = [...new Set(wanted.map(nearestValid))];
-  const tops = paths.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
-  const isPart = tops.length > 0 && !tops.includes('') && (await mayNamePaths(context));
-  return isPart ? partialTree(context, tops) : wholeTree(context);
+/** Lists each parent without its subdirectories, so the cost is that of the selection and not of all beneath the parents. */
+async function treeByParents(
+  context: FolderContext,
+  paths: string[],
+  siblings: boolean,
+): Promise<RemoteTree> {
+  const isWanted = withinAny(paths);
+  const parts = await Promise.all(
+    unique(paths.map(parentOf)).map(async (parent) => {
+      const listing = await readDirectory(context, parent);
+      if (!listing) return { files: [], unreadable: [], deeper: [parent], beside: [] };
+      const directories = listing.directories.map(({ path }) => path);
+      const deeper = directories.filter(isWanted);
+      // The tree must show that the parent is a directory. Listing any path in it brings a file that does.
+      const isShown = siblings || parent === '' || listing.files.length + deeper.length > 0;
+      if (!isShown) deeper.push(paths.find((path) => parentOf(path) === parent) ?? parent);
+      return { ...listing, deeper, beside: siblings ? directories.filter((path) => !isWanted(path)) : [] };
+    }),
+  );
+  const deeper = unique(parts.flatMap((part) => part.deeper));
+  const rest =
+    deeper.length > 0
+      ? await partialTree(context, deeper)
+      : openTree(context, [], await listDirectories(context));
+  return {
+    files: uniqueById([...parts, rest].flatMap(({ files }) => files)).sort(byPath),
+    unreadable: uniqueById([...parts, rest].flatMap(({ unreadable }) => unreadable)),
+    records: unique([...rest.records, ...parts.flatMap(({ beside }) => beside)]),
+  };
+}
+
+export async function listTree(
+  context: FolderContext,
+  wanted: readonly string[] = [''],
+  { siblings = false }: TreeOptions = {},
+): Promise<RemoteTree> {
+  const paths = unique(wanted.map(nearestValid));
+  const parents = unique(paths.map(parentOf));
+  const tops = parents.length > MOST_PARTS ? [commonDirectory(paths)] : paths;
+  if (tops.length === 0 || tops.includes('') || !(await mayNamePaths(context))) return wholeTree(context);
+  const byParents = tops === paths && (siblings || paths.length > MOST_PARTS);
+  return byParents ? treeByParents(context, paths, siblings) : partialTree(context, tops);
 }
 
 /** Whether a file of this key lies within `path`, by its sealed path. */
@@ -117,7 +147,7 @@ function proves(context: FolderContext, entry: FileEntry, path: string): boolean
   return isReadable(file) && file.path.startsWith(`${path}/`);
 }
 
-/** Undefined unless each that holds files is proven by one. The totals are the server's word. */
+/** Undefined unless each subdirectory that claims files comes with one that proves it. The totals cannot be checked. */
 function subdirectoriesIn(
   context: FolderContext,
   { folders }: Page,
@@ -132,17 +162,25 @@ function subdirectoriesIn(
   return folders ? found.sort(byPath) : undefined;
 }
 
-export async function listDirectory(context: FolderContext, typed: string): Promise<DirectoryListing> {
-  const top = typed === '' ? '' : checkedPath(typed);
-  const mayAsk = await (top === '' ? supports(context, 'partial_listings') : mayNamePaths(context));
-  const first = mayAsk ? await firstPage(context, top, false) : undefined;
-  const directories = first && subdirectoriesIn(context, first, top);
-  if (first && directories && directories.length + first.files.length > 0) {
-    const { files, unreadable } = openEntries(context, (await allPages(context, first, top, false)).values());
-    const part = partOf({ files: files.sort(byPath), unreadable, records: [] }, top);
-    return { ...childrenOf(part, top), directories, exists: true, cursor: first.changes_cursor };
-  }
-  const { cursor, ...tree } = await (first && top !== '' ? partialTree(context, [top]) : wholeTree(context));
+/** One directory of a tree that holds at least all that is beneath it. */
+export function directoryIn({ cursor, ...tree }: TreeWithCursor, top: string): DirectoryListing {
   const part = partOf(tree, top);
   return { ...childrenOf(part, top), exists: top === '' || !isEmpty(part), cursor };
+}
+
+/** The server's listing of one directory. Undefined if it is empty, or cannot be trusted to be complete. */
+async function readDirectory(context: FolderContext, path: string): Promise<DirectoryListing | undefined> {
+  const query = { path, recursive: false };
+  const first = await readPage(context, query);
+  const directories = first.has_hidden_names ? undefined : subdirectoriesIn(context, first, path);
+  if (!directories || directories.length + first.files.length === 0) return undefined;
+  const part = partOf(openTree(context, await readToEnd(context, query, first), []), path);
+  return { ...childrenOf(part, path), directories, exists: true, cursor: first.changes_cursor };
+}
+
+export async function listDirectory(context: FolderContext, path: string): Promise<DirectoryListing> {
+  const top = checkedTop(path);
+  const mayAsk = await (top === '' ? supports(context, 'partial_listings') : mayNamePaths(context));
+  if (!mayAsk) return directoryIn(await wholeTree(context), top);
+  return (await readDirectory(context, top)) ?? directoryIn(await partialTree(context, [top]), top);
 }

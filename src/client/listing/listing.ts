@@ -1,77 +1,67 @@
+import { ancestorsOf } from '../../protocol/directories.ts';
 import { LIMITS, PAGE_SIZES } from '../../protocol/limits.ts';
-import type { Change } from '../../protocol/schemas/changes.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { inBatches } from '../base/batches.ts';
 import { HcfsError, unlessNotFound } from '../base/errors.ts';
+import { pagesOf } from '../base/pages.ts';
 import { checkedPath, type FolderContext, supports } from '../files/context.ts';
 import { hashesOf, isReadable, openEntry, type RemoteFile, type UnreadableFile } from '../files/entries.ts';
+import { feedPages } from './changes.ts';
 
 export interface Listing {
   /** Two may share a path, if another client hashed another spelling of it. */
   files: RemoteFile[];
   unreadable: UnreadableFile[];
-  /** Where `changes` takes up. */
+  /** Pass it to `changes` to get what happens after this listing. */
   cursor: string;
 }
 
-/** Gives a function that passes each cursor on, and throws if a server leads in a circle. */
-export function cursorGuard(): (cursor: string) => string {
-  const seen = new Set<string>();
-  return (cursor) => {
-    if (seen.has(cursor)) throw new HcfsError('bad_answer', 'the server gave the same cursor twice');
-    seen.add(cursor);
-    return cursor;
-  };
+interface EntriesPage {
+  files: FileEntry[];
+  next_cursor: string | null;
+  changes_cursor: string;
 }
 
-export async function readChanges(
-  { client, hash }: FolderContext,
-  since: string,
-  wait?: number,
-): Promise<{ changes: Change[]; cursor: string; directoriesChanged: boolean }> {
-  const advance = cursorGuard();
-  const pages = [await client.changes(hash, { cursor: since, wait, limit: PAGE_SIZES.changes.cap })];
-  for (let page = pages[0]; page?.has_more; page = pages.at(-1)) {
-    pages.push(
-      await client.changes(hash, { cursor: advance(page.next_cursor), limit: PAGE_SIZES.changes.cap }),
-    );
-  }
-  return {
-    changes: pages.flatMap((page) => page.changes),
-    cursor: pages.at(-1)?.next_cursor ?? since,
-    directoriesChanged: pages.some((page) => page.directories_changed),
-  };
-}
-
-/** Every entry, or an error: never part of a folder. */
-export async function listEntries(context: FolderContext): Promise<{ entries: FileEntry[]; cursor: string }> {
-  const { client, hash } = context;
-  const limit = PAGE_SIZES.state.cap;
-  const advance = cursorGuard();
-  const first = await client.getState(hash, { limit });
-  if (first.next_cursor === null) return { entries: first.files, cursor: first.changes_cursor };
-
-  const byId = new Map(first.files.map((entry) => [entry.id, entry]));
-  for (let page = first; page.next_cursor !== null; ) {
-    page = await client.getState(hash, { limit, cursor: advance(page.next_cursor) });
-    for (const entry of page.files) byId.set(entry.id, entry);
-  }
-  const cursor = await catchUp(context, byId, first.changes_cursor);
-  return { entries: [...byId.values()], cursor };
-}
-
-/** Pages are read at different moments, and could show half of an atomic move. Gives the cursor that they reach. */
-export async function catchUp(
+/** Applies the changes after `since` to entries that are keyed by id. Gives the cursor that it reached. */
+export async function applyChanges(
   context: FolderContext,
   byId: Map<string, FileEntry>,
   since: string,
 ): Promise<string> {
-  const { changes, cursor } = await readChanges(context, since);
-  for (const { id, file } of changes) {
-    if (file) byId.set(id, file);
-    else byId.delete(id);
+  let cursor = since;
+  for await (const page of feedPages(context, since)) {
+    for (const { id, file } of page.changes) {
+      if (file) byId.set(id, file);
+      else byId.delete(id);
+    }
+    cursor = page.cursor;
   }
   return cursor;
+}
+
+/**
+ * The entries of `first` and of the pages after it. Pages are read at different moments and could show half of an
+ * atomic move, so the changes that were made meanwhile are applied, wherever in the folder they were.
+ */
+export async function entriesFrom(
+  context: FolderContext,
+  first: EntriesPage,
+  readPage: (cursor: string) => Promise<EntriesPage>,
+): Promise<{ entries: FileEntry[]; cursor: string }> {
+  if (first.next_cursor === null) return { entries: first.files, cursor: first.changes_cursor };
+  const byId = new Map<string, FileEntry>();
+  for await (const page of pagesOf((cursor) => (cursor === undefined ? first : readPage(cursor)))) {
+    for (const entry of page.files) byId.set(entry.id, entry);
+  }
+  const cursor = await applyChanges(context, byId, first.changes_cursor);
+  return { entries: [...byId.values()], cursor };
+}
+
+/** Gives every entry or throws. It never gives part of a folder. */
+export async function listEntries(context: FolderContext): Promise<{ entries: FileEntry[]; cursor: string }> {
+  const readPage = (cursor?: string) =>
+    context.client.getState(context.hash, { limit: PAGE_SIZES.state.cap, cursor });
+  return entriesFrom(context, await readPage(), readPage);
 }
 
 export function openEntries(context: FolderContext, entries: Iterable<FileEntry>): Omit<Listing, 'cursor'> {
@@ -89,7 +79,7 @@ export async function listFiles(context: FolderContext): Promise<Listing> {
   return { ...openEntries(context, entries), cursor };
 }
 
-/** The entries of those that exist, by path hash. The first release can only list them all. */
+/** The entries of the files that exist, by path hash. A server without `partial_listings` must list them all. */
 export async function findEntries(
   context: FolderContext,
   pathHashes: readonly string[],
@@ -107,6 +97,15 @@ export async function findEntries(
       .filter((entry) => wanted.has(entry.path_hash))
       .map((entry) => [entry.path_hash, entry]),
   );
+}
+
+/** The entries of the files that stand at these paths or at a path above one, by path hash. */
+export function findAtOrAbove(
+  context: FolderContext,
+  paths: readonly string[],
+): Promise<Map<string, FileEntry>> {
+  const all = new Set(paths.flatMap((path) => [...ancestorsOf(path), path]));
+  return findEntries(context, [...all].flatMap(hashesOf));
 }
 
 /** A file's latest change carries its entry, on any server, for as long as changes are kept. */

@@ -3,10 +3,10 @@ import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import { hashesOf, type RemoteFile } from '../files/entries.ts';
+import { checkedTop } from '../listing/list-parts.ts';
 import { findFile } from '../listing/listing.ts';
 import {
   asCurrent,
-  checkedTop,
   findLiveOrDeleted,
   isInFolder,
   isInTrash,

@@ -1,10 +1,11 @@
 import type { RemoveResult } from '../edit/remove.ts';
 import type { FolderContext } from '../files/context.ts';
 import type { RemoteFile } from '../files/entries.ts';
+import { checkedTop } from '../listing/list-parts.ts';
 import { type FormerFile, formerFiles, type HistoryEntry, historyOf } from './history.ts';
 import { planRewind, planUndelete } from './plan.ts';
 import { type Purgeable, type PurgeResult, planPurge, purge, removeForGood } from './purge.ts';
-import { checkedTop, type When } from './read.ts';
+import type { When } from './read.ts';
 import { carryOut, type RestoreOptions, type RestoreResult } from './restore.ts';
 import type { RestorePlan } from './steps.ts';
 import { planUndo, type UndoRecord } from './undo.ts';

@@ -1,49 +1,30 @@
 import { hexToBytes } from '../../protocol/bytes.ts';
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import { hasCode, unlessNotFound } from '../base/errors.ts';
+import { pagesOf } from '../base/pages.ts';
 import { openShortBlob } from '../crypto/cipher.ts';
 import { deriveFolderKeys, folderHashOf } from '../crypto/keys.ts';
 import type { FolderContext } from '../files/context.ts';
-import { cursorGuard } from '../listing/listing.ts';
 import type { Client } from '../routes/client.ts';
 
 // The server keeps nothing of a recovery phrase, so only the sealed paths of files can tell whether one is right.
 // Deleted files count too, for as long as they can be restored. One file that opens is enough, because an account
 // or a folder may hold files of several phrases.
 
-/** The first file nearly always settles it. */
-const FIRST_PAGE = 20;
+/** The first page is short, because the first file nearly always gives the answer. */
+const pageAt = (cursor?: string) => ({ cursor, limit: cursor ? PAGE_SIZES.state.cap : 20 });
 
-interface Page {
-  sealedPaths: string[];
-  next_cursor: string | null;
-}
-
-async function* inPages(
-  read: (query: { cursor?: string; limit: number }) => Promise<Page>,
-): AsyncGenerator<string> {
-  const advance = cursorGuard();
-  for (let cursor: string | undefined; ; ) {
-    const page = await read({ cursor, limit: cursor ? PAGE_SIZES.state.cap : FIRST_PAGE });
-    // A plain file has none, and speaks for no phrase.
-    yield* page.sealedPaths.filter((sealed) => sealed !== '');
-    if (page.next_cursor === null) return;
-    cursor = advance(page.next_cursor);
-  }
-}
-
+/** Those of the files, then those of the trash. A plain file has no sealed path, and says nothing about a phrase. */
 async function* sealedPathsIn(client: Client, folderHash: string): AsyncGenerator<string> {
-  yield* inPages(async (query) => {
-    const { files, next_cursor } = await client.getState(folderHash, query);
-    return { sealedPaths: files.map((file) => file.encrypted_path), next_cursor };
-  });
-  yield* inPages(async (query) => {
-    // A server without the `past` capability has no such route.
-    const { changes = [], next_cursor = null } =
-      (await unlessNotFound(client.trash(folderHash, query))) ?? {};
-    const restorable = changes.flatMap(({ before, kept }) => (before && kept ? before.encrypted_path : []));
-    return { sealedPaths: restorable, next_cursor };
-  });
+  for await (const { files } of pagesOf((cursor) => client.getState(folderHash, pageAt(cursor)))) {
+    for (const file of files) if (file.encrypted_path) yield file.encrypted_path;
+  }
+  // A server without the `past` capability has no such route.
+  const readTrash = async (cursor?: string) =>
+    (await unlessNotFound(client.trash(folderHash, pageAt(cursor)))) ?? { changes: [], next_cursor: null };
+  for await (const { changes } of pagesOf(readTrash)) {
+    for (const { before, kept } of changes) if (kept && before?.encrypted_path) yield before.encrypted_path;
+  }
 }
 
 function opens(secret: Uint8Array, sealed: string): boolean {

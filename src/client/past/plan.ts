@@ -4,10 +4,10 @@ import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import { listDirectories } from '../listing/directories.ts';
-import { readChanges } from '../listing/listing.ts';
+import { checkedTop } from '../listing/list-parts.ts';
+import { applyChanges } from '../listing/listing.ts';
 import { fileAt } from './one-file.ts';
 import {
-  checkedTop,
   findRevision,
   isForgotten,
   isInFolder,
@@ -69,12 +69,9 @@ function isAsItWas(context: FolderContext, change: PastChange): boolean {
 
 /** Where the files are that have changed since. */
 async function arrivalsSince(context: FolderContext, { cursor }: PastChange): Promise<Map<string, Place>> {
-  const places = new Map<string, Place>();
-  for (const { id, file } of (await readChanges(context, cursor)).changes) {
-    if (file) places.set(id, placeOfEntry(context, file));
-    else places.delete(id);
-  }
-  return places;
+  const entries = new Map<string, FileEntry>();
+  await applyChanges(context, entries, cursor);
+  return new Map([...entries].map(([id, entry]) => [id, placeOfEntry(context, entry)]));
 }
 
 /** An empty directory that stands where a file was has come since, and gives way. */

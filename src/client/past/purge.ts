@@ -5,8 +5,9 @@ import { HcfsError } from '../base/errors.ts';
 import { type RemoveResult, removeFiles } from '../edit/remove.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import type { RemoteFile } from '../files/entries.ts';
+import { checkedTop } from '../listing/list-parts.ts';
 import { listEntries } from '../listing/listing.ts';
-import { checkedTop, readTrash, requirePast } from './read.ts';
+import { readTrash, requirePast } from './read.ts';
 import { placeOfEntry, problemOf, type RestoreProblem } from './steps.ts';
 import type { DeletedFile } from './views.ts';
 

@@ -1,11 +1,12 @@
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
-import { checkedPath, type FolderContext, supports } from '../files/context.ts';
+import { collect, pagesOf } from '../base/pages.ts';
+import { type FolderContext, supports } from '../files/context.ts';
 import { hashesOf, isReadable, openEntry, type RemoteFile } from '../files/entries.ts';
 import { isEmpty, partOf } from '../files/tree.ts';
 import { listTree } from '../listing/list-parts.ts';
-import { cursorGuard, findFile } from '../listing/listing.ts';
+import { findFile } from '../listing/listing.ts';
 
 /**
  * A time; a Unix `second` with all that happened in it, such as a file's `updatedAt`; the moment just after a
@@ -38,9 +39,6 @@ export function openNow(context: FolderContext, change: PastChange): RemoteFile 
   return file && isReadable(file) ? file : undefined;
 }
 
-/** A file or a directory. The root is "". */
-export const checkedTop = (path: string): string => (path === '' ? '' : checkedPath(path));
-
 export async function requirePast(context: FolderContext): Promise<void> {
   if (!(await supports(context, 'past'))) {
     throw new HcfsError('unsupported', 'this server keeps no versions and no trash; upgrade it');
@@ -52,13 +50,7 @@ async function allPages<Page extends { next_cursor: string | null }>(
   read: (query: { cursor?: string; limit: number }) => Promise<Page>,
 ): Promise<Page[]> {
   await requirePast(context);
-  const limit = PAGE_SIZES.changes.cap;
-  const advance = cursorGuard();
-  const pages = [await read({ limit })];
-  for (let page = pages[0]; page?.next_cursor; page = pages.at(-1)) {
-    pages.push(await read({ limit, cursor: advance(page.next_cursor) }));
-  }
-  return pages;
+  return collect(pagesOf((cursor) => read({ limit: PAGE_SIZES.changes.cap, cursor })));
 }
 
 const changesOf = (pages: { changes: PastChange[] }[]): PastChange[] => pages.flatMap((page) => page.changes);
@@ -91,13 +83,8 @@ export const readVersions = async (context: FolderContext, id: string): Promise<
 /** Newest first: the folder's changes, or all changes of the files that have stood at `path`. */
 export async function* readHistory(context: FolderContext, path?: string): AsyncGenerator<PastChange> {
   const pathHashes = path === undefined ? undefined : hashesOf(path);
-  const advance = cursorGuard();
-  let cursor: string | undefined;
-  do {
-    const page = await context.client.history(context.hash, { pathHashes, cursor });
-    yield* page.changes;
-    cursor = page.next_cursor === null ? undefined : advance(page.next_cursor);
-  } while (cursor);
+  const pages = pagesOf((cursor) => context.client.history(context.hash, { pathHashes, cursor }));
+  for await (const page of pages) yield* page.changes;
 }
 
 /** Whether the change renamed or deleted a file that had one of these path hashes. */

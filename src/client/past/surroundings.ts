@@ -1,9 +1,8 @@
-import { ancestorsOf } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { FolderContext } from '../files/context.ts';
 import { hashesOf } from '../files/entries.ts';
-import { mayNamePaths } from '../listing/list-parts.ts';
-import { findEntries, listEntries } from '../listing/listing.ts';
+import { mayNamePaths, readSample } from '../listing/list-parts.ts';
+import { findAtOrAbove, listEntries } from '../listing/listing.ts';
 import { leaves } from './read.ts';
 import { type Place, placeOfEntry } from './steps.ts';
 
@@ -23,16 +22,14 @@ export interface Surroundings {
 async function oneBeneathEach(context: FolderContext, paths: readonly string[]): Promise<FileEntry[]> {
   if (paths.length === 0) return [];
   if (!(await mayNamePaths(context))) return (await listEntries(context)).entries;
-  const pages = await Promise.all(
-    paths.map((path) => context.client.listDirectory(context.hash, { path, recursive: true, limit: 1 })),
-  );
+  const pages = await Promise.all(paths.map((path) => readSample(context, path)));
   return pages.flatMap((page) => page.files);
 }
 
 /** Needs the capability `path_history`. */
 export async function lookAround(context: FolderContext, paths: readonly string[]): Promise<Surroundings> {
   const [atOrAbove, { changes }] = await Promise.all([
-    findEntries(context, paths.flatMap((path) => [...ancestorsOf(path), path]).flatMap(hashesOf)),
+    findAtOrAbove(context, paths),
     context.client.history(context.hash, { limit: NEWEST_CHANGES }),
   ]);
   const hadFileLately = (hashes: string[]): boolean =>

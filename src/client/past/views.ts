@@ -3,11 +3,11 @@ import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
 import type { FolderContext } from '../files/context.ts';
 import { isReadable, openEntry, type UnreadableFile } from '../files/entries.ts';
+import { checkedTop } from '../listing/list-parts.ts';
 import { listFiles } from '../listing/listing.ts';
 import { fileAt } from './one-file.ts';
 import {
   asCurrent,
-  checkedTop,
   findRevision,
   formerHash,
   isForgotten,

@@ -1,6 +1,6 @@
 import { HcfsError, isOutage } from '../../client/base/errors.ts';
 import type { Attributes } from '../../client/crypto/attributes.ts';
-import type { FileVersion, UnreadableFile } from '../../client/files/entries.ts';
+import type { FileVersion, RemoteFile as ListedFile, UnreadableFile } from '../../client/files/entries.ts';
 import type { Folder } from '../../client/folder/folder.ts';
 import type { RemoteFile } from '../trees.ts';
 
@@ -12,7 +12,7 @@ export type Server = Pick<
   | 'supports'
   | 'info'
   | 'register'
-  | 'list'
+  | 'mirror'
   | 'isOfAnotherPhrase'
   | 'changes'
   | 'saltedHash'
@@ -24,7 +24,6 @@ export type Server = Pick<
   | 'move'
   | 'splitMoves'
   | 'remove'
-  | 'listDirectories'
   | 'addDirectories'
   | 'removeDirectories'
 > & { past: Pick<Folder['past'], 'history'> };
@@ -62,7 +61,7 @@ const UNREADABLE: Record<UnreadableFile['reason'], string> = {
   bad_path: 'its path is not a valid one, or belongs to another file',
 };
 
-export const fromUnreadable = (file: UnreadableFile): RemoteFile => ({
+const fromUnreadable = (file: UnreadableFile): RemoteFile => ({
   id: file.id,
   path: file.claimedPath?.normalize('NFC') || `(file ${file.pathHash})`,
   pathHash: file.pathHash,
@@ -73,3 +72,6 @@ export const fromUnreadable = (file: UnreadableFile): RemoteFile => ({
   namesHidden: false,
   problem: UNREADABLE[file.reason],
 });
+
+export const fromListed = (file: ListedFile | UnreadableFile): RemoteFile =>
+  'reason' in file ? fromUnreadable(file) : fromVersion(file.id, file);

@@ -2,14 +2,13 @@ import { useEffect, useState } from 'react';
 import { hasCode } from '../../client/base/errors.ts';
 import type { Folder } from '../../client/folder/folder.ts';
 import type { Changes } from '../../client/listing/changes.ts';
-import { LIMITS } from '../../protocol/limits.ts';
 import { createStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';
 import { explain } from '../words.ts';
 
 const changeCount = createStore(0);
 
-/** Has all that is on show read again. */
+/** Makes every view that is shown load its data again. */
 export const refresh = (): void => changeCount.set(changeCount.get() + 1);
 
 export const connection = createStore<'online' | 'offline' | 'refused'>('online');
@@ -65,36 +64,24 @@ export function useLive<Value>(load: (signal: AbortSignal) => Promise<Value>): L
   return result.load === load ? result : {};
 }
 
-const BETWEEN_CHANGES_MS = 700;
-const AFTER_FAILURE_MS = 3000;
-
-const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
-
-/** Refreshes whenever the folder changes, from `cursor` on. `restart` gives a new cursor. */
+/** Refreshes whenever the folder changes after `cursor`, until the folder's signal aborts or the token is refused. */
 export async function watch(
   folder: Folder,
   cursor: string,
-  restart: () => Promise<string>,
   onChanges: (found: Changes) => void,
-  signal: AbortSignal,
 ): Promise<void> {
-  let since: string | undefined = cursor;
-  while (!signal.aborted && connection.get() !== 'refused') {
-    try {
-      const isRestart = since === undefined;
-      since ??= await restart();
-      const wait = isRestart || connection.get() === 'offline' ? 0 : LIMITS.longPollSeconds;
-      const found: Changes = await folder.withSignal(signal).changes(since, { wait });
-      since = found.cursor;
+  function onError(error: unknown): void {
+    noteOutcome(error);
+    if (connection.get() === 'refused') throw error;
+  }
+  try {
+    // This mirror never catches up, so it holds no copy and lists nothing.
+    for await (const found of folder.mirror().follow({ cursor, onError })) {
       onChanges(found);
       noteOutcome();
-      if (isRestart || found.changes.length > 0 || found.directoriesChanged) refresh();
-      await pause(BETWEEN_CHANGES_MS);
-    } catch (error) {
-      if (signal.aborted) return;
-      if (hasCode(error, 'cursor_expired')) since = undefined;
-      noteOutcome(error);
-      await pause(AFTER_FAILURE_MS);
+      if (found.changes.length > 0 || found.directoriesChanged) refresh();
     }
+  } catch (error) {
+    noteOutcome(error);
   }
 }

@@ -1,11 +1,11 @@
 import { useCallback, useEffect, useMemo, useState } from 'react';
 import { type Folder, openFolder } from '../../client/folder/folder.ts';
 import type { Changes } from '../../client/listing/changes.ts';
+import type { Mirror } from '../../client/listing/mirror.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { createStore, useStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';
 import { catalogued } from './catalog/catalog.ts';
-import { mirrorOf } from './catalog/mirror.ts';
 import { cursorOf, hasHiddenNames, type Session } from './gate/session.ts';
 import { noteOutcome, useLive, watch } from './live.ts';
 
@@ -56,7 +56,7 @@ interface Opened {
   /** Both are at hand, so that no write goes through the wrong one while the other opens. */
   showing: Folder;
   hiding: Folder;
-  mirror: ReturnType<typeof mirrorOf>;
+  mirror: Mirror;
 }
 
 /** For one folder: a component that calls it is keyed by the label. */
@@ -74,21 +74,20 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
       const { connection, phrase } = session;
       const options = { ...connection, phrase, label, allowPlain };
       const showing = await openFolder(options);
-      const restart = (): Promise<string> => cursorOf(session, label);
       const [hiding, isOfAnotherPhrase, cursor, anyHidden] = await Promise.all([
         openFolder({ ...options, hideNames: true }),
         showing.isOfAnotherPhrase(),
-        restart(),
+        cursorOf(session, label),
         hasHiddenNames(session, label),
       ]);
       signal.throwIfAborted();
       isOpen = true;
       setHasHidden(anyHidden);
-      setOpened({ isOfAnotherPhrase, showing, hiding, mirror: mirrorOf(showing) });
+      setOpened({ isOfAnotherPhrase, showing, hiding, mirror: showing.mirror() });
       function noteHidden({ changes }: Changes): void {
         if (changes.some(({ file }) => file?.namesHidden)) setHasHidden(true);
       }
-      if (isRegistered) void watch(showing, cursor, restart, noteHidden, signal);
+      if (isRegistered) void watch(showing.withSignal(signal), cursor, noteHidden);
     };
   }, [session, label, allowPlain, isRegistered]);
   const { error } = useLive(open);

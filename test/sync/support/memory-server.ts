@@ -4,7 +4,9 @@ import type { Attributes } from '../../../src/client/crypto/attributes.ts';
 import { fitsOneBatch, splitMoves } from '../../../src/client/edit/move-batches.ts';
 import type { ContentSource } from '../../../src/client/files/content.ts';
 import type { RemoteFile } from '../../../src/client/files/entries.ts';
+import type { Folder } from '../../../src/client/folder/folder.ts';
 import type { FileChange } from '../../../src/client/listing/changes.ts';
+import { mirrorOf } from '../../../src/client/listing/mirror.ts';
 import { pathHash } from '../../../src/protocol/paths.ts';
 import type { Server } from '../../../src/sync/remote/server.ts';
 
@@ -94,7 +96,7 @@ export function memoryServer() {
     data.directoriesStamp = ++serial;
   }
 
-  const server: Server = {
+  const server: Server & Pick<Folder, 'list' | 'listDirectories'> = {
     label: 'default',
     hideNames: false,
     supports: async (capability) => offers[capability] ?? false,
@@ -106,6 +108,10 @@ export function memoryServer() {
       return true;
     },
     list: async () => ({ files: [...data.byPath.values()], unreadable: [], cursor: cursor() }),
+    // Through `this`, so that a copy of the server whose calls are watched or replaced mirrors through those.
+    mirror(options) {
+      return mirrorOf(this, options);
+    },
     async changes(since, { limit } = {}) {
       const [revision, stamp] = since.split('.');
       const index = data.log.findLastIndex((each) => markOf(each) === revision);

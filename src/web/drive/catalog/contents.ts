@@ -1,7 +1,7 @@
 import type { RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
+import { withinAny } from '../../../protocol/directories.ts';
 import type { Entry } from '../list/entries.ts';
-import { withinAny } from './parts.ts';
 
 /** Exactly what a selection stands for. A file counts as it was seen, so that a newer revision is spared. */
 export async function contentsOf(folder: Folder, entries: readonly Entry[]): Promise<RemoteTree> {

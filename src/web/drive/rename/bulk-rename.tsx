@@ -9,7 +9,6 @@ import { Form } from '../../ui/fields.tsx';
 import { Alert, Notice } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
 import { counted, explain, sentence } from '../../words.ts';
-import { treeForRenaming } from '../catalog/parts.ts';
 import type { Entry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { PlanTable } from '../plan-table.tsx';
@@ -64,9 +63,9 @@ export function BulkRename({
   const { value: tree, error: loadError } = useLive(
     useCallback(
       (signal: AbortSignal) =>
-        treeForRenaming(
-          folder.withSignal(signal),
+        folder.withSignal(signal).listTree(
           entries.map(({ path }) => path),
+          { siblings: true },
         ),
       [folder, entries],
     ),
