@@ -5,7 +5,7 @@ import { PASSWORD } from '../../e2e/support/machine.ts';
 import { ADMIN_TOKEN } from '../../e2e/support/server.ts';
 import { current, networkWith } from './network.ts';
 
-// The real commands, without a process for each. Only their `fetch` is replaced.
+// The real commands, without a process for each. Only their `fetch` and their pause before a retry are replaced.
 
 vi.stubEnv('HCFS_PASSWORD', PASSWORD);
 vi.stubEnv('ADMIN_TOKEN', ADMIN_TOKEN);
@@ -14,7 +14,11 @@ vi.stubEnv('HCFS_STALL_SECONDS', '86400');
 
 export interface Run {
   isKilled: boolean;
-  /** What it printed under --json. */
+  /** The exit status, by the rule of `cli/main.ts`. */
+  status: number;
+  /** Its standard output. */
+  printed: string;
+  /** What it printed, if that was under --json. */
   report?: Record<string, unknown>;
   failure?: { code: string; message: string };
 }
@@ -44,10 +48,10 @@ export async function runCommand(
   const stdout = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
   const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   const end = asProcess();
-  const run: Run = await Promise.race([
+  const run: Pick<Run, 'isKilled' | 'failure'> = await Promise.race([
     network.killed.then(() => ({ isKilled: true })),
     createProgram()
-      .parseAsync([...args, '--json', '--config-dir', configDirectory], { from: 'user' })
+      .parseAsync([...args, '--config-dir', configDirectory], { from: 'user' })
       .then(
         () => ({ isKilled: false }),
         (error) => ({ isKilled: false, failure: { code: codeOf(error), message: describeFailure(error) } }),
@@ -56,7 +60,14 @@ export async function runCommand(
   const printed = stdout.mock.calls.map(([text]) => text).join('');
   stdout.mockRestore();
   stderr.mockRestore();
+  const status = run.failure ? 1 : Number(process.exitCode ?? 0);
+  process.exitCode = undefined;
   end();
   await network.drain();
-  return printed ? { ...run, report: JSON.parse(printed) } : run;
+  return {
+    ...run,
+    status,
+    printed,
+    report: printed && args.includes('--json') ? JSON.parse(printed) : undefined,
+  };
 }

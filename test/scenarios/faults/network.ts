@@ -5,7 +5,7 @@ export const FAULTS = [
   'lost',
   // It arrives twice, and the command sees only the second answer.
   'doubled',
-  // The command gives up on it. It arrives after the command has ended.
+  // The command gives up on it. It arrives after the command has ended, when the test delivers it.
   'late',
   // Another machine changes the same files just before it arrives.
   'overtaken',
@@ -20,14 +20,22 @@ export interface Fault {
   write: number;
 }
 
+export interface LateWrite {
+  url: string;
+  body: RequestInit['body'];
+  deliver(): Promise<Response>;
+}
+
 export interface Network {
   fetch: Fetch;
   /** How many writes the command has sent. */
   writes(): number;
   /** Resolves if the command is killed. From then on none of its requests is answered, so it does nothing more. */
   killed: Promise<void>;
-  /** Waits for what is still on its way, and delivers a late write. */
-  drain(): Promise<void>;
+  /** Waits for what is still on its way, except for a late write. */
+  drain(): Promise<unknown>;
+  /** The write that is late, if the command sent it. Each call of `deliver` hands the server a copy. */
+  late(): LateWrite | undefined;
 }
 
 const isWrite = (url: string, method = 'GET'): boolean =>
@@ -41,7 +49,7 @@ export function networkWith(fault?: Fault, overtake?: () => Promise<void>): Netw
   const sent: Promise<unknown>[] = [];
   let [writes, isDead] = [0, false];
   let overtaking: Promise<void> | undefined;
-  let late: (() => Promise<Response>) | undefined;
+  let late: LateWrite | undefined;
 
   async function exchange(url: string, { method, headers, body }: RequestInit): Promise<Response> {
     async function deliver(): Promise<Response> {
@@ -52,7 +60,7 @@ export function networkWith(fault?: Fault, overtake?: () => Promise<void>): Netw
     isDead ||= kind === 'killed after' || kind === 'killed before';
     if (kind === 'overtaken') overtaking = overtake?.();
     await overtaking;
-    if (kind === 'late') late = deliver;
+    if (kind === 'late') late = { url, body, deliver };
     if (kind === 'lost' || kind === 'doubled' || kind === 'killed after') await deliver();
     if (kind === undefined || kind === 'doubled' || kind === 'overtaken') return deliver();
     if (isDead) killed.resolve();
@@ -69,10 +77,8 @@ export function networkWith(fault?: Fault, overtake?: () => Promise<void>): Netw
     },
     writes: () => writes,
     killed: killed.promise,
-    async drain() {
-      await Promise.allSettled(sent);
-      await late?.();
-    },
+    drain: () => Promise.allSettled(sent),
+    late: () => late,
   };
 }
 

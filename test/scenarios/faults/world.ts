@@ -13,6 +13,7 @@ export interface Shape {
 }
 
 export type World = Awaited<ReturnType<typeof newWorld>>;
+export type Tree = Awaited<ReturnType<World['tree']>>;
 export type State = Awaited<ReturnType<World['state']>>;
 
 /** A new account with the files `d/1`, `d/2`, …, and a machine whose last command was `mv earlier done`. */
@@ -28,9 +29,8 @@ export async function newWorld(server: Server, { files, hasEmptyDirectory, hideN
   ]);
   const run = (args: string[], network?: Network) => runCommand(configDirectory, args, network);
   async function succeed(...args: string[]) {
-    const { report, failure } = await run(args);
-    expect(failure).toBeUndefined();
-    return report;
+    const { status, failure } = await run(args);
+    expect([status, failure]).toEqual([0, undefined]);
   }
   const store = (...paths: string[]) =>
     Promise.all(paths.map((path) => writer.upload(path, Buffer.from(path))));
@@ -43,10 +43,18 @@ export async function newWorld(server: Server, { files, hasEmptyDirectory, hideN
   ]);
   await succeed('mv', 'earlier', 'done');
 
+  async function tree() {
+    const { files, records } = await folder.listTree();
+    return {
+      files: files.map(({ id, path, saltedHash }) => ({ id, path, saltedHash })),
+      records: records.sort(),
+    };
+  }
+
   /** All that the server holds for the account, read without the command line. */
   async function state() {
-    const [tree, trash, { folders }, links, { tokens }, usage, { uploads }] = await Promise.all([
-      folder.listTree(),
+    const [live, trash, { folders }, links, { tokens }, usage, { uploads }] = await Promise.all([
+      tree(),
       folder.past.trash(),
       client.listFolders(),
       shares.list(),
@@ -55,8 +63,7 @@ export async function newWorld(server: Server, { files, hasEmptyDirectory, hideN
       client.accountUsage(),
     ]);
     return {
-      files: tree.files.map(({ id, path, saltedHash }) => ({ id, path, saltedHash })),
-      records: tree.records.sort(),
+      ...live,
       trash: trash.files.map(({ path }) => path),
       keptBytes: folders.reduce((sum, each) => sum + each.kept_bytes, 0),
       folders: folders.map(({ label }) => label).sort(),
@@ -84,6 +91,7 @@ export async function newWorld(server: Server, { files, hasEmptyDirectory, hideN
     run,
     succeed,
     store,
+    tree,
     state,
     moveAway,
   };
