@@ -3,7 +3,7 @@ export interface ByteReader {
   read(length: number, spare?: ArrayBuffer): Promise<Uint8Array<ArrayBuffer>>;
 }
 
-/** Reads a stream in lengths of the caller's choosing, holding one piece of it at a time. */
+/** Reads a stream in lengths that the caller chooses. It holds one piece of the stream in memory at a time. */
 export function byteReader(pieces: AsyncIterator<Uint8Array>): ByteReader {
   let held: Uint8Array = new Uint8Array();
   return {

@@ -1,4 +1,4 @@
-/** What this server offers beyond the first routes of HCFS. `/health` lists them, for clients that talk to several. */
+/** The features that this server offers beyond the basic HCFS routes. `/health` lists them for clients. */
 export const CAPABILITIES = [
   'upload_sessions',
   'plain_uploads',

@@ -1,12 +1,12 @@
-// A deployment's databases are numbered from 1. The first keeps the names that it had when it was alone.
+// A deployment's databases are numbered from 1. The names of database 1 have no number in them.
 
-/** A share's token has one byte for the number. */
+/** A share token has one byte for the number of its database. */
 export const MOST_DATABASES = 256;
 
 /** The Worker's binding, which is also what `admin status`, errors and wrangler call the database. */
 export const databaseBinding = (number: number): string => (number === 1 ? 'DB' : `DB_${number}`);
 
-/** The name in the Cloudflare account, given that of the first. */
+/** A database's name in the Cloudflare account, given the name of database 1. */
 export const databaseName = (firstName: string, number: number): string =>
   number === 1 ? firstName : `${firstName}-db${number}`;
 

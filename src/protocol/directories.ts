@@ -1,4 +1,4 @@
-// Paths within a folder. The root is "".
+// Joins two paths within a folder. The path of the folder's root is "".
 
 export const joinPaths = (directory: string, rest: string): string =>
   directory === '' || rest === '' ? directory + rest : `${directory}/${rest}`;
@@ -7,7 +7,7 @@ export const joinPaths = (directory: string, rest: string): string =>
 export const isWithin = (path: string, top: string): boolean =>
   top === '' || path === top || path.startsWith(`${top}/`);
 
-/** What is left of a path within `top`. */
+/** `path` relative to the directory `top`, which must contain it. */
 export const relativeTo = (top: string, path: string): string =>
   top === '' ? path : path.slice(top.length + 1);
 

@@ -9,12 +9,12 @@ export interface Hasher {
 
 const STEP_BYTES = 64 * KiB;
 
-/** Shared by all hashers, which is safe because `update` never waits. */
+/** All hashers share this buffer, which is safe because `update` is synchronous. */
 const scratch = new Uint8Array(STEP_BYTES + 3);
 
 /**
- * noble is up to twice as fast on blocks that lie on 4-byte borders in memory, which
- * the pieces of a multipart body or of a salted file seldom do. So each is first copied to where they will.
+ * noble is up to twice as fast on blocks that are aligned to 4 bytes in memory. The pieces of a multipart body or of
+ * a salted file seldom are, so each piece is first copied to an offset that aligns its blocks.
  */
 export function nobleHasher(): Hasher {
   const state = blake3.create();
@@ -34,15 +34,15 @@ export function nobleHasher(): Hasher {
 
 let newHasher = nobleHasher;
 
-/** For a client that can run faster code. The server cannot: a Worker compiles no WebAssembly at run time. */
+/** Lets a client install a faster BLAKE3. The server cannot: a Worker compiles no WebAssembly at run time. */
 export function replaceHasher(faster: () => Hasher): void {
   newHasher = faster;
 }
 
-/** BLAKE3 of a stream. */
+/** Creates an incremental BLAKE3 hasher. */
 export const hasher = (): Hasher => newHasher();
 
-/** Computes a `salted_hash`, by which a listing names a file's plaintext. */
+/** Computes a `salted_hash`: BLAKE3 of the account's address followed by the file's plaintext. */
 export function saltedHasher(account: string): Hasher {
   const salted = hasher();
   salted.update(utf8(account));

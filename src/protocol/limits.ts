@@ -21,29 +21,29 @@ export const LIMITS = {
   sessionBytes: 4096 * MiB,
   /** A download reads each piece once, and the Paid plan allows a request 10,000 calls. */
   streamChunks: 8192,
-  /** The Worker holds six of a batch's blobs at a time. */
+  /** The largest blob in a batch. The Worker holds six of them in memory at a time. */
   batchedBlobBytes: MiB,
-  /** The blobs of one batch upload together. */
+  /** The total size of the blobs in one batch upload. */
   batchedBytes: 64 * MiB,
-  /** So many fit in a URL. */
+  /** This many path hashes fit in a URL. */
   filesToFind: 100,
-  /** A directory with more is listed through its files. */
+  /** For a directory with more subdirectories than this, the client derives them from a listing of its files. */
   listedSubdirectories: 2000,
   sessionIdleSeconds: DAY_SECONDS,
   openSessions: 100,
-  /** Of a share's plaintext, and of the blob that this makes. */
+  /** The largest plaintext of a share, and the size of its blob once encrypted. */
   sharedFileBytes: 5120 * MiB,
   sharedBlobBytes: 5121 * MiB,
-  /** Every chunk of a share but the last, and the most that a share of one request may have. */
+  /** The size of each chunk of a share but the last, and of the largest share that one request may upload. */
   shareChunkBytes: 8 * MiB,
   shareIdleSeconds: 60 * 60,
   liveShares: 10_000,
-  /** Of the sealed record of the file that a share was made from. */
+  /** The size of the sealed record that says which file a share was made from. */
   shareSourceBytes: 1536,
   registeredFolders: 10_000,
   pageBytes: 8 * MiB,
   changeRetentionSeconds: 90 * DAY_SECONDS,
-  /** Of a file's earlier contents. Beyond these, only the last of each day stays. */
+  /** How many versions of one file are kept. Of older ones, only the last of each day is kept. */
   keptContents: 100,
   longPollSeconds: 25,
 } as const;
@@ -56,7 +56,7 @@ export interface BatchLimit {
 export const BATCH_LIMITS = {
   rename: { entries: 10_000, bytes: 16 * MiB },
   delete: { entries: 1000, bytes: 256 * KiB },
-  /** A call to R2 for each, of the Free plan's 1,000. The bytes are those of the JSON. */
+  /** Each entry costs one of the 1,000 R2 calls that the Free plan allows a request. `bytes` limits the JSON. */
   transfer: { entries: 500, bytes: 2 * MiB },
   attributes: { entries: 1000, bytes: 2 * MiB },
   restore: { entries: 10_000, bytes: 4 * MiB },

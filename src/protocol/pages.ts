@@ -1,11 +1,11 @@
 export const DRIVE_PATH = '/drive/';
 
-/** Below it lie the scripts, styles and fonts, and no HTML. */
+/** The scripts, styles and fonts are served under this path. No HTML is. */
 export const ASSETS_PATH = '/assets/';
 
 /**
- * What the page or asset at `path` is served with. A page may call its own origin, and `server` if that is another.
- * Styles set through the DOM are not inline styles, so nothing needs an exception.
+ * The response headers for the page or asset at `path`. A page may call its own origin, and `server` if given. Styles
+ * set through the DOM do not count as inline styles, so the policy needs no exception for them.
  */
 export function pageHeaders(path: string, server?: string): Record<string, string> {
   const policy = [
@@ -29,8 +29,8 @@ export function pageHeaders(path: string, server?: string): Record<string, strin
     'Cross-Origin-Opener-Policy': 'same-origin',
     'Referrer-Policy': 'no-referrer',
     'X-Content-Type-Options': 'nosniff',
-    // `no-transform` keeps a proxy from adding a script of its own to a page, which would break the policy.
-    // It forbids compression too, so the assets go without it.
+    // `no-transform` keeps a proxy from adding its own script to a page, which would break the policy. It also
+    // forbids compression, so it is not set on assets.
     'Cache-Control': path.startsWith(ASSETS_PATH) ? 'no-cache' : 'no-cache, no-transform',
   };
 }

@@ -5,7 +5,7 @@ import { describeCharacter, exceedsBytes, exceedsCharacters } from './text.ts';
 
 const FORBIDDEN_IN_NAME = /[/\\\p{Cc}\p{Cs}]/u;
 
-/** Why `name` is not a file name, or undefined if it is one. It is judged in NFC, as it is stored. */
+/** Why `name` is not a valid file name, or undefined if it is valid. Its length is measured in NFC, as stored. */
 export function nameProblem(name: string): string | undefined {
   if (name === '') return 'is empty';
   if (name === '.' || name === '..') return `is "${name}"`;
@@ -17,7 +17,7 @@ export function nameProblem(name: string): string | undefined {
   return undefined;
 }
 
-/** Why `path` is not a relative path, or undefined if it is one. */
+/** Why `path` is not a valid relative path, or undefined if it is valid. */
 export function pathProblem(path: string): string | undefined {
   if (path === '') return 'is empty';
   if (path.startsWith('/')) return 'starts with a slash';
@@ -42,7 +42,7 @@ export function splitPath(path: string): SplitPath {
   return { directory: path.slice(0, cut), leaf: path.slice(cut) };
 }
 
-/** The extension keeps its dot. A leading dot, as in `.profile`, starts none. */
+/** The extension includes its dot. A leading dot, as in `.profile`, does not start an extension. */
 export function splitExtension(name: string): { stem: string; extension: string } {
   const dot = name.lastIndexOf('.');
   return dot > 0 ? { stem: name.slice(0, dot), extension: name.slice(dot) } : { stem: name, extension: '' };

@@ -2,12 +2,12 @@ import { DAY_SECONDS, LIMITS } from './limits.ts';
 
 const DEFAULT_RETENTION_DAYS = 30;
 
-/** The change log holds the names of the past, so the past can be no longer than the log. */
+/** The change log holds the names of earlier versions, so versions cannot be kept longer than the log is. */
 export const MOST_RETENTION_DAYS = LIMITS.changeRetentionSeconds / DAY_SECONDS;
 
 type Setting = string | number | undefined;
 
-/** Undefined if the setting is not valid. One that is unset or empty is the default. */
+/** Gives undefined if the setting is not valid, and the default if it is unset or empty. */
 export function parseRetentionDays(setting: Setting): number | undefined {
   const text = String(setting ?? '').trim();
   if (text === '') return DEFAULT_RETENTION_DAYS;

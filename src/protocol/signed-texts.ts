@@ -1,11 +1,11 @@
 import type { RestoreEntry } from './schemas/past.ts';
 
-// The wording of the upload's and the rename's text is fixed by HCFS, to the letter.
+// HCFS fixes the exact wording of the signed texts for an upload and for a rename.
 
 export const uploadText = (ciphertextHash: string): string =>
   `I here by declare that the file with hash ${ciphertextHash} that i am uploading is in par with the ToS of the provider`;
 
-/** Ours. The hashes are in the order of the blobs. */
+/** This text is our own addition to HCFS. The hashes are in the order of the blobs. */
 export const batchUploadText = (ciphertextHashes: readonly string[]): string =>
   `I hereby declare that the files that I am uploading keep to the provider's terms of service. Their hashes are: ${ciphertextHashes.join(',')}`;
 
@@ -14,7 +14,7 @@ export interface HashPair {
   new_path_hash: string;
 }
 
-/** The order in which renames are signed, judged and answered. Lower-case hex sorts as its bytes do. */
+/** The order in which renames are signed, checked and answered. Lower-case hex sorts as its bytes do. */
 export const inSigningOrder = <Pair extends HashPair>(pairs: readonly Pair[]): Pair[] =>
   pairs.toSorted((a, b) =>
     a.old_path_hash < b.old_path_hash ? -1 : Number(a.old_path_hash > b.old_path_hash),

@@ -18,9 +18,9 @@ export function describeCharacter(character: string): string {
 }
 
 /**
- * The form in which text is compared without regard to case, in any script. Going through upper case
- * joins ß with ss. A final sigma is evened out, so that a substring folds as it does in the whole.
- * The registry stores folded names, so a change here needs a migration.
+ * Folds text for comparison without regard to case, in any script. Going through upper case makes ß equal to ss. A
+ * final sigma becomes an ordinary one, so that a substring folds the same way alone as within the whole text. The
+ * registry stores folded names, so a change here needs a migration.
  */
 export function foldCase(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.toLowerCase();

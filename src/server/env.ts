@@ -3,7 +3,7 @@ import { MOST_RETENTION_DAYS, parseRetentionDays } from '../protocol/retention.t
 
 /** The bindings of wrangler.toml, and the variables that an operator may set. */
 export interface Env {
-  /** The first database, which also holds the tokens. An account's own comes from databases/bindings.ts. */
+  /** Database 1, which also holds all tokens. Use databases/bindings.ts to get an account's database. */
   DB: D1Database;
   [further: `DB_${number}`]: D1Database | undefined;
   BLOBS: R2Bucket;
@@ -32,6 +32,6 @@ export function databaseLimitOf({ DATABASE_LIMIT_MB }: Env): number {
   );
 }
 
-/** A setting that cannot be read must cost nobody a file, so it keeps the most. `/readyz` reports it. */
+/** An invalid setting must not lose files, so it counts as the longest retention. `/readyz` reports it. */
 export const retentionDaysOf = (env: Env): number =>
   parseRetentionDays(env.RETENTION_DAYS) ?? MOST_RETENTION_DAYS;

@@ -14,8 +14,8 @@ export function log(level: 'info' | 'error', event: string, fields: LogFields): 
 }
 
 /**
- * What is safe to log of an error. Our messages may quote what a user sent, and so may an unknown
- * error's, so neither is logged; what D1 or R2 said is, less its quotations, and where a crash happened.
+ * The parts of an error that are safe to log. Our own messages and those of unknown errors may quote user input, so
+ * neither is logged. This gives the message of D1 or R2 without its quoted text, or the stack of a crash.
  */
 export function describeError(error: unknown): LogFields {
   if (error instanceof ProtocolError) {

@@ -4,7 +4,7 @@ const PIECE_BYTES = 256 * KiB;
 
 export type Pieces = AsyncIterable<Uint8Array>;
 
-/** Bytes on their way, and the length that they will probably turn out to have. */
+/** A body that is still arriving, and its expected length. */
 export interface Incoming {
   pieces: Pieces;
   likelyBytes: number | undefined;
@@ -12,8 +12,8 @@ export interface Incoming {
 
 export interface Reading {
   /**
-   * For a reader that is done with each piece when it asks for the next: all then lie in one buffer. A buffer
-   * for each would pile up, some 60 MB of them, before V8 collected any.
+   * Puts every piece in the same buffer, for a reader that is done with each piece before it asks for the next. With
+   * a new buffer for each piece, some 60 MB would pile up before V8 collected any.
    */
   reuseBuffer?: boolean;
 }
@@ -30,7 +30,7 @@ function pieceReader(stream: ReadableStream, size: number, { reuseBuffer }: Read
     }
     return { reader, read };
   } catch {
-    // A stream made in JavaScript has no such mode.
+    // A stream that was created in JavaScript has no BYOB mode.
     const reader = stream.getReader();
     return { reader, read: () => reader.read() };
   }
@@ -54,7 +54,7 @@ export async function* readPieces(
 }
 
 /** Passes the pieces on, showing each to `see` first. */
-export async function* observed(
+export async function* observePieces(
   pieces: Pieces,
   see: (piece: Uint8Array) => void,
 ): AsyncGenerator<Uint8Array> {
@@ -67,7 +67,7 @@ export async function* observed(
 /** Passes the pieces on, and throws as soon as there are more than `limit` bytes. */
 export function atMost(pieces: Pieces, limit: number, tooLarge: () => Error): AsyncGenerator<Uint8Array> {
   let bytes = 0;
-  return observed(pieces, (piece) => {
+  return observePieces(pieces, (piece) => {
     bytes += piece.length;
     if (bytes > limit) throw tooLarge();
   });

@@ -30,7 +30,7 @@ export type CreateTokenRequest = z.output<typeof createTokenRequest>;
 
 export const createTokenResponse = z.object({ token: z.string(), token_id: z.string() });
 
-export const tokenInfo = z.object({
+const tokenInfo = z.object({
   token_id: z.string(),
   ss58_address: z.string(),
   actor: z.string(),
@@ -44,7 +44,7 @@ export const tokenInfo = z.object({
 });
 export type TokenInfo = z.output<typeof tokenInfo>;
 
-export const identity = tokenInfo.omit({ token_id: true, expires_at: true, created_at: true });
+const identity = tokenInfo.omit({ token_id: true, expires_at: true, created_at: true });
 export type Identity = z.output<typeof identity>;
 
 export const whoamiResponse = identity.extend({
@@ -57,7 +57,7 @@ export const listTokensResponse = z.object({ tokens: z.array(tokenInfo) });
 
 const liveLinks = z.object({
   made: count,
-  possibly_made: count.describe("Those of the token's actor that record no token."),
+  possibly_made: count.describe("Links made by the token's actor that do not record their token."),
 });
 export type LiveLinks = z.output<typeof liveLinks>;
 
@@ -71,7 +71,9 @@ export const setQuotaRequest = z.object({ quota_bytes: count.nullable() });
 export const accountResponse = z.object({
   ss58_address: z.string(),
   quota_bytes: count.nullable(),
-  stored_bytes: count.describe("Size of the files' blobs. The quota counts it, and the next two."),
+  stored_bytes: count.describe(
+    "Size of the files' blobs. The quota counts this, shared_bytes and reserved_bytes.",
+  ),
   shared_bytes: count.default(0).describe("Size of the live shares' blobs."),
   reserved_bytes: count.describe('What the open sessions will add.'),
   total_bytes: count.describe('Size of the plaintexts.'),
@@ -89,14 +91,16 @@ const backlog = z.object({
 export type Backlog = z.output<typeof backlog>;
 
 const databaseStatus = z.object({
-  name: z.string().describe('Its binding.'),
+  name: z.string().describe("The database's binding."),
   size_bytes: count.nullable(),
   accounts: count,
-  error: z.string().optional().describe('Why it did not answer. It then has no size, and is in no sum.'),
+  error: z
+    .string()
+    .optional()
+    .describe('Why it did not answer. It then has no size, and is left out of the totals.'),
 });
-export type DatabaseStatus = z.output<typeof databaseStatus>;
 
-// Optional, as the first release does not send them.
+// The `database*` fields are optional because a server that does not measure its databases omits them.
 export const adminStatusResponse = backlog.extend({
   database_bytes: count.optional().describe('The size of the largest database.'),
   database_limit_bytes: count.optional(),
@@ -113,10 +117,7 @@ export const auditResponse = z.object({
       blob_key: z.string(),
       ss58_address: z.string(),
       folder_hash: z.string().describe('Empty for a share, and for a plain file that has no folder.'),
-      file_id: z
-        .string()
-        .nullable()
-        .describe('Null for a chunk of an open session, kept content and a share.'),
+      file_id: z.string().nullable().describe('Null for a chunk of an open session, a version or a share.'),
     }),
   ),
   orphan_blobs: z.array(z.object({ blob_key: z.string(), size: count })),

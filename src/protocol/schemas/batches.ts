@@ -3,7 +3,7 @@ import { LIMITS } from '../limits.ts';
 import { accountBody, count, folderHash, hex64, hex128, hexBytes } from './fields.ts';
 import { declaredSize, revisionSeq } from './uploads.ts';
 
-// Many small files in one request. Numbers between the blobs are 32-bit little-endian, as within them.
+// Batches carry many small files in one request. Each length is 32-bit little-endian, as it is inside a blob.
 
 export const LENGTH_BYTES = 4;
 
@@ -24,7 +24,7 @@ const batchEntry = z.object({
 });
 export type BatchEntry = z.output<typeof batchEntry>;
 
-/** The body is this as JSON behind its length, and then the blobs, in order and with nothing between them. */
+/** The body is the length of this header, the header as JSON, and then the blobs in order, with no separators. */
 export const uploadBatchHeader = accountBody({
   folder_hash: folderHash,
   signature: hex128,
@@ -50,6 +50,6 @@ export const downloadBatchRequest = accountBody({
 });
 export type WantedRevision = z.output<typeof downloadBatchRequest>['files'][number];
 
-/** The answer has, for each file in order, the index of one of these as a byte, a length, and that many bytes. */
+/** For each file in order, the answer has one byte (an index into this list), a length, and that many bytes. */
 export const DOWNLOAD_RESULTS = ['ok', 'not_found', 'revision_mismatch', 'too_large', 'unavailable'] as const;
 export type DownloadResult = (typeof DOWNLOAD_RESULTS)[number];

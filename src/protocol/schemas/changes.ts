@@ -4,7 +4,7 @@ import { changesCursor } from './cursors.ts';
 import { bytes32, count, numberInUrl, pageFields, pageLimit, pageQuery, unixSeconds } from './fields.ts';
 import { fileEntry } from './listings.ts';
 
-export const CHANGE_KINDS = ['created', 'updated', 'renamed', 'deleted'] as const;
+const CHANGE_KINDS = ['created', 'updated', 'renamed', 'deleted'] as const;
 
 export const change = z.object({
   kind: z.enum(CHANGE_KINDS),
@@ -25,7 +25,7 @@ export const changesQuery = z.object({
   wait: numberInUrl
     .transform((seconds) => Math.min(seconds, LIMITS.longPollSeconds))
     .default(0)
-    .describe(`Seconds to hold back an empty answer, lowered to ${LIMITS.longPollSeconds}`),
+    .describe(`Seconds to wait for a change if there is none, at most ${LIMITS.longPollSeconds}`),
 });
 
 export const changesResponse = z.object({

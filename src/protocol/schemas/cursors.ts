@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-/** Opaque to clients, which store it: every later release must read this form. */
+/** Clients store this cursor without parsing it, so every later release must accept this format. */
 export const changesCursor = z
   .string()
   .regex(

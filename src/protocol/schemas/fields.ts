@@ -8,7 +8,7 @@ import { describeCharacter, exceedsBytes, exceedsCharacters } from '../text.ts';
 // The input of a schema is the wire form. Its output is what the code works with: hex for bytes, NFC
 // for names, lower case for hashes.
 
-/** A check that says what is wrong, and may name the error code that the refusal carries. */
+/** Makes a zod check from a function that says what is wrong. `code` is the error code of the refusal. */
 export function rule<Value>(
   problemOf: (value: Value) => string | undefined,
   code?: ErrorCode,
@@ -19,7 +19,7 @@ export function rule<Value>(
   };
 }
 
-/** A check that no two entries of the batch `name` have one value of `field`. */
+/** A check that no two entries of the batch `name` have the same value of `field`. */
 export function distinct<Entry>(name: string, field: keyof Entry & string): z.core.CheckFn<Entry[]> {
   return ({ value, issues }) => {
     const seen = new Map<unknown, number>();
@@ -46,7 +46,7 @@ function bytesProblem(value: unknown, least: number, most: number): string | und
   return `expected an integer from 0 to 255 at index ${index}, got ${found}`;
 }
 
-// One check for the whole array: a large rename holds two million bytes, too many for a schema each.
+// Checks the whole array at once: a large rename holds two million bytes, too many to run a schema on each.
 function bytes(least: number, most: number): z.ZodType<string, number[]> {
   const items = { type: 'integer', minimum: 0, maximum: 255 };
   return z
@@ -70,7 +70,7 @@ function hex(digits: number, code?: ErrorCode): z.ZodString {
     .meta({ pattern: pattern.source });
 }
 
-/** Our own routes spell bytes in hex, which takes half the room and no work. */
+/** Routes that we added to HCFS send bytes as hex, which is half the size and needs no conversion. */
 export const hexBytes = (most: number): z.ZodString =>
   z
     .string()
@@ -83,7 +83,7 @@ export const hex64 = hex(64);
 export const fileId = hex(64, 'invalid_file_id');
 export const folderHash = hex(16);
 
-/** The folder of plain uploads that name none. */
+/** The `folder_hash` of a plain upload that names no folder. */
 export const NO_FOLDER = '';
 export const folderHashOrNone = z.union([folderHash, z.literal(NO_FOLDER)], 'expected 16 hex digits or ""');
 
@@ -118,8 +118,8 @@ export function text(maxCharacters: number, tooLong?: ErrorCode): z.ZodString {
 export const label = text(LIMITS.labelCharacters);
 export const count = z.int().nonnegative();
 export const unixSeconds = z.int();
-/** The first release keeps nothing, and does not say so. */
-export const keptBytes = count.default(0).describe('Size of the kept blobs, which no total or quota counts.');
+/** Defaults to 0: a server without the `past` capability keeps no versions, and omits this field. */
+export const keptBytes = count.default(0).describe('Size of the versions, which no total or quota counts.');
 
 /** A request body that names an account, as `ss58_address` or by its alias `user_id`. */
 export function accountBody<Shape extends z.ZodRawShape>(shape: Shape) {

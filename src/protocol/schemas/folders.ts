@@ -17,7 +17,7 @@ export const registerFolderRequest = accountBody({
   device_name: label.nullish(),
 });
 
-export const folderInfo = z.object({
+const folderInfo = z.object({
   label: z.string(),
   folder_hash: folderHash,
   file_count: count,
@@ -29,8 +29,8 @@ export const folderInfo = z.object({
 });
 export type FolderInfo = z.output<typeof folderInfo>;
 
-/** One that was written to and is not registered, so that the server has no label for it. */
-export const unregisteredFolder = folderInfo
+/** A folder that has been written to but is not registered, so the server has no label for it. */
+const unregisteredFolder = folderInfo
   .omit({ label: true, device_name: true })
   .extend({ folder_hash: folderHashOrNone });
 export type UnregisteredFolder = z.output<typeof unregisteredFolder>;

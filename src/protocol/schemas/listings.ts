@@ -81,7 +81,11 @@ const sortQuery = (key: SortKey, order: SortOrder) => ({
     .pipe(z.enum(['asc', 'desc']))
     .catch(order)
     .optional()
-    .default(order),
+    .default(order)
+    .meta({
+      enum: ['asc', 'desc'],
+      description: 'In upper or lower case. Any other value means the default.',
+    }),
 });
 
 const typeNames = (list: string): string[] =>
@@ -94,7 +98,7 @@ function fileTypeProblem(list: string): string | undefined {
   return `${JSON.stringify(unknown)} is neither a category, such as image, nor an extension, such as .png`;
 }
 
-/** Parses to the name endings that the list stands for. */
+/** Parses a list of categories and extensions into the file name endings that they stand for. */
 const fileType = text(1024, 'invalid_file_type')
   .check(rule(fileTypeProblem, 'invalid_file_type'))
   .transform((list) => [...new Set(typeNames(list).flatMap((name) => extensionsOf(name) ?? name))]);
@@ -114,7 +118,7 @@ export const browseQuery = z.object({
 });
 export type BrowseQuery = z.output<typeof browseQuery>;
 
-export const subfolder = z.object({ name: z.string(), file_count: count, total_bytes: count });
+const subfolder = z.object({ name: z.string(), file_count: count, total_bytes: count });
 export type Subfolder = z.output<typeof subfolder>;
 
 export const browseResponse = z.object({
@@ -152,8 +156,8 @@ export const directoryResponse = z.object({
       }),
     )
     .nullable()
-    .describe('Null if recursive, after the first page, and where there are too many.'),
-  has_hidden_names: z.boolean().describe('The folder has files without a path, and they could lie anywhere.'),
+    .describe('Null if recursive, after the first page, or if there are too many subdirectories.'),
+  has_hidden_names: z.boolean().describe('Some files have no plaintext path, and may be in any directory.'),
   next_cursor: z.string().nullable(),
   changes_cursor: changesCursor,
 });

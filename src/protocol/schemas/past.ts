@@ -20,16 +20,16 @@ import { fileEntry, findFilesQuery } from './listings.ts';
 
 const lifelongId = z.guid('expected the id of a file').toLowerCase();
 
-/** A change, with the state of the file that it ended. */
+/** A change, with the state that the file had just before it. */
 export const pastChange = change.extend({
-  version: count.describe('The number of the change, which also names the state that it ended.'),
+  version: count.describe('The number of the change, which also identifies the state before it.'),
   at_ms: count,
-  cursor: changesCursor.describe('Takes /changes up after this one.'),
+  cursor: changesCursor.describe('Pass it to /changes to continue after this change.'),
   batch: z.string().optional().describe('The same for all changes that were made in one atomic step.'),
   before: fileEntry.nullable().describe('Null for a creation, and where the state was purged or never kept.'),
   purged: z.boolean(),
   kept: z.boolean().describe('Whether the content of `before` is still there.'),
-  kept_until: unixSeconds.nullable().describe('Null also while the file has that content.'),
+  kept_until: unixSeconds.nullable().describe('When that content expires. Null if it is gone or current.'),
   base_revision_id: hex64.nullable().describe("The file's revision now, also in the trash."),
 });
 export type PastChange = z.output<typeof pastChange>;
@@ -65,16 +65,14 @@ export const historyQuery = versionsQuery.extend({
 });
 export const versionParams = folderParams.extend({ version: numberInUrl });
 
-/** A file as its caller last saw it. A deletion keeps the revision, so it takes both fields to say that. */
+/** A file as the caller last saw it. Deleting a file does not change its revision, so `deleted` is needed too. */
 const seenFile = z.object({ id: lifelongId, base_revision_id: hex64, deleted: z.boolean() });
 export type SeenFile = z.output<typeof seenFile>;
 
 const restoreEntry = seenFile.extend({
   version: count
     .nullish()
-    .describe(
-      'The file becomes what it was before this change. By default, the one that made it what it is.',
-    ),
+    .describe('The file becomes what it was before this change. The default is its latest change.'),
 });
 export type RestoreEntry = z.output<typeof restoreEntry>;
 

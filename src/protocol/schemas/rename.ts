@@ -20,7 +20,7 @@ export const renameRequest = accountBody({
   atomic: z.boolean().nullish().describe('Apply every entry or none. Swaps, cycles and chains then work.'),
 });
 
-export const renameFailureReason = z.enum([
+const renameFailureReason = z.enum([
   'invalid_relative_path',
   'not_found',
   'forbidden',

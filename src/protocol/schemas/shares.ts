@@ -3,7 +3,7 @@ import { DAY_SECONDS, LIMITS } from '../limits.ts';
 import { count, numberInUrl, rule, text } from './fields.ts';
 import { idempotencyKey } from './uploads.ts';
 
-// These routes have their own spelling: flat JSON, times in RFC 3339, and bytes in padded base64.
+// The share routes have their own conventions: flat JSON, times in RFC 3339, and bytes in padded base64.
 
 /** How long a share lives, in seconds. */
 export const SHARE_LIFETIMES = {
@@ -29,7 +29,7 @@ function base64(least: number, most: number): z.ZodType<string, string> {
 const sizeUpTo = (most: number): z.core.CheckFn<number> =>
   rule((bytes) => (bytes > most ? `may be at most ${most} bytes` : undefined), 'payload_too_large');
 
-// The texts are bounded because an account's whole list is one answer.
+// The text fields are limited in length because all of an account's shares are listed in one answer.
 export const shareMetadata = z.object({
   ciphertext_size: z.int().min(1).check(sizeUpTo(LIMITS.sharedBlobBytes)),
   plaintext_size: count.check(sizeUpTo(LIMITS.sharedFileBytes)),
@@ -69,8 +69,8 @@ export const shareMeta = z.object({
 });
 export type ShareMeta = z.output<typeof shareMeta>;
 
-/** We add the sealed name, by which the owner's list shows a hidden one, and all that follows `owner_wrap`. */
-export const listedShare = shareMeta.partial({ filename_ct: true, filename_nonce: true }).extend({
+/** We add to HCFS the sealed name, so that the owner can list hidden names, and the fields after `owner_wrap`. */
+const listedShare = shareMeta.partial({ filename_ct: true, filename_nonce: true }).extend({
   share_token: z.string(),
   filename: z.string(),
   created_at: time,

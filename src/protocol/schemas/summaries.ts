@@ -12,7 +12,7 @@ export const userSummaryResponse = z.object({
   updated_at: unixSeconds,
 });
 
-/** For each name, a count of files under it and their size under `<name>_bytes`. */
+/** For each name, the number of files as `<name>` and their total size as `<name>_bytes`. */
 export type Breakdown<Name extends string> = Record<Name | `${Name}_bytes`, number>;
 
 function breakdown<Name extends string>(names: readonly Name[]) {

@@ -91,14 +91,14 @@ export const openSessionRequest = sessionShape.extend({ manifest, idempotency_ke
   }),
 );
 
-/** BLAKE3 hashes pieces of such a size apart, and joins their values to the hash of the whole. */
+/** BLAKE3 can hash chunks of such a size separately, and then combine the results into the hash of the whole. */
 export const isStreamChunkSize = (bytes: number): boolean =>
   bytes >= KiB && bytes <= LIMITS.chunkBytes && Number.isInteger(Math.log2(bytes));
 
 export const openStreamRequest = accountBody({
   folder_hash: folderHash,
   path_hash: hex64,
-  base_revision_id: hex64.nullish().describe('The revision to be replaced, whose room counts as free.'),
+  base_revision_id: hex64.nullish().describe('The revision to be replaced, whose size counts as free quota.'),
   chunk_size: z
     .int()
     .check(
@@ -117,7 +117,7 @@ export const openStreamRequest = accountBody({
 );
 export type OpenStream = Omit<z.output<typeof openStreamRequest>, 'ss58_address'>;
 
-/** Those of a stream's chunk. */
+/** The request headers that each chunk of a stream upload must have. */
 export const chunkHeaders = z.object({
   'X-Chunk-Hash': hex64.describe("BLAKE3's chaining value of the chunk, at its place in the blob."),
   'X-Chunk-Bytes': numberInUrl,

@@ -1,11 +1,11 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { type Pieces, readPieces } from '../streams.ts';
 
-/** R2 threw, which says nothing of what it holds. Only a blob that it does not have is an inconsistency. */
+/** For a failed call to R2, which does not mean that data is lost. Only a missing blob is an inconsistency. */
 export const storageFault = (cause: unknown): ProtocolError =>
   new ProtocolError('storage_unavailable', 'The blob store failed. Try again.', { cause });
 
-/** Runs one call to R2, so that its failure is told apart from that of the bytes being stored. */
+/** Runs one call to R2, and wraps its failure so that it differs from a failure of the stream being stored. */
 export async function r2<Result>(call: () => Promise<Result>): Promise<Result> {
   try {
     return await call();
@@ -28,7 +28,7 @@ export const putBytes = (bucket: R2Bucket, key: string, bytes: Uint8Array): Prom
 export const getBytes = (bucket: R2Bucket, key: string): Promise<Uint8Array | undefined> =>
   r2(async () => (await bucket.get(key))?.bytes());
 
-/** How many calls of one request Cloudflare lets wait at once. */
+/** How many calls Cloudflare lets one request have in flight at once. */
 export const CALLS_AT_ONCE = 6;
 
 export const headBlob = (bucket: R2Bucket, key: string): Promise<R2Object | null> =>
@@ -43,7 +43,7 @@ export async function* blobPieces(object: R2ObjectBody): Pieces {
 }
 
 /** The most keys that one delete takes. */
-export const KEYS_A_DELETE = 1000;
+export const KEYS_PER_DELETE = 1000;
 
 export async function deleteBlobs(bucket: R2Bucket, keys: string[]): Promise<void> {
   if (keys.length > 0) await r2(() => bucket.delete(keys));

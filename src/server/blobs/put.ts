@@ -2,9 +2,9 @@ import { MiB } from '../../protocol/limits.ts';
 import type { Pieces } from '../streams.ts';
 import { putBytes, r2 } from './bucket.ts';
 
-// In both, an error from `pieces` comes out unchanged, and only after R2 has finished with the key.
+// In both functions, an error from `pieces` is rethrown unchanged, and only after R2 has finished with the key.
 
-/** Streams exactly `length` bytes into one object, holding none of them. */
+/** Streams exactly `length` bytes into one object, without buffering them. */
 export async function putExactly(
   bucket: R2Bucket,
   key: string,
@@ -27,7 +27,7 @@ export async function putExactly(
   await stored;
 }
 
-/** The smallest part that R2 takes. All but the last must be of one size. */
+/** The smallest part that R2 accepts in a multipart upload. All parts but the last must have the same size. */
 const PART_BYTES = 5 * MiB;
 
 /** Cuts the pieces into parts, in one buffer that each part reuses. The last is short, and may be empty. */
@@ -38,7 +38,7 @@ async function* inParts(pieces: Pieces): AsyncGenerator<Uint8Array> {
     while (piece.length > 0) {
       const taken = Math.min(piece.length, PART_BYTES - filled);
       if (filled + taken > buffer.length) {
-        // Grown by steps, so that many small uploads at once do not hold a full part each.
+        // The buffer grows in steps, so that concurrent small uploads do not each allocate a full part.
         const larger = new Uint8Array(Math.min(PART_BYTES, Math.max(filled + taken, 4 * buffer.length)));
         larger.set(buffer.subarray(0, filled));
         buffer = larger;

@@ -1,7 +1,7 @@
 import { databaseBinding, databaseNumbers, MOST_DATABASES } from '../../protocol/databases.ts';
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { Env } from '../env.ts';
-import { highestPlace } from '../registry/accounts/places.ts';
+import { highestAssignedDatabase } from '../registry/accounts/places.ts';
 
 const bindingOf = (env: Env, number: number): D1Database | undefined =>
   number === 1 ? env.DB : env[databaseBinding(number) as `DB_${number}`];
@@ -10,11 +10,12 @@ export const isBound = (env: Env, number: number): boolean => bindingOf(env, num
 
 const EVERY_NUMBER = databaseNumbers(MOST_DATABASES);
 
-export const boundNumbers = (env: Env): number[] => EVERY_NUMBER.filter((number) => isBound(env, number));
+export const boundDatabaseNumbers = (env: Env): number[] =>
+  EVERY_NUMBER.filter((number) => isBound(env, number));
 
-export const hasSeveral = (env: Env): boolean => boundNumbers(env).length > 1;
+export const hasSeveralDatabases = (env: Env): boolean => boundDatabaseNumbers(env).length > 1;
 
-/** No other database may stand in for one that is not bound: its accounts would seem to have no files. */
+/** Throws if the database is not bound. With any other in its place, its accounts would seem to have no files. */
 export function databaseOf(env: Env, number: number): D1Database {
   const db = bindingOf(env, number);
   if (db) return db;
@@ -24,23 +25,23 @@ export function databaseOf(env: Env, number: number): D1Database {
   );
 }
 
-export const numberOf = (env: Env, db: D1Database): number =>
+export const databaseNumberOf = (env: Env, db: D1Database): number =>
   EVERY_NUMBER.findIndex((number) => bindingOf(env, number) === db) + 1;
 
-/** All that the deployment should have, which includes one that has accounts and has lost its binding. */
-export const allNumbers = async (env: Env): Promise<number[]> =>
-  databaseNumbers(Math.max(await highestPlace(env.DB), ...boundNumbers(env)));
+/** The numbers of all databases, including any that holds accounts but has lost its binding. */
+export const allDatabaseNumbers = async (env: Env): Promise<number[]> =>
+  databaseNumbers(Math.max(await highestAssignedDatabase(env.DB), ...boundDatabaseNumbers(env)));
 
 export const allDatabases = async (env: Env): Promise<D1Database[]> =>
-  (await allNumbers(env)).map((number) => databaseOf(env, number));
+  (await allDatabaseNumbers(env)).map((number) => databaseOf(env, number));
 
 export interface Answers<Answer> {
   answered: { number: number; answer: Answer }[];
   failed: { number: number; error: unknown }[];
 }
 
-/** Asks them all at once. One that fails keeps no other from answering. */
-export async function askEach<Answer>(
+/** Runs `ask` on the databases concurrently. A failure of one does not affect the answers of the others. */
+export async function queryEachDatabase<Answer>(
   env: Env,
   numbers: number[],
   ask: (db: D1Database) => Promise<Answer>,

@@ -7,16 +7,22 @@ import { lastSizeOf } from '../registry/core/database.ts';
 import { measureBacklog } from '../registry/upkeep/backlog.ts';
 import { checkSchema } from '../registry/upkeep/readiness.ts';
 import { fullAt } from '../registry/upkeep/room.ts';
-import { allDatabases, allNumbers, askEach, boundNumbers, hasSeveral } from './bindings.ts';
+import {
+  allDatabaseNumbers,
+  allDatabases,
+  boundDatabaseNumbers,
+  hasSeveralDatabases,
+  queryEachDatabase,
+} from './bindings.ts';
 
 /** Throws unless every database is bound, reachable and migrated. */
 export async function checkReady(env: Env): Promise<void> {
-  const { failed } = await askEach(env, boundNumbers(env), checkSchema);
+  const { failed } = await queryEachDatabase(env, boundDatabaseNumbers(env), checkSchema);
   if (failed[0]) {
     const names = failed.map(({ number }) => databaseBinding(number)).join(', ');
     throw new ProtocolError(
       'not_ready',
-      `The database ${hasSeveral(env) ? `${names} ` : ''}cannot be reached, or its migrations have not been applied.`,
+      `The database ${hasSeveralDatabases(env) ? `${names} ` : ''}cannot be reached, or its migrations have not been applied.`,
       { cause: failed[0].error },
     );
   }
@@ -38,8 +44,8 @@ function addUp(backlogs: Backlog[]): Backlog {
 /** A database that does not answer is listed with its error, and left out of the sums. */
 export async function statusOfAll(env: Env): Promise<AdminStatus> {
   const limit = databaseLimitOf(env);
-  const [numbers, accounts] = await Promise.all([allNumbers(env), countAccounts(env.DB)]);
-  const { answered, failed } = await askEach(env, numbers, async (db) => ({
+  const [numbers, accounts] = await Promise.all([allDatabaseNumbers(env), countAccounts(env.DB)]);
+  const { answered, failed } = await queryEachDatabase(env, numbers, async (db) => ({
     backlog: await measureBacklog(db),
     bytes: lastSizeOf(db) ?? 0,
   }));

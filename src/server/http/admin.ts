@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import * as schemas from '../../protocol/schemas/admin.ts';
 import { accountParams } from '../../protocol/schemas/fields.ts';
-import { askEach, databaseOf, hasSeveral } from '../databases/bindings.ts';
+import { databaseOf, hasSeveralDatabases, queryEachDatabase } from '../databases/bindings.ts';
 import { statusOfAll } from '../databases/overview.ts';
-import { placeOf } from '../databases/placement.ts';
-import { findPlace } from '../registry/accounts/places.ts';
+import { databaseOfAccount } from '../databases/placement.ts';
+import { findAccountDatabase } from '../registry/accounts/places.ts';
 import { readUsage, setQuota } from '../registry/accounts/quota.ts';
 import { listTokens, revokeToken, saveToken } from '../registry/accounts/tokens.ts';
 import { countLiveLinks } from '../registry/shares/shares.ts';
@@ -24,7 +24,7 @@ export const adminRoutes: Route[] = [
     body: json(schemas.createTokenRequest),
     reply: success(schemas.createTokenResponse),
     async handle({ env, body }) {
-      if (hasSeveral(env)) await placeOf(env, body.ss58_address);
+      if (hasSeveralDatabases(env)) await databaseOfAccount(env, body.ss58_address);
       const token = newToken();
       return { token, token_id: await saveToken(env.DB, await hashSecret(token), body) };
     },
@@ -48,8 +48,8 @@ export const adminRoutes: Route[] = [
     errors: ['not_found'],
     async handle({ env, params }) {
       const token = await revokeToken(env.DB, params.token_id);
-      // The token has ended, so a failure to count must not fail the request.
-      const { answered } = await askEach(env, [token.database], (db) => countLiveLinks(db, token));
+      // The token is already revoked, so a failure to count its links must not fail the request.
+      const { answered } = await queryEachDatabase(env, [token.database], (db) => countLiveLinks(db, token));
       return { status: 'revoked' as const, live_links: answered[0]?.answer };
     },
   }),
@@ -60,20 +60,20 @@ export const adminRoutes: Route[] = [
     guard: admin,
     params: accountParams,
     reply: success(schemas.accountResponse),
-    // A look places nobody: an account without a place is empty in any database.
+    // Reading assigns no database. An account that has none is empty in all of them, so database 1 can answer.
     handle: async ({ env, params: { ss58_address } }) =>
-      readUsage(databaseOf(env, (await findPlace(env.DB, ss58_address)) ?? 1), ss58_address),
+      readUsage(databaseOf(env, (await findAccountDatabase(env.DB, ss58_address)) ?? 1), ss58_address),
   }),
   route({
     method: 'PUT',
     path: '/admin/accounts/{ss58_address}',
-    summary: "Set or lift an account's quota",
+    summary: "Set or remove an account's quota",
     guard: admin,
     params: accountParams,
     body: json(schemas.setQuotaRequest),
     reply: success(schemas.accountResponse),
     handle: async ({ env, params: { ss58_address }, body }) =>
-      setQuota(databaseOf(env, await placeOf(env, ss58_address)), ss58_address, body.quota_bytes),
+      setQuota(databaseOf(env, await databaseOfAccount(env, ss58_address)), ss58_address, body.quota_bytes),
   }),
   route({
     method: 'GET',

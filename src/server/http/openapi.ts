@@ -92,7 +92,7 @@ function describeApi(routes: Route[]): Json {
   };
 }
 
-/** The document comes from the very schemas that validate, so the two cannot drift apart. */
+/** The document is generated from the schemas that validate requests, so the two cannot disagree. */
 export function openApiRoute(allRoutes: () => Route[]): Route {
   let document: Json | undefined;
   return route({

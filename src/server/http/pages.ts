@@ -2,8 +2,8 @@ import { type Context, Hono } from 'hono';
 import { ASSETS_PATH, DRIVE_PATH, pageHeaders } from '../../protocol/pages.ts';
 import type { Env } from '../env.ts';
 
-// The pages are files, not routes: they have no guard, and nothing here logs, as a share's URL holds its token.
-// Cloudflare answers for /drive/ and /assets/ before the Worker runs; `serve` does not.
+// The pages are static files with no guard. Nothing here logs, because a link contains its share token. Cloudflare
+// serves /drive/ and /assets/ before the Worker runs; under the `serve` command, these handlers do.
 export const pages = new Hono<{ Bindings: Env }>();
 
 async function file({ env, req }: Context<{ Bindings: Env }>, path: string): Promise<Response> {

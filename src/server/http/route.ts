@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { ErrorCode, ProtocolError } from '../../protocol/errors.ts';
-import { numberOf } from '../databases/bindings.ts';
+import { databaseNumberOf } from '../databases/bindings.ts';
 import { databaseLimitOf, type Env } from '../env.ts';
 import { requestCleanup } from '../jobs/queue.ts';
 import { checkRoom } from '../registry/upkeep/room.ts';
@@ -39,12 +39,12 @@ export interface Reply<Value> {
   content: Content;
   /** 200 unless given. */
   status?: number;
-  /** Other statuses that are no errors. */
+  /** Other statuses that the route may answer with, apart from errors. */
   alsoAnswers?: Record<number, string>;
   render(value: Value): Response;
 }
 
-/** How an API spells its errors. */
+/** How an API formats its errors. */
 export interface Dialect {
   errorSchema: z.ZodType;
   renderError(error: ProtocolError): Response;
@@ -52,7 +52,7 @@ export interface Dialect {
   traceHeader?: string;
 }
 
-export interface RouteInfo {
+interface RouteInfo {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** With parameters in braces, as in OpenAPI. */
   path: string;
@@ -60,13 +60,13 @@ export interface RouteInfo {
   guard: Guard<unknown>;
   params?: z.ZodObject;
   query?: z.ZodObject;
-  /** For the document only: the guard reads them. */
+  /** Used only in the OpenAPI document. The guard or the handler reads the headers itself. */
   headers?: z.ZodObject;
   body?: Body<unknown>;
   reply: Reply<never>;
-  /** Those of the operation itself, beyond the guard's and the body's. */
+  /** The error codes of the handler, in addition to those of the guard and the body. */
   errors?: ErrorCode[];
-  /** It adds to the database, so it is refused while that is nearly full. */
+  /** Whether the route adds to the database. Such a route is refused while the database is nearly full. */
   grows?: boolean;
   dialect?: Dialect;
 }
@@ -93,11 +93,15 @@ const queryOf = (url: URL): Record<string, string> =>
 function storesOf({ env, waitUntil }: Call, caller: unknown): Stores | undefined {
   const { db }: { db?: D1Database } = Object(caller);
   return (
-    db && { db, bucket: env.BLOBS, hurryCleanup: () => waitUntil(requestCleanup(env, [numberOf(env, db)])) }
+    db && {
+      db,
+      bucket: env.BLOBS,
+      startCleanup: () => waitUntil(requestCleanup(env, [databaseNumberOf(env, db)])),
+    }
   );
 }
 
-/** Fixes the order of checks for every route: who calls, then the URL and body, then the handler. */
+/** Declares a route. All routes check in the same order: the caller, the URL, the body, and then the handler runs. */
 export function route<Caller, Params, Query, Input, Output>(
   definition: Definition<Caller, Params, Query, Input, Output>,
 ): Route {

@@ -10,7 +10,7 @@ import { downloadRoutes } from './hcfs/download.ts';
 import { entryRoutes } from './hcfs/entries.ts';
 import { folderRoutes } from './hcfs/folders.ts';
 import { listingRoutes } from './hcfs/listings.ts';
-import { partRoutes } from './hcfs/parts.ts';
+import { partialListingRoutes } from './hcfs/partial-listings.ts';
 import { pastRoutes } from './hcfs/past.ts';
 import { renameRoute } from './hcfs/rename.ts';
 import { restoreRoutes } from './hcfs/restore.ts';
@@ -38,7 +38,7 @@ export const routes: Route[] = [
   ...downloadRoutes,
   ...deleteRoutes,
   ...listingRoutes,
-  ...partRoutes,
+  ...partialListingRoutes,
   ...entryRoutes,
   ...summaryRoutes,
   usageRoute,

@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
 import { DAY_SECONDS } from '../../protocol/limits.ts';
 import { nowSeconds } from '../clock.ts';
-import { blamedFor, withBlame } from '../databases/blame.ts';
+import { failedDatabaseName, withDatabaseName } from '../databases/errors.ts';
 import type { Env } from '../env.ts';
 import { describeError, log, unlogged } from '../log.ts';
 import { pathHoldsToken } from './auth/tokens.ts';
@@ -19,7 +19,7 @@ const errorHeaders = (): Partial<Record<ErrorCode, Record<string, string>>> => (
   daily_limit_reached: { 'Retry-After': `${DAY_SECONDS - (nowSeconds() % DAY_SECONDS)}` },
 });
 
-/** An error whose status calls for headers that its code alone does not give. */
+/** An error whose response needs headers that cannot be derived from its code. */
 export class ErrorWithHeaders extends ProtocolError {
   readonly headers: Record<string, string>;
 
@@ -32,7 +32,7 @@ export class ErrorWithHeaders extends ProtocolError {
 function renderFailure(env: Env, thrown: unknown, dialect: Dialect, requestId: string): Response {
   const error =
     thrown instanceof ProtocolError
-      ? withBlame(env, thrown)
+      ? withDatabaseName(env, thrown)
       : new ProtocolError('internal_error', `The server failed on request ${requestId}.`);
   const response = dialect.renderError(error);
   const headers = error instanceof ErrorWithHeaders ? error.headers : errorHeaders()[error.code];
@@ -52,7 +52,7 @@ const TRACE_CHARACTERS = 128;
 
 type Served = Pick<Route, 'path' | 'answer' | 'dialect'>;
 
-/** Workers Logs stores the URL beside every line, so where it holds a token, any line at all would give that away. */
+/** Workers Logs stores the URL with every log line, so nothing is logged for a URL that contains a token. */
 export const serve = (context: AppContext, route: Served): Promise<Response> =>
   pathHoldsToken(context.req.path) ? unlogged(() => respond(context, route)) : respond(context, route);
 
@@ -67,7 +67,7 @@ async function respond(context: AppContext, { path, answer, dialect = hcfs }: Se
     await checkRateLimit(call);
     response = await answer(call);
   } catch (thrown) {
-    failure = { ...describeError(thrown), database: blamedFor(context.env, thrown) };
+    failure = { ...describeError(thrown), database: failedDatabaseName(context.env, thrown) };
     response = renderFailure(context.env, thrown, dialect, requestId);
   }
 
@@ -76,7 +76,7 @@ async function respond(context: AppContext, { path, answer, dialect = hcfs }: Se
   const trace = dialect.traceHeader && context.req.header(dialect.traceHeader);
   if (dialect.traceHeader && trace) response.headers.set(dialect.traceHeader, trace);
 
-  // The route's pattern and never the URL, which holds addresses and paths.
+  // Log the route's pattern and never the URL, which contains addresses and paths.
   log(response.status >= 500 ? 'error' : 'info', 'request', {
     request_id: requestId,
     method: context.req.method,

@@ -4,7 +4,7 @@ import { type ErrorCode, ProtocolError } from '../../protocol/errors.ts';
 const wording: z.core.$ZodErrorMap = (issue) =>
   issue.code === 'invalid_type' && issue.input === undefined ? 'is required' : undefined;
 
-/** Parses `input`, or refuses it with the first field at fault. A schema's own rule may name another code. */
+/** Parses `input`, or throws an error that names the first invalid field. A schema's `rule` may override `code`. */
 export function validate<Value>(schema: z.ZodType<Value>, input: unknown, code: ErrorCode): Value {
   const result = schema.safeParse(input, { error: wording });
   if (result.success) return result.data;

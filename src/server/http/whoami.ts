@@ -10,7 +10,7 @@ export const whoamiRoute: Route = route({
   summary: "Tell a token's account, actor and rights",
   guard: tokenThatMay('read'),
   reply: success(whoamiResponse),
-  // Parsing drops what else the token's row holds.
+  // Parsing removes the other fields of the token's row.
   handle: async ({ caller, env }) =>
     whoamiResponse.parse({ ...caller.identity, retention_days: retentionDaysOf(env) }),
 });

@@ -1,4 +1,4 @@
-import { deleteBlobs, KEYS_A_DELETE } from '../blobs/bucket.ts';
+import { deleteBlobs, KEYS_PER_DELETE } from '../blobs/bucket.ts';
 import { claimGarbage, forgetGarbage } from '../registry/core/garbage.ts';
 import { dropSurplus } from '../registry/past/bounds.ts';
 import { dropExpiredShares } from '../registry/shares/drop.ts';
@@ -8,16 +8,16 @@ import { dropPurgedRows, nextFilesToPurge } from '../registry/upkeep/purge.ts';
 import { dropExpiredSessions } from '../registry/uploads/sessions.ts';
 import type { Stores } from '../transfer/stores.ts';
 
-// Every step here can be repeated, run twice at once, or die halfway: an object is deleted before the
-// row that owns it, so what is left undone is still owed. The bucket is never listed: only keys that this
-// database's own rows name are deleted, so the blobs of another database are out of reach.
+// Every step here can be repeated, run concurrently, or die halfway: an object is deleted before the row that owns
+// it, so the row still records any unfinished work. The bucket is never listed. Only keys that this database's rows
+// name are deleted, so the blobs of another database are safe.
 
 type Swept = Pick<Stores, 'db' | 'bucket'>;
 
-const PAGE = KEYS_A_DELETE;
+const PAGE = KEYS_PER_DELETE;
 
-/** As many as fit in the 50 statements that one invocation may run. */
-const PASSES = 2;
+/** This many rounds fit in the 50 D1 statements that one invocation may run. */
+const ROUNDS = 2;
 
 async function collectGarbage({ db, bucket }: Swept): Promise<void> {
   const claim = await claimGarbage(db, PAGE);
@@ -35,8 +35,8 @@ async function purgeFolder({ db, bucket }: Swept, folderId: number): Promise<voi
   await dropPurgedRows(db, folderId, files, PAGE);
 }
 
-/** A page of each kind. Those that need only D1 come first, so that trouble in R2 does not hold them up. */
-async function pass(stores: Swept, due: DueWork): Promise<void> {
+/** Does one page of each kind of work. Work that needs only D1 comes first, so that R2 faults do not block it. */
+async function cleanOnePage(stores: Swept, due: DueWork): Promise<void> {
   const { db } = stores;
   if (due.old_operations) await pruneOperations(db, PAGE);
   if (due.stale_changes) await pruneChanges(db, PAGE);
@@ -48,16 +48,16 @@ async function pass(stores: Swept, due: DueWork): Promise<void> {
 
 export const isAnyDue = (due: DueWork): boolean => Object.values(due).some(Boolean);
 
-/** Does a bounded share of all that one database owes, and tells whether more is left. */
-export async function cleanUp(stores: Swept, retentionDays: number, mostPasses = PASSES): Promise<boolean> {
+/** Does a bounded amount of one database's pending clean-up, and tells whether more is left. */
+export async function cleanUp(stores: Swept, retentionDays: number, maxRounds = ROUNDS): Promise<boolean> {
   const { db } = stores;
-  for (let passes = 0; ; passes++) {
+  for (let rounds = 0; ; rounds++) {
     const due = await findDueWork(db, retentionDays);
     if (!isAnyDue(due)) return false;
-    if (passes === mostPasses) return true;
-    // These two once only: a second time would not fit in the statements.
-    if (due.surplus_versions && passes === 0) await dropSurplus(db, retentionDays, PAGE);
-    if (due.expired_shares && passes === 0) await dropExpiredShares(db, PAGE);
-    await pass(stores, due);
+    if (rounds === maxRounds) return true;
+    // These two run only in the first round. Running them twice would exceed the limit on statements.
+    if (due.surplus_versions && rounds === 0) await dropSurplus(db, retentionDays, PAGE);
+    if (due.expired_shares && rounds === 0) await dropExpiredShares(db, PAGE);
+    await cleanOnePage(stores, due);
   }
 }

@@ -3,19 +3,19 @@ import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { listBlobs } from '../blobs/bucket.ts';
 import { allDatabases } from '../databases/bindings.ts';
 import type { Env } from '../env.ts';
-import { findPlaces } from '../registry/accounts/places.ts';
+import { findAccountDatabases } from '../registry/accounts/places.ts';
 import { listBlobOwners } from '../registry/upkeep/audit/blob-owners.ts';
 import { auditAccounts, auditFolders } from '../registry/upkeep/audit/counters.ts';
 
-// The audit walks the blobs, then each database's folders and accounts. Its cursor is `<stage>:<position>`,
-// or `<stage>@<database>:<position>` beyond the first database.
+// The audit walks the blobs, then each database's folders and accounts. Its cursor is `<stage>:<position>`, or
+// `<stage>@<database>:<position>` beyond the first database.
 //
-// All databases share the bucket, so an object is an orphan only if every one of them has disowned it. While
-// one cannot be asked, the audit fails rather than guess.
+// All databases share the bucket, so an object is an orphan only if no database owns it. If any database cannot be
+// queried, the audit fails rather than guess.
 
-const KEYS_A_PAGE = 1000;
-/** Of all databases together. */
-const OWNERS_A_PAGE = 10_000;
+const KEYS_PER_PAGE = 1000;
+/** The limit for all databases together. */
+const OWNERS_PER_PAGE = 10_000;
 
 interface Everything {
   dbs: D1Database[];
@@ -24,10 +24,10 @@ interface Everything {
 
 type BlobFindings = Pick<AuditPage, 'missing_blobs' | 'orphan_blobs'> & { last: string | undefined };
 
-/** Lays a page of R2's keys beside a page of each database's keys, as far as all reach. */
+/** Compares a page of R2's keys with a page of each database's keys, up to the last key that all pages cover. */
 async function compareBlobs({ dbs, bucket }: Everything, after: string): Promise<BlobFindings> {
-  const { objects, truncated } = await listBlobs(bucket, after, KEYS_A_PAGE);
-  const limit = Math.min(KEYS_A_PAGE, Math.ceil(OWNERS_A_PAGE / dbs.length));
+  const { objects, truncated } = await listBlobs(bucket, after, KEYS_PER_PAGE);
+  const limit = Math.min(KEYS_PER_PAGE, Math.ceil(OWNERS_PER_PAGE / dbs.length));
   const pages = await Promise.all(dbs.map((db) => listBlobOwners(db, after, limit)));
   const owners = pages.flat();
   const ends = [
@@ -57,7 +57,7 @@ const inBoth = <Item extends { blob_key: string }>(first: Item[], second: Item[]
   return second.filter((item) => keys.has(item.blob_key));
 };
 
-/** The two stores share no snapshot, so an upload or a sweep in flight looks like a finding, but not twice. */
+/** R2 and D1 share no snapshot, so an upload or sweep in flight looks like a fault. Only faults seen twice count. */
 async function auditBlobs(stores: Everything, after: string): Promise<BlobFindings> {
   const first = await compareBlobs(stores, after);
   if (first.missing_blobs.length + first.orphan_blobs.length === 0) return first;
@@ -69,13 +69,13 @@ async function auditBlobs(stores: Everything, after: string): Promise<BlobFindin
   };
 }
 
-/** Rows that no request can reach, as their account's place is another database: a restore has gone wrong. */
+/** Finds accounts with rows here that are assigned to another database, as after a faulty database restore. */
 async function findMisplaced(
   first: D1Database,
   number: number,
   addresses: string[],
 ): Promise<AuditPage['wrong_counters']> {
-  const places = await findPlaces(first, addresses);
+  const places = await findAccountDatabases(first, addresses);
   return addresses
     .map((ss58_address) => ({
       ss58_address,

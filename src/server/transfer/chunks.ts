@@ -3,14 +3,14 @@ import { LIMITS } from '../../protocol/limits.ts';
 import { pieceHasher } from '../../protocol/tree-hash.ts';
 import { putExactly } from '../blobs/put.ts';
 import { commitChunk } from '../registry/uploads/commit-chunk.ts';
-import { type Receiving, sessionFinalized } from '../registry/uploads/sessions.ts';
+import { type ReceivingSession, sessionFinalized } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
 import { digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
 
-/** What the sender of a stream's chunk says of it. */
-export interface Declared {
+/** The hash and size that the client declares for a chunk of a stream. */
+export interface DeclaredChunk {
   hash: string;
   bytes: number;
 }
@@ -18,9 +18,9 @@ export interface Declared {
 const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
 
 function chunkLength(
-  { chunk_size, chunk_count, ciphertext_size }: Receiving,
+  { chunk_size, chunk_count, ciphertext_size }: ReceivingSession,
   index: number,
-  declared?: Declared,
+  declared?: DeclaredChunk,
 ): number {
   const count = chunk_count || LIMITS.streamChunks;
   if (index >= count) throw invalid(`index: the session has chunks 0 to ${count - 1}, got ${index}`);
@@ -41,13 +41,13 @@ export async function* exactly(pieces: Pieces, length: number, what: string): Pi
   if (bytes < length) throw wrongLength(`${bytes}`);
 }
 
-/** Every write takes a new key, so a bad or broken one leaves the chunk that was there. */
+/** Each write uses a new key, so an invalid or interrupted one does not damage the chunk that was there. */
 export async function receiveChunk(
   stores: Stores,
-  session: Receiving,
+  session: ReceivingSession,
   index: number,
   body: Pieces,
-  declared?: Declared,
+  declared?: DeclaredChunk,
 ): Promise<void> {
   if (session.receipt) throw sessionFinalized();
   const length = chunkLength(session, index, declared);
@@ -63,5 +63,5 @@ export async function receiveChunk(
   const replaced = await storeBlob(stores, put, (blob_key) =>
     commitChunk(stores.db, session, { ...chunk, blob_key }),
   );
-  if (replaced) stores.hurryCleanup();
+  if (replaced) stores.startCleanup();
 }

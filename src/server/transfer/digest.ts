@@ -1,6 +1,6 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import { hasher } from '../../protocol/hashers.ts';
-import { observed, type Pieces } from '../streams.ts';
+import { observePieces, type Pieces } from '../streams.ts';
 
 export interface Digest {
   hash: string;
@@ -15,7 +15,7 @@ export async function digestWhile(
 ): Promise<Digest> {
   let bytes = 0;
   await consume(
-    observed(pieces, (piece) => {
+    observePieces(pieces, (piece) => {
       content.update(piece);
       bytes += piece.length;
     }),

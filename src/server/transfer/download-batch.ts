@@ -10,18 +10,18 @@ import { CALLS_AT_ONCE, getBytes } from '../blobs/bucket.ts';
 import { isPieced } from '../registry/core/pieces.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { type BlobOfFile, findBlobs } from '../registry/listings/find.ts';
-import { openObject, pumped } from './read-blob.ts';
+import { openObject, streamWrittenBy } from './read-blob.ts';
 import type { Stores } from './stores.ts';
 
-/** A blob is small enough to hold, or else still to be read. */
+/** One file's part of the answer. A small blob is held as bytes, and a larger one as a stream still to be read. */
 interface Frame {
   head: Uint8Array;
   blob?: Uint8Array | ReadableStream;
 }
 
-/** Each write to the client costs as much as a small blob's read, so they go out together. */
+/** A write to the client costs as much as reading a small blob, so small frames are combined up to this size. */
 const WRITE_BYTES = 64 * KiB;
-/** The runtime pipes larger blobs. As buffers they would pile up, for V8 is slow to collect those. */
+/** Larger blobs are piped by the runtime. As buffers they would pile up, because V8 is slow to collect them. */
 const HELD_BYTES = 32 * KiB;
 
 function framed(result: DownloadResult, length = 0, blob?: Frame['blob']): Frame {
@@ -37,7 +37,7 @@ async function blobOf(bucket: R2Bucket, { blob_key, blob_bytes }: BlobOfFile): P
   return bytes?.length === blob_bytes ? bytes : undefined;
 }
 
-/** A blob that does not come may be lost, just replaced, or behind a fault. A download of its own tells which. */
+/** An `unavailable` blob may be lost, just replaced, or behind an R2 fault. Downloading it alone tells which. */
 async function frameOf(
   bucket: R2Bucket,
   wanted: WantedRevision,
@@ -90,5 +90,5 @@ export async function downloadBatch(
       ahead.push(frameOf(bucket, each, files.get(each.path_hash)));
     return ahead.shift();
   }
-  return pumped(new IdentityTransformStream(), (writable) => writeFrames(writable, next));
+  return streamWrittenBy(new IdentityTransformStream(), (writable) => writeFrames(writable, next));
 }

@@ -1,24 +1,24 @@
 import { ProtocolError } from '../../protocol/errors.ts';
 import type { ByteRange } from '../blobs/bucket.ts';
-import { type BlobName, isBlobThere, readBlob } from './read-blob.ts';
+import { type BlobRef, isBlobThere, readBlob } from './read-blob.ts';
 import type { Stores } from './stores.ts';
 
-/** What a request wants of a file, once it has seen the row. */
-export type Wanted = { read: 'nothing' } | { read: 'presence' } | { read: 'bytes'; range?: ByteRange };
+/** What to read for a request. It is chosen after the file's row has been read. */
+export type RequestedRead = { read: 'nothing' } | { read: 'presence' } | { read: 'bytes'; range?: ByteRange };
 
-export interface Download<File extends BlobName> {
+export interface Download<File extends BlobRef> {
   file: File;
-  wanted: Wanted;
+  wanted: RequestedRead;
   body: ReadableStream | null;
 }
 
 const ATTEMPTS = 5;
 
-/** A blob can be replaced and swept between the two reads. It is lost only if the row still names it. */
-export async function openDownload<File extends BlobName>(
+/** A blob can be replaced and deleted after its row was read. It is lost only if the row then still names it. */
+export async function openDownload<File extends BlobRef>(
   stores: Stores,
   find: () => Promise<File>,
-  choose: (file: File) => Wanted,
+  choose: (file: File) => RequestedRead,
 ): Promise<Download<File>> {
   let missingKey: string | undefined;
   for (let tries = 0; tries < ATTEMPTS; tries++) {

@@ -54,11 +54,11 @@ async function assemble(stores: Stores, scope: FolderScope, session: SessionWith
         { id: session.id },
       ),
   );
-  stores.hurryCleanup();
+  stores.startCleanup();
   return receipt;
 }
 
-/** The chunks were verified as they came, and stay where they are. */
+/** Commits a stream's chunks as the blob's pieces. Each was verified on arrival, so nothing is read or copied. */
 async function adopt(
   stores: Stores,
   scope: FolderScope,
@@ -91,11 +91,11 @@ async function adopt(
       { id, keptChunks: { keys, chunkSize } },
     );
   const receipt = await storeBlob(stores, async () => {}, commit, PIECED_PREFIX);
-  if (receipt.replaced) stores.hurryCleanup();
+  if (receipt.replaced) stores.startCleanup();
   return receipt;
 }
 
-/** A stream brings its manifest now, and any other session has it. */
+/** `manifest` is given only for a stream. Any other session got its manifest when it was opened. */
 export async function finalizeSession(
   stores: Stores,
   scope: FolderScope,
@@ -113,7 +113,7 @@ export async function finalizeSession(
   try {
     return await (manifest ? adopt(stores, scope, session, manifest) : assemble(stores, scope, session));
   } catch (error) {
-    // A finalize that ran alongside may have won, and freed the chunks under this one.
+    // A concurrent finalize may have succeeded, and freed the chunks that this one was reading.
     const { receipt } = await findSession(stores.db, session.id);
     if (receipt) return receipt;
     throw error;

@@ -3,7 +3,7 @@ import { describeError, log } from '../log.ts';
 import { findPieces, isPieced, type Piece } from '../registry/core/pieces.ts';
 import type { Stores } from './stores.ts';
 
-export interface BlobName {
+export interface BlobRef {
   blob_key: string;
   blob_bytes: number;
 }
@@ -36,8 +36,8 @@ function openPiece(
   );
 }
 
-/** If `pump` fails, the answer ends short. A client asks for the rest, and that request names the cause. */
-export function pumped(
+/** Gives a body that `pump` writes. If `pump` fails, the body ends early; the client's retry gets the error. */
+export function streamWrittenBy(
   { readable, writable }: IdentityTransformStream,
   pump: (writable: WritableStream) => Promise<void>,
 ): ReadableStream {
@@ -48,13 +48,13 @@ export function pumped(
   return readable;
 }
 
-/** The runtime pipes the bodies, so no byte passes through JavaScript. Each piece is asked for one ahead. */
+/** The runtime pipes the bodies, so no byte passes through JavaScript. The next piece is requested in advance. */
 function joined(bucket: R2Bucket, first: ReadableStream, rest: Piece[], range: ByteRange): ReadableStream {
-  return pumped(new FixedLengthStream(range.length), async (writable) => {
+  return streamWrittenBy(new FixedLengthStream(range.length), async (writable) => {
     let body: ReadableStream | undefined = first;
     for (const piece of rest) {
       const next = openPiece(bucket, piece, range);
-      // If the client leaves meanwhile, nothing awaits it.
+      // Avoids an unhandled rejection if the client disconnects before `next` is awaited.
       next.catch(() => undefined);
       await body.pipeTo(writable, { preventClose: true });
       body = await next;
@@ -79,7 +79,7 @@ async function piecesFor(
 /** The blob or a range of it, whether it is one object or many. Undefined if it is missing or damaged. */
 export async function readBlob(
   stores: Stores,
-  { blob_key, blob_bytes }: BlobName,
+  { blob_key, blob_bytes }: BlobRef,
   range?: ByteRange,
 ): Promise<ReadableStream | undefined> {
   if (!isPieced(blob_key)) return openObject(stores.bucket, blob_key, blob_bytes, range);
@@ -89,8 +89,8 @@ export async function readBlob(
   return first && rest.length > 0 ? joined(stores.bucket, first, rest, wanted) : first;
 }
 
-/** Of a blob in pieces, it looks at the first. */
-export async function isBlobThere(stores: Stores, { blob_key, blob_bytes }: BlobName): Promise<boolean> {
+/** For a blob that is stored in pieces, only the first piece is checked. */
+export async function isBlobThere(stores: Stores, { blob_key, blob_bytes }: BlobRef): Promise<boolean> {
   const whole = { piece_key: blob_key, bytes: blob_bytes };
   const [object] = isPieced(blob_key) ? await findPieces(stores.db, blob_key, 0, 1) : [whole];
   return object !== undefined && (await headBlob(stores.bucket, object.piece_key))?.size === object.bytes;

@@ -7,13 +7,13 @@ import { type Digest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
 import type { Stores } from './stores.ts';
 
-// R2 streams an object only if it is told the length first, and a form's part has no more than a likely one.
-// Where that proves wrong, the object is filled up or cut to it, and then copied at its true length.
+// R2 streams an object only if it is told the length first, and the length of a form's part can only be estimated. If
+// the estimate is wrong, the object is padded or cut to it, and then copied to a new key at its true length.
 
-/** Below this, holding the bytes costs less than a stream does. */
+/** Below this size, buffering the bytes costs less than streaming them. */
 const STREAM_FROM_BYTES = 256 * KiB;
 
-/** Gives exactly `length` bytes. More than that can come only where the body lacks its last line break. */
+/** Pads or cuts the pieces to `length` bytes. There is overflow only if the body lacks its final line break. */
 async function* fitted(pieces: Pieces, length: number, overflow: Uint8Array[]): Pieces {
   let left = length;
   for await (const piece of pieces) {
@@ -31,37 +31,37 @@ async function* unfitted(bucket: R2Bucket, key: string, length: number, overflow
   yield* overflow;
 }
 
-/** Stores and hashes the bytes. `judge` may refuse them, and what it gives goes to `commit`. */
-export function receiveBlob<Judged, Result>(
+/** Stores and hashes the bytes. `validate` may refuse them by throwing; its result is passed to `commit`. */
+export function receiveBlob<Validated, Result>(
   stores: Stores,
   { pieces, likelyBytes = 0 }: Incoming,
-  judge: (digest: Digest) => Judged,
-  commit: (key: string, digest: Digest, judged: Judged) => Promise<Result>,
+  validate: (digest: Digest) => Validated,
+  commit: (key: string, digest: Digest, validated: Validated) => Promise<Result>,
 ): Promise<Result> {
   const { bucket } = stores;
   const streams = likelyBytes >= STREAM_FROM_BYTES;
   const overflow: Uint8Array[] = [];
 
-  async function put(key: string): Promise<[Digest, Judged]> {
+  async function put(key: string): Promise<[Digest, Validated]> {
     const digest = await digestWhile(pieces, (seen) =>
       streams
         ? putExactly(bucket, key, fitted(seen, likelyBytes, overflow), likelyBytes)
         : putUnsized(bucket, key, seen),
     );
-    return [digest, judge(digest)];
+    return [digest, validate(digest)];
   }
 
-  return storeBlob(stores, put, async (key, [digest, judged]) => {
-    if (!streams || digest.bytes === likelyBytes) return commit(key, digest, judged);
+  return storeBlob(stores, put, async (key, [digest, validated]) => {
+    if (!streams || digest.bytes === likelyBytes) return commit(key, digest, validated);
     const content = unfitted(bucket, key, Math.min(digest.bytes, likelyBytes), overflow);
     try {
       return await storeBlob(
         stores,
         (copy) => putExactly(bucket, copy, content, digest.bytes),
-        (copy) => commit(copy, digest, judged),
+        (copy) => commit(copy, digest, validated),
       );
     } finally {
-      await releaseBlobKeys(stores.db, [key]).then(stores.hurryCleanup, () => undefined);
+      await releaseBlobKeys(stores.db, [key]).then(stores.startCleanup, () => undefined);
     }
   });
 }

@@ -42,5 +42,5 @@ export async function receiveShareChunk(
 export async function abandonShare(stores: Stores, scope: ShareScope, token: string): Promise<void> {
   if (!(await findShareSession(scope, token))) throw noSuchShare();
   await abortSession(scope.db, token);
-  stores.hurryCleanup();
+  stores.startCleanup();
 }

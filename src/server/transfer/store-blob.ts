@@ -6,9 +6,8 @@ import type { Stores } from './stores.ts';
 const isRefusal = (error: unknown): boolean => error instanceof ProtocolError && error.status < 500;
 
 /**
- * Reserves a key, puts an object there, and commits it. A refused object is deleted at once. After a
- * fault the reservation just runs out: a put that threw may still land, and a commit that threw may
- * have succeeded.
+ * Reserves a key, puts an object there, and commits it. A refused object is deleted at once. After a fault, the
+ * reservation is left to expire: a put that threw may still complete, and a commit that threw may have succeeded.
  */
 export async function storeBlob<Stored, Result>(
   stores: Stores,
@@ -24,7 +23,7 @@ export async function storeBlob<Stored, Result>(
     });
     return await commit(key, stored);
   } catch (error) {
-    if (isRefusal(error)) stores.hurryCleanup();
+    if (isRefusal(error)) stores.startCleanup();
     throw error;
   }
 }

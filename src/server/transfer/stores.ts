@@ -1,6 +1,6 @@
 export interface Stores {
   db: D1Database;
   bucket: R2Bucket;
-  /** Says that clean-up is due. It never fails: the database holds what is owed, and the cron finds it. */
-  hurryCleanup(): void;
+  /** Starts the clean-up sooner. It never fails: the database records the work, so the cron finds it anyway. */
+  startCleanup(): void;
 }

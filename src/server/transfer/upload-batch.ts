@@ -12,13 +12,13 @@ import { checkDigest } from './digest.ts';
 import type { Stores } from './stores.ts';
 import { uploadOf } from './upload.ts';
 
-// One reservation, a put for each blob, and one commit. As in store-blob.ts, a key whose put threw keeps its
-// reservation, since the object may still land; every other key that is not committed is due at once.
+// A batch takes one reservation, one put for each blob, and one commit. As in store-blob.ts, a key whose put threw
+// stays reserved, since the object may still arrive. Every other uncommitted key becomes due garbage at once.
 
 const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
 
-/** Throws what refuses this entry alone. */
-function judge(entry: BatchEntry, key: string, bytes: Uint8Array, taken: Set<string>): StoredUpload {
+/** Validates one entry. An error that it throws refuses only that entry. */
+function validateEntry(entry: BatchEntry, key: string, bytes: Uint8Array, taken: Set<string>): StoredUpload {
   const { relative_path: path, file_name: name } = entry;
   const [badPath, badName] = [path != null && pathProblem(path), name != null && nameProblem(name)];
   if (badPath) throw invalid(`relative_path: ${badPath}`);
@@ -38,7 +38,7 @@ function judge(entry: BatchEntry, key: string, bytes: Uint8Array, taken: Set<str
 
 type Arrival = StoredUpload | ProtocolError;
 
-/** Fills `arrivals` by position. However it ends, no put is under way by then. */
+/** Stores the blobs, and fills `arrivals` by position. No put is still running when it returns or throws. */
 async function putAll(
   bucket: R2Bucket,
   entries: BatchEntry[],
@@ -48,11 +48,11 @@ async function putAll(
 ): Promise<void> {
   const taken = new Set<string>();
   const underWay = new Set<Promise<unknown>>();
-  // Those of finished puts, as V8 is slow to collect buffers.
+  // The buffers of finished puts are reused, because V8 is slow to collect them.
   const spareBuffers: ArrayBuffer[] = [];
   async function put(position: number, entry: BatchEntry, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     try {
-      const stored = judge(entry, keys[position] ?? '', bytes, taken);
+      const stored = validateEntry(entry, keys[position] ?? '', bytes, taken);
       await putBytes(bucket, stored.blob.key, bytes);
       arrivals[position] = stored;
       spareBuffers.push(bytes.buffer);
@@ -93,7 +93,7 @@ export async function uploadBatch(
   async function release(isUnused: (arrival: Arrival | undefined) => boolean): Promise<void> {
     const unused = keys.filter((_, position) => !isFault(arrivals[position]) && isUnused(arrivals[position]));
     if (unused.length > 0)
-      await releaseBlobKeys(stores.db, unused).then(stores.hurryCleanup, () => undefined);
+      await releaseBlobKeys(stores.db, unused).then(stores.startCleanup, () => undefined);
   }
 
   await putAll(stores.bucket, entries, keys, blobs, arrivals).catch(async (error: unknown) => {
@@ -102,6 +102,6 @@ export async function uploadBatch(
   });
   await release((arrival) => !isStored(arrival));
   const committed = await commitUploads(scope, arrivals.filter(isStored));
-  if (committed.some((result) => result instanceof ProtocolError || result.replaced)) stores.hurryCleanup();
+  if (committed.some((result) => result instanceof ProtocolError || result.replaced)) stores.startCleanup();
   return arrivals.flatMap((arrival) => (isStored(arrival) ? committed.splice(0, 1) : arrival));
 }

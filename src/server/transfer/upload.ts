@@ -5,7 +5,7 @@ import type { Manifest } from '../../protocol/schemas/uploads.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { commitUpload } from '../registry/uploads/commit-upload.ts';
 import type { Receipt, Upload } from '../registry/uploads/upload.ts';
-import { type Incoming, observed } from '../streams.ts';
+import { type Incoming, observePieces } from '../streams.ts';
 import { checkDigest, type Digest } from './digest.ts';
 import { receiveBlob } from './receive-blob.ts';
 import type { Stores } from './stores.ts';
@@ -17,7 +17,7 @@ export const uploadOf = (manifest: Described): Upload => ({
   salted_hash: manifest.salted_hash,
   size_bytes: manifest.size_bytes,
   revision: { base_id: manifest.base_revision_id ?? null, seq: manifest.revision_seq },
-  // Empty counts as left out: the sealed path may be the only name that the file has.
+  // An empty value keeps the stored one, because the sealed path may be the file's only name.
   encrypted_path: manifest.encrypted_path || null,
   encrypted_attributes: manifest.encrypted_attributes ?? undefined,
   file_name: manifest.file_name ?? null,
@@ -36,7 +36,7 @@ async function receive(
   const receipt = await receiveBlob(stores, content, describe, (key, digest, upload) =>
     commitUpload(scope, { upload, blob: { key, ...digest } }),
   );
-  if (receipt.replaced) stores.hurryCleanup();
+  if (receipt.replaced) stores.startCleanup();
   return receipt;
 }
 
@@ -60,7 +60,7 @@ export function uploadPlain(
   content: Incoming,
 ): Promise<Receipt> {
   const salted = saltedHasher(scope.account);
-  const pieces = observed(content.pieces, (piece) => salted.update(piece));
+  const pieces = observePieces(content.pieces, (piece) => salted.update(piece));
   return receive(stores, scope, { ...content, pieces }, (digest) => ({
     path_hash: pathHash(path),
     salted_hash: salted.hex(),

@@ -15,14 +15,14 @@ const RIGHTS: Record<Access, Right[]> = {
   none: [],
 };
 
-/** A token's rights on one route. A handler has no other way to a scope, and the registry needs one. */
+/** A token's rights on one route. The registry needs a scope, and a handler can get one only from here. */
 export interface Grant {
   identity: Identity;
   /** The account's database, and its number. */
   db: D1Database;
   database: number;
   may(right: Right): boolean;
-  /** The account, as far as the token sees it; or one folder of it, if `folder_hash` is given. */
+  /** The folders of the account that the token may see, or only one of them if `folder_hash` is given. */
   account(target: { ss58_address: string; folder_hash?: string }): AccountScope;
   folder(target: { ss58_address: string; folder_hash: string }): FolderScope;
   shares(): ShareScope;
@@ -30,10 +30,10 @@ export interface Grant {
 
 const forbidden = (message: string): ProtocolError => new ProtocolError('forbidden', message);
 
-export const anotherAccounts = (): ProtocolError => forbidden('The token belongs to another account.');
+export const wrongAccount = (): ProtocolError => forbidden('The token belongs to another account.');
 
-/** What about the token denies it the right, if anything does. */
-function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): string | undefined {
+/** Why the token lacks this right, or undefined if it has it. */
+function denialReason({ access, folder_hash, recoverable }: Identity, right: Right): string | undefined {
   if (!RIGHTS[access].includes(right)) return `has the access "${access}"`;
   if (recoverable && (right === 'purge' || right === 'unregister')) return 'is recoverable';
   return right === 'unregister' && folder_hash !== null ? 'is limited to one folder' : undefined;
@@ -41,12 +41,12 @@ function limitOf({ access, folder_hash, recoverable }: Identity, right: Right): 
 
 export function grantOf({ env }: Call, { database, token, ...identity }: Holder, needed: Right): Grant {
   const db = databaseOf(env, database);
-  const may = (right: Right): boolean => limitOf(identity, right) === undefined;
+  const may = (right: Right): boolean => denialReason(identity, right) === undefined;
   const retentionDays = retentionDaysOf(env);
 
   const account: Grant['account'] = ({ ss58_address, folder_hash }) => {
-    if (ss58_address !== identity.ss58_address) throw anotherAccounts();
-    const limit = limitOf(identity, needed);
+    if (ss58_address !== identity.ss58_address) throw wrongAccount();
+    const limit = denialReason(identity, needed);
     if (limit) throw forbidden(`The token ${limit}, and may not ${needed}.`);
     if (folder_hash !== undefined && identity.folder_hash !== null && folder_hash !== identity.folder_hash) {
       throw forbidden('The token is limited to another folder.');

@@ -2,7 +2,7 @@ import { Point } from '@noble/ed25519';
 import { hexToBytes, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 
-/** WebCrypto is much the faster, but accepts points of small order, with which anyone can sign anything. */
+/** WebCrypto is much faster than noble, but accepts points of small order, with which anyone can sign anything. */
 function pointProblem(bytes: Uint8Array): string | undefined {
   try {
     return Point.fromBytes(bytes).isSmallOrder() ? 'is a point of small order' : undefined;
@@ -13,7 +13,7 @@ function pointProblem(bytes: Uint8Array): string | undefined {
 
 const refusal = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
 
-/** Strict Ed25519. The key is whatever the request names: the token authorises, and the signature only attests. */
+/** Verifies strict Ed25519. The request may name any key: the token authorises, and the signature only attests. */
 export async function checkSignature(
   { signature, signing_key }: { signature: string; signing_key: string },
   text: string,

@@ -2,8 +2,8 @@ import { bytesToHex, randomHex, utf8 } from '../../../protocol/bytes.ts';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Identity, TokenInfo } from '../../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../../protocol/schemas/fields.ts';
-import { hasSeveral } from '../../databases/bindings.ts';
-import { placeOf } from '../../databases/placement.ts';
+import { hasSeveralDatabases } from '../../databases/bindings.ts';
+import { databaseOfAccount } from '../../databases/placement.ts';
 import { findLiveToken } from '../../registry/accounts/tokens.ts';
 import type { Call } from '../route.ts';
 
@@ -11,7 +11,7 @@ const TOKEN_PREFIX = 'hcfs_';
 
 export const newToken = (): string => `${TOKEN_PREFIX}${randomHex(32)}`;
 
-/** As the URLs of a share and of a Backendless client do, also those that match no route. */
+/** True for the URLs of shares and of Backendless clients, even where they match no route. */
 export const pathHoldsToken = (path: string): boolean =>
   path.includes(`/${TOKEN_PREFIX}`) || /\/shares?\/(?!(init|owner-wraps)$)./i.test(path);
 
@@ -22,7 +22,7 @@ export const hashSecret = async (secret: string): Promise<string> =>
 const isLoopback = (hostname: string | undefined): boolean =>
   /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/.test(hostname ?? '');
 
-/** The host name keeps out a deployment and DNS rebinding; the origin keeps out pages in the developer's browser. */
+/** The host name check excludes deployments and DNS rebinding. The origin check excludes other sites' pages. */
 function isDevelopmentCall({ env, url, request }: Call): boolean {
   if (env.DEVELOPMENT_MODE !== 'on' || !isLoopback(url.hostname)) return false;
   const origin = request.headers.get('Origin');
@@ -45,8 +45,8 @@ export async function identify(call: Call, secret: string): Promise<Holder> {
       access: 'write',
       folder_hash: null,
       recoverable: false,
-      // The local launchers bind every database there is, so with one there is nothing to ask.
-      database: hasSeveral(call.env) ? await placeOf(call.env, secret) : 1,
+      // The local launchers bind all databases, so if only one is bound, no look-up is needed.
+      database: hasSeveralDatabases(call.env) ? await databaseOfAccount(call.env, secret) : 1,
     };
   }
   throw new ProtocolError('unauthorized', 'The token is unknown, expired or revoked.');

@@ -9,16 +9,16 @@ import { decodeText } from './text.ts';
 //
 //   {"a":1,"batch":[x,y],"b":2}   is parsed as   {"a":1,"batch":[x,0]}   and   {"<random>":[0,y],"b":2}
 //
-// Both halves are valid only if the whole is, so JSON.parse still judges every character.
+// Both halves are valid only if the whole is, so JSON.parse still validates every character.
 
 const CUT_AFTER_CHARACTERS = 64 * KiB;
 
-/** `offset` is where `text` would begin in the whole. */
+/** `offset` is the position of `text` in the whole body, for the error message. */
 function parse(text: string, what: string, offset: number): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    // The parser's own message quotes the text.
+    // The message of JSON.parse quotes the user's text, so only the position is passed on.
     const position = /position (\d+)/.exec(String(error))?.[1];
     const where = position ? ` at position ${offset + Number(position)}` : '';
     throw new ProtocolError('invalid_manifest', `${what} is not valid JSON${where}.`);

@@ -2,12 +2,12 @@ import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 
 export interface CountedField {
-  /** A top-level array. */
+  /** The name of an array at the top level of the body. */
   name: string;
   entries: number;
 }
 
-/** Three for each entry of the largest rename, many times over. Parsed, each costs far more than its two bytes. */
+/** Far more than the largest rename needs. The limit exists because an empty `[]` is costly once parsed. */
 const MAX_CONTAINERS = 200_000;
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Array.from(
@@ -15,16 +15,16 @@ const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJE
   (character) => character.charCodeAt(0),
 );
 
-/** Within an entry, where the text is mostly arrays of numbers, only these matter. */
+/** Inside an entry, which is mostly arrays of numbers, the scan skips to the next of these characters. */
 const STRUCTURE = /["[\]{}]/g;
 
 export const tooManyEntries = ({ name, entries }: CountedField): ProtocolError =>
   new ProtocolError('batch_too_large', `${name}: at most ${entries} entries go in one request`);
 
 /**
- * Watches JSON go by, and throws as soon as it nests too deeply or its batch has too many entries, so
- * that the rest is never read. It only counts: JSON.parse decides what the text means.
- * For each piece, it gives the index of the last comma between two entries of the batch.
+ * Scans JSON as it arrives, and throws as soon as it nests too deeply or its batch has too many entries, so that the
+ * rest is never read. It only counts: JSON.parse decides what the text means. For each piece of text, the returned
+ * function gives the index of the last comma between two entries of the batch.
  */
 export function watchShape(field?: CountedField): (text: string) => number | undefined {
   let depth = 0;

@@ -41,7 +41,7 @@ export async function parseBatch<Value>(
   pieces: Pieces,
 ): Promise<Value> {
   const body = await parseJson(pieces, 'The body', field);
-  // The watcher misses a key that is spelled with escapes.
+  // Count again, because `watchShape` does not recognise a key that is written with escapes.
   const entries: unknown = Object(body)[field.name];
   if (Array.isArray(entries) && entries.length > field.entries) throw tooManyEntries(field);
   return validateJson(schema, body);

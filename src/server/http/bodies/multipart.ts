@@ -9,7 +9,7 @@ export interface Part {
   filename: string | undefined;
   /** Must be read, if at all, before the next part is asked for. */
   pieces: Pieces;
-  /** Its length, if it is the last part of a body of known length that ends in the usual way. */
+  /** The part's length, assuming that it is the last part, and that the body ends with the usual line break. */
   likelyBytes(): number | undefined;
 }
 
@@ -21,7 +21,7 @@ interface ArrivingPart extends Omit<Part, 'pieces' | 'likelyBytes'> {
 
 const MAX_PARTS = 32;
 
-/** Busboy works in microtasks, so any wait at all means that bad input has wedged it. */
+/** Busboy does its work in microtasks, so if this timer fires, bad input has made it hang. */
 const STALL_MS = 1000;
 
 const malformed = (why: string): ProtocolError =>
@@ -42,10 +42,10 @@ function newParser(contentType: string): BusboyInstance {
   throw new ProtocolError('invalid_manifest', 'Content-Type must be multipart/form-data, with a boundary.');
 }
 
-/** The fields before a file are short. */
+/** How much of the body's start is kept for `lengthAsLast`. The fields before a file are shorter than this. */
 const HEAD_BYTES = 128 * KiB;
 
-/** A form states no part's length. This is what the body leaves between a part's headers and the closing boundary. */
+/** A form does not state a part's length. This counts the bytes from the part's headers to the closing boundary. */
 function lengthAsLast(
   contentType: string,
   head: Buffer,

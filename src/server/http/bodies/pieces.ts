@@ -15,7 +15,7 @@ async function* received(request: Request, declaredBytes: number | undefined, re
 export const declaredLength = (request: Request): number | undefined =>
   Number(request.headers.get('Content-Length')) || undefined;
 
-/** The body, refused by its Content-Length if it has one, and otherwise at the first byte too many. */
+/** Reads the body. One that is too large is refused by its Content-Length, or else once it passes `limit`. */
 export function bodyPieces(
   request: Request,
   limit: number,

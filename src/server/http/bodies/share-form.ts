@@ -16,7 +16,7 @@ const tooLarge = (): ProtocolError =>
 const outOfOrder = (): ProtocolError =>
   new ProtocolError('invalid_manifest', 'The form must have two fields: metadata, and then ciphertext.');
 
-/** Ends only once the form has, so that a body cut short after the content never commits. */
+/** Yields the part, but ends only when the whole form has ended, so that a truncated body is never committed. */
 async function* lastPart(part: Part, rest: AsyncGenerator<Part, undefined>): Pieces {
   yield* part.pieces;
   if (!(await rest.next()).done) throw outOfOrder();

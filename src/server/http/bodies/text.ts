@@ -2,7 +2,7 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { Pieces } from '../../streams.ts';
 
-/** By the byte-order mark; or, without one, by the zero byte beside JSON's first character, which is ASCII. */
+/** Uses the byte-order mark. Without one, a zero byte beside JSON's first character (always ASCII) means UTF-16. */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';

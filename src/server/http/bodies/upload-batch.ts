@@ -12,7 +12,7 @@ import type { Body } from '../route.ts';
 import { batchTooLarge, parseBatch } from './json.ts';
 import { binary, bodyPieces } from './pieces.ts';
 
-/** A batch read as far as its blobs, which are still to stream. */
+/** A batch whose header has been read, and whose blobs have not been read yet. */
 export interface UploadBatch extends UploadBatchHeader {
   blobs: ByteReader;
 }

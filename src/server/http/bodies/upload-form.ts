@@ -17,14 +17,14 @@ import { type Part, readParts } from './multipart.ts';
 import { binary, bodyPieces, declaredLength } from './pieces.ts';
 import { decodeText } from './text.ts';
 
-/** A form read as far as its content, which is still to stream. */
+/** A form whose fields have been read, and whose content has not been read yet. */
 export type UploadForm =
   | { kind: 'encrypted'; manifest: Manifest; content: Incoming }
   | { kind: 'plain'; fields: PlainUploadFields; path: string; content: Incoming };
 
 type Parts = AsyncGenerator<Part, undefined>;
 
-/** The manifest, the boundaries and the parts' headers. */
+/** Room for the manifest, the boundaries and the parts' headers. */
 export const FORM_OVERHEAD_BYTES = 128 * KiB;
 
 const KNOWN_FIELDS = new Set(['manifest', 'ciphertext', 'file', ...Object.keys(plainUploadFields.shape)]);
@@ -45,7 +45,7 @@ async function nextKnown(parts: Parts): Promise<Part | undefined> {
   }
 }
 
-/** Ends only once the form has, so that a body cut short after the content never commits. */
+/** Yields the part, but ends only when the whole form has ended, so that a truncated body is never committed. */
 async function* piecesOf(part: Part, rest: Parts): Pieces {
   yield* atMost(part.pieces, LIMITS.uploadBytes, uploadTooLarge);
   const late = await nextKnown(rest);

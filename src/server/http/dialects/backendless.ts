@@ -11,7 +11,7 @@ import { flat } from '../replies.ts';
 import { type Body, type Dialect, type Guard, type Route, route } from '../route.ts';
 import { validate } from '../validate.ts';
 
-/** An error in the words of Backendless's own table. */
+/** An error with a number and a message from Backendless's table of errors. */
 class BackendlessError extends ProtocolError {
   readonly number: number;
 
@@ -51,7 +51,7 @@ const backendless: Dialect = {
   },
 };
 
-/** The key names the account. A user-token, if sent, brings its own rights in place of the key's. */
+/** The REST API key identifies the account. If a `user-token` header is sent, its rights replace the key's. */
 const application: Guard<FolderScope> = {
   schemes: [],
   errors: ['forbidden', ...DATABASE_ERRORS],

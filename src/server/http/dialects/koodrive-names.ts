@@ -28,7 +28,7 @@ function withSuffix(name: string, suffix: string, directory: string): string {
   return kept.join('') + suffix + extension;
 }
 
-/** The name is usually free, so it goes alone; each further round costs a row for every name in it. */
+/** The requested name is usually free, so it is tried alone. Each later round writes one row for each name. */
 const ROUND_SIZES = [32, 1000];
 
 /** Mode 2: the name itself, then with `_yyyyMMdd_HHmmss`, then with `_2`, `_3` and so on after that. */

@@ -1,18 +1,18 @@
 import type { ByteRange } from '../../blobs/bucket.ts';
 import type { FileState } from '../../registry/core/states.ts';
-import type { Wanted } from '../../transfer/download.ts';
-import type { BlobName } from '../../transfer/read-blob.ts';
+import type { RequestedRead } from '../../transfer/download.ts';
+import type { BlobRef } from '../../transfer/read-blob.ts';
 import { ErrorWithHeaders } from '../serve.ts';
 
 // Conditional and range requests, by RFC 9110 sections 13 and 14.
 
-/** The content's hash, so that a rename neither spoils a cache nor restarts a download. */
+/** The ETag is the blob's hash, so that a rename neither invalidates a cache nor restarts a download. */
 export const etagOf = (file: FileState): string => `"${file.blob_hash}"`;
 
 const isCurrent = (ifNoneMatch: string, etag: string): boolean =>
   ifNoneMatch.split(',').some((tag) => ['*', etag].includes(tag.trim().replace(/^W\//, '')));
 
-/** Undefined to send the whole: a server may ignore a range that is malformed, or several at once. */
+/** Undefined means the whole file: a server may ignore a malformed range, or a request for several ranges. */
 function rangeOf(header: string, size: number): ByteRange | undefined {
   const [, first, last, suffix] = /^bytes=(?:(\d+)-(\d+)?|-(\d+))$/i.exec(header) ?? [];
   if ((first ?? suffix) === undefined || Number(last) < Number(first)) return undefined;
@@ -26,7 +26,7 @@ function rangeOf(header: string, size: number): ByteRange | undefined {
   });
 }
 
-export function wantedOf({ method, headers }: Request, file: BlobName, etag: string): Wanted {
+export function requestedRead({ method, headers }: Request, file: BlobRef, etag: string): RequestedRead {
   if (isCurrent(headers.get('If-None-Match') ?? '', etag)) return { read: 'nothing' };
   if (method === 'HEAD') return { read: 'presence' };
   const rangeApplies = (headers.get('If-Range') ?? etag) === etag;

@@ -23,7 +23,7 @@ export const deleteRoutes: Route[] = [
         const target = { folder_hash: NO_FOLDER, ...params };
         const base_revision_id = query.base_revision_id ?? null;
         await deleteFile(caller.folder(target), { path_hash: params.file_id, base_revision_id });
-        stores.hurryCleanup();
+        stores.startCleanup();
         return { status: 'deleted' as const, ...target };
       },
     }),
@@ -56,7 +56,7 @@ export const deleteRoutes: Route[] = [
         else if (!body.quiet)
           answer.deleted.push({ file_id, status: result === 'deleted' ? result : 'already_deleted' });
       }
-      if (answer.files_deleted > 0) stores.hurryCleanup();
+      if (answer.files_deleted > 0) stores.startCleanup();
       return answer;
     },
   }),

@@ -4,13 +4,13 @@ import { type FileRow, findFile } from '../../registry/core/file-rows.ts';
 import type { FolderScope } from '../../registry/core/scope.ts';
 import type { FileState } from '../../registry/core/states.ts';
 import { type Download, openDownload } from '../../transfer/download.ts';
-import type { BlobName } from '../../transfer/read-blob.ts';
+import type { BlobRef } from '../../transfer/read-blob.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { binary } from '../bodies/pieces.ts';
 import { type Reply, type Route, route } from '../route.ts';
-import { etagOf, wantedOf } from './conditions.ts';
+import { etagOf, requestedRead } from './conditions.ts';
 
-/** Those that a browser's script may read only when CORS exposes them. */
+/** The response headers that a browser's script may read only if CORS exposes them. */
 export const DOWNLOAD_HEADERS = [
   'X-Size-Bytes',
   'X-Revision-Id',
@@ -25,7 +25,7 @@ export const DOWNLOAD_HEADERS = [
 ];
 
 export function blobResponse(
-  { file, wanted, body }: Download<BlobName>,
+  { file, wanted, body }: Download<BlobRef>,
   own: Record<string, string>,
 ): Response {
   const headers = new Headers({ ...own, 'Accept-Ranges': 'bytes', 'X-Content-Type-Options': 'nosniff' });
@@ -49,7 +49,7 @@ function render({ folder, ...download }: Download<FileState> & { folder: FolderS
     'X-Revision-Id': file.revision_id,
     'X-Revision-Seq': `${file.revision_seq}`,
     'X-File-Id': file.path_hash,
-    // An address never holds a percent sign, so this can be undone.
+    // An address never contains a percent sign, so this encoding is reversible.
     'X-Ss58-Address': folder.account.replace(/[^!-~]+/gu, encodeURIComponent),
     'X-Folder-Hash': folder.folderHash,
     ETag: etagOf(file),
@@ -64,7 +64,7 @@ export const blob: Reply<Parameters<typeof render>[0]> = {
   render,
 };
 
-/** The parameters of a file's URL, with its folder or, for a plain file that has none, without. */
+/** The two URLs of a file: with its folder, and without one for a plain file that has no folder. */
 export const fileUrls = (verb: string) => [
   { path: `/${verb}/{ss58_address}/{folder_hash}/{file_id}`, params: fileParams },
   { path: `/${verb}/{ss58_address}/{file_id}`, params: fileParams.omit({ folder_hash: true }) },
@@ -83,7 +83,7 @@ export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
       const find = (): Promise<FileRow> => findFile(folder, 'path_hash', params.file_id);
       return {
         folder,
-        ...(await openDownload(stores, find, (file) => wantedOf(request, file, etagOf(file)))),
+        ...(await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)))),
       };
     },
   }),

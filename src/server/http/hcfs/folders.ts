@@ -51,14 +51,14 @@ export const folderRoutes: Route[] = [
   route({
     method: 'DELETE',
     path: '/unregister_folder',
-    summary: 'Remove a folder and all its files, for good',
+    summary: 'Permanently remove a folder and all its files',
     guard: tokenThatMay('unregister'),
     body: json(schemas.unregisterFolderRequest),
     reply: success(schemas.unregisterFolderResponse),
     errors: ['not_found'],
     async handle({ caller, body, stores }) {
       const files_deleted = await unregisterFolder(caller.folder(body), body.include_unregistered ?? false);
-      stores.hurryCleanup();
+      stores.startCleanup();
       return { status: 'unregistered' as const, files_deleted };
     },
   }),

@@ -14,7 +14,7 @@ import { openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
-import { etagOf, wantedOf } from './conditions.ts';
+import { etagOf, requestedRead } from './conditions.ts';
 import { blob } from './download.ts';
 import { wirePastChange } from './wire.ts';
 
@@ -51,7 +51,7 @@ export const pastRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/file_versions/{ss58_address}/{folder_hash}/{id}',
-    summary: 'List the changes of a file, also a deleted one, each with the state that it ended',
+    summary: 'List the changes of a file, even a deleted one, each with the state before it',
     guard: tokenThatMay('read'),
     params: schemas.versionsParams,
     query: schemas.versionsQuery,
@@ -63,7 +63,7 @@ export const pastRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/history/{ss58_address}/{folder_hash}',
-    summary: 'List the changes of a folder, or of the files that have stood at some paths, newest first',
+    summary: 'List the changes of a folder, or of the files that are or were at given paths, newest first',
     guard: tokenThatMay('read'),
     params: folderParams,
     query: schemas.historyQuery,
@@ -83,7 +83,7 @@ export const pastRoutes: Route[] = [
       const find = (): Promise<FileState> => findVersion(folder, params.version);
       return {
         folder,
-        ...(await openDownload(stores, find, (file) => wantedOf(request, file, etagOf(file)))),
+        ...(await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)))),
       };
     },
   }),

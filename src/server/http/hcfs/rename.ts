@@ -4,7 +4,7 @@ import { BATCH_LIMITS } from '../../../protocol/limits.ts';
 import { nameProblem, pathProblem } from '../../../protocol/paths.ts';
 import { type RenameEntry, renameRequest, renameResponse } from '../../../protocol/schemas/rename.ts';
 import { inSigningOrder, renameText } from '../../../protocol/signed-texts.ts';
-import { blamedFor } from '../../databases/blame.ts';
+import { failedDatabaseName } from '../../databases/errors.ts';
 import { describeError, log } from '../../log.ts';
 import { NotApplied } from '../../registry/core/operation.ts';
 import { type RenameResult, renameFiles } from '../../registry/edits/rename.ts';
@@ -73,7 +73,10 @@ export const renameRoute: Route = route({
     } catch (error) {
       // Entries may say database_error only when they certainly did not apply.
       if (!(error instanceof NotApplied)) throw error;
-      log('error', 'rename_not_applied', { ...describeError(error), database: blamedFor(env, error) });
+      log('error', 'rename_not_applied', {
+        ...describeError(error),
+        database: failedDatabaseName(env, error),
+      });
       return answerOf(moves, []);
     }
   },

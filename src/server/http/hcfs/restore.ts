@@ -13,7 +13,7 @@ export const restoreRoutes: Route[] = [
   route({
     method: 'POST',
     path: '/restore_files',
-    summary: 'Make a signed batch of files what they were, all or none',
+    summary: 'Restore a signed batch of files to earlier states, all or none',
     guard: tokenThatMay('write'),
     grows: true,
     body: jsonBatch(schemas.restoreRequest, 'entries', BATCH_LIMITS.restore),
@@ -23,21 +23,21 @@ export const restoreRoutes: Route[] = [
       const folder = caller.folder(body);
       await checkSignature(body, restoreText(body.folder_hash, body.entries), 'these entries, in this order');
       const answer = await restoreFiles(folder, body.entries);
-      // What it replaced is kept, and may pass a bound.
-      if (answer.restored.length > 0) stores.hurryCleanup();
+      // The content that a restore replaces becomes a version, which may exceed a limit on what is kept.
+      if (answer.restored.length > 0) stores.startCleanup();
       return answer;
     },
   }),
   route({
     method: 'POST',
     path: '/purge_files',
-    summary: 'Forget deleted files, and the earlier versions of others, for good',
+    summary: 'Permanently remove deleted files, and the versions of existing files',
     guard: tokenThatMay('purge'),
     body: jsonBatch(schemas.purgeRequest, 'entries', BATCH_LIMITS.purge),
     reply: success(schemas.purgeResponse),
     async handle({ caller, body, stores }) {
       const answer = await purgeFiles(caller.folder(body), body.entries);
-      if (answer.purged_contents > 0) stores.hurryCleanup();
+      if (answer.purged_contents > 0) stores.startCleanup();
       return answer;
     },
   }),

@@ -1,12 +1,12 @@
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import { newSessionId, seedOf } from '../../databases/ids.ts';
+import { idBytesFor, newSessionId } from '../../databases/ids.ts';
 import {
   abortSession,
   findSession,
   findSessionWithChunks,
   openSession,
 } from '../../registry/uploads/sessions.ts';
-import { type Declared, receiveChunk } from '../../transfer/chunks.ts';
+import { type DeclaredChunk, receiveChunk } from '../../transfer/chunks.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { uploadOf } from '../../transfer/upload.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -15,10 +15,10 @@ import { chunkBytes } from '../bodies/pieces.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
 import { validate } from '../validate.ts';
-import { reach, reachToChange } from './reach-session.ts';
-import { answerOf, COMMIT_ERRORS, checkManifestSignature } from './upload.ts';
+import { authorizeSession, authorizeSessionWrite } from './authorize-session.ts';
+import { COMMIT_ERRORS, checkManifestSignature, wireReceipt } from './upload.ts';
 
-function declaredIn({ headers }: Request): Declared {
+function declaredIn({ headers }: Request): DeclaredChunk {
   const given = Object.keys(schemas.chunkHeaders.shape).map((name) => [name, headers.get(name) ?? undefined]);
   const declared = validate(schemas.chunkHeaders, Object.fromEntries(given), 'invalid_manifest');
   return { hash: declared['X-Chunk-Hash'], bytes: declared['X-Chunk-Bytes'] };
@@ -40,7 +40,7 @@ export const sessionRoutes: Route[] = [
       await checkManifestSignature(manifest);
       return openSession(
         folder,
-        newSessionId(caller.database, seedOf(caller.identity, body)),
+        newSessionId(caller.database, idBytesFor(caller.identity, body)),
         { upload: uploadOf(manifest), ciphertextHash: manifest.ciphertext_hash.toLowerCase() },
         body,
       );
@@ -57,7 +57,7 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.chunkResponse),
     errors: ['not_found', 'conflict', 'quota_exceeded', 'storage_unavailable'],
     async handle({ caller, params, body, stores, request, env }) {
-      const { session } = await reachToChange(env, caller, params.session_id, findSession);
+      const { session } = await authorizeSessionWrite(env, caller, params.session_id, findSession);
       await receiveChunk(
         stores,
         session,
@@ -77,7 +77,7 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.sessionStatusResponse),
     errors: ['not_found'],
     async handle({ caller, params, env }) {
-      const { session } = await reach(env, caller, params.session_id, findSessionWithChunks);
+      const { session } = await authorizeSession(env, caller, params.session_id, findSessionWithChunks);
       const received = session.receipt
         ? Array.from({ length: session.chunk_count }, (_, index) => index)
         : session.chunks.map((chunk) => chunk.position);
@@ -100,8 +100,13 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.uploadResponse),
     errors: ['invalid_manifest', ...COMMIT_ERRORS],
     async handle({ caller, params, stores, env }) {
-      const { session, folder } = await reachToChange(env, caller, params.session_id, findSessionWithChunks);
-      return answerOf(await finalizeSession(stores, folder, session));
+      const { session, folder } = await authorizeSessionWrite(
+        env,
+        caller,
+        params.session_id,
+        findSessionWithChunks,
+      );
+      return wireReceipt(await finalizeSession(stores, folder, session));
     },
   }),
   route({
@@ -113,9 +118,9 @@ export const sessionRoutes: Route[] = [
     reply: success(schemas.abortSessionResponse),
     errors: ['not_found'],
     async handle({ caller, params, stores, env }) {
-      const { session } = await reachToChange(env, caller, params.session_id, findSession);
+      const { session } = await authorizeSessionWrite(env, caller, params.session_id, findSession);
       await abortSession(stores.db, session.id);
-      stores.hurryCleanup();
+      stores.startCleanup();
       return { deleted: true as const };
     },
   }),

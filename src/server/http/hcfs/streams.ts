@@ -1,16 +1,16 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
-import { newSessionId, seedOf } from '../../databases/ids.ts';
+import { idBytesFor, newSessionId } from '../../databases/ids.ts';
 import { findSessionWithChunks, openSession } from '../../registry/uploads/sessions.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
-import { reachToChange } from './reach-session.ts';
-import { answerOf, COMMIT_ERRORS, checkManifestSignature } from './upload.ts';
+import { authorizeSessionWrite } from './authorize-session.ts';
+import { COMMIT_ERRORS, checkManifestSignature, wireReceipt } from './upload.ts';
 
-// A stream is a session whose manifest comes last. Its chunks, status and abort have the routes of any session.
+// A stream is an upload session whose manifest comes last. It uses the session routes for chunks, status and abort.
 
 export const streamRoutes: Route[] = [
   route({
@@ -29,7 +29,7 @@ export const streamRoutes: Route[] = [
       const shape = { chunk_size, ciphertext_size, chunk_count: Math.ceil(ciphertext_size / chunk_size) };
       return openSession(
         caller.folder(body),
-        newSessionId(caller.database, seedOf(caller.identity, body)),
+        newSessionId(caller.database, idBytesFor(caller.identity, body)),
         { upload, isStream: true },
         shape,
       );
@@ -38,19 +38,24 @@ export const streamRoutes: Route[] = [
   route({
     method: 'POST',
     path: '/upload/stream/{session_id}/finalize',
-    summary: "Make a stream's chunks the file, copying nothing; repeating it gives the same answer",
+    summary: "Commit a stream's chunks as the file, without copying; repeating it gives the same answer",
     guard: tokenThatMay('write'),
     params: schemas.sessionParams,
     body: json(schemas.finalizeStreamRequest),
     reply: success(schemas.uploadResponse),
     errors: COMMIT_ERRORS,
     async handle({ caller, params, body: { manifest }, stores, env }) {
-      const { session, folder } = await reachToChange(env, caller, params.session_id, findSessionWithChunks);
+      const { session, folder } = await authorizeSessionWrite(
+        env,
+        caller,
+        params.session_id,
+        findSessionWithChunks,
+      );
       if (caller.folder(manifest).folderHash !== folder.folderHash) {
         throw new ProtocolError('invalid_manifest', 'manifest.folder_hash: is not that of the stream');
       }
       await checkManifestSignature(manifest);
-      return answerOf(await finalizeSession(stores, folder, session, manifest));
+      return wireReceipt(await finalizeSession(stores, folder, session, manifest));
     },
   }),
 ];

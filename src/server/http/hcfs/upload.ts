@@ -24,7 +24,7 @@ export const COMMIT_ERRORS: ErrorCode[] = [
 export const checkManifestSignature = (manifest: Manifest): Promise<void> =>
   checkSignature(manifest, uploadText(manifest.ciphertext_hash), 'the declaration of this ciphertext_hash');
 
-export const answerOf = (receipt: Receipt): z.input<typeof uploadResponse> => ({
+export const wireReceipt = (receipt: Receipt): z.input<typeof uploadResponse> => ({
   upload_id: receipt.upload_id,
   timestamp: receipt.updated_at,
   revision_id: toByteArray(receipt.revision_id),
@@ -46,7 +46,7 @@ export const uploadRoute: Route = route({
     if (body.kind === 'encrypted') {
       const folder = caller.folder(body.manifest);
       await checkManifestSignature(body.manifest);
-      return answerOf(await uploadEncrypted(stores, folder, body.manifest, body.content));
+      return wireReceipt(await uploadEncrypted(stores, folder, body.manifest, body.content));
     }
     const { fields, path, content } = body;
     const folder = caller.folder({

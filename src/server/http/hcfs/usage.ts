@@ -28,7 +28,7 @@ export const usageRoute: Route = route({
       readUsage(scope.db, scope.account),
       listOpenUploads(scope, caller.shares()),
     ]);
-    // A token for one folder sees no totals of the others. It can learn the free room from /can_upload anyway.
+    // A token limited to one folder gets no account totals. It could learn the free space from /can_upload anyway.
     return { usage: scope.onlyFolder === null ? usage : null, free_bytes: freeBytesOf(usage), uploads };
   },
 });

@@ -1,6 +1,6 @@
 import * as schemas from '../../../protocol/schemas/shares.ts';
 import { chunkResponse } from '../../../protocol/schemas/uploads.ts';
-import { newShareToken, seedOf } from '../../databases/ids.ts';
+import { idBytesFor, newShareToken } from '../../databases/ids.ts';
 import { completeShare, openShareSession } from '../../registry/shares/sessions.ts';
 import { abandonShare, receiveShareChunk, uploadShare } from '../../transfer/shares.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -40,7 +40,7 @@ export const createShareRoutes: Route[] = [
     errors: ['quota_exceeded', 'too_many_shares', 'too_many_sessions'],
     async handle({ caller, body }) {
       const { total_chunks: _, idempotency_key: __, ...metadata } = body;
-      const token = newShareToken(caller.database, seedOf(caller.identity, body));
+      const token = newShareToken(caller.database, idBytesFor(caller.identity, body));
       return receiptOf(await openShareSession(caller.shares(), token, metadata));
     },
   }),

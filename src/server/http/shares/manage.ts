@@ -31,7 +31,7 @@ export const manageShareRoutes: Route[] = [
     dialect,
     method: 'PUT',
     path: '/v1/shares/owner-wraps',
-    summary: "Keep links sealed, for the owner's other devices",
+    summary: "Store sealed links for the owner's other devices",
     guard: tokenThatMay('write'),
     body: json(schemas.ownerWrapsRequest),
     reply: flat(schemas.ownerWrapsResponse),
@@ -61,7 +61,7 @@ export const manageShareRoutes: Route[] = [
     errors: ['not_found'],
     async handle({ caller, params, stores }) {
       await revokeShare(caller.shares(), params.token);
-      stores.hurryCleanup();
+      stores.startCleanup();
     },
   }),
 ];

@@ -1,33 +1,33 @@
 import * as schemas from '../../../protocol/schemas/shares.ts';
-import { allNumbers, databaseOf, isBound } from '../../databases/bindings.ts';
+import { allDatabaseNumbers, databaseOf, isBound } from '../../databases/bindings.ts';
 import { databaseOfShare } from '../../databases/ids.ts';
 import { findShare, noSuchShare, type Share } from '../../registry/shares/shares.ts';
 import { type Download, openDownload } from '../../transfer/download.ts';
 import { DATABASE_ERRORS } from '../auth/guards.ts';
-import { wantedOf } from '../hcfs/conditions.ts';
+import { requestedRead } from '../hcfs/conditions.ts';
 import { blob, blobResponse } from '../hcfs/download.ts';
 import { flat } from '../replies.ts';
 import { type Guard, type Route, route } from '../route.ts';
 import { dialect, metaOf } from './wire.ts';
 
-/** Needs no account. The token in the URL names the one database to ask. */
+/** A recipient needs no account. The share token in the URL says which database to query. */
 const linkHolder: Guard<{ db: D1Database }> = {
   schemes: [],
   errors: ['not_found', ...DATABASE_ERRORS],
   async identify({ env, pathParams }) {
     const number = databaseOfShare(pathParams.token ?? '');
-    // A database that has lost its binding still has its shares, which must not pass for revoked.
-    if (!isBound(env, number) && !(await allNumbers(env)).includes(number)) throw noSuchShare();
+    // If the share's database exists but has lost its binding, report that fault, and not a revoked share.
+    if (!isBound(env, number) && !(await allDatabaseNumbers(env)).includes(number)) throw noSuchShare();
     return { db: databaseOf(env, number) };
   },
 };
 
 const open = { dialect, method: 'GET', guard: linkHolder, params: schemas.shareParams } as const;
 
-/** No hash is known. But a token's blob never changes, so any tag that stays the same is a true one. */
+/** The server has no hash of a share's blob. The blob never changes, so any constant value is a valid ETag. */
 const etagOf = (share: Share): string => `"${share.created_at}-${share.blob_bytes}"`;
 
-// No cache may keep what can be revoked.
+// A share can be revoked, so no cache may store it.
 const render = (download: Download<Share>): Response =>
   blobResponse(download, {
     ETag: etagOf(download.file),
@@ -53,7 +53,7 @@ export const recipientRoutes: Route[] = [
       openDownload(
         stores,
         () => findShare(stores.db, params.token),
-        (share) => wantedOf(request, share, etagOf(share)),
+        (share) => requestedRead(request, share, etagOf(share)),
       ),
   }),
 ];

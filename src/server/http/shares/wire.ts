@@ -18,7 +18,7 @@ export const receiptOf = (share: ShareReceipt): z.input<typeof shareReceipt> => 
   expires_at: expiryOf(share),
 });
 
-/** All that a recipient is told. */
+/** The only fields of a share that a recipient may see. */
 export const metaOf = (share: Share): ShareMeta => ({
   ciphertext_size: share.blob_bytes,
   plaintext_size: share.plaintext_size,

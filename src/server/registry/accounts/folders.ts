@@ -19,7 +19,7 @@ import { addExcluded, firstThatHolds, insertSelect } from '../core/sql.ts';
 const isRegistered = (scope: FolderScope): SQL =>
   sql`(${folderValue(scope, folders.registered_at_ms)} is not null)`;
 
-/** Gives false, and changes nothing, if the folder is registered already. Earlier uploads are adopted. */
+/** Gives false, and changes nothing, if the folder is already registered. Files uploaded earlier stay in it. */
 export async function registerFolder(
   scope: FolderScope,
   label: string,
@@ -75,7 +75,7 @@ export function listFolders(scope: AccountScope): Promise<FolderInfo[]> {
   return query(scope.db, statement);
 }
 
-/** Those that hold or keep something. Nothing limits their number, so this gives only the oldest. */
+/** Lists unregistered folders that have files or versions. Their number has no limit, so this gives the oldest. */
 export function listUnregisteredFolders(scope: AccountScope): Promise<UnregisteredFolder[]> {
   const holdsAnything = sql`${folders.file_count} + ${folders.kept_bytes} > 0`;
   const statement = orm
@@ -88,8 +88,8 @@ export function listUnregisteredFolders(scope: AccountScope): Promise<Unregister
 }
 
 /**
- * Detaches the folder from its hash and gives the number of files it held. No file row is touched, so
- * the cost is the same at any size; purge.ts drains the rest.
+ * Detaches the folder from its hash and gives the number of files it held. No file row is touched, so the cost is the
+ * same at any size. upkeep/purge.ts deletes the rows and blobs later.
  */
 export async function unregisterFolder(scope: FolderScope, includeUnregistered: boolean): Promise<number> {
   const isMissing = includeUnregistered ? sql`${folderId(scope)} is null` : sql`not ${isRegistered(scope)}`;
@@ -121,7 +121,7 @@ export async function unregisterFolder(scope: FolderScope, includeUnregistered: 
           updated_at: now,
         })
         .where(and(eq(accounts.address, scope.account), accepted)),
-      // Also those that have just expired: a finalize that began a moment ago still takes them for open.
+      // This includes sessions that have just expired, since a finalize that is under way may still see them as open.
       orm
         .update(sessions)
         .set({ expires_at: 0 })

@@ -5,25 +5,25 @@ import { only, orm, query, retrying } from '../core/database.ts';
 import { accounts, folders, places, tokens } from '../core/schema.ts';
 import { insertSelect, jsonSet, jsonTable } from '../core/sql.ts';
 
-// The first database says where each account lives. A place is written once and never changed, so of two
-// first uses the later reads the earlier's, and a write that is repeated or late does nothing.
+// The table `places` in database 1 says which database holds each account. A row is written once and never changed.
+// So if two requests assign one account at once, the later reads the earlier's choice, and a repeat does nothing.
 //
-// Code that knows of one database alone makes accounts without a place. So whatever has a token or rows in
-// the first database, and no place, lives there.
+// A Worker that supports only one database writes no such row. So an account that has a token or other rows in
+// database 1, and no row in `places`, belongs to database 1.
 
-/** A folder can begin before its account has a row, and a quota can be set before any folder. */
+/** All three tables are checked, because an account can have a row in any one of them and none in the others. */
 const hasRows = (account: string): SQL => sql`(
   exists (select 1 from ${accounts} where ${eq(accounts.address, account)})
   or exists (select 1 from ${folders} where ${eq(folders.account, account)})
   or exists (select 1 from ${tokens} where ${eq(tokens.ss58_address, account)}))`;
 
-export const recordedPlace = (account: SQLWrapper | string): SQL =>
+export const assignedDatabase = (account: SQLWrapper | string): SQL =>
   sql`(select ${places.database} from ${places} where ${eq(places.address, account)})`;
 
-/** Undefined for an account that has never been used. */
-export async function findPlace(first: D1Database, account: string): Promise<number | undefined> {
+/** The number of the account's database, or undefined for an account that has never been used. */
+export async function findAccountDatabase(first: D1Database, account: string): Promise<number | undefined> {
   const statement = sql<{ database: number | null }[]>`
-    select coalesce(${recordedPlace(account)}, iif(${hasRows(account)}, 1, null)) as database`;
+    select coalesce(${assignedDatabase(account)}, iif(${hasRows(account)}, 1, null)) as database`;
   return only(await query(first, statement)).database ?? undefined;
 }
 
@@ -31,17 +31,17 @@ export async function holdsAccount(db: D1Database, account: string): Promise<boo
   return only(await query(db, sql<{ holds: number }[]>`select ${hasRows(account)} as holds`)).holds === 1;
 }
 
-export const placeOnFirstUnlessPlaced = (account: string, now: number): SQLWrapper =>
+export const assignFirstDatabaseIfNone = (account: string, now: number): SQLWrapper =>
   orm.insert(places).values({ address: account, database: 1, placed_at: now }).onConflictDoNothing();
 
-/** So that placing reads no more rows than this, however large the burst. */
+/** Assigning a database reads at most this many recent assignments, however many accounts are being created. */
 const MOST_NEWCOMERS = 1000;
 
 /**
- * Chooses the candidate that is smallest once each account placed on it in the last day is counted as
- * `newcomerBytes`. The statement that records the choice also counts, so a burst takes turns.
+ * Assigns the account to the smallest candidate, counting each account assigned in the last day as `newcomerBytes`.
+ * One statement both counts and records the choice, so accounts created at once are spread over the databases.
  */
-export async function recordPlace(
+export async function assignDatabase(
   first: D1Database,
   account: string,
   candidates: { number: number; bytes: number }[],
@@ -62,12 +62,12 @@ export async function recordPlace(
   return only(await retrying(() => query(first, statement))).database;
 }
 
-export async function highestPlace(first: D1Database): Promise<number> {
+export async function highestAssignedDatabase(first: D1Database): Promise<number> {
   const statement = orm.select({ highest: max(places.database).as('highest') }).from(places);
   return only(await query(first, statement)).highest ?? 1;
 }
 
-/** By the number of their database. */
+/** The number of accounts in each database, keyed by the database's number. */
 export async function countAccounts(first: D1Database): Promise<Map<number, number>> {
   const rows = await query(
     first,
@@ -80,8 +80,11 @@ export async function countAccounts(first: D1Database): Promise<Map<number, numb
   return new Map(rows.map((row) => [row.database, row.count]));
 }
 
-/** Those of these accounts that have a place. */
-export async function findPlaces(first: D1Database, addresses: string[]): Promise<Map<string, number>> {
+/** The database numbers of these accounts. An account with no row in `places` is left out. */
+export async function findAccountDatabases(
+  first: D1Database,
+  addresses: string[],
+): Promise<Map<string, number>> {
   const rows = await query(
     first,
     orm

@@ -11,13 +11,13 @@ import { type Expression, jsonObject } from '../core/sql.ts';
 export const isOpenSession = (account: string, now: number): SQL =>
   sql`${and(eq(sessions.account, account), gt(sessions.expires_at, now), isNull(sessions.receipt))}`;
 
-/** Summed and not counted: an account has at most 100 open sessions, and they lapse without a write. */
+/** A sum instead of a stored counter: an account has at most 100 open sessions, and they expire without a write. */
 function reservedBytes(account: string, now: number, exceptSession?: string): SQL {
   const counts = and(isOpenSession(account, now), exceptSession ? ne(sessions.id, exceptSession) : undefined);
   return sql`(select coalesce(sum(${sessions.reserved_bytes}), 0) from ${sessions} where ${counts})`;
 }
 
-/** The account's counter, less the few shares that have expired since the last clean-up. */
+/** The account's stored counter, minus the few shares that have expired since the last clean-up. */
 export function liveShares(account: string, now: number, measure: 'count' | 'bytes'): SQL {
   const [counter, each] =
     measure === 'count' ? [accounts.share_count, 1] : [accounts.shared_bytes, shares.blob_bytes];
@@ -29,7 +29,7 @@ export function liveShares(account: string, now: number, measure: 'count' | 'byt
 export const hasQuota = (account: string): SQL =>
   sql`(select ${accounts.quota_bytes} is not null from ${accounts} where ${eq(accounts.address, account)})`;
 
-/** Whether storing `growth` more bytes would pass the quota. What frees space is always let through. */
+/** Whether storing `growth` more bytes would exceed the quota. A write that adds nothing is always allowed. */
 export const exceedsQuota = (
   account: string,
   growth: Expression,
@@ -77,7 +77,7 @@ export async function readUsage(db: D1Database, account: string): Promise<Accoun
   return JSON.parse(only(await query(db, statement)).usage);
 }
 
-/** Notes what the account holds when its quota goes down, so that past/bounds.ts can spare that. */
+/** Records how much the account holds when its quota is lowered, so that past/bounds.ts keeps those versions. */
 function noteLowering(account: string, quotaBytes: number, now: number): SQLWrapper {
   const held = sql`(${accounts.stored_bytes} + ${accounts.kept_bytes})`;
   const isLower = or(isNull(accounts.quota_bytes), gt(accounts.quota_bytes, quotaBytes));

@@ -5,7 +5,7 @@ import { nowSeconds } from '../../clock.ts';
 import { orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { tokens } from '../core/schema.ts';
-import { placeOnFirstUnlessPlaced, recordedPlace } from './places.ts';
+import { assignedDatabase, assignFirstDatabaseIfNone } from './places.ts';
 
 const { secret_hash: _, ...INFO_COLUMNS } = getTableColumns(tokens);
 
@@ -14,16 +14,16 @@ const toInfo = (row: Omit<typeof tokens.$inferSelect, 'secret_hash'>): TokenInfo
   recoverable: row.recoverable === 1,
 });
 
-/** With the number of its account's database. */
-type PlacedToken = TokenInfo & { database: number };
+/** A token, with the number of its account's database. */
+type TokenWithDatabase = TokenInfo & { database: number };
 
-async function findToken(db: D1Database, isWanted: SQL | undefined): Promise<PlacedToken | undefined> {
+async function findToken(db: D1Database, isWanted: SQL | undefined): Promise<TokenWithDatabase | undefined> {
   const [token] = await query(
     db,
     orm
       .select({
         ...INFO_COLUMNS,
-        database: sql<number>`coalesce(${recordedPlace(tokens.ss58_address)}, 1)`.as('database'),
+        database: sql<number>`coalesce(${assignedDatabase(tokens.ss58_address)}, 1)`.as('database'),
       })
       .from(tokens)
       .where(isWanted),
@@ -31,12 +31,12 @@ async function findToken(db: D1Database, isWanted: SQL | undefined): Promise<Pla
   return token && { ...toInfo(token), database: token.database };
 }
 
-export function findLiveToken(db: D1Database, secretHash: string): Promise<PlacedToken | undefined> {
+export function findLiveToken(db: D1Database, secretHash: string): Promise<TokenWithDatabase | undefined> {
   const isLive = or(isNull(tokens.expires_at), gt(tokens.expires_at, nowSeconds()));
   return findToken(db, and(eq(tokens.secret_hash, secretHash), isLive));
 }
 
-/** Gives the token's id. Where there are several databases, the account must have been placed. */
+/** Gives the token's id. If there are several databases, the account must already be assigned to one. */
 export async function saveToken(
   db: D1Database,
   secretHash: string,
@@ -45,7 +45,7 @@ export async function saveToken(
   const token_id = crypto.randomUUID();
   await write(db, ({ decide, now }) => [
     decide({}),
-    placeOnFirstUnlessPlaced(request.ss58_address, now),
+    assignFirstDatabaseIfNone(request.ss58_address, now),
     orm.insert(tokens).values({
       ...request,
       token_id,
@@ -69,8 +69,8 @@ export const listTokens = (db: D1Database, account: string | undefined): Promise
       .orderBy(sql`rowid`),
   ).then((rows) => rows.map(toInfo));
 
-/** Gives the token as it was. */
-export async function revokeToken(db: D1Database, tokenId: string): Promise<PlacedToken> {
+/** Deletes the token, and gives what its row held. */
+export async function revokeToken(db: D1Database, tokenId: string): Promise<TokenWithDatabase> {
   const isToken = eq(tokens.token_id, tokenId);
   const token = await findToken(db, isToken);
   if (!token) throw new ProtocolError('not_found', 'No token has this token_id.');

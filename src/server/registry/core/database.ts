@@ -20,10 +20,10 @@ type RowsOf<Statement> = Statement extends { _: { result: infer Rows } }
     ? Rows
     : never;
 
-/** D1 takes 32 MiB a call. The rest is room for what its binding puts around the values. */
+/** D1 accepts 32 MiB in one call. The last MiB is left for what its binding adds around the values. */
 const CALL_BYTES = 31 * MiB;
 
-/** No request is larger than half of that, but a name is sent in several forms. */
+/** A request body is at most half of `CALL_BYTES`, but each name in it is sent to D1 in several forms. */
 function checkCallSize(queries: Query[]): void {
   const texts = queries.flatMap(({ params }) => params).filter((value) => typeof value === 'string');
   if (texts.reduce((sum, text) => sum + serializedBytes(text), 0) <= CALL_BYTES) return;
@@ -33,7 +33,7 @@ function checkCallSize(queries: Query[]): void {
   );
 }
 
-/** Every answer of D1 tells its size, so knowing it costs no round trip. */
+/** The last known size of each database. Every D1 answer includes it, so it costs no extra round trip. */
 const sizes = new WeakMap<D1Database, number>();
 
 export const lastSizeOf = (db: D1Database): number | undefined => sizes.get(db);

@@ -1,6 +1,6 @@
 import { type ErrorCode, ProtocolError } from '../../../protocol/errors.ts';
 
-// D1 tells its faults apart only by their wording.
+// D1's errors have no codes, so they can be told apart only by their messages.
 
 const TRANSIENT =
   /Network connection lost|caused object to be reset|reset because its code was updated|transient issue on remote node|client disconnected/i;
@@ -33,9 +33,9 @@ export class DatabaseError extends ProtocolError {
   }
 }
 
-/** D1 threw. A write may have committed all the same. */
+/** A call to D1 threw. If it was a write, it may still have committed. */
 export class DatabaseFault extends DatabaseError {
-  /** Whether trying again at once is sensible. Overload calls for less load instead. */
+  /** Whether to retry at once. False for an overloaded database, which a retry would only load further. */
   readonly transient: boolean;
 
   constructor(db: D1Database, cause: unknown) {

@@ -31,7 +31,7 @@ export const LISTED_COLUMNS: Record<keyof ListedFile, Expression> = {
   encrypted: files.encrypted,
 };
 
-/** At least the size of a file's entry as JSON: 830 for what is fixed, and four characters a sealed byte. */
+/** An upper bound on a file's entry as JSON: 830 bytes for the fixed fields, and 4 for each sealed byte. */
 export const entryBytes = sql`(830 + 2 * coalesce(length(${files.encrypted_path}) + length(${files.encrypted_attributes}), 0)
   + ${byteLength(sql`json_array(${relativePath}, ${files.file_name}, ${files.uploaded_by})`)})`;
 

@@ -9,15 +9,15 @@ import { isPieced } from './pieces.ts';
 import { garbage, pieces } from './schema.ts';
 import { insertSelect, jsonSet } from './sql.ts';
 
-// Every object in R2 is owned by a file, a kept version, a share, a chunk or a garbage row, so none is ever forgotten.
+// Every object in R2 is owned by a file, a version, a share, a chunk or a garbage row, so none is ever forgotten.
 //
-// A writer reserves a fresh key as garbage due in a day, puts the object, and then commits, which
-// removes the row. The sweep claims due rows, deletes their objects, and then the rows. Commit and
-// claim are both D1 writes, so one comes first: a committed key has no row to claim, and a claimed key
-// refuses the commit. That refusal writes the row anew, without its claim, because the object may have
-// landed after the sweep deleted it; and the sweep removes only rows that still carry its own claim.
+// A writer reserves a new key by inserting a garbage row that is due in a day. It then puts the object, and commits,
+// which removes the row. The sweep claims due rows, deletes their objects, and then deletes the rows. Commit and
+// claim are both D1 writes, so one comes first: a committed key has no row to claim, and a claimed key makes the
+// commit fail. The failed commit writes the row again without the claim, because the object may have arrived after
+// the sweep deleted it. The sweep removes only rows that still carry its own claim.
 
-/** Each attempt takes new keys: a late duplicate of this insert must not condemn a committed blob. */
+/** Each attempt uses new keys, so that a delayed duplicate of this insert cannot mark a committed blob as garbage. */
 export function reserveBlobKeys(db: D1Database, count: number, prefix = ''): Promise<string[]> {
   return retrying(async () => {
     const keys = Array.from({ length: count }, () => prefix + randomHex(16));
@@ -27,7 +27,7 @@ export function reserveBlobKeys(db: D1Database, count: number, prefix = ''): Pro
   });
 }
 
-/** Makes the keys that `rest` selects due now. `rest` must end in a WHERE clause. */
+/** Marks the keys that `rest` selects as garbage that is due now. `rest` must end in a WHERE clause. */
 export const discardBlobs = (key: SQLWrapper | string, rest: SQL, now: number): SQL =>
   insertSelect(
     garbage,
@@ -35,7 +35,7 @@ export const discardBlobs = (key: SQLWrapper | string, rest: SQL, now: number): 
     sql`${rest} on conflict do update set due_at = excluded.due_at, claim = null`,
   );
 
-/** Only for keys whose commit was never tried: one that was tried may have succeeded unseen. */
+/** Makes reserved keys due now. Never call it after trying to commit them: the commit may have succeeded. */
 export async function releaseBlobKeys(db: D1Database, keys: string[]): Promise<void> {
   await query(db, discardBlobs(sql`value`, sql`from ${jsonSet(keys)} where true`, nowSeconds()));
 }
@@ -49,7 +49,7 @@ export const reservationLost = (): ProtocolError =>
     'The upload took more than a day and was discarded. Send it again.',
   );
 
-/** Hands a reserved key to its new owner if the operation is accepted, and makes it due if not. */
+/** Ends a reservation: removes the garbage row if the operation is accepted, and otherwise makes it due now. */
 export const settleReservation = (key: string, { accepted, now }: Operation): SQLWrapper[] => [
   orm.delete(garbage).where(and(eq(garbage.blob_key, key), accepted)),
   discardBlobs(key, sql`where not ${accepted}`, now),
@@ -60,11 +60,11 @@ export const isDue = (now: number): SQL => lte(garbage.due_at, now);
 export interface Claim {
   claim: string;
   keys: string[];
-  /** A page of the pieces that these keys name. */
+  /** The R2 keys of one page of pieces, for those of `keys` whose blobs are stored in pieces. */
   pieceKeys: string[];
 }
 
-/** Rows stay due while claimed, so the next sweep takes over from one that died. */
+/** Claims due garbage rows. They stay due while claimed, so the next sweep takes over if this one dies. */
 export async function claimGarbage(db: D1Database, limit: number): Promise<Claim> {
   const claim = randomHex(8);
   const due = orm.select({ key: garbage.blob_key }).from(garbage).where(isDue(nowSeconds())).limit(limit);
@@ -87,7 +87,7 @@ export async function claimGarbage(db: D1Database, limit: number): Promise<Claim
   return { claim, keys, pieceKeys: found.map((row) => row.piece_key) };
 }
 
-/** A key stays owed until the last of its pieces has gone. */
+/** Removes the claimed rows. The row of a blob in pieces stays until the last of its pieces is deleted. */
 export async function forgetGarbage(db: D1Database, { claim, keys, pieceKeys }: Claim): Promise<void> {
   const isClaimed = sql`${garbage.blob_key} in ${jsonSet(keys)} and ${eq(garbage.claim, claim)}`;
   if (pieceKeys.length === 0) return void (await query(db, orm.delete(garbage).where(isClaimed)));

@@ -2,11 +2,11 @@ import { type Category, categoryOf } from '../../../protocol/file-types.ts';
 import { splitExtension, splitPath } from '../../../protocol/paths.ts';
 import { foldCase } from '../../../protocol/text.ts';
 
-// SQLite folds only ASCII, so the columns that sorting and search use are computed here.
+// SQLite folds the case of ASCII only, so the columns that sorting and search use are computed here.
 
-export type PlaceColumns = Record<'directory' | 'leaf' | 'directory_key' | 'leaf_key', string | null>;
+export type PathColumns = Record<'directory' | 'leaf' | 'directory_key' | 'leaf_key', string | null>;
 
-export function placeColumns(path: string | null): PlaceColumns {
+export function pathColumns(path: string | null): PathColumns {
   if (path === null) return { directory: null, leaf: null, directory_key: null, leaf_key: null };
   const { directory, leaf } = splitPath(path);
   return { directory, leaf, directory_key: foldCase(directory), leaf_key: foldCase(leaf) };

@@ -6,12 +6,12 @@ import { DatabaseFault } from './faults.ts';
 import { operations } from './schema.ts';
 import { type Fields, jsonObject } from './sql.ts';
 
-// D1 has no interactive transactions, so a write is one batch that decides its own outcome: one
-// statement judges the preconditions and records the verdict, and the others act only if it accepts.
+// D1 has no interactive transactions, so a write is one batch that decides its own outcome: one statement checks the
+// preconditions and records the verdict, and the others act only if that verdict accepts the write.
 //
-// D1 may also commit a batch and still throw, or commit it after it has thrown. So after a fault we
-// insert the operation's id ourselves, with no outcome. Either the batch came first, and we read its
-// outcome; or we did, and the batch can never commit, because its own insert now breaks the primary key.
+// D1 may also commit a batch and still throw, or commit it after it has thrown. So after a fault we insert the
+// operation's id ourselves, with no outcome. Either the batch came first, and we read its outcome; or we did, and the
+// batch can never commit, because its own insert now breaks the primary key.
 
 export interface Operation {
   now: number;
@@ -34,10 +34,10 @@ export class NotApplied extends DatabaseFault {
 /** An id starts with its time, so that old rows are one range of the primary key. */
 const idPrefix = (seconds: number): string => seconds.toString(16).padStart(10, '0');
 
-/** Far longer than a request, or a batch that it gave up on, can last. */
+/** How long an outcome is kept: far longer than a request, or a batch that it stopped waiting for, can last. */
 const OUTCOME_SECONDS = 60 * 60;
 
-export const isForgettable = (now: number): SQL => lt(operations.id, idPrefix(now - OUTCOME_SECONDS));
+export const isExpiredOperation = (now: number): SQL => lt(operations.id, idPrefix(now - OUTCOME_SECONDS));
 
 const withoutRetry = (fault: DatabaseFault): DatabaseFault => Object.assign(fault, { transient: false });
 
@@ -85,7 +85,7 @@ async function attempt(db: D1Database, build: (operation: Operation) => SQLWrapp
     if (!(fault instanceof DatabaseFault)) throw fault;
     const recorded = await fence(db, id);
     if (recorded !== null) return recorded;
-    // A request held up this long may have had its outcome pruned, so finding none proves nothing.
+    // After so long a delay the outcome may have been pruned, so its absence does not prove that the write failed.
     if (nowSeconds() - now > OUTCOME_SECONDS / 2 || fault.code !== 'database_error')
       throw withoutRetry(fault);
     throw new NotApplied(db, fault.cause);

@@ -3,10 +3,10 @@ import { LIMITS } from '../../../protocol/limits.ts';
 import { orm, query } from './database.ts';
 import { pieces } from './schema.ts';
 
-// A large blob stays in the chunks that it came in. Its key then names no object, but rows of `pieces`, which
-// never change. Whatever owns the key owns them: a file, a version, a share or, in the end, a garbage row.
+// A large blob stays in the chunks in which it was uploaded. Its key then names no R2 object, but rows of `pieces`,
+// which never change. The owner of the key (a file, a version, a share or a garbage row) owns the pieces too.
 
-/** No other key has a letter beyond f. */
+/** Marks the key of a blob that is stored in pieces. All other keys are hex, so they sort before it. */
 export const PIECED_PREFIX = 'p';
 
 export const isPieced = (key: string): boolean => key.startsWith(PIECED_PREFIX);

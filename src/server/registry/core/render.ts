@@ -11,8 +11,8 @@ function nameOf(part: Column | Table): string {
 }
 
 /**
- * Gives what Drizzle's dialect would. That is slow on deeply nested fragments, a quarter of a small upload's
- * CPU time, so the text and the names are joined first. Values pass through untouched, for Drizzle to bind.
+ * Renders a statement exactly as Drizzle's dialect would. The dialect is slow on deeply nested fragments (a quarter
+ * of a small upload's CPU time), so text and names are joined first. Values are left for Drizzle to bind.
  */
 export function render(statement: SQLWrapper): Query {
   const flat: SQLChunk[] = [];

@@ -4,8 +4,8 @@ import type { Category, Source } from '../../../protocol/file-types.ts';
 import type { Access } from '../../../protocol/schemas/admin.ts';
 import type { Change } from '../../../protocol/schemas/changes.ts';
 
-// Keys are spelled as the columns are, so D1's rows need no mapping. Hashes are lower-case hex, and
-// times are Unix seconds. There are no foreign keys: a folder's rows outlive its removal on purpose.
+// Property names equal the column names, so D1's rows need no mapping. Hashes are lower-case hex, and times are Unix
+// seconds. There are no foreign keys, because a removed folder's rows are deleted later, in the background.
 
 const counter = () => integer().notNull().default(0);
 
@@ -27,7 +27,7 @@ export const tokens = sqliteTable(
   (table) => [index('tokens_by_account').on(table.ss58_address)],
 );
 
-/** Like `tokens`, used in the first database alone. See accounts/places.ts. */
+/** Which database holds each account. Like `tokens`, it is used only in database 1. See accounts/places.ts. */
 export const places = sqliteTable(
   'places',
   { address: text().primaryKey(), database: integer().notNull(), placed_at: integer().notNull() },
@@ -43,9 +43,9 @@ export const accounts = sqliteTable(
     registered_folders: counter(),
     created_at: integer().notNull(),
     updated_at: integer().notNull(),
-    /** Of its `versions`, also those of an unregistered folder until they are drained. */
+    /** The size of its `versions`, including those of an unregistered folder until they are deleted. */
     kept_bytes: counter(),
-    /** Of its `shares`, also the expired ones until they are dropped. */
+    /** The number and size of its `shares`, including expired ones until they are deleted. */
     share_count: counter(),
     shared_bytes: counter(),
     /** When the quota was last lowered, and the bytes that the account stored and kept then. See past/bounds.ts. */
@@ -55,7 +55,7 @@ export const accounts = sqliteTable(
   (table) => [index('accounts_keeping_too_much').on(table.address).where(sql`kept_bytes > quota_bytes`)],
 );
 
-/** One life of a folder. Unregistering clears `hash`, which hides all that hangs from `id`. */
+/** Unregistering clears `hash`, which hides all rows that refer to `id`. Using the hash again makes a new row. */
 export const folders = sqliteTable(
   'folders',
   {
@@ -72,7 +72,7 @@ export const folders = sqliteTable(
     file_count: counter(),
     total_bytes: counter(),
     stored_bytes: counter(),
-    /** The newest change, and the newest that has been pruned. Both start as 0 and one random stamp. */
+    /** The newest change, and the newest pruned change. Both start with `seq` 0 and the same random stamp. */
     change_seq: counter(),
     change_stamp: text().notNull(),
     pruned_seq: counter(),
@@ -95,7 +95,7 @@ export const files = sqliteTable(
     row: integer().primaryKey(),
     id: text().notNull().unique(),
     folder_id: integer().notNull(),
-    /** The `seq` of the change that created the file: its place in the folder's listing. */
+    /** The `seq` of the change that created the file. It is the file's position in the folder's listing. */
     number: integer().notNull(),
     path_hash: text().notNull(),
     revision_id: text().notNull(),
@@ -106,7 +106,7 @@ export const files = sqliteTable(
     directory_key: text(),
     leaf_key: text(),
     file_name: text(),
-    /** These three follow `file_name`, or `leaf` where there is none. */
+    /** These three are derived from `file_name`, or from `leaf` if `file_name` is null. */
     name_key: text().notNull(),
     extension: text().notNull(),
     category: text().$type<Category>().notNull(),
@@ -125,14 +125,14 @@ export const files = sqliteTable(
     encrypted_path: text().notNull(),
     /** The client's sealed time and permission bits, or empty. */
     encrypted_attributes: text().notNull().default(''),
-    /** When the content was uploaded, and the `seq` of the newest change. Null stands for the file's creation. */
+    /** When the content was uploaded, and the `seq` of the newest change. If null, use those of the file's creation. */
     stored_at: integer(),
     last_change: integer(),
   },
   (table) => [
     uniqueIndex('files_by_hash').on(table.folder_id, table.path_hash),
     uniqueIndex('files_by_number').on(table.folder_id, table.number),
-    // Nearly every file is named as its path ends, and is found by name. See `hasPath`.
+    // `files_by_name` finds a file whose name is the last segment of its path. This finds the rest. See `hasPath`.
     index('files_named_apart')
       .on(table.folder_id, table.directory, table.leaf)
       .where(sql`name_key <> leaf_key`),
@@ -180,9 +180,9 @@ export const changes = sqliteTable(
   {
     row: integer().primaryKey(),
     folder_id: integer().notNull(),
-    /** Rises with commit order within a folder. Refused entries of a batch leave numbers unused. */
+    /** Increases in commit order within a folder. The refused entries of a batch leave gaps. */
     seq: integer().notNull(),
-    /** Random for each write. After a restore, the same `seq` has another stamp. */
+    /** Random for each write. If the database is restored and a `seq` is used again, its stamp differs. */
     stamp: text().notNull(),
     kind: text().$type<Change['kind']>().notNull(),
     file_number: integer().notNull(),
@@ -193,11 +193,11 @@ export const changes = sqliteTable(
     revision_seq: integer().notNull(),
     actor: text().notNull(),
     at: integer().notNull(),
-    /** The first release leaves all that follows null. */
+    /** This column and all below it are null in rows written by a server without the `past` capability. */
     at_ms: integer(),
     /** The `seq` of the file's change before this one, or 0. See listings/history.ts. */
     previous: integer(),
-    /** The state of the file that this change ended, unless it was not kept or has been purged. See states.ts. */
+    /** The file's state just before this change. Null if it was not kept or has been purged. See states.ts. */
     before: text(),
     purged: integer(),
     /** Set on a deletion until its file is restored or purged. */
@@ -229,12 +229,12 @@ export const versions = sqliteTable(
     account: text().notNull(),
     folder_id: integer().notNull(),
     file_number: integer().notNull(),
-    /** Rises within a file. */
+    /** Numbers the versions of one file, oldest first. */
     ordinal: integer().notNull(),
     ended_at: integer().notNull(),
-    /** Whether the content outlived the day, in UTC, on which it was uploaded. */
+    /** Whether the file still had this content at the end of the day (UTC) on which it was uploaded. */
     last_of_day: integer().notNull(),
-    /** Set until the clean-up has looked whether the file keeps too many. */
+    /** Set until the clean-up has checked whether the file has too many versions. */
     crowded: integer(),
     /** Set only within the batch that drops the row. */
     dropped: integer(),
@@ -247,7 +247,7 @@ export const versions = sqliteTable(
   ],
 );
 
-/** A blob that anyone with the token may fetch. The row owns it. */
+/** A blob that anyone with the share token may fetch. The row owns the blob. */
 export const shares = sqliteTable(
   'shares',
   {
@@ -260,15 +260,15 @@ export const shares = sqliteTable(
     plaintext_size: integer().notNull(),
     filename: text().notNull(),
     mime_type: text().notNull(),
-    /** These three stay in the base64 that they came in. */
+    /** These three are stored in base64, as the client sent them. */
     filename_ct: text().notNull(),
     filename_nonce: text().notNull(),
     owner_wrap: text(),
     created_at: integer().notNull(),
     expires_at: integer(),
-    /** The token that made it. Null in development mode, and in rows that are older than this column. */
+    /** The token that made the share. Null in development mode, and in rows that are older than this column. */
     token_id: text(),
-    /** Which file it was made from, sealed by the client, in base64. */
+    /** Which file the share was made from, sealed by the client, in base64. */
     sealed_source: text(),
   },
   (table) => [
@@ -291,16 +291,16 @@ export const sessions = sqliteTable(
     upload: text().notNull(),
     ciphertext_hash: text().notNull(),
     ciphertext_size: integer().notNull(),
-    /** What it holds of the account's quota while it is open. */
+    /** How much of the account's quota the session reserves while it is open. */
     reserved_bytes: integer().notNull(),
     chunk_size: integer().notNull(),
     chunk_count: integer().notNull(),
     expires_at: integer().notNull(),
     /** A `Receipt` as JSON, once finalized. */
     receipt: text(),
-    /** Its chunks are verified one by one and kept as pieces. Its size and count are 0 until they are known. */
+    /** A stream's chunks are verified singly and kept as pieces. Its size and chunk count are 0 until known. */
     is_stream: integer().notNull().default(0),
-    /** The token that opened it. Set for a share. */
+    /** The token that opened the session. Set only for a share. */
     token_id: text(),
   },
   (table) => [
@@ -315,14 +315,14 @@ export const chunks = sqliteTable(
     session_id: text().notNull(),
     position: integer().notNull(),
     blob_key: text().notNull().unique(),
-    /** Null in a chunk that the first release stored; the hash also in any that is not a stream's. */
+    /** Both are null in rows that are older than these columns. `hash` is set only for the chunks of a stream. */
     bytes: integer(),
     hash: text(),
   },
   (table) => [primaryKey({ columns: [table.session_id, table.position] })],
 );
 
-/** The objects that make up a blob which is not one itself. They go where `blob_key` goes. See pieces.ts. */
+/** The R2 objects of a blob that is stored in pieces. The owner of `blob_key` owns them. See pieces.ts. */
 export const pieces = sqliteTable(
   'pieces',
   {
@@ -348,7 +348,7 @@ export const operations = sqliteTable('operations', { id: text().primaryKey(), o
 export const edits = sqliteTable('edits', {
   position: integer().primaryKey(),
   verdict: text(),
-  /** Whether another entry of a rename wants this one's old hash. */
+  /** Whether another entry of the same rename moves a file to this entry's old path hash. */
   in_the_way: integer(),
   file_row: integer(),
   file_number: integer(),
@@ -377,17 +377,17 @@ export const edits = sqliteTable('edits', {
   encrypted_path: text(),
   encrypted_attributes: text(),
   blob_key: text(),
-  /** These five only for an upload. */
+  /** These five are set only for an upload. */
   blob_hash: text(),
   salted_hash: text(),
   encrypted: integer(),
   is_phi: integer(),
   is_restricted: integer(),
-  /** The `seq`, `previous` and `before` of the change that it will log. */
+  /** The `seq`, `previous` and `before` of the change that this edit will log. */
   last_change: integer(),
   previous: integer(),
   before: text(),
-  /** The state that a restore brings back, and the file that has its path now. */
+  /** The state that a restore brings back, and the row of the file that is at that state's path now. */
   restored: text(),
   occupant_row: integer(),
 });

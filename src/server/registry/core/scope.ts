@@ -5,12 +5,12 @@ import type { Operation } from './operation.ts';
 import { folders } from './schema.ts';
 import { insertSelect } from './sql.ts';
 
-// The registry is entered through a scope, which binds every statement to one account.
+// Callers reach the registry through a scope, which binds every statement to one account.
 
 export interface AccountScope {
   db: D1Database;
   account: string;
-  /** Set when the caller may see this folder alone. */
+  /** The hash of the only folder that the caller may see, or null if it may see all. */
   onlyFolder: string | null;
 }
 
@@ -21,9 +21,9 @@ export interface FolderScope {
   actor: string;
   /** Whether the actor may change only what it added. */
   ownOnly: boolean;
-  /** How long the past is kept. With 0, a write keeps nothing. */
+  /** How long versions and deleted files are kept. With 0, a write keeps nothing. */
   retentionDays: number;
-  /** False where ending a file's content would be for good, and the actor may do nothing for good. */
+  /** False if replacing or deleting a file would be permanent, and the token is `recoverable`, which forbids that. */
   mayEndContent: boolean;
 }
 
@@ -35,7 +35,7 @@ export interface ShareScope {
   token?: TokenInfo;
 }
 
-export const wouldBeForGood = (): ProtocolError =>
+export const permanentLossForbidden = (): ProtocolError =>
   new ProtocolError(
     'forbidden',
     'The token is recoverable and this server keeps no past (RETENTION_DAYS is 0), so it may not replace or delete files.',
@@ -44,7 +44,7 @@ export const wouldBeForGood = (): ProtocolError =>
 export const isFolder = ({ account, folderHash }: Pick<FolderScope, 'account' | 'folderHash'>): SQL =>
   sql`(${eq(folders.account, account)} and ${eq(folders.hash, folderHash)})`;
 
-/** The folders that an account scope reaches. */
+/** Selects the folders that an account scope may see. */
 export const isVisibleFolder = ({ account, onlyFolder }: AccountScope): SQL =>
   onlyFolder === null
     ? sql`(${eq(folders.account, account)} and ${folders.hash} is not null)`
@@ -56,11 +56,11 @@ export const folderValue = (scope: FolderScope, column: SQLWrapper): SQL =>
 /** Looked up inside each statement, so that a write never reaches a folder unregistered meanwhile. */
 export const folderId = (scope: FolderScope): SQL => folderValue(scope, folders.id);
 
-/** Whether `owner` is someone whose things the scope must leave alone. Undefined if there is no such one. */
-export const isAnothers = (scope: FolderScope, owner: SQLWrapper): SQL | undefined =>
+/** True where `owner` is another actor and the scope may change only its own. Undefined if it may change all. */
+export const belongsToOtherActor = (scope: FolderScope, owner: SQLWrapper): SQL | undefined =>
   scope.ownOnly ? sql`${owner} <> ${scope.actor}` : undefined;
 
-/** A folder begins with the first accepted write to it, registered or not. */
+/** Creates the folder's row on the first accepted write to it, whether or not the folder is registered. */
 export function ensureFolder(scope: FolderScope, { now, stamp, accepted }: Operation): SQL {
   return insertSelect(
     folders,

@@ -2,7 +2,7 @@ import { Buffer } from 'node:buffer';
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
 
-// What Drizzle's builders cannot say. Values are always bound; only names from our own code are spelled out.
+// SQL that Drizzle's builders cannot express. Values are always bound; only names from our own code are inlined.
 
 export type Expression = SQLWrapper | string | number | null;
 export type Fields = Record<string, Expression>;
@@ -53,16 +53,16 @@ export function within(column: SQLiteColumn, directory: string): SQL {
   return sql`(${column} >= ${directory} and ${column} < ${`${directory.slice(0, -1)}0`})`;
 }
 
-/** D1 takes at most 2,000,000 bytes a value. */
+/** D1 accepts at most 2,000,000 bytes in one value. */
 const SLICE_BYTES = 1_900_000;
 
 const BEYOND_LATIN_1 = /[\u0100-\uffff]/g;
 
-/** On its way to D1, a string with one character beyond Latin-1 takes two bytes for each of them. */
+/** In a call to D1, a string with any character beyond Latin-1 takes two bytes for each of its characters. */
 export const serializedBytes = (text: string): number =>
   text.length * (text.search(BEYOND_LATIN_1) < 0 ? 1 : 2);
 
-/** Escapes those characters, unless they are so many that this takes more. */
+/** Escapes the characters beyond Latin-1, unless there are so many that escaping would take more bytes. */
 function narrowed(json: string): string {
   const escaped = json.replace(
     BEYOND_LATIN_1,
@@ -73,7 +73,7 @@ function narrowed(json: string): string {
 
 type Scalar = string | number | boolean | null;
 
-/** In one join: brackets added afterwards would cost a second copy of it all. */
+/** Uses a single join, because adding the brackets afterwards would copy the whole text again. */
 const arrayOf = (rows: string[]): string =>
   ['[', ...rows.flatMap((row, index) => (index > 0 ? [',', row] : row)), ']'].join('');
 
@@ -97,7 +97,7 @@ export function jsonTable<Item, Name extends string>(
   rowOf: (item: Item, index: number) => Record<Name, Scalar>,
 ): JsonTable<Name> {
   const slices: string[] = [];
-  // Rows that take two bytes a character are kept apart, or one of them would double all the others of its slice.
+  // Rows that need two bytes a character get their own slices. One such row would double the size of any other.
   const [narrow, wide]: [Slice, Slice] = [
     { rows: [], bytes: 0 },
     { rows: [], bytes: 0 },
@@ -120,7 +120,7 @@ export function jsonTable<Item, Name extends string>(
 
   const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
   return {
-    // The OFFSET keeps SQLite from flattening this, which would write each item out anew for every column.
+    // The OFFSET keeps SQLite from flattening this subquery, which would serialize each item again for every column.
     from: sql`(select element.value from (values ${list(slices.map((slice) => sql`(${slice})`))}) as slice
       cross join json_each(slice.column1) as element limit -1 offset 0) as item`,
     columns: Object.fromEntries(columns),

@@ -3,10 +3,10 @@ import type { FileRow } from './file-rows.ts';
 import { files } from './schema.ts';
 import { list } from './sql.ts';
 
-// A change keeps the state that it ended as one JSON array of the file's columns, so that keeping it
-// writes no row, and a purge forgets it by clearing one value.
+// A change stores the file's previous state as one JSON array of the file's columns. So keeping a state writes no
+// extra row, and a purge removes it by clearing one value.
 
-/** This order is stored: only append. SQLite's json_array() takes 32 at most. */
+/** This order is a stored format: only append to it. SQLite's json_array() takes at most 32 values. */
 export const STATE_COLUMNS = [
   'path_hash',
   'revision_id',
@@ -52,5 +52,5 @@ export function parseState(state: string): FileState {
   return Object.fromEntries(STATE_COLUMNS.map((name, index) => [name, values[index]])) as FileState;
 }
 
-/** A file's number is that of the change that created it. */
+/** The `seq` of a file's newest change. A file's `number` is the `seq` of the change that created it. */
 export const newestChange: SQL = sql`coalesce(${files.last_change}, ${files.number})`;

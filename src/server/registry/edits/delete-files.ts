@@ -4,7 +4,7 @@ import { orm } from '../core/database.ts';
 import { noSuchFile } from '../core/file-rows.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { edits, files } from '../core/schema.ts';
-import { type FolderScope, isAnothers, wouldBeForGood } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope, permanentLossForbidden } from '../core/scope.ts';
 import { firstThatHolds, jsonObject, jsonTable } from '../core/sql.ts';
 import { settle } from './ledger.ts';
 import { decideEdits, dropRefused, joinFile, refuseRepeats, stage, type Verdicts } from './stage.ts';
@@ -18,7 +18,7 @@ export interface Deletion {
 type Reason = 'not_found' | 'forbidden' | 'revision_mismatch';
 
 function stageDeletions(scope: FolderScope, deletions: Deletion[]): SQL {
-  if (!scope.mayEndContent) throw wouldBeForGood();
+  if (!scope.mayEndContent) throw permanentLossForbidden();
   const { from, columns: input } = jsonTable(
     deletions,
     ['position', 'path_hash', 'base_revision_id'],
@@ -30,7 +30,7 @@ function stageDeletions(scope: FolderScope, deletions: Deletion[]): SQL {
       position: input.position,
       verdict: firstThatHolds<Reason>(
         ['not_found', sql`${files.row} is null`],
-        ['forbidden', isAnothers(scope, files.uploaded_by)],
+        ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
         ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
       ),
       path_hash: files.path_hash,
@@ -46,7 +46,7 @@ const applyDeletions = (scope: FolderScope, operation: Operation): SQLWrapper[] 
   ...settle(scope, operation, 'deleted'),
 ];
 
-/** Gives a result for each deletion, in order. Of those that would delete one file, the first does. */
+/** Gives a result for each deletion, in order. If several would delete the same file, only the first does. */
 export async function deleteFiles(
   scope: FolderScope,
   deletions: Deletion[],

@@ -5,12 +5,12 @@ import { orm, query } from '../core/database.ts';
 import { asDirectory } from '../core/names.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { directories, folders } from '../core/schema.ts';
-import { ensureFolder, type FolderScope, folderId, isAnothers, isFolder } from '../core/scope.ts';
+import { belongsToOtherActor, ensureFolder, type FolderScope, folderId, isFolder } from '../core/scope.ts';
 import { byteLength, firstThatHolds, insertSelect, type JsonTable, jsonTable, within } from '../core/sql.ts';
 import { selectPage, toPage } from '../listings/page.ts';
 import { dropUnusedDirectories } from './ledger.ts';
 
-// A record keeps a directory in being while it holds no file.
+// A directory record makes a directory exist even while it holds no file.
 
 export const isRecordOf = (scope: FolderScope): SQL =>
   sql`${and(eq(directories.folder_id, folderId(scope)), isNotNull(directories.recorded_by))}`;
@@ -49,7 +49,7 @@ export async function recordDirectories(scope: FolderScope, paths: string[]): Pr
 export async function forgetDirectories(scope: FolderScope, paths: string[]): Promise<void> {
   const { from, columns: input } = pathTable(paths);
   const isNamed = sql`${isRecordOf(scope)} and ${directories.path} in (select ${input.path} from ${from})`;
-  const anothers = isAnothers(scope, directories.recorded_by);
+  const anothers = belongsToOtherActor(scope, directories.recorded_by);
   const { refusal } = await write<{ refusal: string | null }>(scope.db, (operation) => [
     operation.decide({
       refusal: firstThatHolds(
@@ -69,9 +69,9 @@ export async function forgetDirectories(scope: FolderScope, paths: string[]): Pr
   }
 }
 
-const RECORDS_A_CALL = { offset: 0, limit: 50_000 };
+const RECORDS_PER_CALL = { offset: 0, limit: 50_000 };
 
-/** The route has no pages, but D1 caps what one call may answer. */
+/** Reads in pages although the route has none, because D1 limits the size of one answer. */
 export async function listRecordedDirectories(scope: FolderScope): Promise<string[]> {
   const paths: string[] = [];
   for (let after = ''; ; after = `${paths.at(-1)}/`) {
@@ -79,9 +79,9 @@ export async function listRecordedDirectories(scope: FolderScope): Promise<strin
       columns: { path: directories.path },
       bytes: sql`60 + ${byteLength(directories.path)}`,
       rest: sql`from ${directories} where ${and(isRecordOf(scope), gt(directories.path, after))} order by ${directories.path}`,
-      ...RECORDS_A_CALL,
+      ...RECORDS_PER_CALL,
     });
-    const { items, has_more } = toPage(await query(scope.db, statement), RECORDS_A_CALL);
+    const { items, has_more } = toPage(await query(scope.db, statement), RECORDS_PER_CALL);
     for (const { path } of items) paths.push(path.slice(0, -1));
     if (!has_more) return paths;
   }

@@ -1,9 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { relativePath } from '../core/file-rows.ts';
-import { nameColumns, placeColumns } from '../core/names.ts';
+import { nameColumns, pathColumns } from '../core/names.ts';
 import { write } from '../core/operation.ts';
 import { edits, files } from '../core/schema.ts';
-import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope } from '../core/scope.ts';
 import { firstThatHolds, jsonTable } from '../core/sql.ts';
 import { settle } from './ledger.ts';
 import {
@@ -38,7 +38,7 @@ function stagePaths(scope: FolderScope, entries: PathEntry[]): SQL {
       'category',
     ],
     ({ path_hash, relative_path }, position) => {
-      const place = placeColumns(relative_path);
+      const place = pathColumns(relative_path);
       return { position, path_hash, ...place, ...nameColumns(place.leaf) };
     },
   );
@@ -52,7 +52,7 @@ function stagePaths(scope: FolderScope, entries: PathEntry[]): SQL {
       verdict: firstThatHolds<Reason>(
         ['not_found', sql`${files.row} is null`],
         ['skipped', sql`${relativePath} = ${input.directory} || ${input.leaf}`],
-        ['forbidden', isAnothers(scope, files.uploaded_by)],
+        ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
         ['path_mismatch', sql`${files.leaf} is not null`],
       ),
       directory: input.directory,
@@ -67,7 +67,7 @@ function stagePaths(scope: FolderScope, entries: PathEntry[]): SQL {
   );
 }
 
-/** Gives files that have no path one, and leaves their revision. Gives the result of each entry. */
+/** Sets the path of files that have none, without changing their revision. Gives the result of each entry. */
 export async function fillPaths(
   scope: FolderScope,
   entries: PathEntry[],

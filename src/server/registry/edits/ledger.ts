@@ -8,8 +8,8 @@ import { addExcluded, insertSelect } from '../core/sql.ts';
 import { departuresOfEdit } from '../past/departures.ts';
 import { changesContent, keepEndedContent, restoresContent } from '../past/versions.ts';
 
-// The one place where counters, the change log and the past follow the files. Each edit takes the old file out
-// and puts the new one in. A size that is null stands for no file: before a creation, after a deletion.
+// The only place where the counters, the change log and the versions are updated to match the files. Each edit
+// subtracts the old file and adds the new one. A null size means no file: before a creation, or after a deletion.
 
 function countDirectories(scope: FolderScope): SQL {
   const moves = sql`
@@ -65,18 +65,18 @@ function countTotals(scope: FolderScope): SQL {
 export const nextSeq = (scope: FolderScope, position: SQLWrapper | number): SQL =>
   sql`(coalesce(${folderValue(scope, folders.change_seq)}, 0) + ${position} + 1)`;
 
-/** A restore logs each edit as the kind that it amounts to. */
+/** With 'restored', each edit is logged as a deletion, a rename or an update, according to its effect. */
 type Kind = Change['kind'] | 'restored';
 
 const RESTORED_KIND = sql`case when ${edits.size_bytes} is null then 'deleted'
   when ${edits.path_hash} <> ${edits.old_path_hash} then 'renamed' else 'updated' end`;
 
-/** Far more than a batch waits for its turn. A clock that was wrong by more does not hold the log's time up. */
-const OVERTAKEN_MS = 60_000;
+/** Far longer than a batch waits to commit. A log time further ahead came from a wrong clock, and is ignored. */
+const MAX_COMMIT_DELAY_MS = 60_000;
 
-/** Batches may commit out of their clocks' order, and the log's time must not go back with them. */
+/** The time to log. Batches may commit out of the order of their clocks, but the log's time must not go back. */
 const logTime = (latest: SQLWrapper, { nowMs }: Operation): SQL =>
-  sql`iif(${latest} - ${nowMs} between 0 and ${OVERTAKEN_MS}, ${latest}, ${nowMs})`;
+  sql`iif(${latest} - ${nowMs} between 0 and ${MAX_COMMIT_DELAY_MS}, ${latest}, ${nowMs})`;
 
 function logChanges(scope: FolderScope, operation: Operation, kind: Kind): SQL {
   const logged = sql`iif(${edits.file_row} is null, 'created', ${kind === 'restored' ? RESTORED_KIND : kind})`;
@@ -109,7 +109,7 @@ function logChanges(scope: FolderScope, operation: Operation, kind: Kind): SQL {
 const growth = (after: SQLWrapper, before: SQLWrapper): SQL =>
   sql`(coalesce(sum(${after}), 0) - coalesce(sum(${before}), 0))`;
 
-/** Over the edits. What they end is kept from now on, and what they restore is no longer. */
+/** The change in `kept_bytes`: content that the edits replace or delete is added, and restored content subtracted. */
 function keptGrowth({ retentionDays }: FolderScope): SQL {
   if (retentionDays === 0) return sql`0`;
   const ended = sql`iif(${changesContent}, ${edits.old_blob_bytes}, 0)`;
@@ -142,7 +142,7 @@ const countAccount = (scope: FolderScope, { now }: Operation, kind: Kind): SQL =
       created_at: now,
       updated_at: now,
     },
-    // A rename stores nothing, which spares it a pass over the edits.
+    // A rename changes no sizes, so it skips the scan of the edits.
     sql`from (select ${
       kind === 'renamed'
         ? sql`0 as stored, 0 as kept`
@@ -151,7 +151,7 @@ const countAccount = (scope: FolderScope, { now }: Operation, kind: Kind): SQL =
       on conflict do update set ${addExcluded(accounts.stored_bytes, accounts.kept_bytes)}, updated_at = excluded.updated_at`,
   );
 
-/** The last statements of every batch that stages edits. An edit of no earlier file is logged as `created`. */
+/** The last statements of every batch that stages edits. An edit with no earlier file is logged as `created`. */
 export const settle = (scope: FolderScope, operation: Operation, kind: Kind): SQLWrapper[] => [
   ...(kind === 'renamed' ? [] : [keepEndedContent(scope, operation)]),
   countDirectories(scope),

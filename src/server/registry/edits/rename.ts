@@ -10,20 +10,20 @@ import { settle } from './ledger.ts';
 import { applyMetadata, decideEdits, refuseRepeats, type Verdicts } from './stage.ts';
 import { type Move, stageMoves } from './stage-moves.ts';
 
-// The one rename. The signed batch, directory moves and the other rename APIs all end here.
+// Every rename goes through `renameFiles`: the signed batch, directory moves and the other vendors' APIs.
 
 export interface RenameOptions {
-  /** All or nothing, and a target is free if this batch moves its occupant away. */
+  /** Apply all moves or none. A target then counts as free if the same batch moves its file away. */
   atomic: boolean;
-  /** Statements that refuse more of the staged entries. */
-  judge?: SQLWrapper[];
-  /** Why to refuse the whole batch, or null. */
+  /** Extra statements that may refuse staged entries. */
+  extraChecks?: SQLWrapper[];
+  /** An expression that gives the reason to refuse the whole batch, or null. */
   refusal?: SQL;
-  /** Statements to commit with the moves. They guard themselves on `operation.accepted`. */
+  /** Statements to commit with the moves. Each must check `operation.accepted` itself. */
   alongside?: (operation: Operation) => SQLWrapper[];
 }
 
-/** The file's new revision, or why it stayed. */
+/** The file's new revision, or why it was not moved. */
 export type RenameResult = Revision | RenameFailureReason;
 
 export interface RenameOutcome<Refusal extends string> {
@@ -32,7 +32,7 @@ export interface RenameOutcome<Refusal extends string> {
   results: RenameResult[];
 }
 
-/** SQLite checks uniqueness row by row, so a file whose hash is wanted first steps aside to a key that is no hash. */
+/** SQLite checks uniqueness row by row, so a file whose path hash another needs first gets a temporary value. */
 const parkOccupants = orm
   .update(files)
   .set({ path_hash: sql`'parked ' || ${files.row}` })
@@ -40,11 +40,11 @@ const parkOccupants = orm
 
 const anyRefused = sql`count(${edits.verdict}) > 0`;
 
-/** One round trip for any number of moves. Each is judged against the folder as it was before the batch. */
+/** One round trip for any number of moves. Each is checked against the folder as it was before the batch. */
 export async function renameFiles<Refusal extends string = never>(
   scope: FolderScope,
   moves: Move[],
-  { atomic, judge = [], refusal = sql`null`, alongside }: RenameOptions,
+  { atomic, extraChecks = [], refusal = sql`null`, alongside }: RenameOptions,
 ): Promise<RenameOutcome<Refusal>> {
   const revisionIds = moves.map(() => randomHex(32));
   const targets = new Set(moves.map((move) => move.new_path_hash));
@@ -55,7 +55,7 @@ export async function renameFiles<Refusal extends string = never>(
   const verdicts = await write<Verdicts<RenameFailureReason, Refusal | 'aborted'>>(scope.db, (operation) => [
     staging,
     ...(contested ? [refuseRepeats(edits.path_hash, 'target_exists')] : []),
-    ...judge,
+    ...extraChecks,
     ...decideEdits(
       operation,
       atomic ? sql`coalesce(${refusal}, iif(${anyRefused}, 'aborted', null))` : refusal,

@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { AttributesEntry, AttributesFailureReason } from '../../../protocol/schemas/attributes.ts';
 import { write } from '../core/operation.ts';
 import { files } from '../core/schema.ts';
-import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope } from '../core/scope.ts';
 import { firstThatHolds, jsonTable } from '../core/sql.ts';
 import { settle } from './ledger.ts';
 import { applyMetadata, decideEdits, joinFile, stage, UNCHANGED, type Verdicts } from './stage.ts';
@@ -22,7 +22,7 @@ function stageAttributes(scope: FolderScope, entries: AttributesEntry[]): SQL {
       position: input.position,
       verdict: firstThatHolds<Verdict>(
         ['not_found', sql`${files.row} is null`],
-        ['forbidden', isAnothers(scope, files.uploaded_by)],
+        ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
         ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
         ['unchanged', sql`${files.encrypted_attributes} = ${input.encrypted_attributes}`],
       ),
@@ -33,8 +33,8 @@ function stageAttributes(scope: FolderScope, entries: AttributesEntry[]): SQL {
 }
 
 /**
- * Gives the entries that failed. The revision stays, so that a `touch` on one machine makes no conflict of an
- * edit on another. No two entries may name one file.
+ * Gives the entries that failed. The revision does not change, so that a `touch` on one machine does not conflict
+ * with an edit on another. No two entries may name the same file.
  */
 export async function setAttributes(
   scope: FolderScope,

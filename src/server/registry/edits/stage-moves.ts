@@ -1,8 +1,8 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { RenameFailureReason } from '../../../protocol/schemas/rename.ts';
-import { nameColumns, placeColumns } from '../core/names.ts';
+import { nameColumns, pathColumns } from '../core/names.ts';
 import { files } from '../core/schema.ts';
-import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope } from '../core/scope.ts';
 import { firstThatHolds, jsonTable } from '../core/sql.ts';
 import { joinFile, stage, UNCHANGED } from './stage.ts';
 
@@ -39,14 +39,14 @@ const INPUT_COLUMNS = [
   'encrypted_path',
 ] as const;
 
-// A name is stored five times over. Only what SQL cannot derive is sent, or the largest batch would not
-// fit in the Worker's memory.
+// A row stores a name in five forms. Only the forms that SQL cannot derive are sent to D1, because otherwise the
+// largest batch would not fit in the Worker's memory.
 
 /** Null where SQLite's own lower() gives the key. */
 const unlessLower = (key: string | null, text: string | null): string | null =>
   key === text?.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) ? null : key;
 
-/** Judges each move, and stages the file as it would be. `targets` are the new hashes of all the moves. */
+/** Checks each move, and stages the file as it would be after it. `targets` are the new hashes of all the moves. */
 export function stageMoves(
   scope: FolderScope,
   moves: Move[],
@@ -60,7 +60,7 @@ export function stageMoves(
     (old_path_hash === new_path_hash || (targetOf.get(new_path_hash) ?? new_path_hash) !== new_path_hash);
 
   const { from, columns: input } = jsonTable(moves, INPUT_COLUMNS, (move, position) => {
-    const { directory, leaf, directory_key, leaf_key } = placeColumns(move.relative_path);
+    const { directory, leaf, directory_key, leaf_key } = pathColumns(move.relative_path);
     const { name_key, extension, category } = nameColumns(move.file_name ?? leaf);
     const ownName = move.file_name === leaf ? null : (move.file_name ?? null);
     return {
@@ -99,7 +99,7 @@ export function stageMoves(
       verdict: firstThatHolds<RenameFailureReason>(
         ['invalid_relative_path', input.invalid],
         ['not_found', sql`${files.row} is null`],
-        ['forbidden', isAnothers(scope, files.uploaded_by)],
+        ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
         ['target_exists', sql`not ${input.target_vacated} and ${occupied}`],
         ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
       ),

@@ -12,9 +12,9 @@ import { nextSeq } from './ledger.ts';
 //   1. stage   one row of `edits` for each entry: the file before, the file after, and a verdict
 //   2. decide  record the verdicts, and drop the refused entries
 //   3. apply   write what is left to `files`
-//   4. settle  keep what it ended, and move the counters and the change log by it (ledger.ts)
+//   4. settle  keep replaced content, and update the counters and the change log (ledger.ts)
 //
-// So all entries are judged against the folder as it was, and the steps after the second need no
+// So all entries are checked against the folder as it was, and the steps after the second need no
 // guards of their own: a refused entry is no longer there to act on.
 
 const BEFORE = {
@@ -52,7 +52,7 @@ const METADATA = [
 export const metadataOf = (table: typeof files | typeof edits): Record<string, SQL> =>
   Object.fromEntries(METADATA.map((name) => [name, sql`${table[name]}`]));
 
-/** The file after an edit that changes nothing, for an edit to override parts of. */
+/** The columns of an edit that changes nothing. An edit spreads these and overrides what it changes. */
 export const UNCHANGED: ColumnsOf<typeof edits> = {
   ...metadataOf(files),
   source: files.source,
@@ -65,7 +65,7 @@ export const UNCHANGED: ColumnsOf<typeof edits> = {
 export const joinFile = (scope: FolderScope, pathHash: SQLWrapper | string): SQL =>
   sql`left join ${files} on ${files.folder_id} = ${folderId(scope)} and ${files.path_hash} = ${pathHash}`;
 
-/** `from` must join `files`. A null verdict accepts the entry. */
+/** Inserts one row of `edits` for each entry. `from` must join `files`. A null verdict accepts the entry. */
 export const stage = (
   scope: FolderScope,
   after: ColumnsOf<typeof edits> & { position: SQLWrapper | number },

@@ -18,7 +18,7 @@ export function segmentAfter(
   return sql`substr(${rest}, 1, instr(${rest}, '/') - 1)`;
 }
 
-/** Subfolders, then files, in one offset space. Subfolder totals come from directory rows, never from files. */
+/** Lists subdirectories and then files, under one offset. Totals come from `directories`, not from file rows. */
 export async function browse(
   scope: FolderScope,
   request: BrowseQuery,

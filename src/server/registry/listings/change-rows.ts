@@ -12,7 +12,7 @@ export type ChangeRow = Omit<Change, 'file'> & { file: string | null; seq: numbe
 
 export const inFolderLog = (scope: FolderScope): SQL => eq(changes.folder_id, folderId(scope));
 
-/** More for each change: columns, and at least their size in the answer. */
+/** Extra columns for each change, and an upper bound on their size in the answer. */
 export interface Extras {
   columns: Fields;
   bytes: SQL;

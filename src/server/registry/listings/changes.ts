@@ -6,9 +6,9 @@ import { type FolderScope, isFolder } from '../core/scope.ts';
 import { inFolderLog, type LoggedChange, selectChanges, toLoggedChange } from './change-rows.ts';
 import { toPage } from './page.ts';
 
-// A cursor is `seq.stamp.records_stamp`: the last change its holder saw, that change's random stamp, and
-// the state of the empty-directory records. The stamp shows that the log holds that very change, and
-// not one with the same number from another life of the folder, or from after a restore.
+// A cursor is `seq.stamp.records_stamp`: the last change that the client saw, that change's random stamp, and the
+// stamp of the directory records. The change's stamp proves that the log holds the same change, and not one that got
+// the same number after the folder was unregistered or the database was restored.
 
 const BEFORE_THE_FOLDER = '0..';
 
@@ -63,7 +63,7 @@ async function readChanges(scope: FolderScope, cursor: string, limit: number): P
 
 const isEmpty = (page: ChangesPage): boolean => page.changes.length === 0 && !page.directories_changed;
 
-/** D1 cannot notify. One row a second keeps the longest wait within 50 statements. */
+/** D1 has no notifications, so this polls. One query a second keeps the longest wait within 50 statements. */
 const POLL_MS = 1000;
 
 /** The changes after `cursor`. If there are none, waits up to `wait` seconds for one. */

@@ -22,26 +22,26 @@ export interface DirectoryPage {
   changes_cursor: string;
 }
 
-/** A cursor is the last file's place in `files_by_name`. */
-const place = z.tuple([z.string(), z.string(), z.int()]);
-type Placed = ListedFile & { directory: string; name_key: string; row: number };
+/** A cursor is the last file's position in the index `files_by_name`. */
+const position = z.tuple([z.string(), z.string(), z.int()]);
+type PositionedFile = ListedFile & { directory: string; name_key: string; row: number };
 
-const cursorOf = ({ directory, name_key, row }: Placed): string =>
+const cursorOf = ({ directory, name_key, row }: PositionedFile): string =>
   Buffer.from(JSON.stringify([directory, name_key, row])).toString('base64url');
 
-function placeOf(cursor: string): z.output<typeof place> {
+function parseCursor(cursor: string): z.output<typeof position> {
   try {
-    return place.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+    return position.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
   } catch {
     throw new ProtocolError('invalid_request', 'cursor: expected the next_cursor of an earlier page');
   }
 }
 
-/** Each form gives SQLite one lower bound to seek, so a page costs the same at any depth. */
+/** Each condition gives SQLite one lower bound to seek to, so a late page costs the same as the first. */
 function filesFrom(directory: string, { recursive, cursor }: DirectoryQuery): SQL {
   if (cursor === undefined)
     return recursive ? within(files.directory, directory) : eq(files.directory, directory);
-  const [lastDirectory, name, row] = placeOf(cursor);
+  const [lastDirectory, name, row] = parseCursor(cursor);
   if (!recursive)
     return sql`${eq(files.directory, directory)} and (${files.name_key}, ${files.row}) > (${name}, ${row})`;
   const end = directory === '' ? sql`true` : sql`${files.directory} < ${`${directory.slice(0, -1)}0`}`;
@@ -73,7 +73,7 @@ function selectSubfolders(scope: FolderScope, directory: string, wanted: boolean
   });
 }
 
-/** The files in a directory, or beneath it, by their visible paths. It reads those, and the directories below. */
+/** Lists the files in or beneath a directory, by their plaintext paths. It reads no file rows outside it. */
 export async function listDirectory(scope: FolderScope, request: DirectoryQuery): Promise<DirectoryPage> {
   const directory = asDirectory(request.path);
   const paging = { offset: 0, limit: request.limit };
@@ -84,7 +84,7 @@ export async function listDirectory(scope: FolderScope, request: DirectoryQuery)
       { any: number }[]
     >`select exists (select 1 from ${files} where ${and(inFolder(scope), isNull(files.directory))}) as "any"`,
     selectSubfolders(scope, directory, withFolders),
-    selectPage<Placed>({
+    selectPage<PositionedFile>({
       columns: { ...LISTED_COLUMNS, directory: files.directory, name_key: files.name_key, row: files.row },
       bytes: sql`2 * ${entryBytes}`,
       rest: sql`from ${files} where ${inFolder(scope)} and ${filesFrom(directory, request)}

@@ -12,7 +12,7 @@ const SORT_COLUMNS: Record<SortKey, SQLWrapper> = {
   uploaded_by: files.uploaded_by,
 };
 
-/** The row breaks ties. Every index ends with it, so a sort by name still reads `files_by_name` in order. */
+/** The row id breaks ties. Every index ends with it, so a sort by name still reads `files_by_name` in order. */
 export function orderFiles({ sort_by, sort_order }: { sort_by: SortKey; sort_order: SortOrder }): SQL {
   const direction = sort_order === 'asc' ? sql`asc` : sql`desc`;
   return sql`order by ${SORT_COLUMNS[sort_by]} ${direction}, ${files.row} ${direction}`;

@@ -18,7 +18,7 @@ export const findFiles = (scope: FolderScope, pathHashes: string[]): Promise<Lis
 
 export type BlobOfFile = Pick<FileRow, 'path_hash' | 'revision_id' | 'blob_key' | 'blob_bytes'>;
 
-/** By path hash. */
+/** The blobs of these files, keyed by path hash. */
 export async function findBlobs(scope: FolderScope, pathHashes: string[]): Promise<Map<string, BlobOfFile>> {
   const { path_hash, revision_id, blob_key, blob_bytes } = files;
   const rows = await query(

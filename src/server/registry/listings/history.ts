@@ -7,8 +7,8 @@ import { newestChange } from '../core/states.ts';
 import { type LoggedChange, selectChanges, toLoggedChange } from './change-rows.ts';
 import { type CountedPage, type PageRequest, toPage } from './page.ts';
 
-// A file points to its newest change, and each change to the one before, so the log needs no index by
-// file. The first release sets no pointers and moves none: an index over just its rows finds those.
+// A file points to its newest change, and each change to the one before, so the log needs no index by file. A server
+// without the `past` capability writes no pointers. The partial index `changes_unlinked` finds its changes.
 
 /** The `seq` of each change that the pointers reach. `heads` selects a `folder_id` and a `head` to start from. */
 export const linkedChanges = (heads: SQL): SQL => sql`

@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { KiB, LIMITS } from '../../../protocol/limits.ts';
 import { aliased, type Expression, type Fields } from '../core/sql.ts';
 
-/** Leaves room for the envelope, and for a full page of subfolders. */
+/** The bytes for a page's rows. The rest is left for the envelope and for a full page of subdirectories. */
 const BUDGET = LIMITS.pageBytes - 256 * KiB;
 
 export interface PageRequest {
@@ -17,11 +17,11 @@ export interface Page<Item> extends PageRequest {
 
 export type CountedPage<Item> = Page<Item> & { total_count: number };
 
-export type Weighed<Item> = Item & { bytes_so_far: number };
+export type SizedRow<Item> = Item & { bytes_so_far: number };
 
 interface PageSource {
   columns: Fields;
-  /** At least the size of one row in the answer. */
+  /** An upper bound on the size of one row in the answer. */
   bytes: SQL;
   /** FROM, WHERE and ORDER BY. */
   rest: SQL;
@@ -39,14 +39,14 @@ export const selectPage = <Item>({
   rest,
   offset,
   limit,
-}: PageSource): SQL<Weighed<Item>[]> => sql`
+}: PageSource): SQL<SizedRow<Item>[]> => sql`
   select * from (
     select *, sum(bytes) over (rows unbounded preceding) as bytes_so_far
     from (select ${aliased({ ...columns, bytes })} ${rest} limit ${limit + 1} offset ${offset}))
   where bytes_so_far - bytes <= ${BUDGET}`;
 
-/** A page that was cut short gives its own length as the limit. */
-export function toPage<Item>(rows: Weighed<Item>[], { offset, limit }: PageRequest): Page<Item> {
+/** Makes a page of the selected rows. If the byte budget cut it short, its `limit` is its actual length. */
+export function toPage<Item>(rows: SizedRow<Item>[], { offset, limit }: PageRequest): Page<Item> {
   const items = rows.filter((row, index) => index < limit && row.bytes_so_far <= BUDGET);
   const has_more = items.length < rows.length;
   return { items, has_more, offset, limit: has_more ? items.length : limit };

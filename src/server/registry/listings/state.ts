@@ -12,8 +12,8 @@ export interface StatePage extends CountedPage<ListedFile> {
 }
 
 /**
- * Files in order of creation. A cursor is the last file's number, which no rename or replacement
- * changes, and how many files the walk has given so far, which the next page reports as its offset.
+ * Lists files in order of creation. A cursor holds the last file's number, which no rename or replacement changes,
+ * and the count of files listed so far, which the next page reports as its offset.
  */
 export async function listState(
   scope: FolderScope,

@@ -5,13 +5,13 @@ import { batch } from '../core/database.ts';
 import { accounts, folders, versions } from '../core/schema.ts';
 import { droppedVersions, expiredThrough, markDropped, releaseDropped } from './versions.ts';
 
-// What is kept beyond its time, its folder, or the bounds of a file or an account. The batch reads nothing
-// beforehand and drops only what is surplus when it runs, so it may come late, or twice.
+// Drops versions that have expired, whose folder is unregistered, or that exceed the limit for a file or an account.
+// The batch relies on no earlier read and drops only what is surplus when it runs, so it may run late, or twice.
 
-/** Thinning reads all of a file's versions. */
-const CROWDED_A_BATCH = 20;
+/** Thinning a file reads all of its versions, so one batch handles only this many `crowded` rows. */
+const CROWDED_PER_BATCH = 20;
 
-/** Rows are in the order in which they ended, so the old ones are found at the start, with no index on time. */
+/** Rows are in the order of `ended_at`, so the expired ones are at the start, and no index on time is needed. */
 const expired = (now: number, retentionDays: number, limit: number): SQL =>
   sql`select "row" from (select "row", ended_at from ${versions} order by "row" limit ${limit})
     where ended_at <= ${expiredThrough(now, retentionDays)}`;
@@ -23,7 +23,7 @@ const unregistered = (limit: number): SQL =>
     where detached_at is not null limit ${limit}`;
 
 const crowded = sql`from ${versions} indexed by versions_crowded where crowded is not null
-  order by crowded, "row" limit ${CROWDED_A_BATCH}`;
+  order by crowded, "row" limit ${CROWDED_PER_BATCH}`;
 
 const thinned = sql`
   select "row" from (
@@ -33,9 +33,9 @@ const thinned = sql`
   where age > ${LIMITS.keptContents} and not last_of_day`;
 
 /**
- * An account keeps at most its quota again. A lower quota must not shorten what was kept before it: those versions
- * are spared, and until the last of them has expired, the bound is higher by all that the account held then.
- * An account's counter is too high while one of its folders is being drained, so it waits for that.
+ * An account's versions may take as many bytes as its quota. Lowering the quota must not drop versions that were kept
+ * before: they are spared, and until they have all expired, the limit is raised by all that the account held then. An
+ * account is skipped while an unregistered folder of it is being deleted, as its counter is too high then.
  */
 const overQuota = (now: number, retentionDays: number): SQL => sql`
   select address, coalesce(quota_lowered_at, 0) as spared_through,
@@ -46,7 +46,7 @@ const overQuota = (now: number, retentionDays: number): SQL => sql`
     and not exists (select 1 from ${detachedFolders} where detached_at is not null and account = address)
   limit 1`;
 
-/** One account's oldest that are not spared, until those and what is dropped already make up its excess. */
+/** Selects one account's oldest unspared versions, until they and those already marked cover its excess. */
 const evicted = (now: number, retentionDays: number, limit: number): SQL => sql`
   with owner as materialized (${overQuota(now, retentionDays)})
   select "row" from (
@@ -61,7 +61,7 @@ export const anySurplus = (now: number, retentionDays: number): SQL =>
   sql`(exists (${expired(now, retentionDays, 1)}) or exists (${unregistered(1)}) or exists (select 1 ${crowded})
     or exists (${overQuota(now, retentionDays)}))`;
 
-/** Makes garbage of up to `limit` versions of each kind. */
+/** Moves up to `limit` surplus versions of each kind to the garbage. */
 export async function dropSurplus(db: D1Database, retentionDays: number, limit: number): Promise<void> {
   const now = nowSeconds();
   await batch(db, [

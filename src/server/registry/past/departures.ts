@@ -3,14 +3,14 @@ import { changes, edits } from '../core/schema.ts';
 import { type FolderScope, folderId } from '../core/scope.ts';
 import { jsonSet } from '../core/sql.ts';
 
-// A departure is a change by which a file left a path: a rename or a deletion. Partial indexes find it by that
-// path's hash. For a large batch, that would write one more row for each file. So its changes stay out of those
-// indexes, and the first of them holds a JSON object that maps each path that the batch left to its change.
+// A departure is a change by which a file left a path: a rename or a deletion. Partial indexes find it by that path's
+// hash. For a large batch, they would cost one more written row for each file. So its changes stay out of those
+// indexes, and its first change holds a JSON object that maps each old path hash to the `seq` of its departure.
 
-/** A batch of more entries is large. Each look-up reads one row for every large batch in the folder's log. */
+/** A batch with more entries than this is large. A look-up reads one row for each large batch in the folder's log. */
 const SMALL_BATCH = 32;
 
-/** The start of a hash is enough, and keeps the object of 10,000 entries near 250 kB. */
+/** A prefix of the hash is enough, and keeps the object for 10,000 entries near 250 kB. */
 const keyOf = (pathHash: SQLWrapper): SQL => sql`substr(${pathHash}, 1, 16)`;
 
 const firstPosition = sql`(select min(${edits.position}) from ${edits})`;

@@ -7,7 +7,7 @@ import { type FolderScope, folderId } from '../core/scope.ts';
 import { firstThatHolds, insertSelect, jsonObject, jsonTable } from '../core/sql.ts';
 import { dropRefused } from '../edits/stage.ts';
 import { linkedChanges } from '../listings/history.ts';
-import { FOUND, foundHasChanged, foundIsAnothers, joinById } from './trash.ts';
+import { FOUND, foundBelongsToOtherActor, foundHasChanged, joinById } from './trash.ts';
 import { markDropped, releaseDropped } from './versions.ts';
 
 function stageFiles(scope: FolderScope, entries: SeenFile[]): SQL {
@@ -19,7 +19,10 @@ function stageFiles(scope: FolderScope, entries: SeenFile[]): SQL {
   return insertSelect(
     edits,
     {
-      verdict: firstThatHolds(['forbidden', foundIsAnothers(scope)], ['changed', foundHasChanged(input)]),
+      verdict: firstThatHolds(
+        ['forbidden', foundBelongsToOtherActor(scope)],
+        ['changed', foundHasChanged(input)],
+      ),
       file_id: input.id,
       file_number: FOUND.number,
       previous: FOUND.head,
@@ -29,8 +32,8 @@ function stageFiles(scope: FolderScope, entries: SeenFile[]): SQL {
 }
 
 /**
- * Forgets all earlier contents and names of these files, and the deleted ones altogether. All or nothing. A
- * file that is unknown has nothing to forget, so this can be repeated. The feed keeps its hashes of paths.
+ * Permanently removes all versions and earlier names of these files, and deleted files entirely. All or nothing. An
+ * unknown file is no error, so this can be repeated. The change log keeps the path hashes.
  */
 export async function purgeFiles(scope: FolderScope, entries: SeenFile[]): Promise<PurgeAnswer> {
   const theirVersions = sql`from ${edits} cross join ${versions}

@@ -8,13 +8,13 @@ import { inFolderLog } from '../listings/change-rows.ts';
 import { selectLogHead } from '../listings/changes.ts';
 import { changeTimeMs, type PastPage, selectPast, toPastPage } from './past-rows.ts';
 
-// A moment is a place in the log between two batches. What a file was then is what its first change since
-// has kept, and a file without one is as it was. So only the changes since the moment are ever read.
+// A moment is a position in the change log between two batches. A file's state at that moment is the `before` of its
+// first later change; a file with none is unchanged. So only the changes after the moment are read.
 
 export interface MomentRequest {
   at_ms?: number;
   version?: number;
-  /** The moment's `seq`, and that of the last change given. */
+  /** The moment's `seq`, and the `seq` of the last change on the previous page. */
   cursor?: string;
   limit: number;
 }
@@ -32,14 +32,14 @@ const beforeWhatIsKept = (why: string, sinceMs: number): ProtocolError =>
     `That moment is before what is kept: ${why}. The past begins at ${isoTime(sinceMs)}.`,
   );
 
-/** The changes of one batch have one time. */
+/** The last change at or before a time. All changes of a batch have the same time, so this never splits a batch. */
 const lastChangeBy = (scope: FolderScope, atMs: number): SQL => sql`
   select coalesce(
     (select ${changes.seq} from ${changes} where ${inFolderLog(scope)} and ${changeTimeMs} <= ${atMs}
       order by ${changes.seq} desc limit 1),
     ${folderValue(scope, folders.pruned_seq)}, 0) as seq, ${atMs} as at_ms`;
 
-/** The changes of one batch have one stamp. The moment lasted until the next batch, or lasts still. */
+/** The end of the batch (changes with one stamp) that holds `version`. `at_ms` is the next batch's time, if any. */
 const endOfBatch = (scope: FolderScope, version: number): SQL => sql`
   select coalesce(${changes.seq} - 1, ${folderValue(scope, folders.change_seq)}) as seq, ${changeTimeMs} as at_ms
   from (select ${changes.stamp} from ${changes} where ${inFolderLog(scope)} and ${changes.seq} = ${version}) as named
@@ -50,11 +50,11 @@ const endOfBatch = (scope: FolderScope, version: number): SQL => sql`
 interface Moment {
   seq: number;
   at_ms: number | null;
-  /** The time of the latest change since that kept nothing of what it ended. */
+  /** The time of the latest change after the moment that did not keep the file's previous state. */
   gap_ms: number | null;
 }
 
-/** Gives the `seq` that the moment follows, or says why the folder as it was then is not known. */
+/** Gives the `seq` of the last change before the moment. Throws if the folder's state then is no longer known. */
 async function findMoment(scope: FolderScope, { at_ms = 0, version }: MomentRequest): Promise<number> {
   const nowMs = Date.now();
   if (at_ms > nowMs + SKEW_MS) {
@@ -75,7 +75,7 @@ async function findMoment(scope: FolderScope, { at_ms = 0, version }: MomentRequ
   if (!moment) throw new ProtocolError('not_found', "The folder's log holds no change of that number.");
   const earliestMs = nowMs - scope.retentionDays * DAY_SECONDS * 1000;
   if ((moment.at_ms ?? nowMs) < earliestMs) {
-    // The start moves on with the clock, and the time in the message must still work when it is typed.
+    // The earliest moment advances with the clock. Add a margin, so that the time shown still works when it is typed.
     throw beforeWhatIsKept(
       `this server keeps ${scope.retentionDays} days (RETENTION_DAYS)`,
       earliestMs + TIME_TO_TYPE_MS,
@@ -87,7 +87,7 @@ async function findMoment(scope: FolderScope, { at_ms = 0, version }: MomentRequ
   return moment.seq;
 }
 
-/** For each file that has changed since the moment, the first change that did. */
+/** Lists, for each file that has changed since the moment, its first change after the moment. */
 export async function listSince(
   scope: FolderScope,
   request: MomentRequest,

@@ -10,7 +10,7 @@ import { byteLength, jsonSet } from '../core/sql.ts';
 import { type FileState, newestChange, parseState } from '../core/states.ts';
 import { type ChangeRow, inFolderLog, selectChanges, toLoggedChange } from '../listings/change-rows.ts';
 import { changesOf } from '../listings/history.ts';
-import { toPage, type Weighed } from '../listings/page.ts';
+import { type SizedRow, toPage } from '../listings/page.ts';
 import { departuresFrom } from './departures.ts';
 import { FOUND, fromTrash, joinById, trashed } from './trash.ts';
 import { isKept, keptUntil } from './versions.ts';
@@ -31,8 +31,8 @@ export interface PastPage {
 
 export const changeTimeMs: SQL = sql`coalesce(${changes.at_ms}, ${changes.at} * 1000)`;
 
-/** As `selectChanges`, each with the state that it ended. */
-export function selectPast(scope: FolderScope, filter: SQL, limit: number): SQL<Weighed<PastRow>[]> {
+/** Like `selectChanges`, but adds the state that the file had before each change. */
+export function selectPast(scope: FolderScope, filter: SQL, limit: number): SQL<SizedRow<PastRow>[]> {
   const now = nowSeconds();
   const columns = {
     at_ms: changeTimeMs,
@@ -55,7 +55,7 @@ const listed = (id: string, state: FileState): ListedFile => ({
 });
 
 export function toPastPage(
-  rows: Weighed<PastRow>[],
+  rows: SizedRow<PastRow>[],
   limit: number,
   cursorOf: (last: PastRow) => string,
 ): PastPage {
@@ -78,7 +78,7 @@ export function toPastPage(
 
 type Paging = { cursor?: string; limit: number };
 
-/** The deletion of each deleted file, by id. One whose content has expired stays until the log forgets it. */
+/** Lists the delete change of each deleted file, by file id. It stays after its content expires, until it is pruned. */
 export async function listTrash(scope: FolderScope, { cursor = '', limit }: Paging): Promise<PastPage> {
   const filter = sql`${changes.in_trash} is not null and ${changes.file_id} > ${cursor} order by ${changes.file_id}`;
   return toPastPage(await query(scope.db, selectPast(scope, filter, limit)), limit, (last) => last.id);
@@ -112,7 +112,7 @@ export async function listVersions(
   return toPastPage(rows, limit, (last) => `${last.seq}`);
 }
 
-/** For `changesOf`: the files that are at one of these paths, or have left one. A purged file has no head but its deletion. */
+/** Input for `changesOf`: the files that are or were at these paths. A purged file's `head` is its own departure. */
 const filesOnceAt = (scope: FolderScope, pathHashes: string[]): SQL => sql`
   select ${files.folder_id}, ${files.number} as file_number, ${newestChange} as head
     from ${files} indexed by files_by_hash
@@ -137,7 +137,7 @@ export async function listHistory(
   return toPastPage(rows, limit, (last) => `${last.seq}`);
 }
 
-/** The state that the change `version` ended, if its content is still there. */
+/** The file's state before the change numbered `version`. Throws unless that state's content is still kept. */
 export async function findVersion(scope: FolderScope, version: number): Promise<FileState> {
   const [row] = await query(
     scope.db,

@@ -12,16 +12,16 @@ import { firstThatHolds, insertSelect, jsonTable } from '../core/sql.ts';
 import { STATE_COLUMNS, stateValue, stateValues } from '../core/states.ts';
 import { settle, storedGrowth } from '../edits/ledger.ts';
 import { dropRefused, refuseRepeats, stage } from '../edits/stage.ts';
-import { FOUND, foundHasChanged, foundIsAnothers, joinById } from './trash.ts';
+import { FOUND, foundBelongsToOtherActor, foundHasChanged, joinById } from './trash.ts';
 import { isKept, restoresContent } from './versions.ts';
 
-// Each file becomes what it was before one of its changes; before a creation, that is deleted. It keeps
-// its id and number, also out of the trash, so those who follow the feed see the file that they knew.
+// A restore gives each file the state that it had before one of its changes. Restoring to before its creation deletes
+// it. A file keeps its id and number, even from the trash, so clients that follow changes see the same file.
 
 const target = alias(changes, 'target');
 const occupant = alias(files, 'occupant');
 
-/** What the ledger counts by. The rest goes straight from the kept state to the file. */
+/** The columns that ledger.ts needs in `edits`. The others are copied straight from the kept state to `files`. */
 const COUNTED = [
   'directory',
   'directory_key',
@@ -39,7 +39,7 @@ function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number):
     (entry, position) => ({ ...entry, position, version: entry.version ?? null, revision_id: randomHex(32) }),
   );
   const deletes = sql`${target.before} is null`;
-  // A change that kept the revision, such as a new time, is one that the caller has not seen.
+  // A change that kept the revision, such as a new modification time, counts as one that the caller has not seen.
   const wasTouched = sql`${input.version} is null and ${files.row} is not null
     and (${target.revision_id} <> ${files.revision_id} or ${stateValue(target.before, 'revision_id')} = ${files.revision_id})`;
   const canDelete = sql`${target.kind} is 'created' and ${files.row} is not null`;
@@ -49,7 +49,7 @@ function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number):
       ...stateValues(target.before, COUNTED),
       position: input.position,
       verdict: firstThatHolds<RestoreFailureReason>(
-        ['forbidden', foundIsAnothers(scope)],
+        ['forbidden', foundBelongsToOtherActor(scope)],
         ['purged', target.purged],
         ['changed', sql`${foundHasChanged(input)} or ${wasTouched}`],
         [
@@ -63,7 +63,7 @@ function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number):
       restored: target.before,
       path_hash: sql`coalesce(${stateValue(target.before, 'path_hash')}, ${FOUND.path_hash})`,
       revision_id: sql`iif(${deletes}, ${FOUND.revision_id}, ${input.revision_id})`,
-      // Neither for the file nor for the path that it takes does the number go back.
+      // `revision_seq` must not decrease, either for the file or for the path that it moves to.
       revision_seq: sql`iif(${deletes}, ${FOUND.revision_seq}, max(${FOUND.revision_seq}, coalesce(${occupant.revision_seq}, 0)) + 1)`,
       occupant_row: occupant.row,
     },
@@ -87,7 +87,7 @@ const refuseTakenPaths = [
   refuseRepeats(sql`iif(${edits.restored} is null, ${edits.position}, ${edits.path_hash})`, 'target_exists'),
 ];
 
-/** All the rows go before any comes back, so that files can trade places. */
+/** Deletes all the rows before inserting any, so that files can swap paths. */
 const applyRestore = (scope: FolderScope, { now }: Operation): SQLWrapper[] => [
   orm.delete(files).where(sql`${files.row} in ${stagedRows}`),
   insertSelect(
@@ -114,7 +114,7 @@ const applyRestore = (scope: FolderScope, { now }: Operation): SQLWrapper[] => [
 interface Outcome {
   refusal: 'aborted' | 'quota_exceeded' | null;
   growth: number;
-  /** Arrays, so that the largest batch fits in one value. */
+  /** Tuples instead of objects, so that the outcome of the largest batch fits in one D1 value. */
   entries: [id: string, reason: RestoreFailureReason | null, revision_id: string, revision_seq: number][];
 }
 

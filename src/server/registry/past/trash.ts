@@ -1,14 +1,14 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/sqlite-core';
 import { changes, files } from '../core/schema.ts';
-import { type FolderScope, folderId, isAnothers } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope, folderId } from '../core/scope.ts';
 import { newestChange, stateValue } from '../core/states.ts';
 
-// A deleted file has no row. The change that deleted it stands in, and a partial index finds it by the id.
+// A deleted file has no row in `files`. The trash is read from its delete change, through a partial index by id.
 
 export const trashed = alias(changes, 'trashed');
 
-/** FROM and WHERE, as `trashed`. */
+/** The FROM and WHERE clauses that select the folder's trash, under the alias `trashed`. */
 export const fromTrash = (
   scope: FolderScope,
 ): SQL => sql`from ${changes} as trashed indexed by changes_in_trash
@@ -20,7 +20,7 @@ export const joinById = (scope: FolderScope, id: SQLWrapper | string): SQL => sq
   left join ${changes} as trashed indexed by changes_in_trash
     on ${trashed.folder_id} = ${folderId(scope)} and ${trashed.file_id} = ${id} and ${trashed.in_trash} is not null`;
 
-/** After `joinById`: the file in either place. All are null if it is in neither. */
+/** After `joinById`: the file's columns, from `files` or from the trash. All are null if it is in neither. */
 export const FOUND = {
   number: sql`coalesce(${files.number}, ${trashed.file_number})`,
   head: sql`coalesce(${newestChange}, ${trashed.seq})`,
@@ -29,8 +29,11 @@ export const FOUND = {
   revision_seq: sql`coalesce(${files.revision_seq}, ${trashed.revision_seq})`,
 };
 
-export const foundIsAnothers = (scope: FolderScope): SQL | undefined =>
-  isAnothers(scope, sql`coalesce(${files.uploaded_by}, ${stateValue(trashed.before, 'uploaded_by')})`);
+export const foundBelongsToOtherActor = (scope: FolderScope): SQL | undefined =>
+  belongsToOtherActor(
+    scope,
+    sql`coalesce(${files.uploaded_by}, ${stateValue(trashed.before, 'uploaded_by')})`,
+  );
 
 /** Whether the file was found, and is not as its caller saw it. */
 export const foundHasChanged = (seen: Record<'base_revision_id' | 'deleted', SQL>): SQL =>

@@ -8,11 +8,11 @@ import { type FolderScope, folderId } from '../core/scope.ts';
 import { insertSelect } from '../core/sql.ts';
 import { stateValue } from '../core/states.ts';
 
-// A blob passes from its file to a version when a write ends it, back when a restore takes it, and to
-// garbage when it is dropped. Each step is one batch, so of a restore and an expiry one comes first: the
-// restore finds no version to take, or the expiry none to drop.
+// A blob's owner changes from the file to a version when the content is replaced or deleted, back to the file on a
+// restore, and to the garbage when the version is dropped. Each step is one batch, so if a restore races an expiry,
+// either the restore finds no version to take, or the expiry finds none to drop.
 
-/** Of an edit. */
+/** Whether an edit changes its file's blob. */
 export const changesContent: SQL = sql`(${edits.blob_key} is not ${edits.old_blob_key})`;
 export const restoresContent: SQL = sql`(${edits.restored} is not null and ${changesContent})`;
 
@@ -40,11 +40,11 @@ export function keepEndedContent(scope: FolderScope, { now }: Operation): SQL {
   );
 }
 
-/** What ended at this time or earlier has expired, whether or not the clean-up has come by. */
+/** A version whose `ended_at` is this time or earlier has expired, even if the clean-up has not dropped it yet. */
 export const expiredThrough = (now: number, retentionDays: number): number =>
   now - retentionDays * DAY_SECONDS;
 
-/** When the content of a state stops being kept, or null if it is not. */
+/** When the version that holds a state's content expires, or null if there is no such version. */
 export const keptUntil = ({ retentionDays }: FolderScope, state: SQLWrapper, now: number): SQL => sql`(
   select ${versions.ended_at} + ${retentionDays * DAY_SECONDS} from ${versions}
   where ${versions.blob_key} = ${stateValue(state, 'blob_key')} and ${versions.ended_at} > ${expiredThrough(now, retentionDays)})`;
@@ -63,7 +63,7 @@ const uncount = (table: typeof folders | typeof accounts, key: SQLWrapper, owner
   from (select ${owner} as owner, sum(blob_bytes) as bytes from ${droppedVersions} group by 1) as gone
   where ${key} = gone.owner`;
 
-/** Ends every batch that marks versions as dropped. */
+/** Moves marked versions to the garbage and updates the counters. Must end every batch that uses `markDropped`. */
 export const releaseDropped = (now: number): SQL[] => [
   discardBlobs(versions.blob_key, sql`from ${droppedVersions}`, now),
   uncount(folders, folders.id, versions.folder_id),

@@ -7,8 +7,8 @@ import { accounts, shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
 import { isOwnShare, noSuchShare } from './shares.ts';
 
-// A share's blob passes to garbage in the batch that drops its row. So of an extension and an expiry one comes
-// first: the extension finds no share, or the expiry none that is due.
+// One batch both deletes a share's row and makes its blob garbage. So if an extension races an expiry, either the
+// extension finds no share, or the expiry finds none that is due.
 
 const dropShares = (which: SQL, now: number): SQLWrapper[] => [
   discardBlobs(shares.blob_key, sql`from ${shares} where ${which}`, now),

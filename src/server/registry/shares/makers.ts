@@ -2,10 +2,10 @@ import { and, eq, gte, isNull, or, type SQL, sql } from 'drizzle-orm';
 import type { TokenInfo } from '../../../protocol/schemas/admin.ts';
 import { shares } from '../core/schema.ts';
 
-// The server does not know which folder or file a share was copied from. So a token that is limited to one folder
-// or to its own files reaches only the shares that it made. An actor cannot tell that: many tokens may have one.
+// The server does not know which folder or file a share was copied from. So a token that is limited to one folder or
+// to its own files may access only the shares that it made. The actor does not show that: tokens can share one.
 
-export const isLimited = (token: TokenInfo | undefined): token is TokenInfo =>
+export const isLimitedToken = (token: TokenInfo | undefined): token is TokenInfo =>
   token !== undefined && (token.access === 'own' || token.folder_hash !== null);
 
 export const isMadeWith = (token: TokenInfo): SQL => eq(shares.token_id, token.token_id);
@@ -16,9 +16,9 @@ export function isPossiblyMadeWith({ access, actor, created_at }: TokenInfo): SQ
   return and(isNull(shares.token_id), eq(shares.actor, actor), gte(shares.created_at, created_at));
 }
 
-/** Undefined for a token that reaches all shares of its account. */
-export function isReachedBy(token: TokenInfo | undefined): SQL | undefined {
-  if (!isLimited(token)) return undefined;
+/** Selects the shares that the token may access. Undefined if it may access all shares of its account. */
+export function isAccessibleTo(token: TokenInfo | undefined): SQL | undefined {
+  if (!isLimitedToken(token)) return undefined;
   // The default actor is the account itself, so it says nothing about who made a share.
   const hasOwnActor = token.actor !== token.ss58_address;
   return or(isMadeWith(token), hasOwnActor ? isPossiblyMadeWith(token) : undefined);

@@ -12,7 +12,7 @@ import { type ShareReceipt, shareExpiry } from './shares.ts';
 
 export interface NewShare {
   token: string;
-  /** Who began it. */
+  /** The actor that began the upload. */
   actor: string;
   token_id: string | null;
   blobKey: string;
@@ -29,8 +29,8 @@ export const SHARE_REFUSALS = {
 };
 export type ShareRefusal = keyof typeof SHARE_REFUSALS;
 
-/** Why the account has no room for one more share. What the share's own session holds counts as free. */
-export const lacksRoom = (
+/** The checks that the account has room for one more share. The share's own session does not count against it. */
+export const shareLimitChecks = (
   account: string,
   token: string,
   bytes: number,
@@ -64,7 +64,7 @@ export function insertShare(
 
 const REFUSALS = { ...SHARE_REFUSALS, lost: reservationLost };
 
-/** Makes a share of one stored object, whose key is reserved. */
+/** Creates a share whose blob is one R2 object. The object's key must still be reserved. */
 export async function commitShare({ db, account }: ShareScope, share: NewShare): Promise<ShareReceipt> {
   const { token, blobKey, metadata } = share;
   type Outcome = { refusal: keyof typeof REFUSALS | null; expires_at: number | null };
@@ -72,7 +72,7 @@ export async function commitShare({ db, account }: ShareScope, share: NewShare):
     operation.decide({
       refusal: firstThatHolds<keyof typeof REFUSALS>(
         ['lost', isReservationLost(blobKey)],
-        ...lacksRoom(account, token, metadata.ciphertext_size, operation.now),
+        ...shareLimitChecks(account, token, metadata.ciphertext_size, operation.now),
       ),
       expires_at: shareExpiry(metadata.ttl, operation.now),
     }),

@@ -14,22 +14,22 @@ import { firstThatHolds, insertSelect } from '../core/sql.ts';
 import { keepChunks } from '../uploads/finish-session.ts';
 import {
   expiryFrom,
-  hasMostSessions,
+  isAtSessionLimit,
   isSessionClosed,
   NO_HASH,
   type SessionRow,
   tooManySessions,
 } from '../uploads/sessions.ts';
-import { isLimited } from './makers.ts';
-import { insertShare, lacksRoom, SHARE_REFUSALS, type ShareRefusal } from './publish.ts';
+import { isLimitedToken } from './makers.ts';
+import { insertShare, SHARE_REFUSALS, type ShareRefusal, shareLimitChecks } from './publish.ts';
 import { isOwnShare, noSuchShare, type ShareReceipt, shareExpiry } from './shares.ts';
 
-// A share that comes in chunks is an upload session until it is complete: one with no folder, whose id is
-// the token and whose `upload` is the metadata. Its chunks then stay where they are, as the blob's pieces.
+// A share that is uploaded in chunks is an upload session until it is complete. The session has no folder, its id is
+// the share token, and its `upload` is the metadata. On completion its chunks become the blob's pieces.
 
 const OPENING_REFUSALS = { ...SHARE_REFUSALS, full: tooManySessions };
 
-/** The expiry that it gives is provisional: the lifetime counts from completion. A repeat opens nothing. */
+/** The expiry in the receipt is provisional: the lifetime counts from completion. A repeated call opens nothing. */
 export async function openShareSession(
   { db, account, actor, token: maker }: ShareScope,
   token: string,
@@ -43,8 +43,8 @@ export async function openShareSession(
     decide({
       refusal: firstThatHolds<Refusal>(
         ['repeated', isRepeated],
-        ['full', hasMostSessions(account, now)],
-        ...lacksRoom(account, token, ciphertext_size, now),
+        ['full', isAtSessionLimit(account, now)],
+        ...shareLimitChecks(account, token, ciphertext_size, now),
       ),
     }),
     insertSelect(
@@ -70,10 +70,10 @@ export async function openShareSession(
   return { token, expires_at: shareExpiry(metadata.ttl, nowSeconds()) };
 }
 
-/** A session that is older than the column `token_id` goes by its actor, so that it can be finished. */
+/** A session that is older than the column `token_id` is matched by its actor, so that it can still be finished. */
 export function isOwnShareSession({ account, actor, token }: ShareScope, now: number): SQL {
   const isOfActor = and(isNull(sessions.token_id), eq(sessions.actor, actor));
-  const isReached = isLimited(token) ? or(eq(sessions.token_id, token.token_id), isOfActor) : undefined;
+  const isReached = isLimitedToken(token) ? or(eq(sessions.token_id, token.token_id), isOfActor) : undefined;
   return sql`${and(eq(sessions.folder_id, SHARE_SESSION), isOpenSession(account, now), isReached)}`;
 }
 
@@ -82,7 +82,7 @@ export async function findShareSession(scope: ShareScope, token: string): Promis
   return (await query(scope.db, orm.select().from(sessions).where(isWanted)))[0];
 }
 
-/** A chunk is taken only at its exact length, so a blob that has them all has its declared size. */
+/** A chunk is accepted only at its exact length, so a blob with no missing chunk has its declared size. */
 const firstMissingChunk = ({ id, chunk_count }: SessionRow): SQL => sql`(
   select min(wanted) from (select 0 as wanted union all select ${chunks.position} + 1 from ${chunks} where ${eq(chunks.session_id, id)})
   where wanted < ${chunk_count}
@@ -90,19 +90,19 @@ const firstMissingChunk = ({ id, chunk_count }: SessionRow): SQL => sql`(
 
 type Completion = ShareRefusal | 'closed' | 'missing';
 
-/** Undefined if the session has ended meanwhile. */
+/** Turns the session into a live share. Gives undefined if the session has ended meanwhile. */
 async function publish(
   { db, account, token: caller }: ShareScope,
   session: SessionRow,
 ): Promise<ShareReceipt | undefined> {
   const { id: token, actor, ciphertext_size } = session;
   const token_id = session.token_id ?? caller?.token_id ?? null;
-  // Read within the batch, since a wrap may arrive until then.
+  // Read inside the batch, because `setOwnerWraps` may change these fields until the batch runs.
   const latest = (field: string): SQL =>
     sql`(select ${sessions.upload} ->> ${field} from ${sessions} where ${eq(sessions.id, token)})`;
   const described: ShareMetadata = JSON.parse(session.upload);
   const metadata = { ...described, owner_wrap: latest('owner_wrap'), sealed_source: latest('sealed_source') };
-  // It names no object, so it needs no reservation.
+  // This key names no R2 object, so it needs no reservation.
   const blobKey = PIECED_PREFIX + randomHex(16);
   type Outcome = { refusal: Completion | null; missing: number | null; expires_at: number | null };
   const { refusal, missing, expires_at } = await write<Outcome>(db, (operation) => [
@@ -110,7 +110,7 @@ async function publish(
       refusal: firstThatHolds<Completion>(
         ['closed', isSessionClosed(token, operation.now)],
         ['missing', sql`${firstMissingChunk(session)} is not null`],
-        ...lacksRoom(account, token, ciphertext_size, operation.now),
+        ...shareLimitChecks(account, token, ciphertext_size, operation.now),
       ),
       missing: firstMissingChunk(session),
       expires_at: shareExpiry(metadata.ttl, operation.now),

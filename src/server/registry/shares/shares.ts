@@ -7,12 +7,12 @@ import { only, orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
-import { isMadeWith, isPossiblyMadeWith, isReachedBy } from './makers.ts';
+import { isAccessibleTo, isMadeWith, isPossiblyMadeWith } from './makers.ts';
 
 export type Share = typeof shares.$inferSelect;
 export type ShareReceipt = Pick<Share, 'token' | 'expires_at'>;
 
-/** One answer for every cause, so that it tells nothing of a share that the caller cannot have. */
+/** The same error for every cause, so that it reveals nothing about a share that the caller may not access. */
 export const noSuchShare = (): ProtocolError =>
   new ProtocolError('not_found', 'No such share. It may have expired or been revoked.');
 
@@ -21,21 +21,21 @@ export function shareExpiry(lifetime: ShareLifetime | null | undefined, now: num
   return seconds === null ? null : now + seconds;
 }
 
-/** A share ends at its time, whether or not the clean-up has come by. */
+/** A share ends at `expires_at`, even if the clean-up has not deleted it yet. */
 const isLive = (now: number): SQL | undefined => or(isNull(shares.expires_at), gt(shares.expires_at, now));
 
-/** The unary plus keeps SQLite from reading all of an account's shares where a token names one. */
-export const isOwn = ({ account, token }: ShareScope, now: number, byToken = true): SQL =>
+/** The scope's live shares. The unary plus stops SQLite from scanning by account when a share token names the row. */
+export const isAccessibleShare = ({ account, token }: ShareScope, now: number, byToken = true): SQL =>
   sql`${and(
     byToken ? sql`+${shares.account} = ${account}` : eq(shares.account, account),
-    isReachedBy(token),
+    isAccessibleTo(token),
     isLive(now),
   )}`;
 
 export const isOwnShare = (scope: ShareScope, token: string, now: number): SQL =>
-  sql`(${eq(shares.token, token)} and ${isOwn(scope, now)})`;
+  sql`(${eq(shares.token, token)} and ${isAccessibleShare(scope, now)})`;
 
-/** The one look-up by a token alone, for those who hold a link and no account. */
+/** The only look-up by share token alone. It serves recipients, who have a link and no account. */
 export async function findShare(db: D1Database, token: string): Promise<Share> {
   const isWanted = and(eq(shares.token, token), isLive(nowSeconds()));
   const [share] = await query(db, orm.select().from(shares).where(isWanted));
@@ -43,11 +43,11 @@ export async function findShare(db: D1Database, token: string): Promise<Share> {
   return share;
 }
 
-/** So many of the longest rows fit in one answer of D1. */
-const SHARES_A_QUERY = 2500;
+/** This many rows of the largest size fit in one D1 answer. */
+const SHARES_PER_QUERY = 2500;
 
 export async function listShares(scope: ShareScope): Promise<Share[]> {
-  const isWanted = isOwn(scope, nowSeconds(), false);
+  const isWanted = isAccessibleShare(scope, nowSeconds(), false);
   const listed: Share[] = [];
   for (;;) {
     const last = listed.at(-1);
@@ -58,10 +58,10 @@ export async function listShares(scope: ShareScope): Promise<Share[]> {
         .from(shares)
         .where(and(isWanted, last && lt(shares.row, last.row)))
         .orderBy(desc(shares.row))
-        .limit(SHARES_A_QUERY),
+        .limit(SHARES_PER_QUERY),
     );
     listed.push(...page);
-    if (page.length < SHARES_A_QUERY) return listed;
+    if (page.length < SHARES_PER_QUERY) return listed;
   }
 }
 

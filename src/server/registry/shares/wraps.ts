@@ -6,11 +6,11 @@ import { sessions, shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
 import { jsonSet, jsonTable } from '../core/sql.ts';
 import { isOwnShareSession } from './sessions.ts';
-import { isOwn } from './shares.ts';
+import { isAccessibleShare } from './shares.ts';
 
 /**
- * Gives the number of shares that took one. Of two wraps for one share, the later counts. An unfinished share
- * keeps its wrap with its metadata, so that it is never live without one.
+ * Stores owner wraps (links sealed for the owner), and gives how many shares got one. If a share is named twice, the
+ * later entry wins. An unfinished share keeps its wrap in its metadata, so that it is never live without it.
  */
 export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Promise<number> {
   const latest = new Map(wraps.map((entry) => [entry.token, { sealed_source: null, ...entry }]));
@@ -24,7 +24,7 @@ export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Prom
     sql`(select ${column} from ${from} where ${columns.token} = ${token})`;
 
   const { applied } = await write<{ applied: number }>(scope.db, ({ decide, now }) => {
-    const isShare = sql`${shares.token} in ${named} and ${isOwn(scope, now)}`;
+    const isShare = sql`${shares.token} in ${named} and ${isAccessibleShare(scope, now)}`;
     const isSession = sql`${sessions.id} in ${named} and ${isOwnShareSession(scope, now)}`;
     return [
       decide({

@@ -3,7 +3,7 @@ import type { Backlog } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
 import { only, query } from '../core/database.ts';
 import { isDue } from '../core/garbage.ts';
-import { isForgettable } from '../core/operation.ts';
+import { isExpiredOperation } from '../core/operation.ts';
 import { folders, garbage, operations, sessions, shares } from '../core/schema.ts';
 import { aliased, type Expression } from '../core/sql.ts';
 import { anySurplus } from '../past/bounds.ts';
@@ -22,14 +22,14 @@ export interface DueWork {
   detached_folder_id: number | null;
 }
 
-/** Which kinds of clean-up are owed, for a few rows read. */
+/** Which kinds of clean-up are due. It reads only a few rows. */
 export async function findDueWork(db: D1Database, retentionDays: number): Promise<DueWork> {
   const now = nowSeconds();
   const columns: Record<keyof DueWork, Expression> = {
     expired_sessions: sql`exists (select 1 from ${sessions} where ${isExpired(now)})`,
     expired_shares: sql`exists (select 1 from ${shares} where ${isExpiredShare(now)})`,
     stale_changes: sql`exists (${staleChanges(now, 1)})`,
-    old_operations: sql`exists (select 1 from ${operations} where ${isForgettable(now)})`,
+    old_operations: sql`exists (select 1 from ${operations} where ${isExpiredOperation(now)})`,
     garbage: sql`exists (select 1 from ${garbage} where ${isDue(now)})`,
     surplus_versions: anySurplus(now, retentionDays),
     detached_folder_id: oldestDetachedFolder,

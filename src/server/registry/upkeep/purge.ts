@@ -6,9 +6,9 @@ import { isPieced } from '../core/pieces.ts';
 import { changes, directories, files, folders, totals, versions } from '../core/schema.ts';
 import { jsonSet } from '../core/sql.ts';
 
-// Nothing can write to a detached folder, so its rows are drained without claims: a file's row owns its
-// blob until the blob is gone, and two purges at once only repeat each other. Its kept versions go
-// the way of all others, through past/bounds.ts.
+// Nothing can write to a detached folder, so its files are deleted without garbage claims: a file's row owns its blob
+// until the blob is deleted, and two concurrent purges only repeat each other's work. past/bounds.ts drops the
+// folder's versions.
 
 export const oldestDetachedFolder = orm
   .select({ id: folders.id })
@@ -32,7 +32,7 @@ export const nextFilesToPurge = (
       .limit(limit),
   );
 
-/** Drops these files, whose objects are gone, a page of the other rows, and the folder once empty. */
+/** Deletes the rows of `purged`, whose objects are gone, then a page of other rows, and the folder if it is empty. */
 export async function dropPurgedRows(
   db: D1Database,
   folderId: number,
@@ -49,7 +49,7 @@ export async function dropPurgedRows(
   );
   const pieced = purged.map((file) => file.blob_key).filter(isPieced);
   await batch(db, [
-    // Pieces can be thousands to a file, so they are left to the sweep.
+    // A file can have thousands of pieces, so they are left to the garbage sweep.
     ...(pieced.length > 0
       ? [discardBlobs(sql`value`, sql`from ${jsonSet(pieced)} where true`, nowSeconds())]
       : []),

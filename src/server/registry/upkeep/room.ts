@@ -2,8 +2,8 @@ import { sql } from 'drizzle-orm';
 import { lastSizeOf, query } from '../core/database.ts';
 import { DatabaseError } from '../core/faults.ts';
 
-// Every write first inserts, so a database at its cap cannot even delete. Growth therefore stops short of it.
-// The size may be a moment old, unlike a precondition in a batch: the reserve takes what slips through.
+// Every write starts with an insert, so a database at its cap cannot even delete. Growth therefore stops below the
+// cap. The size that is checked may be slightly out of date; the margin absorbs the writes that this lets through.
 
 const USABLE_SHARE = 0.95;
 
@@ -14,7 +14,7 @@ export const isFull = (bytes: number, limitBytes: number): boolean => bytes >= f
 export async function checkRoom(db: D1Database, limitBytes: number): Promise<void> {
   const known = lastSizeOf(db);
   if (known !== undefined && !isFull(known, limitBytes)) return;
-  // This isolate has yet to hear from the database, or another may have made room since.
+  // Refresh the size: this isolate has not queried the database yet, or another isolate may have freed space.
   await query(db, sql`select 1`);
   if (!isFull(lastSizeOf(db) ?? 0, limitBytes)) return;
   throw new DatabaseError(

@@ -10,7 +10,7 @@ import {
   expiryFrom,
   freeChunks,
   isSessionClosed,
-  type Receiving,
+  type ReceivingSession,
   SessionClosed,
   sessionFinalized,
 } from './sessions.ts';
@@ -30,11 +30,11 @@ const REFUSALS = {
 };
 
 /** Makes a stored object the session's chunk, and tells whether it replaced an earlier one. */
-export async function commitChunk(db: D1Database, session: Receiving, chunk: Chunk): Promise<boolean> {
+export async function commitChunk(db: D1Database, session: ReceivingSession, chunk: Chunk): Promise<boolean> {
   const { id } = session;
   const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, chunk.position));
   const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
-  // A stream of unknown length takes its share of the quota as it grows.
+  // A stream of unknown length reserves quota chunk by chunk.
   const growth =
     session.ciphertext_size === 0
       ? sql`(${chunk.bytes} - coalesce((select ${chunks.bytes} from ${chunks} where ${isChunk}), 0))`

@@ -5,7 +5,7 @@ import { only, orm } from '../core/database.ts';
 import { discardBlobs, reservationLost } from '../core/garbage.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { edits, files, garbage } from '../core/schema.ts';
-import { ensureFolder, type FolderScope, folderId, wouldBeForGood } from '../core/scope.ts';
+import { ensureFolder, type FolderScope, folderId, permanentLossForbidden } from '../core/scope.ts';
 import { type Expression, type Fields, insertSelect, jsonObject, list } from '../core/sql.ts';
 import { settle } from '../edits/ledger.ts';
 import { dropRefused, metadataOf } from '../edits/stage.ts';
@@ -30,7 +30,7 @@ function errorFor(refusal: UploadRefusal, current: Revision, blob: StoredBlob): 
     case 'forbidden':
       return new ProtocolError('forbidden', 'This token may replace only files that its actor uploaded.');
     case 'for_good':
-      return wouldBeForGood();
+      return permanentLossForbidden();
     case 'encrypted':
       return new ProtocolError(
         'conflict',
@@ -50,7 +50,7 @@ function errorFor(refusal: UploadRefusal, current: Revision, blob: StoredBlob): 
   }
 }
 
-/** What frees space counts first and the largest last, so that as many fit as can. */
+/** Refuses uploads that exceed the quota. The smallest growth is counted first, so that as many as possible fit. */
 function refuseOverQuota({ account }: FolderScope, now: number, sessionId?: string): SQLWrapper {
   const growth = sql`(${edits.blob_bytes} - coalesce(${edits.old_blob_bytes}, 0))`;
   const running = sql`select ${edits.position}, ${growth} as growth, sum(${growth}) over (order by ${growth}, ${edits.position}) as so_far
@@ -118,8 +118,8 @@ function applyUploads(scope: FolderScope, { now }: Operation): SQL {
 }
 
 /**
- * Makes stored blobs their files' next revisions, in one round trip, and gives a receipt or a refusal for each.
- * A refused blob is garbage from then on. No two may be of one file, and a session has only one.
+ * Makes stored blobs their files' next revisions, in one round trip, and gives a receipt or a refusal for each. A
+ * refused blob becomes garbage. No two uploads may name the same file. With `session`, there must be only one.
  */
 export async function commitUploads(
   scope: FolderScope,

@@ -8,7 +8,7 @@ import { expiryFrom, freeChunks } from './sessions.ts';
 /** The session that a commit ends. */
 export interface Finalizing {
   id: string;
-  /** Set if the chunks become the blob's pieces: their keys, as they were when the blob was judged. */
+  /** Set if the chunks become the blob's pieces. `keys` are the chunks' keys when the blob's hash was checked. */
   keptChunks?: { keys: string[]; chunkSize: number };
 }
 

@@ -5,15 +5,15 @@ import { isOpenSession } from '../accounts/quota.ts';
 import { query } from '../core/database.ts';
 import { folders, sessions } from '../core/schema.ts';
 import { type AccountScope, isVisibleFolder, type ShareScope } from '../core/scope.ts';
-import { isLimited } from '../shares/makers.ts';
+import { isLimitedToken } from '../shares/makers.ts';
 import { isOwnShareSession } from '../shares/sessions.ts';
 import { expiryFrom } from './sessions.ts';
 
-/** The sessions of files and of shares that the scopes reach, oldest first. An account has at most 100. */
+/** Lists the open sessions of files and shares that the scopes may access, oldest first. There are at most 100. */
 export async function listOpenUploads(scope: AccountScope, shares: ShareScope): Promise<OpenUpload[]> {
   const now = nowSeconds();
-  // An older share session goes by its actor, which other tokens may have. Only its id keeps them out.
-  const isRecorded = isLimited(shares.token) ? isNotNull(sessions.token_id) : undefined;
+  // Hide share sessions that have no `token_id`: any token of the same actor that learned the id could use one.
+  const isRecorded = isLimitedToken(shares.token) ? isNotNull(sessions.token_id) : undefined;
   const isReached = or(isVisibleFolder(scope), and(isOwnShareSession(shares, now), isRecorded));
   const rows = await query(
     scope.db,

@@ -15,12 +15,12 @@ import type { Receipt, Upload } from './upload.ts';
 
 export type SessionRow = typeof sessions.$inferSelect;
 
-/** What taking a chunk needs, of a file's session or a share's. */
-export type Receiving = Omit<SessionRow, 'upload' | 'receipt'> & { receipt: unknown };
+/** The fields needed to receive a chunk, in the session of a file or of a share. */
+export type ReceivingSession = Omit<SessionRow, 'upload' | 'receipt'> & { receipt: unknown };
 
 export type Session = Omit<SessionRow, 'upload' | 'receipt'> & {
   folder_hash: string;
-  /** Of a stream, only the `Target`. */
+  /** For a stream, this holds only the fields of `Target`. */
   upload: Upload;
   receipt: Receipt | null;
 };
@@ -40,7 +40,7 @@ export const sessionFinalized = (): ProtocolError =>
 export const expiryFrom = (now: number, folder?: number): number =>
   now + (folder === SHARE_SESSION ? LIMITS.shareIdleSeconds : LIMITS.sessionIdleSeconds);
 
-export const hasMostSessions = (account: string, now: number): SQL =>
+export const isAtSessionLimit = (account: string, now: number): SQL =>
   sql`(select count(*) from ${sessions} where ${isOpenSession(account, now)}) >= ${LIMITS.openSessions}`;
 
 export const tooManySessions = (): ProtocolError =>
@@ -49,7 +49,7 @@ export const tooManySessions = (): ProtocolError =>
     `An account may have at most ${LIMITS.openSessions} open upload sessions. Finalize or abort one.`,
   );
 
-/** All that a stream says of its file at the start. */
+/** The fields of its upload that a stream declares when it is opened. */
 type Target = Pick<Upload, 'path_hash' | 'revision'>;
 
 type Opening =
@@ -59,8 +59,8 @@ type Opening =
 export const NO_HASH = '0'.repeat(64);
 
 /**
- * What a new session must reserve: its size, less that of the revision it replaces, so that a full account
- * can still edit a large file. Only one open session gets that credit, as the room is freed only once.
+ * The quota that a new session must reserve: its size, minus the size of the revision that it replaces, so that a
+ * full account can still edit a large file. Only one open session gets that credit, as the space is freed only once.
  */
 function bytesToReserve(scope: FolderScope, upload: Target, size: number, now: number): SQL {
   const base = upload.revision?.base_id ?? null;
@@ -86,7 +86,7 @@ export async function openSession(
       operation.decide({
         refusal: firstThatHolds(
           ['repeated', sql`${earlierExpiry} is not null`],
-          ['full', hasMostSessions(scope.account, operation.now)],
+          ['full', isAtSessionLimit(scope.account, operation.now)],
           ['quota', exceedsQuota(scope.account, reserved_bytes, operation.now)],
         ),
         expires_at: sql`coalesce(${earlierExpiry}, ${expiryFrom(operation.now)})`,
@@ -117,15 +117,15 @@ export async function openSession(
   return { session_id: id, expires_at };
 }
 
-type PlacedRow = SessionRow & { folder_hash: string };
+type RowWithFolder = SessionRow & { folder_hash: string };
 
-/** The one look-up not bound to an account: the protocol tells another account's session from none. */
-const selectSession = (id: string): SQL<PlacedRow[]> => sql`
+/** Not bound to an account, because the protocol answers differently for another account's session and for none. */
+const selectSession = (id: string): SQL<RowWithFolder[]> => sql`
   select ${sessions}.*, ${folders.hash} as folder_hash
   from ${sessions} join ${folders} on ${eq(folders.id, sessions.folder_id)}
   where ${and(eq(sessions.id, id), gt(sessions.expires_at, nowSeconds()), isNotNull(folders.hash))}`;
 
-function toSession([row]: PlacedRow[]): Session {
+function toSession([row]: RowWithFolder[]): Session {
   if (!row) throw new SessionClosed();
   return {
     ...row,
@@ -141,7 +141,7 @@ export type SessionWithChunks = Session & {
   chunks: Pick<typeof chunks.$inferSelect, 'position' | 'blob_key' | 'bytes' | 'hash'>[];
 };
 
-/** Read together: a finalize between two reads would show an open session that has lost its chunks. */
+/** Reads both in one batch. A finalize between two reads would show an open session that has lost its chunks. */
 export async function findSessionWithChunks(db: D1Database, id: string): Promise<SessionWithChunks> {
   const [rows, received] = await batch(db, [
     selectSession(id),
@@ -159,7 +159,7 @@ export async function findSessionWithChunks(db: D1Database, id: string): Promise
   return { ...toSession(rows), chunks: received };
 }
 
-/** Unregistering expires a folder's sessions, so this covers that too. */
+/** Unregistering a folder expires its sessions, so this also detects an unregistered folder. */
 export const isSessionClosed = (id: string, now: number): SQL =>
   sql`not exists (select 1 from ${sessions}
     where ${and(eq(sessions.id, id), gt(sessions.expires_at, now), isNull(sessions.receipt))})`;
@@ -179,8 +179,8 @@ export async function abortSession(db: D1Database, id: string): Promise<void> {
 
 export const isExpired = (now: number): SQL => lte(sessions.expires_at, now);
 
-/** Each may hold thousands of chunks. */
-const EXPIRED_SESSIONS_A_PASS = 10;
+/** Small, because each session may hold thousands of chunks. */
+const EXPIRED_SESSIONS_PER_ROUND = 10;
 
 export async function dropExpiredSessions(db: D1Database): Promise<void> {
   const now = nowSeconds();
@@ -189,7 +189,7 @@ export async function dropExpiredSessions(db: D1Database): Promise<void> {
     .from(sessions)
     .where(isExpired(now))
     .orderBy(sessions.expires_at, sql`rowid`)
-    .limit(EXPIRED_SESSIONS_A_PASS);
+    .limit(EXPIRED_SESSIONS_PER_ROUND);
   await batch(db, [
     ...freeChunks(inArray(chunks.session_id, expired), now),
     orm.delete(sessions).where(inArray(sessions.id, expired)),

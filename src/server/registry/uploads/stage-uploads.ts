@@ -1,9 +1,9 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { isReservationLost } from '../core/garbage.ts';
-import { nameColumns, placeColumns } from '../core/names.ts';
+import { nameColumns, pathColumns } from '../core/names.ts';
 import { files } from '../core/schema.ts';
-import { type FolderScope, isAnothers } from '../core/scope.ts';
+import { belongsToOtherActor, type FolderScope } from '../core/scope.ts';
 import { type Expression, firstThatHolds, jsonTable } from '../core/sql.ts';
 import { nextSeq } from '../edits/ledger.ts';
 import { joinFile, stage } from '../edits/stage.ts';
@@ -23,7 +23,7 @@ export type UploadRefusal =
 
 function inputOf({ upload, blob }: StoredUpload, position: number) {
   const { revision, relative_path, encrypted_attributes = '', ...rest } = upload;
-  const place = placeColumns(relative_path);
+  const place = pathColumns(relative_path);
   return {
     ...rest,
     ...place,
@@ -43,7 +43,7 @@ function inputOf({ upload, blob }: StoredUpload, position: number) {
 const orStored = (given: SQL, stored: SQLWrapper, initial: Expression = null): SQL =>
   sql`coalesce(${given}, ${stored}, ${initial})`;
 
-/** Judges each upload but for the quota, and stages its file as it would be. `before` holds verdicts that come first. */
+/** Checks each upload, except against the quota, and stages its file. `before` holds checks that take precedence. */
 export function stageUploads(
   scope: FolderScope,
   uploads: [StoredUpload, ...StoredUpload[]],
@@ -52,7 +52,7 @@ export function stageUploads(
   const names = Object.keys(inputOf(uploads[0], 0)) as (keyof ReturnType<typeof inputOf>)[];
   const { from, columns: input } = jsonTable(rows, names, (row) => row);
   const isEncrypted = sql`(${input.seq} is not null)`;
-  // Without a new name, the stored one decides; and where there is none, the path does, new or stored.
+  // `name_key` follows the new `file_name`, else the stored one, else the new path, else the stored path.
   const keepsName = sql`${input.file_name} is null and iif(${input.leaf} is null, ${files.row}, ${files.file_name}) is not null`;
   const named = (column: 'name_key' | 'extension' | 'category'): SQL =>
     sql`iif(${keepsName}, ${files[column]}, ${input[column]})`;
@@ -65,7 +65,7 @@ export function stageUploads(
         verdict: firstThatHolds<UploadRefusal>(
           ...before,
           ['reservation_lost', isReservationLost(input.blob_key)],
-          ['forbidden', isAnothers(scope, files.uploaded_by)],
+          ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
           ['for_good', scope.mayEndContent ? undefined : sql`${files.row} is not null`],
           ['encrypted', sql`not ${isEncrypted} and ${files.encrypted}`],
           ['not_found', sql`${input.base_id} is not null and ${files.row} is null`],

@@ -5,10 +5,10 @@ export interface Upload {
   path_hash: string;
   salted_hash: string;
   size_bytes: number;
-  /** Null for a plain upload, which follows any plain revision. */
+  /** Null for a plain upload, which replaces whatever plain revision is there. */
   revision: { base_id: string | null; seq: number } | null;
   encrypted_path: string | null;
-  /** They describe this content, so they are never kept. Absent in a session of the first release. */
+  /** Never inherited from the replaced revision. Absent if a server without `attributes` opened the session. */
   encrypted_attributes?: string;
   file_name: string | null;
   relative_path: string | null;

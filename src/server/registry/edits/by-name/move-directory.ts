@@ -4,7 +4,7 @@ import { ProtocolError } from '../../../../protocol/errors.ts';
 import { BATCH_LIMITS, LIMITS, MiB } from '../../../../protocol/limits.ts';
 import { pathHash } from '../../../../protocol/paths.ts';
 import { inFolder } from '../../core/file-rows.ts';
-import { asDirectory, placeColumns } from '../../core/names.ts';
+import { asDirectory, pathColumns } from '../../core/names.ts';
 import { files, folders } from '../../core/schema.ts';
 import { type FolderScope, folderValue } from '../../core/scope.ts';
 import { firstThatHolds } from '../../core/sql.ts';
@@ -29,7 +29,7 @@ function checkRights(scope: FolderScope, { filesBelow, records_of_others }: Surv
   if (new Set(filesBelow.map((file) => file.relative_path)).size < filesBelow.length) throw sharedPath();
 }
 
-/** The old paths are read and the new ones are sent, so both must fit. A move can then always be undone. */
+/** The limit applies to both the old and the new paths, so a move that succeeds can always be undone. */
 function checkSize({ filesBelow, file_count, record_count, record_bytes }: Survey, growth: number): void {
   const { entries, bytes } = BATCH_LIMITS.directoryMove;
   const count = file_count + record_count;
@@ -43,9 +43,9 @@ function checkSize({ filesBelow, file_count, record_count, record_bytes }: Surve
 }
 
 /**
- * Moves all that the survey found, or nothing. The write proves that the survey still holds: each file
- * has the revision that was read, so none changed or left; the count is the same, so none came; and
- * the records have the stamp that was read.
+ * Moves everything that the survey found, or nothing. The write checks that the survey is still true: each file has
+ * the revision that was read, so none changed or left; the count is the same, so none was added; and the directory
+ * records have the stamp that was read.
  */
 export async function moveDirectory(
   scope: FolderScope,
@@ -73,7 +73,7 @@ export async function moveDirectory(
     refusal: firstThatHolds(
       ['stale', sql`${countFilesBelow(scope, asDirectory(source))} <> ${found.file_count}`],
       ['stale', sql`${folderValue(scope, folders.records_stamp)} is not ${found.records_stamp}`],
-      ['taken', sql`${isNameTaken(scope, placeColumns(target))} or ${hashIsTaken}`],
+      ['taken', sql`${isNameTaken(scope, pathColumns(target))} or ${hashIsTaken}`],
     ),
     alongside: (operation) =>
       found.record_count > 0 ? moveRecords(scope, asDirectory(source), asDirectory(target), operation) : [],

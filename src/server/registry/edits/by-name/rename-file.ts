@@ -2,7 +2,7 @@ import { sql } from 'drizzle-orm';
 import { splitPath } from '../../../../protocol/paths.ts';
 import { orm } from '../../core/database.ts';
 import { findFile } from '../../core/file-rows.ts';
-import { placeColumns } from '../../core/names.ts';
+import { pathColumns } from '../../core/names.ts';
 import { edits, files } from '../../core/schema.ts';
 import type { FolderScope } from '../../core/scope.ts';
 import { firstThatHolds } from '../../core/sql.ts';
@@ -17,29 +17,29 @@ import {
   type NamedFile,
   nameTaken,
   notMovable,
+  retryWhileStale,
   STALE,
   sharedPath,
-  untilSettled,
 } from './rules.ts';
 
-/** Names to try, a round at a time, for a file in `directory`. */
+/** Gives the names to try for a file in `directory`, as one array for each round. */
 export type Candidates = (directory: string) => Iterable<string[]>;
 
-/** Moves the file to the first of `names` that is free. All are staged, so the choice is made in the write. */
+/** Moves the file to the first of `names` that is free. All are staged, so the write itself makes the choice. */
 async function takeFirstFree(
   scope: FolderScope,
   file: NamedFile,
   names: string[],
 ): Promise<string | undefined | typeof STALE> {
   const { directory } = splitPath(file.relative_path);
-  const isThere = hasPath(scope, placeColumns(file.relative_path));
+  const isThere = hasPath(scope, pathColumns(file.relative_path));
   for (const name of names) checkNewPath(directory + name);
   const { refusal, results } = await renameFiles<'stale' | 'shared'>(
     scope,
     names.map((name) => moveTo(file, directory + name, name)),
     {
       atomic: false,
-      judge: [
+      extraChecks: [
         orm
           .update(edits)
           .set({ verdict: 'target_exists' })
@@ -79,7 +79,7 @@ export async function renameFile(
 }
 
 export function renameFileById(scope: FolderScope, id: string, candidates: Candidates): Promise<string> {
-  return untilSettled(async () => {
+  return retryWhileStale(async () => {
     const file = await findFile(scope, 'id', id);
     const sealed = Number(file.encrypted_path !== '');
     checkMovable(scope, { ...file, sealed });

@@ -3,10 +3,10 @@ import { splitPath } from '../../../../protocol/paths.ts';
 import type { FolderScope } from '../../core/scope.ts';
 import { moveDirectory } from './move-directory.ts';
 import { renameFile } from './rename-file.ts';
-import { checkNewPath, STALE, sharedPath, untilSettled } from './rules.ts';
+import { checkNewPath, retryWhileStale, STALE, sharedPath } from './rules.ts';
 import { survey } from './survey.ts';
 
-/** Not the source alone is missing, but the folder or directory that would hold it. */
+/** The folder or directory that would contain the source is missing, and not only the source itself. */
 export class ParentNotFound extends ProtocolError {
   constructor() {
     super('not_found', 'The folder, or the directory that would hold this path, does not exist.');
@@ -14,8 +14,8 @@ export class ParentNotFound extends ProtocolError {
 }
 
 /**
- * Gives the file or directory at `path` a new last segment, and gives its new path. Clients can store
- * a file and a directory under one name; the file is meant then, unless `preferDirectory`.
+ * Replaces the last segment of the file or directory at `path`, and gives its new path. A file and a directory can
+ * have the same path. The file is renamed in that case, unless `preferDirectory` is set.
  */
 export function renamePath(
   scope: FolderScope,
@@ -25,7 +25,7 @@ export function renamePath(
 ): Promise<string> {
   const target = splitPath(path).directory + name;
   checkNewPath(target);
-  return untilSettled(async () => {
+  return retryWhileStale(async () => {
     const found = await survey(scope, path);
     if (!found?.parent_exists) throw new ParentNotFound();
     const isDirectory = found.file_count + found.record_count > 0;

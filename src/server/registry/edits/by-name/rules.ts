@@ -7,19 +7,19 @@ import { type FolderScope, folderId } from '../../core/scope.ts';
 import type { Expression } from '../../core/sql.ts';
 import type { Move } from '../stage-moves.ts';
 
-// Renames for callers that send names and not hashes. SQL cannot compute a path's hash, so these read
-// first and then write, with all that they read as the write's precondition; if it no longer holds,
-// nothing moves and they read again.
+// Renames for callers that send names instead of hashes. SQL cannot compute a path's hash, so these renames read
+// first and then write, with all that they read as the write's precondition. If it no longer holds, nothing moves and
+// they read again.
 
 export type NamedFile = Pick<FileRow, 'path_hash' | 'revision_id' | 'uploaded_by'> & {
   relative_path: string;
   sealed: number;
 };
 
-type Place = Record<'directory' | 'leaf' | 'leaf_key', Expression>;
+type PathParts = Record<'directory' | 'leaf' | 'leaf_key', Expression>;
 
-/** Its name finds a file that is named as its path ends, and a small index of their own finds the others. */
-export function hasPath(scope: FolderScope, { directory, leaf, leaf_key }: Place): SQL {
+/** Selects the files at a path. `files_by_name` finds those named as their path ends; a small index finds the rest. */
+export function hasPath(scope: FolderScope, { directory, leaf, leaf_key }: PathParts): SQL {
   const here = sql`folder_id = ${folderId(scope)} and directory = ${directory} and leaf = ${leaf}`;
   return sql`${files.row} in (
     select "row" from ${files} indexed by files_by_name where ${here} and name_key = ${leaf_key}
@@ -30,10 +30,10 @@ export const directoryExists = (scope: FolderScope, path: Expression): SQL =>
   sql`exists (select 1 from ${directories} where ${eq(directories.folder_id, folderId(scope))}
     and ${directories.path} >= ${path} || '/' and ${directories.path} < ${path} || '0')`;
 
-/** Whether a file or a directory has this name. The rename itself refuses a hash that a row has. */
-export const isNameTaken = (scope: FolderScope, place: Place): SQL =>
-  sql`(exists (select 1 from ${files} where ${hasPath(scope, place)})
-    or ${directoryExists(scope, sql`${place.directory} || ${place.leaf}`)})`;
+/** Whether a file or a directory has this path. `renameFiles` separately refuses a path hash that is in use. */
+export const isNameTaken = (scope: FolderScope, path: PathParts): SQL =>
+  sql`(exists (select 1 from ${files} where ${hasPath(scope, path)})
+    or ${directoryExists(scope, sql`${path.directory} || ${path.leaf}`)})`;
 
 export const notMovable = (why: string): ProtocolError => new ProtocolError('forbidden', why);
 
@@ -77,7 +77,9 @@ export const STALE = Symbol('stale');
 
 const ATTEMPTS = 12;
 
-export async function untilSettled<Result>(attempt: () => Promise<Result | typeof STALE>): Promise<Result> {
+export async function retryWhileStale<Result>(
+  attempt: () => Promise<Result | typeof STALE>,
+): Promise<Result> {
   for (let tries = 1; tries <= ATTEMPTS; tries++) {
     const result = await attempt();
     if (result !== STALE) return result;

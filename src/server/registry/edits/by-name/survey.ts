@@ -3,9 +3,9 @@ import { BATCH_LIMITS } from '../../../../protocol/limits.ts';
 import { splitPath } from '../../../../protocol/paths.ts';
 import { batch } from '../../core/database.ts';
 import { inFolder, relativePath } from '../../core/file-rows.ts';
-import { asDirectory, placeColumns } from '../../core/names.ts';
+import { asDirectory, pathColumns } from '../../core/names.ts';
 import { directories, files, folders } from '../../core/schema.ts';
-import { type FolderScope, folderId, isAnothers, isFolder } from '../../core/scope.ts';
+import { belongsToOtherActor, type FolderScope, folderId, isFolder } from '../../core/scope.ts';
 import { aliased, byteLength, type Expression, within } from '../../core/sql.ts';
 import { isRecordOf } from '../directory-records.ts';
 import { directoryExists, hasPath, type NamedFile } from './rules.ts';
@@ -13,7 +13,7 @@ import { directoryExists, hasPath, type NamedFile } from './rules.ts';
 interface Facts {
   parent_exists: number;
   records_stamp: string;
-  /** The rest are of what lies at or below the path as a directory. */
+  /** This field and those below describe the path as a directory, with everything beneath it. */
   file_count: number;
   record_count: number;
   record_bytes: number;
@@ -22,7 +22,7 @@ interface Facts {
 }
 
 export interface Survey extends Facts {
-  /** The files that have the path itself: two at most, enough to tell that it is shared. */
+  /** The files at exactly this path. At most two are read, which is enough to tell that the path is ambiguous. */
   filesAt: NamedFile[];
   /** Fewer than `file_count` if the directory is too large to move. */
   filesBelow: (NamedFile & { bytes_so_far: number })[];
@@ -49,7 +49,7 @@ export async function survey(scope: FolderScope, path: string): Promise<Survey |
     record_count: sql`count(*)`,
     record_bytes: sql`coalesce(sum(${recordBytes}), 0)`,
     longest_record_bytes: sql`coalesce(max(${recordBytes}), 0)`,
-    records_of_others: sql`coalesce(sum(${isAnothers(scope, directories.recorded_by) ?? 0}), 0)`,
+    records_of_others: sql`coalesce(sum(${belongsToOtherActor(scope, directories.recorded_by) ?? 0}), 0)`,
   });
   const { entries, bytes } = BATCH_LIMITS.directoryMove;
 
@@ -65,7 +65,7 @@ export async function survey(scope: FolderScope, path: string): Promise<Survey |
       where ${isFolder(scope)}`,
     sql<
       NamedFile[]
-    >`select ${NAMED_COLUMNS} from ${files} where ${hasPath(scope, placeColumns(path))} limit 2`,
+    >`select ${NAMED_COLUMNS} from ${files} where ${hasPath(scope, pathColumns(path))} limit 2`,
     sql<Survey['filesBelow']>`
       select * from (
         select *, sum(${byteLength(sql`relative_path`)}) over (rows unbounded preceding) as bytes_so_far

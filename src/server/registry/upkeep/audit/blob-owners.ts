@@ -16,12 +16,12 @@ import {
 export interface BlobOwner {
   blob_key: string;
   ss58_address: string | null;
-  /** Null where the object may be gone already: garbage, and all that an unregistered folder held. Empty for a share. */
+  /** Null if the object may already be deleted: garbage, or part of an unregistered folder. Empty for a share. */
   folder_hash: string | null;
   file_id: string | null;
 }
 
-/** A key that has all its pieces needs no object. One that lacks some is listed, and so found missing. */
+/** Excludes a blob that has all its pieces, as its key names no object. One that lacks some is reported as missing. */
 const lacksPieces = ({ blob_key, blob_bytes }: typeof files | typeof versions | typeof shares): SQL =>
   sql`(not ${isPiecedKey(blob_key)} or ${blob_bytes} is not (select sum(${pieces.bytes}) from ${pieces} where ${eq(pieces.blob_key, blob_key)}))`;
 

@@ -16,9 +16,9 @@ import { aliased, type Expression, type Fields } from '../../core/sql.ts';
 // Folders are compared with their files, and accounts with their folders. Each comparison is one
 // statement, and so one snapshot: writes that go on meanwhile cannot cause a false alarm.
 
-const OWNERS_A_PAGE = 100;
-const FILES_A_PAGE = 20_000;
-const FINDINGS_A_COMPARISON = 500;
+const OWNERS_PER_PAGE = 100;
+const FILES_PER_PAGE = 20_000;
+const FINDINGS_PER_COMPARISON = 500;
 
 export interface CounterPage<Position> {
   wrong: AuditPage['wrong_counters'];
@@ -29,7 +29,7 @@ export interface CounterPage<Position> {
 interface Side {
   account: SQLWrapper;
   folder: Expression;
-  /** What the counters belong to, as a prefix of their names. */
+  /** A prefix for the counters' names, which says what they belong to. */
   of: Expression;
   values: Fields;
   from: SQL;
@@ -50,7 +50,7 @@ function compare(stored: Side, actual: Side): SQL<Finding[]> {
     select ss58_address, folder_hash, prefix || name.value as counter,
       sum(iif(side = 'stored', ${value}, 0)) as stored, sum(iif(side = 'actual', ${value}, 0)) as actual
     from (${select(stored, 'stored')} union all ${select(actual, 'actual')}) cross join json_each(${JSON.stringify(names)}) as name
-    group by 1, 2, 3 having stored <> actual limit ${FINDINGS_A_COMPARISON}`;
+    group by 1, 2, 3 having stored <> actual limit ${FINDINGS_PER_COMPARISON}`;
 }
 
 const bucket = (table: typeof files | typeof totals): SQL =>
@@ -73,12 +73,12 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
       .from(folders)
       .where(isNext)
       .orderBy(folders.id)
-      .limit(OWNERS_A_PAGE),
+      .limit(OWNERS_PER_PAGE),
   );
   let fileCount = 0;
   const page = candidates.filter((folder, index) => {
     fileCount += Math.max(folder.file_count, 0);
-    return index === 0 || fileCount <= FILES_A_PAGE;
+    return index === 0 || fileCount <= FILES_PER_PAGE;
   });
   const last = page.at(-1);
   if (!last) return { wrong: [], next: undefined };
@@ -115,7 +115,7 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
       side(directoryName(files.directory), recount, sql`${joinFiles} and ${isNotNull(files.directory)}`),
     ),
   ]);
-  const isLastPage = page.length === candidates.length && page.length < OWNERS_A_PAGE;
+  const isLastPage = page.length === candidates.length && page.length < OWNERS_PER_PAGE;
   return { wrong: findings.flat(), next: isLastPage ? undefined : last.id };
 }
 
@@ -131,7 +131,7 @@ export async function auditAccounts(
       .from(accounts)
       .where(isNext)
       .orderBy(accounts.address)
-      .limit(OWNERS_A_PAGE),
+      .limit(OWNERS_PER_PAGE),
   );
   const last = page.at(-1);
   const addresses = page.map((account) => account.address);
@@ -176,5 +176,9 @@ export async function auditAccounts(
       side(bucket(totals), countersOf(totals), sql`${joinFolders} ${joinTotals}`),
     ),
   ]);
-  return { wrong: findings.flat(), next: page.length < OWNERS_A_PAGE ? undefined : last.address, addresses };
+  return {
+    wrong: findings.flat(),
+    next: page.length < OWNERS_PER_PAGE ? undefined : last.address,
+    addresses,
+  };
 }

@@ -4,38 +4,38 @@ import { databaseOfSession } from '../../databases/ids.ts';
 import type { Env } from '../../env.ts';
 import type { FolderScope } from '../../registry/core/scope.ts';
 import { type Session, SessionClosed } from '../../registry/uploads/sessions.ts';
-import { anotherAccounts, type Grant } from '../auth/grant.ts';
+import { type Grant, wrongAccount } from '../auth/grant.ts';
 
 type Find<Found> = (db: D1Database, id: string) => Promise<Found>;
 
-interface Reached<Found> {
+interface Authorized<Found> {
   session: Found;
   folder: FolderScope;
 }
 
 /** A session's URL names no account or folder, so the token is checked against those of the session. */
-export async function reach<Found extends Session>(
+export async function authorizeSession<Found extends Session>(
   env: Env,
   caller: Grant,
   id: string,
   find: Find<Found>,
-): Promise<Reached<Found>> {
+): Promise<Authorized<Found>> {
   caller.account({ ss58_address: caller.identity.ss58_address });
   const database = databaseOfSession(id);
   if (!isBound(env, database)) throw new SessionClosed();
   const session = await find(databaseOf(env, database), id);
-  if (database !== caller.database) throw anotherAccounts();
+  if (database !== caller.database) throw wrongAccount();
   const folder = caller.folder({ ss58_address: session.account, folder_hash: session.folder_hash });
   return { session, folder };
 }
 
-export async function reachToChange<Found extends Session>(
+export async function authorizeSessionWrite<Found extends Session>(
   env: Env,
   caller: Grant,
   id: string,
   find: Find<Found>,
-): Promise<Reached<Found>> {
-  const { session, folder } = await reach(env, caller, id, find);
+): Promise<Authorized<Found>> {
+  const { session, folder } = await authorizeSession(env, caller, id, find);
   if (folder.ownOnly && session.actor !== folder.actor) {
     throw new ProtocolError('forbidden', 'This token may change only sessions that its actor opened.');
   }

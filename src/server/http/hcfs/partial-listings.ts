@@ -7,11 +7,11 @@ import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
 import { wireFile } from './wire.ts';
 
-export const partRoutes: Route[] = [
+export const partialListingRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/find_files/{ss58_address}/{folder_hash}',
-    summary: 'Give the entries of those of these path hashes that have one',
+    summary: 'Look up files by path hash, leaving out those that do not exist',
     guard: tokenThatMay('read'),
     params: folderParams,
     query: schemas.findFilesQuery,
