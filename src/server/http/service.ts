@@ -34,7 +34,11 @@ export const serviceRoutes: Route[] = [
     async handle({ env }) {
       await checkReady(env);
       const problem = retentionProblem(env.RETENTION_DAYS);
-      if (problem) throw new ProtocolError('not_ready', `${problem}. Until it is, the most is kept.`);
+      if (problem)
+        throw new ProtocolError(
+          'not_ready',
+          `${problem}. Until it is, versions are kept for the longest time allowed.`,
+        );
       return { status: 'ready' as const };
     },
   }),

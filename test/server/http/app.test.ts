@@ -38,6 +38,9 @@ describe('without a token', () => {
       items: { maximum: 255 },
     });
     expect(rename.responses[400].description).toContain('batch_too_large');
+    const browse = document.paths['/browse/{ss58_address}/{folder_hash}'].get;
+    const sortOrder = browse.parameters.find(({ name }: { name: string }) => name === 'sort_order');
+    expect(sortOrder.schema.enum).toEqual(['asc', 'desc']);
 
     for (const [path, methods] of Object.entries(document.paths)) {
       for (const { parameters } of Object.values(methods)) {
