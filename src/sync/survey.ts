@@ -88,7 +88,8 @@ export async function survey(
     const trees = { local: scan.tree, remote, synced: recorded };
     if (state) {
       const { intents, remote: stored } = state;
-      if (!written) trees.synced = withoutDeleted(stored, trees);
+      // Also between the plans of one pass, because a delete can fail after the file is gone.
+      trees.synced = withoutDeleted(stored, new Set(followed?.ownIds.values()), trees);
       trees.synced = resolveIntents({ intents, stored, arrived: followed?.arrived ?? new Map() }, trees);
       if (!written) trees.synced = withFollowed(stored, intents, trees);
     }

@@ -133,3 +133,20 @@ test('a follower that is cut off does not take a file that has yet to move for t
     ]);
   });
 });
+
+test('a file that is restored while its delete fails here, after the file has gone, comes back', async () => {
+  const { laptop, desktop, remote } = await syncedPair({ a: 'A', b: 'B', c: 'C' });
+  const start = remote.now();
+  laptop.remove('a');
+  await laptop.sync();
+  let hasFailed = false;
+  await desktop.sync({
+    onStep(step) {
+      if (step !== 'disk.removeDirectory' || hasFailed) return;
+      hasFailed = true;
+      remote.rewind(start);
+      throw Object.assign(new Error('busy'), { code: 'EBUSY', syscall: 'rmdir', errno: -16 });
+    },
+  });
+  expect([hasFailed, remote.files().a, desktop.tree().a]).toEqual([true, 'A', 'A']);
+});

@@ -8,8 +8,8 @@ vi.mock(import('../../src/sync/plan/followed.ts'), async (original) => {
   const real = await original();
   return {
     ...real,
-    withoutDeleted: (stored, trees) =>
-      without.part === 'deletes' ? trees.synced : real.withoutDeleted(stored, trees),
+    withoutDeleted: (stored, sentSince, trees) =>
+      without.part === 'deletes' ? trees.synced : real.withoutDeleted(stored, sentSince, trees),
   };
 });
 

@@ -10,10 +10,14 @@ import { contentKey, type Intent } from './recover.ts';
 // state: what this machine only followed would then look like a change of its own, and be sent.
 
 /** The synced tree without the files that this machine deleted because `stored` lacks them. */
-export function withoutDeleted(stored: RemoteTree, { local, remote, synced }: Trees): SyncedTree {
+export function withoutDeleted(
+  stored: RemoteTree,
+  sentSince: Set<string>,
+  { local, remote, synced }: Trees,
+): SyncedTree {
   const files = new Map(synced.files);
   for (const record of synced.files.values()) {
-    if (stored.files.has(record.id)) continue;
+    if (stored.files.has(record.id) || sentSince.has(record.id)) continue;
     const here = local.files.get(record.path);
     // The record stays unless either side has a file again: the file may be out of sight, and not deleted.
     if (here ? contentKey(here) !== contentKey(record) : remote.files.has(record.id)) files.delete(record.id);
