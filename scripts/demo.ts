@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeFailure, Failure } from '../src/cli/base/failure.ts';
-import { sendBatches } from '../src/cli/past/move.ts';
 import { subtree } from '../src/cli/remote/tree.ts';
 import { type LocalServer, startLocalServer } from '../src/cli/runtime/local-server.ts';
 import { counted, formatBytes } from '../src/cli/terminal/format.ts';
@@ -12,7 +11,6 @@ import { failOn, listProblems } from '../src/cli/terminal/problems.ts';
 import { getTree } from '../src/cli/transfer/get.ts';
 import { putFiles } from '../src/cli/transfer/put.ts';
 import { directorySources, type Sources } from '../src/cli/transfer/sources.ts';
-import { planMove } from '../src/client/edit/plan-move.ts';
 import { createAdminClient, generateRecoveryPhrase, openFolder } from '../src/client/index.ts';
 import { randomHex } from '../src/protocol/bytes.ts';
 import { relativeTo } from '../src/protocol/directories.ts';
@@ -76,12 +74,13 @@ async function demonstrate(
       `encrypted and uploaded ${counted(result.added.length, 'file')}, ${formatBytes(result.bytes)}`,
   );
   failOn(sent.failed);
-  const { batches } = planMove(folder, await folder.listTree(), [{ from: BEFORE, to: AFTER }]);
-  await step(
-    () => sendBatches(folder, batches),
-    (moved) =>
-      `moved ${counted(moved, 'file')} from ${BEFORE}/ to ${AFTER}/ in ${counted(batches.length, 'signed batch', 'signed batches')}`,
+  const plan = await folder.planMove([{ from: BEFORE, to: AFTER }]);
+  const { failures } = await step(
+    () => folder.apply(plan),
+    ({ moved }) =>
+      `moved ${counted(moved.length, 'file')} from ${BEFORE}/ to ${AFTER}/ in ${counted(plan.batches.length, 'signed batch', 'signed batches')}`,
   );
+  failOn(failures.map(({ file, reason }) => ({ path: file.path, message: reason })));
   const received = await step(
     async () =>
       getTree(folder, subtree(folder, await folder.listTree(), AFTER), AFTER, {

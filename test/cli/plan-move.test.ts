@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { checkedMove } from '../../src/cli/past/move.ts';
 import { remotePath } from '../../src/cli/remote/paths.ts';
-import { collisionsOf } from '../../src/client/edit/collisions.ts';
 import type { RemoteTree } from '../../src/client/files/tree.ts';
 import { openFolder, type RemoteFile } from '../../src/client/index.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
@@ -22,8 +21,8 @@ function treeOf(paths: string[]): RemoteTree {
   };
 }
 
-const targetsOf = (paths: string[], from: string, to: string) =>
-  checkedMove(folder, treeOf(paths), [{ from, to }]).batches.flatMap((batch) => batch.map((move) => move.to));
+const targetsOf = async (paths: string[], from: string, to: string) =>
+  (await checkedMove(folder, treeOf(paths), [{ from, to }])).batches.flat().map((move) => move.to);
 
 test('a path is read as people type it, but never climbs and is never empty', () => {
   expect(['/a//b/', './a/b', '/', '.', 'e\u0301'].map(remotePath)).toEqual(['a/b', 'a/b', '', '', '\u00e9']);
@@ -31,15 +30,16 @@ test('a path is read as people type it, but never climbs and is never empty', ()
   expect(() => remotePath('')).toThrow('write / for the whole folder');
 });
 
-test('a directory moves without the siblings that look like it', () => {
-  expect(targetsOf(['a_b/1', 'axb/2', 'a_b.txt', 'a_bc/3'], 'a_b', 'new')).toEqual(['new/1']);
+test('a directory moves without the siblings that look like it', async () => {
+  expect(await targetsOf(['a_b/1', 'axb/2', 'a_b.txt', 'a_bc/3'], 'a_b', 'new')).toEqual(['new/1']);
 });
 
-test('a directory takes its empty directories along, also up into its parent', () => {
-  const plan = checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), [
+test('a directory takes its empty directories along, also up into its parent', async () => {
+  const plan = await checkedMove(folder, treeOf(['a/b/file', 'a/b/b/', 'a/b/', 'other/']), [
     { from: 'a/b', to: 'a' },
   ]);
-  expect(plan).toMatchObject({ newRecords: ['a/b', 'a'], oldRecords: ['a/b/b'] });
+  // The record a/b/b becomes a/b, which exists already and stays.
+  expect(plan.directories).toEqual({ add: ['a'], remove: ['a/b/b'] });
 });
 
 test.each([
@@ -50,35 +50,34 @@ test.each([
   [['a/x', 'b/x/1'], 'a', 'b', 'b/x is a directory'],
   [['a/1'], 'a', 'a/b', 'cannot move onto or into itself'],
   [['a/1'], 'b', 'c', 'has nothing at b'],
-])('in %j, moving %s to %s is refused', (paths, from, to, message) => {
-  expect(() => targetsOf(paths, from, to)).toThrow(message);
+])('in %j, moving %s to %s is refused', async (paths, from, to, message) => {
+  await expect(targetsOf(paths, from, to)).rejects.toThrow(message);
 });
 
-test('a directory that holds a plain file does not move without it', () => {
+test('a directory that holds a plain file does not move without it', async () => {
   const plain = { id: '', pathHash: '', revisionId: '', reason: 'plain' as const, claimedPath: 'a/plain' };
-  expect(() =>
+  await expect(
     checkedMove(folder, { ...treeOf(['a/1']), unreadable: [plain] }, [{ from: 'a', to: 'b' }]),
-  ).toThrow('pass --plain');
+  ).rejects.toThrow('pass --plain');
 });
 
-test('a move past the batch limit is split, unless a second run could not tell what had moved', () => {
+test('a move past the batch limit is split, unless a second run could not tell what had moved', async () => {
   const tree = treeOf(Array.from({ length: 10_001 }, (_, index) => `a/a/a/${index}`));
-  expect(checkedMove(folder, tree, [{ from: 'a', to: 'b' }]).batches.map((batch) => batch.length)).toEqual([
-    10_000, 1,
-  ]);
-  expect(() => checkedMove(folder, tree, [{ from: 'a/a', to: 'a' }])).toThrow('cannot go in batches');
+  expect(
+    (await checkedMove(folder, tree, [{ from: 'a', to: 'b' }])).batches.map((batch) => batch.length),
+  ).toEqual([10_000, 1]);
+  await expect(checkedMove(folder, tree, [{ from: 'a/a', to: 'a' }])).rejects.toThrow('cannot go in batches');
 });
 
-test('a swap and a chain collide with nothing, while two files for one path do', () => {
+test('a swap and a chain collide with nothing, while two files for one path do', async () => {
   const tree = treeOf(['a', 'b', 'c']);
-  const collisions = (...targets: string[]) =>
-    collisionsOf(
-      tree,
-      tree.files.map((file, index) => ({ file, to: targets[index] })),
-    ).map(({ message }) => message);
-  expect(collisions('b', 'a', 'c/inside')).toEqual([]);
-  expect(collisions('b', 'c', 'd')).toEqual([]);
-  expect(collisions('x', 'x', '')).toEqual([
+  async function collisions(...targets: string[]) {
+    const moves = tree.files.map((file, index) => ({ file, to: targets[index] }));
+    return (await folder.planMove(moves, { tree })).problems.map(({ message }) => message);
+  }
+  expect(await collisions('b', 'a', 'c/inside')).toEqual([]);
+  expect(await collisions('b', 'c', 'd')).toEqual([]);
+  expect(await collisions('x', 'x', '')).toEqual([
     '2 files would become x',
     '2 files would become x',
     'the new path "" is empty',

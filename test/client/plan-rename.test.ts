@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { newNames, planRelocations, planRename } from '../../src/client/edit/plan-rename.ts';
+import { newNames } from '../../src/client/edit/new-names.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
+import { newAccount } from './support/folders.ts';
 
 const modifiedMs = new Date(2024, 2, 9, 12).getTime();
 const items = [
@@ -37,7 +38,6 @@ it.each([
   [{ kind: 'number', name: '', start: 1.5 }, 'whole number'],
 ])('refuses %j', (rule, message) => expect(() => newNames(items, rule)).toThrow(message));
 
-const folder = { hideNames: false };
 const files = ['a', 'b', 'd/x', 'e/y'].map((path) => ({ path, pathHash: pathHash(path) }));
 const tree = { files, unreadable: [], records: ['empty'] };
 
@@ -56,13 +56,16 @@ it.each([
     { a: 'd/z', gone: 'z' },
     { a: expect.stringContaining('the name contains'), gone: 'gone is no longer there' },
   ],
-])('lays the problems of %j at their paths', (names, problems) => {
+])('lays the problems of %j at their paths', async (names, problems) => {
+  const { folder } = await newAccount();
   const renames = Object.entries(names).map(([path, name]) => ({ path, name }));
-  expect(Object.fromEntries(planRename(folder, tree, renames).problems)).toEqual(problems);
+  const plan = await folder.planRename(renames, { tree });
+  const firstOfEach = plan.problems.toReversed().map(({ from, message }) => [from, message]);
+  expect(Object.fromEntries(firstOfEach)).toEqual(problems);
 });
 
-it('refuses to move a directory into itself', () => {
-  expect([...planRelocations(folder, tree, [{ from: 'd', to: 'd/d' }]).problems.values()]).toEqual([
-    'd cannot move into itself',
-  ]);
+it('refuses to move a directory into itself', async () => {
+  const { folder } = await newAccount();
+  const { problems } = await folder.planMove([{ from: 'd', to: 'd/d' }], { tree });
+  expect(problems.map(({ message }) => message)).toEqual(['d cannot move into itself']);
 });

@@ -22,7 +22,7 @@ it('renames with F2 and moves by dragging, and undoes each', async () => {
   await expectNames(page, ['d', 'a.txt']);
   await store(folder, { 'd/b.txt': 'edited since' });
   await page.keyboard.press('Control+z');
-  await expectAlert(page, 'd/b.txt has changed since');
+  await expectAlert(page, 'd/b.txt: it has changed since');
 
   await act(page, 'a.txt', 'Move');
   await button(dialog(page), 'd').click();
@@ -71,7 +71,7 @@ it('offers a failed undo again, and puts no file where a directory has come sinc
   await page.keyboard.press('Enter');
   await expectNames(page, ['b']);
   allow(/status of 400/);
-  await page.route('**/rename_files', (route) => route.continue({ postData: '{}' }));
+  await page.route(/\/restore_files/, (route) => route.continue({ postData: '{}' }));
   await button(page, 'Undo').click();
   await page.getByRole('alert').waitFor();
   await page.unrouteAll();

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/files/tree.ts';
-import { recordMove } from '../../client/index.ts';
 import { joinPaths, leafOf } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
-import { checkedMove, sendBatches, stepOfMove } from '../past/move.ts';
+import { applyMove, checkedMove } from '../past/move.ts';
 import { beginRecording } from '../past/recording.ts';
 import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists } from '../remote/folders.ts';
@@ -35,27 +34,17 @@ async function mv(typed: string[], _flags: unknown, command: Command): Promise<v
   const relocations = sources.map((from) => ({ from, to: into ? inside(from) : destination }));
 
   const left = relocations.filter(({ from }) => !recording.isResumed || !isEmpty(partOf(tree, from)));
-  const plan = checkedMove(folder, tree, left);
-  const { newRecords, oldRecords } = plan;
+  const plan = await checkedMove(folder, tree, left);
   const batches = plan.batches.map(recording.withoutDone).filter((batch) => batch.length > 0);
   if (batches.length > 1) {
     warn(
       `This is too much for one atomic batch, so it goes in ${batches.length}. If it stops, run it again to finish.`,
     );
   }
-  // An empty directory that was there already is not the move's to take back.
-  const before = new Set(tree.records);
-  const directories = { added: newRecords.filter((path) => !before.has(path)), removed: oldRecords };
-  const moved = await recording.run({ steps: batches.flat().map(stepOfMove), directories }, async (note) => {
-    const count = await sendBatches(folder, batches, note);
-    await folder.addDirectories(newRecords);
-    await folder.removeDirectories(oldRecords);
-    await note(recordMove([], [], directories));
-    return count;
-  });
+  const moved = await applyMove(folder, { ...plan, batches }, recording);
   const from = areSeveral ? null : first;
   report(command, { folder: folder.label, from, to, paths: relocations, moved, batches: batches.length }, [
-    `${countedFiles(moved, oldRecords.length)} moved to ${to || '/'} in folder "${folder.label}"`,
+    `${countedFiles(moved, plan.directories.remove.length)} moved to ${to || '/'} in folder "${folder.label}"`,
   ]);
 }
 

@@ -1,10 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { collisionsOf } from '../../client/edit/collisions.ts';
 import { substitution } from '../../client/edit/substitution.ts';
 import { isEmpty, isFileAt } from '../../client/files/tree.ts';
 import { relativeTo } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
-import { sendBatches, stepOfMove } from '../past/move.ts';
+import { applyMove } from '../past/move.ts';
 import { beginRecording } from '../past/recording.ts';
 import { folderOf } from '../remote/connect.ts';
 import { assertFolderExists } from '../remote/folders.ts';
@@ -61,29 +60,29 @@ async function rename(typed: string | undefined, flags: RenameFlags, command: Co
   const unreadable = within.unreadable.filter(
     ({ claimedPath }) => claimedPath !== null && newPathOf(claimedPath) !== claimedPath.normalize('NFC'),
   );
-  const collisions = [...unreadable.map(problemOf), ...collisionsOf(tree, moves)];
-  const batches = folder.splitMoves(moves);
+  const plan = await folder.planMove(moves, { tree });
+  const collisions = [
+    ...unreadable.map(problemOf),
+    ...plan.problems.map(({ path, message }) => ({ path, message })),
+  ];
 
-  const plan = moves.map((move) => ({ from: move.file.path, to: move.to }));
+  const steps = moves.map((move) => ({ from: move.file.path, to: move.to }));
   if (!wantsJson(command)) {
-    print([...plan.map((step) => `${step.from} -> ${step.to}`), ...listProblems('collision', collisions)]);
+    print([...steps.map((step) => `${step.from} -> ${step.to}`), ...listProblems('collision', collisions)]);
   }
-  if (collisions.length === 0 && batches.length > 1) {
+  if (collisions.length === 0 && plan.batches.length > 1) {
     throw new Failure(
       `${moves.length} renames do not fit one atomic batch; narrow --match`,
       'batch_too_large',
     );
   }
-  const renamed =
-    dryRun || collisions.length > 0
-      ? 0
-      : await recording.run({ steps: moves.map(stepOfMove) }, (note) => sendBatches(folder, batches, note));
+  const renamed = dryRun || collisions.length > 0 ? 0 : await applyMove(folder, plan, recording);
   const outcome = dryRun
     ? `${counted(moves.length, 'file')} would be renamed`
     : `${counted(renamed, 'file')} renamed`;
   report(
     command,
-    { folder: folder.label, plan, collisions, renamed },
+    { folder: folder.label, plan: steps, collisions, renamed },
     collisions.length > 0 ? [] : [`${outcome} in folder "${folder.label}"`],
   );
   failOn(collisions, 'nothing was renamed; change --match or --to, because of');

@@ -29,7 +29,7 @@ const NOTHING_LEFT: RestorePlan = {
 async function planOf(command: Command, folder: Folder, top: string, at?: When): Promise<RestorePlan> {
   const planning = at ? folder.past.planRewind(at, top) : folder.past.planUndelete(top);
   const plan = await planning.catch(blamingFolder(command));
-  // A mistyped path must not pass for one that is as it was.
+  // An empty plan may mean a mistyped path. Reading the snapshot reports that.
   if (at && plan.steps.length + plan.problems.length === 0) await readSnapshot(command, folder, top, at);
   return plan;
 }
@@ -70,10 +70,7 @@ async function restore(typed: string, flags: RestoreFlags, command: Command): Pr
       `This is too much for one atomic batch. If it stops, run it again${at ? ` with ${moment.join(' ')}` : ''}.`,
     );
   }
-  const directories = { added: plan.directories.add, removed: plan.directories.remove };
-  await recording.run({ steps: plan.steps, directories }, async (note) => {
-    await note((await applyPlan(command, folder, plan, { partial, onProgress: note })).undo);
-  });
+  await recording.run(plan, (onProgress) => applyPlan(command, folder, plan, { partial, onProgress }));
 }
 
 export function addRestoreCommand(program: Command): void {

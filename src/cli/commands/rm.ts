@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import { type Folder, type RemoteFile, type RemoveResult, recordRemoval } from '../../client/index.ts';
-import type { IntendedStep } from '../../client/past/intent.ts';
-import { toPlace } from '../../client/past/steps.ts';
+import type { Folder, RemoteFile, RemoveResult } from '../../client/index.ts';
 import { whoami } from '../../client/routes/whoami.ts';
 import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
+import { stepOfRemoval } from '../past/intent.ts';
 import { beginRecording } from '../past/recording.ts';
 import { connectionOf, folderOf } from '../remote/connect.ts';
 import { remotePath } from '../remote/paths.ts';
@@ -38,13 +37,6 @@ function describeLoss(folder: Folder, tops: string[], files: RemoteFile[]): stri
   return `${place}, ${counted(files.length - trashed, 'file')}${trashed > 0 ? ` and ${trashed} in the trash` : ''}`;
 }
 
-const stepOfRemoval = (file: RemoteFile): IntendedStep => ({
-  id: file.id,
-  from: toPlace(file),
-  to: null,
-  baseRevisionId: file.revisionId,
-});
-
 async function rm(typed: string[], flags: RmFlags, command: Command): Promise<void> {
   const { recursive, permanent, yes, revokeLinks } = flags;
   const tops = [...new Set(typed.map(remotePath))];
@@ -55,24 +47,17 @@ async function rm(typed: string[], flags: RmFlags, command: Command): Promise<vo
     planRemoval(command, folder, tops, { recursive, permanent, isResumed: recording.isResumed }),
     permanent ? 0 : keptDaysOf(command, folder),
   ]);
-  // To a shell's user, "." is the directory at hand. Here it is everything.
+  // To a shell's user, "." is the current directory. Here it is the whole folder.
   if (hasDirectory && (permanent || tops.includes('')) && !yes && canAsk()) {
     const deed = `delete ${describeLoss(folder, tops, files)}${keptDays === 0 ? ', for good' : ''}`;
     await requireConsent(deed, 'nothing was deleted');
   }
 
   const elsewhere = permanent ? await keptElsewhere(folder, tops, files) : [];
-  const directories = { added: [], removed: records };
+  const planned = { steps: files.map(stepOfRemoval), directories: { add: [], remove: records } };
   const remove = (): Promise<RemoveResult<RemoteFile>> =>
-    recording.run(
-      permanent ? 'permanent' : { steps: files.map(stepOfRemoval), directories },
-      async (note) => {
-        const result = await (permanent ? folder.past.removeForGood(files) : folder.remove(files));
-        await note(recordRemoval(result.removed));
-        await folder.removeDirectories(records);
-        await note(recordRemoval([], records));
-        return result;
-      },
+    recording.run(permanent ? 'permanent' : planned, (onProgress) =>
+      folder.removeTree({ files, records }, { permanent, onProgress }),
     );
   const [{ removed, failures }, links] =
     keptDays === 0 || revokeLinks

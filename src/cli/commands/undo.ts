@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import { isBlank } from '../../client/past/undo.ts';
 import { Failure } from '../base/failure.ts';
 import { type JournalEntry, journalOf } from '../past/journal.ts';
 import { applyPlan, refuseProblems, reportDryRun, showPlan } from '../past/plans.ts';
-import { recordOfEntry } from '../past/recording.ts';
+import { isBlank, recordOfEntry } from '../past/recording.ts';
 import { formatWhen } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';

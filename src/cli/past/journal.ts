@@ -3,12 +3,12 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { intent } from '../../client/past/intent.ts';
-import { undoRecord } from '../../client/past/undo.ts';
+import { undoRecord } from '../../client/edit/undo-record.ts';
 import { removeFile } from '../../disk/busy.ts';
 import { codeOf, Failure } from '../base/failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
 import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
+import { intent } from './intent.ts';
 
 // For each folder, the last command with which this machine changed it. Later releases must read this form.
 
@@ -50,7 +50,7 @@ async function readEntry(path: string): Promise<JournalEntry | undefined> {
 
 const asFileName = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);
 
-/** That of the account at hand. */
+/** The journal of the account that the command uses. */
 export async function journalOf(command: Command): Promise<Journal> {
   const account = await requiredSetting(command, 'account');
   const directory = join(configDirectoryOf(command), 'undo', asFileName(account));

@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
-import { placeOf } from '../../client/files/context.ts';
-import type { Folder, Move, UndoRecord } from '../../client/index.ts';
-import { type Intent, intent, recordOfIntent } from '../../client/past/intent.ts';
-import { isBlank, joinRecords, recordOf } from '../../client/past/undo.ts';
+import { hasCode, isDenial } from '../../client/base/errors.ts';
+import { createClient, type Folder, type Move, recordRemoval, type UndoRecord } from '../../client/index.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { wantsJson, warn } from '../terminal/output.ts';
 import { quoted } from '../terminal/shell.ts';
+import { type Intent, intent, recordOfIntent } from './intent.ts';
 import { type JournalEntry, journalOf } from './journal.ts';
 
-/** Adds to what the command has done. */
-export type Note = (done: UndoRecord) => Promise<void>;
+/** A command's writes. They report to `onProgress` as they go, and end with the record of all that they did. */
+type Work<Result> = (
+  onProgress: (done: UndoRecord) => Promise<void>,
+) => Promise<Result & { undo: UndoRecord }>;
 
 /** All that a command is about to do. */
-type Planned = Pick<Intent, 'steps'> & Partial<Pick<Intent, 'directories'>>;
+type Planned = Pick<Intent, 'steps'> & { directories: { add: string[]; remove: string[] } };
 
 export interface Recording {
   /** The same command broke off after it had done something. A path that is missing now may be its own work. */
@@ -25,25 +25,43 @@ export interface Recording {
    * Runs the command's writes so that `undo` can take them back. The entry is made before the first of them: however
    * the command ends, `undo` never takes an earlier one for the last. One that has changed nothing leaves no entry.
    */
-  run<Result>(planned: Planned | 'permanent', work: (note: Note) => Promise<Result>): Promise<Result>;
+  run<Result>(planned: Planned | 'permanent', work: Work<Result>): Promise<Result>;
 }
 
-/** After any other failure, a write may have applied whose answer was lost. */
-const isRefusal = (error: unknown): boolean =>
-  error instanceof Failure ||
-  hasCode(error, 'forbidden', 'quota_exceeded', 'database_full', 'batch_too_large', 'not_kept');
+const NOTHING_DONE = recordRemoval([]);
 
-/** All that an entry's command did, with what it never heard the answer to. */
+export const isBlank = ({ files, directories }: UndoRecord): boolean =>
+  files.length + directories.added.length + directories.removed.length === 0;
+
+/** One record for two parts of an operation. What is in both counts once. */
+const joinRecords = (first: UndoRecord, second: UndoRecord): UndoRecord => ({
+  format: 1,
+  files: [...new Map([...first.files, ...second.files].map((file) => [file.revisionId, file])).values()],
+  directories: {
+    added: [...new Set([...first.directories.added, ...second.directories.added])],
+    removed: [...new Set([...first.directories.removed, ...second.directories.removed])],
+  },
+});
+
+/** All that an entry's command did, including the writes whose answers it never received. */
 export async function recordOfEntry(folder: Folder, entry: JournalEntry): Promise<UndoRecord> {
   const unheard = await Promise.all((entry.intents ?? []).map((each) => recordOfIntent(folder, each)));
   return unheard.reduce(joinRecords, entry.record);
 }
 
-async function intentOf(command: Command, { label }: Folder, planned: Planned): Promise<Intent> {
-  const { client, hash } = placeOf(await connectionOf(command), label);
+async function intentOf(
+  command: Command,
+  { hash }: Folder,
+  { steps, directories }: Planned,
+): Promise<Intent> {
+  const client = createClient(await connectionOf(command));
   const { changes_cursor: cursor } = await client.getState(hash, { limit: 1 });
   // Parsing drops the fields of a step that are not to be stored.
-  return intent.parse({ directories: { added: [], removed: [] }, ...planned, cursor });
+  return intent.parse({
+    cursor,
+    steps,
+    directories: { added: directories.add, removed: directories.remove },
+  });
 }
 
 /** Whether a file has come to a path that the earlier run had cleared. One undo could not put both there. */
@@ -52,7 +70,7 @@ function startsOver(earlier: UndoRecord, { steps }: Planned): boolean {
   return steps.some(({ from }) => from && cleared.has(from.pathHash));
 }
 
-/** Comes before a command plans. `words` are what a person would type after `hcfs-edge`. */
+/** Call it before a command plans. `words` are what a person would type after `hcfs-edge`. */
 export async function beginRecording(command: Command, folder: Folder, words: string[]): Promise<Recording> {
   const { label } = folder;
   const journal = await journalOf(command);
@@ -69,7 +87,7 @@ export async function beginRecording(command: Command, folder: Folder, words: st
   // A command that deletes for good records no files, so how far it got is not known.
   const isResumed = broken?.state === 'permanent' || (earlier !== undefined && !isBlank(earlier));
 
-  // A config directory that cannot be written costs the undo, and not the command.
+  // If the config directory cannot be written, the command still runs, but it cannot be undone.
   let hasWarned = wantsJson(command);
   function goOnWithout(error: unknown): void {
     if (!hasWarned) warn(`warning: \`undo\` will not know of this command: ${describeFailure(error)}`);
@@ -78,10 +96,7 @@ export async function beginRecording(command: Command, folder: Folder, words: st
   const withdraw = (): Promise<void> =>
     (previous ? journal.write(previous) : journal.drop(label)).catch(goOnWithout);
 
-  async function run<Result>(
-    planned: Planned | 'permanent',
-    work: (note: Note) => Promise<Result>,
-  ): Promise<Result> {
+  async function run<Result>(planned: Planned | 'permanent', work: Work<Result>): Promise<Result> {
     const isPermanent = planned === 'permanent';
     const resumed = earlier && (isPermanent || !startsOver(earlier, planned)) ? broken : undefined;
     if (resumed && isResumed && !wantsJson(command)) {
@@ -91,11 +106,11 @@ export async function beginRecording(command: Command, folder: Folder, words: st
       label,
       command: typed,
       startedMs: Date.now(),
-      record: recordOf([]),
+      record: NOTHING_DONE,
       intents: [],
     };
     const own = isPermanent ? [] : [await intentOf(command, folder, planned)];
-    let done = recordOf([]);
+    let done = NOTHING_DONE;
     const save = (state: JournalEntry['state']): Promise<void> =>
       journal
         .write({
@@ -110,15 +125,17 @@ export async function beginRecording(command: Command, folder: Folder, words: st
 
     await save('unfinished');
     try {
-      const result = await work((more) => {
-        done = joinRecords(done, more);
+      const result = await work((soFar) => {
+        done = soFar;
         return save('unfinished');
       });
+      done = result.undo;
       const hasChanged = !isBlank(done) || (resumed && isResumed);
       await (hasChanged ? save(resumed ? 'resumed' : 'finished') : withdraw());
       return result;
     } catch (error) {
-      if (isBlank(done) && isRefusal(error)) await withdraw();
+      // After any other failure, a write may have been applied and only its answer lost.
+      if (isBlank(done) && (error instanceof Failure || isDenial(error))) await withdraw();
       throw error;
     }
   }

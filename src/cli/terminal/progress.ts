@@ -41,20 +41,3 @@ export async function showingProgress<Result>(
     clear();
   }
 }
-
-/** For work in `total` like steps. */
-export function withProgress<Result>(
-  activity: string,
-  total: number,
-  work: (advance: (steps: number) => void) => Promise<Result>,
-): Promise<Result> {
-  let done = 0;
-  const advance = (steps: number): void => {
-    done += steps;
-  };
-  return showingProgress(
-    activity,
-    () => ({ share: done / (total || 1), facts: [] }),
-    () => work(advance),
-  );
-}

@@ -18,7 +18,7 @@ export interface AttributeResult {
 /** Two hashes in hex, the sealed bytes as numbers, and the names of the three. */
 const ENTRY_BYTES = 512;
 
-/** Sending the same sealed bytes again changes nothing, so a lost answer needs no look. */
+/** Sending the same sealed bytes again changes nothing, so a request whose answer was lost can simply be repeated. */
 export async function setAttributes(
   context: FolderContext,
   changes: readonly AttributeChange[],

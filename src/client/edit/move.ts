@@ -5,9 +5,12 @@ import { HcfsError } from '../base/errors.ts';
 import { sign } from '../crypto/keys.ts';
 import { checkedPath, type FolderContext, settleWrite } from '../files/context.ts';
 import { type FileVersion, sealPath, visibleNames } from '../files/entries.ts';
+import { addDirectories, removeDirectories } from '../listing/directories.ts';
 import { findEntries } from '../listing/listing.ts';
 import type { Client } from '../routes/client.ts';
 import { fitsOneBatch, type Move } from './move-batches.ts';
+import type { MovePlan } from './plan-move.ts';
+import { type ApplyOptions, recordMove, type UndoRecord } from './undo-record.ts';
 
 export interface MoveFailure extends Move {
   reason: RenameFailureReason;
@@ -18,6 +21,14 @@ export interface MoveResult {
   /** In the order of the moves. */
   moved: FileVersion[];
   failures: MoveFailure[];
+}
+
+export interface ApplyResult {
+  /** The files of the batches that were applied, as they are now. */
+  moved: FileVersion[];
+  /** The moves at fault in the batch that the server refused. No later batch was sent. */
+  failures: MoveFailure[];
+  undo: UndoRecord;
 }
 
 interface Step {
@@ -105,7 +116,27 @@ export async function moveFiles(context: FolderContext, moves: readonly Move[]):
     context,
     async (client) => resultOf(steps, await client.renameFiles(batch)),
     () => lookForMoves(context, steps),
-    // The first copy gave every file a new revision.
+    // If the request arrived twice, the first copy gave every file a new revision, so the second fails for all.
     (result) => result.failures.length === steps.length,
   );
+}
+
+export async function applyMoves(
+  context: FolderContext,
+  { batches, directories, problems: [problem] }: Omit<MovePlan, 'relocations'>,
+  { onProgress }: ApplyOptions = {},
+): Promise<ApplyResult> {
+  if (problem) throw new HcfsError('invalid_argument', `${problem.path} cannot move: ${problem.message}`);
+  const moves = batches.flat();
+  let moved: FileVersion[] = [];
+  for (const batch of batches) {
+    const { moved: more, failures } = await moveFiles(context, batch);
+    if (failures.length > 0) return { moved, failures, undo: recordMove(moves, moved) };
+    moved = moved.concat(more);
+    await onProgress?.(recordMove(moves, moved));
+  }
+  const { add: added, remove: removed } = directories;
+  await addDirectories(context, added);
+  await removeDirectories(context, removed);
+  return { moved, failures: [], undo: recordMove(moves, moved, { added, removed }) };
 }

@@ -6,7 +6,7 @@ import type { FileVersion, RemoteFile } from '../files/entries.ts';
 import { findEntries, listEntries } from '../listing/listing.ts';
 import type { Client } from '../routes/client.ts';
 
-/** If the file has left its path, its `id` tells whether it still exists. Without one, its content leads to it. */
+/** If the file has left its path, its `id` tells whether it still exists. Without one, it is looked for by its content. */
 export type Removable = Pick<FileVersion, 'pathHash' | 'revisionId'> &
   Partial<Pick<RemoteFile, 'id' | 'saltedHash'>>;
 

@@ -1,38 +1,47 @@
+import type { PlanOptions } from '../edit/plan-move.ts';
 import type { RemoveResult } from '../edit/remove.ts';
+import { removeForGood } from '../edit/remove-tree.ts';
+import type { UndoRecord } from '../edit/undo-record.ts';
 import type { FolderContext } from '../files/context.ts';
 import type { RemoteFile } from '../files/entries.ts';
 import { checkedTop } from '../listing/list-parts.ts';
 import { type FormerFile, formerFiles, type HistoryEntry, historyOf } from './history.ts';
 import { planRewind, planUndelete } from './plan.ts';
-import { type Purgeable, type PurgeResult, planPurge, purge, removeForGood } from './purge.ts';
+import { type Purgeable, type PurgeResult, planPurge, purge } from './purge.ts';
 import type { When } from './read.ts';
-import { carryOut, type RestoreOptions, type RestoreResult } from './restore.ts';
+import { type RestoreOptions, type RestoreResult, restore } from './restore.ts';
 import type { RestorePlan } from './steps.ts';
-import { planUndo, type UndoRecord } from './undo.ts';
+import { planUndo } from './undo.ts';
 import { listTrash, type Snapshot, snapshotAt, type Trash } from './views.ts';
 
-/** What a folder was, and the way back. A path names a file or a directory, and the root is "". */
+/**
+ * A folder's earlier states, and how to restore them. A path names a file or a directory, and the root is "".
+ * The calls throw `unsupported` on a server without the `past` capability, and `not_kept` for a time that it no longer keeps.
+ */
 export interface Past {
-  /** What was at or below `path`. A revision gives that one file, under the name that it had. */
+  /** Gives what was at or below `path`. A revision gives that one file, under the name that it had. */
   at(when: When, path?: string): Promise<Snapshot>;
+  /** Gives the deleted files at or below `path`. */
   trash(path?: string): Promise<Trash>;
-  /** Newest first. A path names every file that has stood there, or all that happened within a directory. */
+  /** Gives the changes, newest first. A path names every file that has stood there, or all within a directory. */
   history(file: string | { id: string }): Promise<HistoryEntry[]>;
-  /** The files in the history of a path that have been renamed away. A purge of the path spares them. */
+  /** Gives the files in the history of a path that have been renamed away. A purge of the path spares them. */
   formerFiles(path: string): Promise<FormerFile[]>;
 
-  /** To bring back the deleted files at or below a path, or these ones, overwriting nothing. */
+  /** Plans to bring back the deleted files at or below a path, or these ones. It overwrites nothing. Throws `not_found`. */
   planUndelete(which: string | readonly { id: string }[]): Promise<RestorePlan>;
-  /** To make `path` what it was. Files that were added since go to the trash. */
+  /** Plans to make `path` what it was. Files that were added since go to the trash. */
   planRewind(when: When, path?: string): Promise<RestorePlan>;
-  planUndo(record: UndoRecord): Promise<RestorePlan>;
-  /** All or nothing up to 10,000 files. If it stops beyond that, plan again. */
+  /** Plans to undo what a record holds. A move can be undone on any server. Throws `invalid_argument` for a bad record. */
+  planUndo(record: UndoRecord, options?: PlanOptions): Promise<RestorePlan>;
+  /** Carries out a plan: all or nothing up to 10,000 files. If it stops beyond that, plan again. Throws `quota_exceeded`. */
   restore(plan: RestorePlan, options?: RestoreOptions): Promise<RestoreResult>;
 
+  /** Gives every file at or below `path`, deleted or not. */
   planPurge(path: string): Promise<Purgeable[]>;
-  /** Forgets the deleted ones, and the earlier versions of the others, for good. */
+  /** Forgets the deleted ones, and the earlier versions of the others, for good. Throws `forbidden`. */
   purge(files: readonly Purgeable[]): Promise<PurgeResult>;
-  /** As `remove`, with nothing kept. */
+  /** As `remove`, with nothing kept. It works on any server. Throws `forbidden` for a token that may not purge. */
   removeForGood(files: readonly RemoteFile[]): Promise<RemoveResult<RemoteFile>>;
 }
 
@@ -43,8 +52,8 @@ export const pastOf = (context: FolderContext): Past => ({
   formerFiles: (path) => formerFiles(context, checkedTop(path)),
   planUndelete: (which) => planUndelete(context, which),
   planRewind: (when, path = '') => planRewind(context, when, path),
-  planUndo: (record) => planUndo(context, record),
-  restore: (plan, options = {}) => carryOut(context, plan, options),
+  planUndo: (record, options) => planUndo(context, record, options),
+  restore: (plan, options) => restore(context, plan, options),
   planPurge: (path) => planPurge(context, path),
   purge: (files) => purge(context, files),
   removeForGood: (files) => removeForGood(context, files),

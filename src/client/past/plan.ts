@@ -2,6 +2,7 @@ import { ancestorsOf, isWithin } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
+import { type Place, toPlace } from '../edit/undo-record.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import { listDirectories } from '../listing/directories.ts';
 import { checkedTop } from '../listing/list-parts.ts';
@@ -24,7 +25,6 @@ import {
 } from './read.ts';
 import {
   obstacles,
-  type Place,
   placeOfEntry,
   problemOf,
   type RestorePlan,
@@ -32,7 +32,6 @@ import {
   type RestoreStep,
   sortOut,
   stepOf,
-  toPlace,
 } from './steps.ts';
 import { lookAround } from './surroundings.ts';
 import { countPurged } from './views.ts';

@@ -2,11 +2,16 @@ import { BATCH_LIMITS } from '../../protocol/limits.ts';
 import type { RestoreAnswer } from '../../protocol/schemas/past.ts';
 import { restoreText } from '../../protocol/signed-texts.ts';
 import { packBatches } from '../base/batches.ts';
-import { HcfsError } from '../base/errors.ts';
+import { HcfsError, hasCode } from '../base/errors.ts';
 import { sign } from '../crypto/keys.ts';
+import { applyMoves } from '../edit/move.ts';
+import { splitMoves } from '../edit/move-batches.ts';
+import { type ApplyOptions, recordOf, type UndoRecord } from '../edit/undo-record.ts';
 import { type FolderContext, settleWrite } from '../files/context.ts';
+import { isReadable, openEntry } from '../files/entries.ts';
 import { addDirectories, removeDirectories } from '../listing/directories.ts';
-import { listEntries } from '../listing/listing.ts';
+import { findEntries, listEntries } from '../listing/listing.ts';
+import { requirePast } from './read.ts';
 import {
   inRestoreOrder,
   problemOf,
@@ -14,13 +19,10 @@ import {
   type RestoreProblem,
   type RestoreStep,
 } from './steps.ts';
-import { recordOf, type UndoRecord } from './undo.ts';
 
-export interface RestoreOptions {
+export interface RestoreOptions extends ApplyOptions {
   /** Takes the plan's steps though it has problems. */
   partial?: boolean;
-  /** Hears of all that is done so far after each batch, so that it can be undone if a later one throws. */
-  onProgress?: (undo: UndoRecord) => void | Promise<void>;
 }
 
 export interface RestoreResult {
@@ -54,6 +56,7 @@ async function lookForRestore(
 }
 
 async function sendBatch(context: FolderContext, steps: RestoreStep[]): Promise<RestoreAnswer> {
+  await requirePast(context);
   const entries = steps.map(({ id, baseRevisionId, from, version }) => ({
     id,
     base_revision_id: baseRevisionId,
@@ -65,20 +68,18 @@ async function sendBatch(context: FolderContext, steps: RestoreStep[]): Promise<
     context,
     (client) => client.restoreFiles(context.hash, { entries, ...signed }),
     () => lookForRestore(context, steps),
-    // The first copy changed every file.
+    // If the request arrived twice, the first copy changed every file, so the second fails for all.
     ({ failures }) => failures.filter(({ reason }) => reason === 'changed').length === steps.length,
   );
 }
 
-/** Each batch is atomic. What an interrupted run leaves is planned again as a smaller restore of the same kind. */
-export async function carryOut(
+async function restoreSteps(
   context: FolderContext,
-  plan: RestorePlan,
-  options: RestoreOptions,
+  steps: RestoreStep[],
+  options: ApplyOptions,
 ): Promise<RestoreResult> {
   const result: RestoreResult = { done: [], problems: [], undo: recordOf([]) };
-  if (plan.problems.length > 0 && !options.partial) return { ...result, problems: plan.problems };
-  const batches = packBatches(inRestoreOrder(plan.steps), BATCH_LIMITS.restore, () => ENTRY_BYTES);
+  const batches = packBatches(inRestoreOrder(steps), BATCH_LIMITS.restore, () => ENTRY_BYTES);
   if (batches.some((batch) => batch.length > BATCH_LIMITS.restore.entries)) {
     throw new HcfsError(
       'batch_too_large',
@@ -105,10 +106,55 @@ export async function carryOut(
     }
     await options.onProgress?.(result.undo);
   }
+  return result;
+}
 
-  const added = context.hideNames ? [] : plan.directories.add;
-  await removeDirectories(context, plan.directories.remove);
+/** Undoes moves by moving the files again, which needs nothing that the server has kept. */
+async function moveBack(
+  context: FolderContext,
+  steps: RestoreStep[],
+  options: ApplyOptions,
+): Promise<RestoreResult> {
+  const entries = await findEntries(
+    context,
+    steps.flatMap(({ from }) => from?.pathHash ?? []),
+  );
+  const problems: RestoreProblem[] = [];
+  const moves = steps.flatMap((step) => {
+    const entry = entries.get(step.from?.pathHash ?? '');
+    const file = entry?.revision_id === step.baseRevisionId ? openEntry(context, entry) : undefined;
+    if (file && isReadable(file)) return { file, to: step.path, step };
+    problems.push(problemOf(step.path, file ? 'not_kept' : 'changed'));
+    return [];
+  });
+  if (problems.length > 0) return { done: [], problems, undo: recordOf([]) };
+
+  const batches = splitMoves(moves);
+  const plan = { batches, directories: { add: [], remove: [] }, problems: [] };
+  const { moved, failures, undo } = await applyMoves(context, plan, options);
+  for (const { to, reason } of failures)
+    problems.push(problemOf(to, reason === 'forbidden' || reason === 'target_exists' ? reason : 'changed'));
+  const sent = batches.flat().map(({ step }) => step);
+  return { done: sent.slice(0, moved.length), problems, undo };
+}
+
+/** Each batch is atomic. If a run stops between two, the same restore can be planned again. */
+export async function restore(
+  context: FolderContext,
+  { steps, problems, directories }: RestorePlan,
+  options: RestoreOptions = {},
+): Promise<RestoreResult> {
+  if (problems.length > 0 && !options.partial) return { done: [], problems, undo: recordOf([]) };
+  const result = await restoreSteps(context, steps, options).catch((error: unknown) => {
+    const undoesMoves = steps.every(({ action, version }) => action === 'rename' && version === null);
+    if (undoesMoves && hasCode(error, 'not_kept', 'unsupported')) return moveBack(context, steps, options);
+    throw error;
+  });
+  if (result.problems.length > 0) return result;
+
+  const added = context.hideNames ? [] : directories.add;
+  await removeDirectories(context, directories.remove);
   await addDirectories(context, added);
-  result.undo.directories = { added, removed: plan.directories.remove };
+  result.undo.directories = { added, removed: directories.remove };
   return result;
 }

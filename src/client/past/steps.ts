@@ -2,17 +2,10 @@ import { ancestorsOf, byPath } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { RestoreFailureReason } from '../../protocol/schemas/past.ts';
 import { inSafeOrder } from '../edit/move-batches.ts';
+import type { Place } from '../edit/undo-record.ts';
 import type { FolderContext } from '../files/context.ts';
 import { isReadable, openEntry } from '../files/entries.ts';
 import { clashOf, directoriesOf, type Problem } from '../files/tree.ts';
-
-/** Where a file is, and what it holds. */
-export interface Place {
-  path: string;
-  pathHash: string;
-  saltedHash: string;
-  size: number;
-}
 
 export interface RestoreStep {
   id: string;
@@ -32,12 +25,6 @@ export interface RestoreProblem extends Problem {
   reason: RestoreFailureReason;
 }
 
-/** Records of empty directories. */
-export interface DirectoryChanges {
-  add: string[];
-  remove: string[];
-}
-
 /** Plain JSON. */
 export interface RestorePlan {
   /** Sorted by path. They can be taken whatever the problems. */
@@ -46,17 +33,11 @@ export interface RestorePlan {
   problems: RestoreProblem[];
   /** As in a `Snapshot`. */
   purged: number;
-  directories: DirectoryChanges;
-  /** Set where a rewind to a whole second leaves changes of that second in place. One may be what is to be taken back. */
+  /** The records of empty directories to add and to remove. */
+  directories: { add: string[]; remove: string[] };
+  /** Set where a rewind to a whole second leaves changes of that second in place. The user may have meant to undo one. */
   keepsChangesOfThatSecond?: true;
 }
-
-export const toPlace = ({ path, pathHash, saltedHash, size }: Place): Place => ({
-  path,
-  pathHash,
-  saltedHash,
-  size,
-});
 
 /** A file that does not open can still be put back, since the server kept it whole. Its path is only for show. */
 export function placeOfEntry(context: FolderContext, entry: FileEntry): Place {
@@ -104,12 +85,12 @@ export const inRestoreOrder = (steps: readonly RestoreStep[]): RestoreStep[][] =
   ),
 ];
 
-/** The paths that are not free. */
-export function obstacles(staying: Iterable<Place>, records: readonly string[]) {
+/** Tracks the paths that are taken. `against` tells why a file cannot go to its place. */
+export function obstacles(staying: Iterable<Pick<Place, 'path' | 'pathHash'>>, records: readonly string[]) {
   const files = new Set<string>();
   const hashes = new Set<string>();
   const directories = directoriesOf([], records);
-  function add({ path, pathHash }: Place): void {
+  function add({ path, pathHash }: Pick<Place, 'path' | 'pathHash'>): void {
     files.add(path);
     hashes.add(pathHash);
     for (const above of ancestorsOf(path)) directories.add(above);
@@ -123,7 +104,7 @@ export function obstacles(staying: Iterable<Place>, records: readonly string[]) 
   return { add, against };
 }
 
-/** Sorts out the steps whose path is taken. Such a file stays where it is, and may so stop another. */
+/** Turns each step whose path is taken into a problem. That file stays where it is, which may block another step. */
 export function sortOut(
   wanted: readonly RestoreStep[],
   taken: ReturnType<typeof obstacles>,

@@ -1,10 +1,11 @@
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
+import type { Place } from '../edit/undo-record.ts';
 import type { FolderContext } from '../files/context.ts';
 import { hashesOf } from '../files/entries.ts';
 import { mayNamePaths, readSample } from '../listing/list-parts.ts';
 import { findAtOrAbove, listEntries } from '../listing/listing.ts';
 import { leaves } from './read.ts';
-import { type Place, placeOfEntry } from './steps.ts';
+import { placeOfEntry } from './steps.ts';
 
 // What could be in the way of a file that returns to a path. Files at the path or above it are found by their hashes.
 // Files beneath it are found by name, which the server cannot do for hidden names or in the trash. The newest changes

@@ -1,86 +1,42 @@
-import * as z from 'zod';
-import { hex64, relativePath } from '../../protocol/schemas/fields.ts';
-import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { HcfsError } from '../base/errors.ts';
-import type { Move } from '../edit/move-batches.ts';
+import type { PlanOptions } from '../edit/plan-move.ts';
+import { type UndoRecord, undoRecord } from '../edit/undo-record.ts';
 import { type FolderContext, supports } from '../files/context.ts';
-import { type FileVersion, isReadable, openEntry } from '../files/entries.ts';
-import { clashOf } from '../files/tree.ts';
-import { listDirectories } from '../listing/directories.ts';
-import { listEntries } from '../listing/listing.ts';
+import { clashOf, type RemoteTree } from '../files/tree.ts';
+import { listTree } from '../listing/list-parts.ts';
+import { findEntries } from '../listing/listing.ts';
 import { openBefore, openNow, readHistory, readTrash, requirePast } from './read.ts';
 import {
   obstacles,
-  placeOfEntry,
   problemOf,
   type RestorePlan,
   type RestoreProblem,
   type RestoreStep,
   sortOut,
   stepOf,
-  toPlace,
 } from './steps.ts';
 
-export const place = z
-  .object({ path: z.string(), pathHash: hex64, saltedHash: hex64, size: z.number() })
-  .nullable();
+const NOT_IN_TRASH = 'it is not in the trash: it has been restored or purged, or was not kept';
 
-// Callers store these, so every later release must read this form.
-export const undoRecord = z.object({
-  format: z.literal(1),
-  /** A null place is the trash. `revisionId` is the one that the operation left. */
-  files: z.array(z.object({ before: place, after: place, revisionId: hex64 })),
-  directories: z.object({ added: z.array(relativePath()), removed: z.array(relativePath()) }),
-});
-
-/** What a move, a deletion or a restore did, as plain JSON. It holds paths in the clear. */
-export type UndoRecord = z.output<typeof undoRecord>;
-
-export const recordOf = (
-  files: UndoRecord['files'],
-  { added = [], removed = [] }: Partial<UndoRecord['directories']> = {},
-): UndoRecord => ({ format: 1, files, directories: { added, removed } });
-
-export const isBlank = ({ files, directories }: UndoRecord): boolean =>
-  files.length + directories.added.length + directories.removed.length === 0;
-
-/** One record for two parts of an operation. What is in both counts once. */
-export const joinRecords = (first: UndoRecord, second: UndoRecord): UndoRecord =>
-  recordOf([...new Map([...first.files, ...second.files].map((file) => [file.revisionId, file])).values()], {
-    added: [...new Set([...first.directories.added, ...second.directories.added])],
-    removed: [...new Set([...first.directories.removed, ...second.directories.removed])],
-  });
-
-/** `moved` is what `move` gave for these moves, in their order. It may end early. */
-export const recordMove = (
-  moves: readonly Move[],
-  moved: readonly FileVersion[],
-  directories?: Partial<UndoRecord['directories']>,
-): UndoRecord =>
-  recordOf(
-    moves.flatMap(({ file }, index) => {
-      const after = moved[index];
-      return after ? { before: toPlace(file), after: toPlace(after), revisionId: after.revisionId } : [];
-    }),
-    directories,
-  );
-
-export const recordRemoval = (removed: readonly FileVersion[], directories: string[] = []): UndoRecord =>
-  recordOf(
-    removed.map((file) => ({ before: toPlace(file), after: null, revisionId: file.revisionId })),
-    { removed: directories },
-  );
-
-function hasPrivateParents(context: FolderContext, entry: FileEntry): boolean {
-  const file = openEntry(context, entry);
-  return isReadable(file) && file.attributes?.privateParents !== undefined;
+/** The salted hash at each path hash. A listing has none for a file that does not open, so those are looked up. */
+async function contentsOf(
+  context: FolderContext,
+  tree: RemoteTree,
+  record: UndoRecord,
+): Promise<Map<string, string>> {
+  const contents = new Map(tree.files.map((file) => [file.pathHash, file.saltedHash]));
+  const earlier = new Set(record.files.map(({ before }) => before?.pathHash));
+  const unknown = tree.unreadable.map((file) => file.pathHash).filter((hash) => earlier.has(hash));
+  if (unknown.length === 0) return contents;
+  for (const [hash, entry] of await findEntries(context, unknown)) contents.set(hash, entry.salted_hash);
+  return contents;
 }
 
 /**
  * After a move into or out of a private directory, a sync corrects the file's `privateParents`. That is a result of
  * the move and must not stop its undo. So such a step names the change to take back, which is no longer the latest.
  */
-async function reachPastPrivacy(context: FolderContext, steps: RestoreStep[]): Promise<void> {
+async function skipPrivacyCorrections(context: FolderContext, steps: RestoreStep[]): Promise<void> {
   const pending = new Map(steps.flatMap((step) => (step.from ? [[step.id, step]] : [])));
   if (pending.size === 0 || !(await supports(context, 'path_history'))) return;
   const corrected = new Set<RestoreStep>();
@@ -99,15 +55,26 @@ async function reachPastPrivacy(context: FolderContext, steps: RestoreStep[]): P
 }
 
 /** A file that is back as it was is left out, so an undo that broke off can be planned again. */
-export async function planUndo(context: FolderContext, stored: UndoRecord): Promise<RestorePlan> {
+export async function planUndo(
+  context: FolderContext,
+  stored: UndoRecord,
+  options: PlanOptions = {},
+): Promise<RestorePlan> {
   const { data: record } = undoRecord.safeParse(stored);
   if (!record)
     throw new HcfsError('invalid_argument', 'the record of what to undo is damaged, or of a later release');
-  await requirePast(context);
-  const { entries } = await listEntries(context);
-  const live = new Map(entries.map((entry) => [entry.revision_id, entry]));
-  const contents = new Map(entries.map((entry) => [entry.path_hash, entry.salted_hash]));
-  const trash = new Map((await readTrash(context)).map((change) => [change.revision_id, change]));
+  // A move can be undone by another move. Anything else needs what the server has kept.
+  if (record.files.some(({ before, after }) => !before || !after)) await requirePast(context);
+  const tree = options.tree ?? (await listTree(context));
+  const unreadable = tree.unreadable.map((file) => ({ ...file, path: file.claimedPath ?? '' }));
+  const present = [...tree.files, ...unreadable];
+  const live = new Map(present.map((file) => [file.revisionId, file]));
+  const contents = await contentsOf(context, tree, record);
+  const mayBeInTrash =
+    record.files.some(({ after, revisionId }) => !after || !live.has(revisionId)) &&
+    (await supports(context, 'past'));
+  const deletions = mayBeInTrash ? await readTrash(context) : [];
+  const trash = new Map(deletions.map((change) => [change.revision_id, change]));
 
   const wanted: RestoreStep[] = [];
   const problems: RestoreProblem[] = [];
@@ -121,23 +88,16 @@ export async function planUndo(context: FolderContext, stored: UndoRecord): Prom
       wanted.push(
         stepOf({ id: found.id, from: after, to: before, baseRevisionId: revisionId, version: null }),
       );
-    else if (isBack) continue;
-    else if (after) problems.push(problemOf(path, 'changed'));
-    else
-      problems.push(
-        problemOf(path, 'changed', 'it is not in the trash: it has been restored or purged, or was not kept'),
-      );
+    else if (!isBack) problems.push(problemOf(path, 'changed', after ? undefined : NOT_IN_TRASH));
   }
-
-  if (entries.some((entry) => hasPrivateParents(context, entry))) await reachPastPrivacy(context, wanted);
+  if (tree.files.some((file) => file.attributes?.privateParents !== undefined))
+    await skipPrivacyCorrections(context, wanted);
 
   const { added, removed } = record.directories;
   const [leaving, going] = [new Set(wanted.map((step) => step.id)), new Set(added)];
-  const staying = entries
-    .filter((entry) => !leaving.has(entry.id))
-    .map((entry) => placeOfEntry(context, entry));
-  const recorded = new Set(await listDirectories(context));
-  const records = [...recorded].filter((path) => !going.has(path));
+  const staying = present.filter((file) => !leaving.has(file.id));
+  const recorded = new Set(tree.records);
+  const records = tree.records.filter((path) => !going.has(path));
   const files = new Set(staying.map((file) => file.path));
   return {
     ...sortOut(wanted, obstacles(staying, records), problems),

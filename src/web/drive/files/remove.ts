@@ -1,4 +1,3 @@
-import { recordRemoval } from '../../../client/past/undo.ts';
 import { counted } from '../../words.ts';
 import { contentsOf } from '../catalog/contents.ts';
 import { offerToRevoke } from '../links/offer.tsx';
@@ -16,9 +15,8 @@ export async function remove({ session, folder, keptDays }: Workspace, entries: 
       ? [`${leaving}, and can be restored from the trash for ${counted(keptDays, 'day')}.`, 'Delete']
       : [`${leaving}. This server keeps no trash, so it cannot be undone.`, 'Delete for good'];
   if (files.length > 0 && !(await confirmLoss(`Delete ${describe(entries)}?`, fate, verb))) return;
-  const { removed, failures } = await folder.remove(files);
+  const { removed, failures, undo } = await folder.removeTree({ files, records });
   const [failure] = failures;
-  if (!failure) await folder.removeDirectories(records);
   const cause =
     failure?.reason === 'forbidden' ? 'is not this token’s to delete' : 'has been moved or changed meanwhile';
   const outcome = failure
@@ -29,5 +27,5 @@ export async function remove({ session, folder, keptDays }: Workspace, entries: 
     tell(outcome);
     return offerToRevoke({ session, folder }, removed);
   }
-  offerUndo(folder, outcome, recordRemoval(removed, failure ? [] : records));
+  offerUndo(folder, outcome, undo);
 }

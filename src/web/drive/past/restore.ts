@@ -1,6 +1,4 @@
-import type { Folder } from '../../../client/folder/folder.ts';
-import type { RestorePlan } from '../../../client/past/steps.ts';
-import type { UndoRecord } from '../../../client/past/undo.ts';
+import type { Folder, RestorePlan, UndoRecord } from '../../../client/index.ts';
 import { counted } from '../../words.ts';
 import { refresh } from '../live.ts';
 import { tell } from '../toasts.tsx';
@@ -15,8 +13,12 @@ async function carryOut(folder: Folder, plan: RestorePlan, partial = false): Pro
   throw new Error(`${outcome}. ${problem.path}: ${problem.message}${others}.`);
 }
 
-export function offerUndo(folder: Folder, done: string, record: UndoRecord): void {
-  tell(done, async () => carryOut(folder, await folder.past.planUndo(record)));
+/** If all that the record names is at or beneath `paths`, the undo lists only those. */
+export function offerUndo(folder: Folder, done: string, record: UndoRecord, paths?: string[]): void {
+  tell(done, async () => {
+    const tree = await folder.listTree(paths);
+    return carryOut(folder, await folder.past.planUndo(record, { tree }));
+  });
 }
 
 /** `partial` is for a plan whose problems the user has seen. */

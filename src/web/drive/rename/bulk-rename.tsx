@@ -1,7 +1,7 @@
-import { type ReactNode, useCallback, useDeferredValue, useMemo, useState } from 'react';
-import { newNames, planRename, type Renaming } from '../../../client/edit/plan-rename.ts';
+import { type ReactNode, useCallback, useDeferredValue, useEffect, useState } from 'react';
+import { newNames } from '../../../client/edit/new-names.ts';
 import type { RemoteTree } from '../../../client/files/tree.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
+import type { Folder, MovePlan } from '../../../client/index.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
@@ -12,23 +12,30 @@ import { counted, explain, sentence } from '../../words.ts';
 import type { Entry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { PlanTable } from '../plan-table.tsx';
-import { applyRenaming } from './edits.ts';
+import { applyMove } from './edits.ts';
 import { BLANK, RuleFields, ruleOf, type Typed } from './rule-fields.tsx';
 
-interface Outlook {
+/** What the rule that was typed would do. */
+interface Preview {
+  typed: Typed;
   names: string[];
-  renaming?: Renaming;
+  plan?: MovePlan;
   /** What is wrong with the rule itself. */
   fault?: string;
 }
 
-function outlookOf(folder: Folder, tree: RemoteTree | undefined, entries: Entry[], typed: Typed): Outlook {
+async function previewOf(
+  folder: Folder,
+  tree: RemoteTree | undefined,
+  entries: Entry[],
+  typed: Typed,
+): Promise<Preview> {
   try {
     const names = newNames(entries, ruleOf(typed));
     const renames = entries.map(({ path }, index) => ({ path, name: names[index] ?? '' }));
-    return { names, renaming: tree && planRename(folder, tree, renames) };
+    return { typed, names, plan: tree && (await folder.planRename(renames, { tree })) };
   } catch (error) {
-    return { names: entries.map(({ name }) => name), fault: explain(error) };
+    return { typed, names: entries.map(({ name }) => name), fault: explain(error) };
   }
 }
 
@@ -71,24 +78,28 @@ export function BulkRename({
     ),
   );
   const shown = useDeferredValue(typed);
-  const { names, renaming, fault } = useMemo(
-    () => outlookOf(folder, tree, entries, shown),
+  const [preview, setPreview] = useState<Preview>({ typed, names: entries.map(({ name }) => name) });
+  // Planning on a given tree makes no request, so the results come in order.
+  useEffect(
+    () => void previewOf(folder, tree, entries, shown).then(setPreview),
     [folder, tree, entries, shown],
   );
+  const { names, plan, fault } = preview;
   const { busy, error, run } = useAttempt();
   const changing = entries.filter(({ name }, index) => name !== names[index]).length;
-  const collisions = renaming?.problems.size ?? 0;
-  const isReady = renaming !== undefined && changing > 0 && collisions === 0;
-  const batches = renaming?.plan.batches.length ?? 0;
+  const problems = Map.groupBy(plan?.problems ?? [], ({ from }) => from);
+  const collisions = problems.size;
+  const isReady = plan !== undefined && changing > 0 && collisions === 0;
+  const batches = plan?.batches.length ?? 0;
 
   function problemOf(path: string, name: string): string | undefined {
-    const problem = renaming?.problems.get(path);
+    const problem = problems.get(path)?.[0]?.message;
     return problem && (nameProblem(name) ? sentence(problem) : `Collision: ${problem}`);
   }
   async function apply(): Promise<void> {
     // Only what the table shows is ever carried out.
-    if (!isReady || shown !== typed) return;
-    await applyRenaming(folder, renaming, `Renamed ${counted(changing, 'item')}.`);
+    if (!isReady || preview.typed !== typed) return;
+    await applyMove(folder, plan, `Renamed ${counted(changing, 'item')}.`);
     close();
   }
   return (

@@ -1,16 +1,9 @@
-import { collisionsOf } from '../../../client/edit/collisions.ts';
-import type { Move } from '../../../client/edit/move-batches.ts';
-import type { MovePlan } from '../../../client/edit/plan-move.ts';
-import { planRelocations, planRename, type Renaming } from '../../../client/edit/plan-rename.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
-import { joinPaths, leafOf } from '../../../protocol/directories.ts';
-import { nameProblem, splitPath } from '../../../protocol/paths.ts';
+import type { Folder, MovePlan, Relocation } from '../../../client/index.ts';
+import { joinPaths, leafOf, parentOf } from '../../../protocol/directories.ts';
 import { counted } from '../../words.ts';
 import { describe, type Entry } from '../list/entries.ts';
 import { refresh } from '../live.ts';
-import { tell } from '../toasts.tsx';
-
-type Steps = Pick<MovePlan, 'oldRecords' | 'newRecords'> & { batches: Move[][] };
+import { offerUndo } from '../past/restore.ts';
 
 const REFUSALS: Record<string, string> = {
   forbidden: 'is not this token’s to change',
@@ -19,62 +12,28 @@ const REFUSALS: Record<string, string> = {
   target_exists: 'would take a path that is now in use',
 };
 
-/** Gives the moves that lead back. They name the new revisions, so they spare a file that changes later. */
-async function carryOut(folder: Folder, { batches, oldRecords, newRecords }: Steps): Promise<Move[]> {
-  const back: Move[] = [];
-  try {
-    for (const batch of batches) {
-      const { moved, failures } = await folder.move(batch);
-      const [failure] = failures;
-      if (failure) {
-        const outcome =
-          back.length === 0 ? 'Nothing was changed' : `It stopped after ${counted(back.length, 'file')}`;
-        throw new Error(`${outcome}: ${failure.file.path} ${REFUSALS[failure.reason] ?? 'was refused'}.`);
-      }
-      for (const [index, file] of moved.entries()) back.push({ file, to: batch[index]?.file.path ?? '' });
-    }
-    await folder.addDirectories(newRecords);
-    await folder.removeDirectories(oldRecords);
-    return back;
-  } finally {
-    refresh();
+const endsOf = (relocations: Relocation[]): string[] => relocations.flatMap(({ from, to }) => [from, to]);
+
+/** Applies a plan, says `done`, and offers to undo it. */
+export async function applyMove(folder: Folder, plan: MovePlan, done: string): Promise<void> {
+  const [problem] = plan.problems;
+  if (problem) throw new Error(`Nothing was changed: ${problem.message}.`);
+  const { moved, failures, undo } = await folder.apply(plan).finally(refresh);
+  const [failure] = failures;
+  if (failure) {
+    const outcome =
+      moved.length === 0 ? 'Nothing was changed' : `It stopped after ${counted(moved.length, 'file')}`;
+    throw new Error(`${outcome}: ${failure.file.path} ${REFUSALS[failure.reason] ?? 'was refused'}.`);
   }
+  offerUndo(folder, done, undo, endsOf(plan.relocations));
 }
 
-/** The server refuses a path that a file has taken since, but would let a file and a directory share one. */
-async function moveBack(folder: Folder, back: Move[], records: Omit<Steps, 'batches'>): Promise<void> {
-  const tree = await folder.listTree([...back.map(({ to }) => to), ...records.newRecords]);
-  const leaving = new Set(back.map(({ file }) => file.path));
-  const going = new Set(records.oldRecords);
-  const [collision] = collisionsOf(
-    {
-      ...tree,
-      files: tree.files.filter(({ path }) => !leaving.has(path)),
-      records: tree.records.filter((path) => !going.has(path)),
-    },
-    back,
-  );
-  if (collision) throw new Error(`Nothing was changed: ${collision.message}.`);
-  await carryOut(folder, { ...records, batches: folder.splitMoves(back) });
-}
-
-/** Carries out a plan without problems, says `done`, and offers to undo it. */
-export async function applyRenaming(
-  folder: Folder,
-  { plan, problems, addedRecords }: Renaming,
-  done: string,
-): Promise<void> {
-  const [problem] = problems.values();
-  if (problem) throw new Error(`Nothing was changed: ${problem}.`);
-  const back = await carryOut(folder, plan);
-  const records = { oldRecords: addedRecords, newRecords: folder.hideNames ? [] : plan.oldRecords };
-  tell(done, () => moveBack(folder, back, records));
-}
+// The drive's `listTree` answers from its mirror where it can, so the plans are made on that.
 
 export async function renameOne(folder: Folder, path: string, name: string): Promise<void> {
-  const ends = nameProblem(name) ? [path] : [path, splitPath(path).directory + name];
-  const renaming = planRename(folder, await folder.listTree(ends), [{ path, name }]);
-  await applyRenaming(folder, renaming, `Renamed “${leafOf(path)}” to “${name}”.`);
+  const tree = await folder.listTree([path, joinPaths(parentOf(path), name)]);
+  const plan = await folder.planRename([{ path, name }], { tree });
+  await applyMove(folder, plan, `Renamed “${leafOf(path)}” to “${name}”.`);
 }
 
 export async function moveInto(folder: Folder, entries: readonly Entry[], directory: string): Promise<void> {
@@ -82,10 +41,7 @@ export async function moveInto(folder: Folder, entries: readonly Entry[], direct
     .map(({ path, name }) => ({ from: path, to: joinPaths(directory, name) }))
     .filter(({ from, to }) => from !== to);
   if (relocations.length === 0) return;
-  const tree = await folder.listTree(relocations.flatMap(({ from, to }) => [from, to]));
-  await applyRenaming(
-    folder,
-    planRelocations(folder, tree, relocations),
-    `Moved ${describe(entries)} to “${leafOf(directory) || folder.label}”.`,
-  );
+  const tree = await folder.listTree(endsOf(relocations));
+  const done = `Moved ${describe(entries)} to “${leafOf(directory) || folder.label}”.`;
+  await applyMove(folder, await folder.planMove(relocations, { tree }), done);
 }

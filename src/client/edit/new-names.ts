@@ -1,8 +1,6 @@
-import { ancestorsOf, isWithin, leafOf } from '../../protocol/directories.ts';
-import { nameProblem, splitExtension, splitPath } from '../../protocol/paths.ts';
+import { leafOf, parentOf } from '../../protocol/directories.ts';
+import { splitExtension } from '../../protocol/paths.ts';
 import { HcfsError } from '../base/errors.ts';
-import { directoriesOf, type RemoteTree } from '../files/tree.ts';
-import { type MovePlan, planMove, type Relocation } from './plan-move.ts';
 import { substitution } from './substitution.ts';
 
 export type RenameRule =
@@ -16,14 +14,6 @@ export interface Renamable {
   path: string;
   isDirectory: boolean;
   modifiedMs?: number;
-}
-
-export interface Renaming {
-  plan: MovePlan;
-  /** By the path that was to be renamed. The plan can be carried out only if there is none. */
-  problems: Map<string, string>;
-  /** Those of the plan's new records that did not exist, which is what an undo removes. */
-  addedRecords: string[];
 }
 
 const refusal = (message: string): HcfsError => new HcfsError('invalid_argument', message);
@@ -63,7 +53,7 @@ function filled(pattern: string, item: Renamable, index: number): string {
   const values = new Map([
     ['name', stem],
     ['ext', extension],
-    ['parent', leafOf(ancestorsOf(item.path).at(-1) ?? '')],
+    ['parent', leafOf(parentOf(item.path))],
     ['date', dayOf(item.modifiedMs)],
   ]);
   const name = pattern.replaceAll('.{ext}', '{ext}').replace(/\{(\w+)\}/g, (whole, field: string) => {
@@ -89,57 +79,4 @@ export function newNames(items: readonly Renamable[], rule: RenameRule): string[
     if (rule.name === '') return `${number} ${stem}${extension}`;
     return `${rule.name}${/[ _.-]$/.test(rule.name) ? '' : ' '}${number}${extension}`;
   });
-}
-
-/** Like `planMove`, but a directory never merges with another, and each problem is laid at a relocation. */
-export function planRelocations(
-  folder: { hideNames: boolean },
-  tree: RemoteTree,
-  wanted: readonly Relocation[],
-): Renaming {
-  const problems = new Map<string, string>();
-  const relocations = wanted.filter(({ from, to }) => {
-    if (from !== to && isWithin(to, from)) problems.set(from, `${from} cannot move into itself`);
-    return !isWithin(to, from);
-  });
-  const leaving = new Set(relocations.map(({ from }) => from));
-  const files = new Set(tree.files.map(({ path }) => path));
-  const directories = directoriesOf(files, tree.records);
-  const arriving = new Map<string, number>();
-  for (const { to } of relocations) arriving.set(to, (arriving.get(to) ?? 0) + 1);
-  for (const { from, to } of relocations) {
-    const rivals = arriving.get(to) ?? 0;
-    if (!files.has(from) && !directories.has(from)) problems.set(from, `${from} is no longer there`);
-    else if ((files.has(to) || directories.has(to)) && !leaving.has(to))
-      problems.set(from, `${to} already exists`);
-    else if (rivals > 1) problems.set(from, `${rivals} items would become ${to}`);
-  }
-
-  const plan = planMove(folder, tree, relocations);
-  const unreadable = plan.unreadable.map(({ claimedPath }) => ({
-    path: claimedPath ?? '',
-    message: `${claimedPath} is not encrypted with this phrase, so it cannot move`,
-  }));
-  for (const { path, message } of [...plan.collisions, ...unreadable]) {
-    const from = [path, ...ancestorsOf(path).reverse()].find((above) => leaving.has(above)) ?? path;
-    if (!problems.has(from)) problems.set(from, message);
-  }
-  const recorded = new Set(tree.records);
-  return { plan, problems, addedRecords: plan.newRecords.filter((path) => !recorded.has(path)) };
-}
-
-/** Plans to give each path another name in its own directory. */
-export function planRename(
-  folder: { hideNames: boolean },
-  tree: RemoteTree,
-  renames: readonly { path: string; name: string }[],
-): Renaming {
-  const invalid = new Map<string, string>();
-  const relocations = renames.flatMap(({ path, name }) => {
-    const problem = nameProblem(name);
-    if (problem) invalid.set(path, `the name ${problem}`);
-    return problem ? [] : { from: path, to: splitPath(path).directory + name.normalize('NFC') };
-  });
-  const renaming = planRelocations(folder, tree, relocations);
-  return { ...renaming, problems: new Map([...renaming.problems, ...invalid]) };
 }

@@ -1,22 +1,33 @@
 import * as z from 'zod';
+import { undoRecord } from '../../client/edit/undo-record.ts';
+import type { FileChange, Folder, Move, RemoteFile, UndoRecord } from '../../client/index.ts';
+import { pathHash } from '../../protocol/paths.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
-import type { Changes, FileChange } from '../listing/changes.ts';
-import { place, recordOf, type UndoRecord, undoRecord } from './undo.ts';
 
 // A record for undo holds the revisions that an operation left, which only the server's answer tells. A program
 // that is killed before that answer has no record. So it first stores its intent, and the change log later
 // shows which of those steps were taken.
 
-// The command line stores these, so every later release must read this form.
+const place = undoRecord.shape.files.element.shape.before;
+
+// The journal stores these, so every later release must read this form.
 export const intent = z.object({
-  /** The change feed's, from after the steps were planned and before the first was sent. */
+  /** A cursor of the change log, from after the steps were planned and before the first was sent. */
   cursor: z.string(),
   /** A null place is the trash. */
   steps: z.array(z.object({ id: z.string(), from: place, to: place, baseRevisionId: hex64 })),
   directories: undoRecord.shape.directories,
 });
 export type Intent = z.output<typeof intent>;
-export type IntendedStep = Intent['steps'][number];
+type IntendedStep = Intent['steps'][number];
+
+export function stepOfRemoval(file: RemoteFile): IntendedStep {
+  return { id: file.id, from: file, to: null, baseRevisionId: file.revisionId };
+}
+
+export function stepOfMove({ file, to }: Move<RemoteFile>): IntendedStep {
+  return { ...stepOfRemoval(file), to: { ...file, path: to, pathHash: pathHash(to) } };
+}
 
 function isWorkOf({ to, baseRevisionId }: IntendedStep, change: FileChange): boolean {
   // A deletion keeps the revision.
@@ -26,9 +37,9 @@ function isWorkOf({ to, baseRevisionId }: IntendedStep, change: FileChange): boo
   return change.file?.revisionId !== change.revisionId || change.file.saltedHash === to.saltedHash;
 }
 
-/** What was done of an intent. Its directories all count, since `planUndo` passes over those that are as they were. */
+/** The part of an intent that was done. All its directories count, since `planUndo` skips those that are unchanged. */
 export async function recordOfIntent(
-  folder: { changes(cursor: string): Promise<Changes> },
+  folder: Folder,
   { cursor, steps, directories }: Intent,
 ): Promise<UndoRecord> {
   const changes = Map.groupBy((await folder.changes(cursor)).changes, (change) => change.id);
@@ -41,5 +52,5 @@ export async function recordOfIntent(
       ? { before: step.from, after: step.to, revisionId: ending.revisionId }
       : [];
   });
-  return recordOf(files, directories);
+  return { format: 1, files, directories };
 }

@@ -1,0 +1,74 @@
+import { BATCH_LIMITS } from '../../protocol/limits.ts';
+import { inBatches } from '../base/batches.ts';
+import { HcfsError } from '../base/errors.ts';
+import { type FolderContext, supports } from '../files/context.ts';
+import type { RemoteFile } from '../files/entries.ts';
+import type { RemoteTree } from '../files/tree.ts';
+import { removeDirectories } from '../listing/directories.ts';
+import { type RemoveResult, removeFiles } from './remove.ts';
+import { type ApplyOptions, recordRemoval, type UndoRecord } from './undo-record.ts';
+
+export interface RemoveTreeOptions extends ApplyOptions {
+  /** Keeps no versions and nothing in the trash. `undo` then only tells what was deleted. */
+  permanent?: boolean;
+}
+
+export type RemoveTreeResult = RemoveResult<RemoteFile> & { undo: UndoRecord };
+
+/** An id, a revision in hex, and the names of the fields. */
+const ENTRY_BYTES = 160;
+
+export const inPurgeBatches = <File>(files: readonly File[]): File[][] =>
+  inBatches(files, BATCH_LIMITS.purge, () => ENTRY_BYTES);
+
+/** A `DeletedFile` among them is in the trash already, and is only forgotten. */
+export async function removeForGood(
+  context: FolderContext,
+  files: readonly RemoteFile[],
+): Promise<RemoveResult<RemoteFile>> {
+  if (!(await supports(context, 'past'))) return removeFiles(context, files);
+  // A token that may not purge is refused here, before anything is deleted.
+  await context.client.purgeFiles(context.hash, []);
+  const { live = [], trashed = [] } = Object.groupBy(files, (file) =>
+    'deletedAt' in file ? 'trashed' : 'live',
+  );
+  const { removed, failures } = await removeFiles(context, live);
+  const result: RemoveResult<RemoteFile> = { removed: [], failures };
+  for (let batch of inPurgeBatches([...removed, ...trashed])) {
+    // A batch is all or nothing, so it goes again without a file that has come back since.
+    while (batch.length > 0) {
+      const entries = batch.map(({ id, revisionId }) => ({
+        id,
+        base_revision_id: revisionId,
+        deleted: true,
+      }));
+      const answer = await context.client.purgeFiles(context.hash, entries);
+      if (answer.failures.length === 0) break;
+      const reasons = new Map(answer.failures.map(({ id, reason }) => [id, reason]));
+      const refused = batch.filter((file) => reasons.has(file.id));
+      if (refused.length === 0)
+        throw new HcfsError('bad_answer', 'the server refused a file that was not named');
+      for (const file of refused) {
+        failures.push({
+          file,
+          reason: reasons.get(file.id) === 'forbidden' ? 'forbidden' : 'revision_mismatch',
+        });
+      }
+      batch = batch.filter((file) => !reasons.has(file.id));
+    }
+    result.removed.push(...batch);
+  }
+  return result;
+}
+
+export async function removeTree(
+  context: FolderContext,
+  { files, records }: Pick<RemoteTree, 'files' | 'records'>,
+  { permanent, onProgress }: RemoveTreeOptions = {},
+): Promise<RemoveTreeResult> {
+  const result = await (permanent ? removeForGood(context, files) : removeFiles(context, files));
+  await onProgress?.(recordRemoval(result.removed));
+  const directories = result.failures.length > 0 ? [] : records;
+  await removeDirectories(context, directories);
+  return { ...result, undo: recordRemoval(result.removed, directories) };
+}
