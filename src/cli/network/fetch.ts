@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { serverProblem } from '../../client/http/connection.ts';
 import type { LinkedInit } from '../../client/http/stall.ts';
 import { Failure } from '../base/failure.ts';
-import { payloadOf, sendPayload, streamOf } from './bodies.ts';
+import { payloadOf, sendParts, streamOf } from './bodies.ts';
 import { type Environment, proxyFor } from './proxy-settings.ts';
 import { routeTo } from './routes.ts';
 
@@ -20,9 +20,9 @@ function responseOf(answer: IncomingMessage, method: string): Response {
 }
 
 /**
- * As much of `fetch` as the library uses, for one server. Node's own knows no proxy, hides how far a body
- * has got, and cuts a finalize at 300 s; loading the undici package would add a tenth of a second to
- * every command. It follows no redirect and sets no time limit: those are the library's.
+ * Gives the part of `fetch` that the library uses, for one server. Node's own `fetch` uses no proxy, reports no
+ * upload progress, and gives up on an answer after 300 s. Loading the undici package would add a tenth of a second
+ * to every command. This one follows no redirect and has no time limit, because the library handles both.
  */
 export function nodeFetch(server: string, env: Environment): Fetch {
   const problem = serverProblem(server);
@@ -38,8 +38,7 @@ export function nodeFetch(server: string, env: Environment): Fetch {
         accept: '*/*',
         'accept-encoding': own.range ? 'identity' : 'gzip',
         'user-agent': 'hcfs-edge',
-        ...(payload?.type && { 'content-type': payload.type }),
-        ...(payload && { 'content-length': String(payload.size) }),
+        ...payload?.headers,
         ...own,
       };
       if (proxy) link.via = ` through ${proxy.name}`;
@@ -53,7 +52,7 @@ export function nodeFetch(server: string, env: Environment): Fetch {
           request.destroy(error as Error);
         }
       });
-      if (payload) link.sent = sendPayload(request, payload);
+      if (payload) link.sent = sendParts(request, payload.parts);
       else request.end();
     });
 }

@@ -1,23 +1,29 @@
 import { HcfsError } from '../base/errors.ts';
 
+// A request has stalled when it moves no byte for the stall time. Uploads make that hard to see: the sender only
+// knows what it has handed to the network's buffers, and a slow link may need minutes to empty them. So silence
+// is excused while the buffers may still hold something, as long as the server answers a probe.
+
 export const STALL_MS = 30_000;
 
-/** Silence is counted in ticks, not read from a clock, so a busy or sleeping machine is no stalled link. */
-const TICKS = 10;
-/** The slowest link that is waited for blindly: 256 KiB in a stall time, about 70 kbit/s. */
-const SLOWEST_BYTES_A_TICK = (256 * 1024) / TICKS;
+/** Time is counted in timer ticks and not read from a clock, so that a busy or sleeping machine causes no stall. */
+const TICKS_PER_STALL = 10;
+/** The slowest link that is allowed for: 256 KiB in a stall time, which is about 70 kbit/s. */
+const SLOWEST_BYTES_PER_TICK = (256 * 1024) / TICKS_PER_STALL;
+/** The tick of each stall time at which a probe starts. Most answers have come by then. */
+const PROBE_TICK = 2;
 
-/** How far a request's body has got. */
+/** The progress of a request's body. */
 export interface Sent {
-  /** What has passed the last point that the sender can see. */
+  /** The bytes that have been handed to the network. */
   bytes: number;
-  /** How much the buffers beyond that point may hold. */
+  /** How many of them may still be in its buffers, at most. */
   bufferBytes: number;
 }
 
-/** What a transport knows, and `fetch` has no way to tell. It fills in what it can. */
+/** What the standard `fetch` cannot report. A `fetch` that knows more sets these fields of `init.link`. */
 export interface Link {
-  /** Completes "no answer from the server …". */
+  /** The route, for messages, such as " through the proxy …". */
   via?: string;
   sent?: () => Sent;
 }
@@ -32,73 +38,77 @@ export class Stall extends HcfsError {
   }
 }
 
-export interface Watch {
+interface Watch {
   stallMs: number;
-  /** How long the server may rightly keep silent, on top of that. */
+  /** How long the server may work without answering, in addition to `stallMs`. */
   holdMs: number;
   sent(): Sent;
-  /** Resolves if the server answers another request, whatever it says. */
+  /** Sends another request to the server, and resolves on any answer. */
   probe(signal: AbortSignal): Promise<unknown>;
   onStall(silentMs: number): void;
 }
 
-/** The requests whose bodies may still be in buffers. They share the link. */
+/** The requests whose bodies may still be in buffers. They share the bandwidth. */
 const draining = new Set<Watch>();
 
-/**
- * Watches a request until its answer begins, and gives the function that ends the watch.
- *
- * A body that is draining from buffers looks just like one that was swallowed. So silence is excused for
- * as long as the buffers could take, at the pace seen so far or else at the slowest, but only while the
- * server can be reached at all.
- */
+/** Probes until the server answers, which aborts `done`, or until the caller aborts it. */
+function probeUntilAnswered(watch: Watch, done: AbortController): void {
+  if (done.signal.aborted) return;
+  watch.probe(done.signal).then(
+    () => done.abort(),
+    () => setTimeout(() => probeUntilAnswered(watch, done), watch.stallMs / TICKS_PER_STALL),
+  );
+}
+
+/** Calls `onStall` if a request stalls before its answer begins. Gives the function that ends the watch. */
 export function watchForStall(watch: Watch): () => void {
-  const tickMs = watch.stallMs / TICKS;
-  let [age, silent, excused, seen, buffered, pace] = [0, 0, 0, 0, 0, 0];
-  let probing: { since: number; stop: AbortController } | undefined;
+  const tickMs = watch.stallMs / TICKS_PER_STALL;
+  const patienceTicks = TICKS_PER_STALL + watch.holdMs / tickMs;
+  const body = { sentBytes: 0, bufferedBytes: 0, bytesPerTick: 0 };
+  let ticks = 0;
+  let silentTicks = 0;
+  let excusedTicks = 0;
+  let probe: { startTick: number; done: AbortController } | undefined;
 
-  function endProbe(): void {
-    probing?.stop.abort();
-    probing = undefined;
+  function noteProgress({ bytes, bufferBytes }: Sent): void {
+    body.sentBytes = bytes;
+    body.bufferedBytes = Math.min(bytes, bufferBytes);
+    body.bytesPerTick = (bytes - body.bufferedBytes) / ticks;
+    draining.add(watch);
+    silentTicks = 0;
+    excusedTicks = 0;
+    probe?.done.abort();
   }
 
-  function startProbe(): void {
-    const mine = { since: silent, stop: new AbortController() };
-    probing = mine;
-    const answered = (): void => {
-      if (probing === mine) endProbe();
-    };
-    // One that fails is made again, and the time keeps running.
-    const ask = (): void => {
-      if (probing === mine) watch.probe(mine.stop.signal).then(answered, () => setTimeout(ask, tickMs));
-    };
-    ask();
-  }
-
-  function tick(): void {
-    age++;
-    const { bytes, bufferBytes } = watch.sent();
-    if (bytes !== seen) {
-      [seen, silent, excused, buffered] = [bytes, 0, 0, Math.min(bytes, bufferBytes)];
-      pace = (bytes - buffered) / age;
-      draining.add(watch);
-      endProbe();
-      return;
-    }
-    silent++;
-    buffered -= Math.max(pace, SLOWEST_BYTES_A_TICK / Math.max(draining.size, 1));
-    if (buffered > 0) excused++;
+  function noteSilence(): void {
+    silentTicks++;
+    // The buffers are assumed to empty at the speed seen so far, or at this request's share of the slowest link.
+    body.bufferedBytes -= Math.max(body.bytesPerTick, SLOWEST_BYTES_PER_TICK / Math.max(draining.size, 1));
+    const isDraining = body.bufferedBytes > 0;
+    if (isDraining) excusedTicks++;
     else draining.delete(watch);
 
-    const left = TICKS + excused + watch.holdMs / tickMs - silent;
-    if (left <= 0 || (probing && silent - probing.since >= TICKS)) watch.onStall(silent * tickMs);
-    else if (!probing && silent % TICKS === 2 && (buffered > 0 || left > 2 * TICKS)) startProbe();
+    if (probe?.done.signal.aborted) probe = undefined;
+    const ticksLeft = patienceTicks + excusedTicks - silentTicks;
+    const isServerSilent = probe !== undefined && ticks - probe.startTick >= TICKS_PER_STALL;
+    // A probe can only cut a long wait short.
+    const isLongWait = isDraining || ticksLeft > 2 * TICKS_PER_STALL;
+    if (ticksLeft <= 0 || isServerSilent) watch.onStall(silentTicks * tickMs);
+    else if (isLongWait && !probe && silentTicks % TICKS_PER_STALL === PROBE_TICK) {
+      probe = { startTick: ticks, done: new AbortController() };
+      probeUntilAnswered(watch, probe.done);
+    }
   }
 
-  const timer = setInterval(tick, tickMs);
+  const timer = setInterval(() => {
+    ticks++;
+    const sent = watch.sent();
+    if (sent.bytes === body.sentBytes) noteSilence();
+    else noteProgress(sent);
+  }, tickMs);
   return () => {
     clearInterval(timer);
     draining.delete(watch);
-    endProbe();
+    probe?.done.abort();
   };
 }
