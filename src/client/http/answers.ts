@@ -9,14 +9,14 @@ import { STALL_MS, Stall } from './stall.ts';
 /** Several times the largest page, and little enough that an endless answer cannot exhaust memory. */
 const MAX_ANSWER_BYTES = 64 * MiB;
 
-/** How each answer came. It is kept beside the Response, which callers get just as `fetch` made it. */
+/** The stall time and route of each response. They are kept here so that the Response stays as `fetch` made it. */
 const arrivals = new WeakMap<Response, { stallMs: number; via: string }>();
 
 export function noteArrival(response: Response, stallMs: number, via: string): void {
   arrivals.set(response, { stallMs, via });
 }
 
-/** Time runs only while a piece is awaited, so a slow consumer is no stall. */
+/** Yields a response's body. The stall timer runs only while a piece is awaited, so a slow consumer causes no stall. */
 export async function* piecesOf(response: Response): AsyncGenerator<Uint8Array> {
   const reader = response.body?.getReader();
   if (!reader) return;
@@ -56,7 +56,7 @@ async function readText(response: Response): Promise<string> {
   return text;
 }
 
-/** Undefined if it is something else. */
+/** Gives undefined if the text is not JSON. */
 function jsonOf(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -96,7 +96,7 @@ export async function refusalOf(response: Response, mayBeFlat = false): Promise<
     (mayBeFlat ? flatError.safeParse(body).data : undefined);
   if (refusal) return new HcfsError(refusal.error, refusal.message.slice(0, 1000), details);
   const via = arrivals.get(response)?.via ?? '';
-  // Some proxy's 404 must never pass for "no such file", so a status alone gives no such code.
+  // A proxy's 404 must never be taken for "no such file", so the status alone never decides the code.
   const unknown = `the answer${via} is HTTP ${response.status}, and not from an HCFS server`;
   return diagnosePage(response, text, details, via) ?? new HcfsError('bad_answer', unknown, details);
 }

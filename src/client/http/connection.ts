@@ -1,7 +1,7 @@
 import { HcfsError } from '../base/errors.ts';
 
-export interface RetryPolicy {
-  /** Tries in all for one request. Default 6, or 3 where the connection stalls. */
+interface RetryPolicy {
+  /** The most tries for one request. Default 6, or 3 where the connection stalls. */
   attempts?: number;
   /** The first pause, which doubles with each try. Default 250. */
   delayMs?: number;
@@ -18,13 +18,13 @@ export interface Connection {
   stallMs?: number;
   /** Aborts every request and every pause between tries. */
   signal?: AbortSignal;
-  /** Hears of each failed try, whether or not another follows. */
+  /** Called after each failed try, whether or not another follows. */
   onFailedAttempt?: (error: HcfsError) => void;
-  /** Hears of each failed try that another follows, before the pause between them. */
+  /** Called after a failed try if another follows, before the pause between them. */
   onRetry?: (error: HcfsError, pauseMs: number) => void;
 }
 
-/** For taking back what a failed or cancelled call has left: it outlives the caller's signal, and waits little. */
+/** A connection for cleaning up after a failed or cancelled call. It ignores the caller's signal, and gives up soon. */
 export const forCleanUp = <Options extends Connection>(connection: Options): Options => ({
   ...connection,
   signal: AbortSignal.timeout(5000),

@@ -2,7 +2,7 @@ import { Diagnosis, HcfsError } from '../base/errors.ts';
 
 const UNTRUSTED = 'name the file of its authority in NODE_EXTRA_CA_CERTS';
 
-/** Node's codes for what no second try mends, with the cause and the cure. */
+/** Node's codes for failures that a retry cannot fix, each with its cause and what to do. */
 const LASTING: [code: RegExp, explanation: string][] = [
   [
     /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/,

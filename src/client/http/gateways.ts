@@ -1,6 +1,6 @@
 import { Diagnosis, type ErrorDetails, type HcfsErrorCode } from '../base/errors.ts';
 
-// What Cloudflare, or a proxy, answers in the server's place. None of it is in the protocol's envelope.
+// The error pages that Cloudflare or a proxy sends instead of the server's answer.
 
 interface Page {
   says: string;
@@ -59,7 +59,7 @@ const CLOUDFLARE_ERRORS: [numbers: RegExp, page: Page][] = [
   [/./, UNWELL],
 ];
 
-/** The number stands in a line of plain text, in one of several generations of HTML, or in JSON. */
+/** Finds Cloudflare's error number in a line of plain text, in one of several generations of HTML, or in JSON. */
 function cloudflareNumberOf({ status, headers }: Response, body: string): string | undefined {
   const text = body.replace(/<[^<>]*>|&nbsp;/g, ' ');
   const isCloudflare =

@@ -6,7 +6,7 @@ import { connectionFailure } from './faults.ts';
 import { backOff } from './retry.ts';
 import { type Link, type LinkedInit, type Sent, STALL_MS, Stall, watchForStall } from './stall.ts';
 
-export type Query = Record<string, string | number | undefined>;
+type Query = Record<string, string | number | undefined>;
 
 export interface Call {
   method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -15,16 +15,16 @@ export interface Call {
   query?: Query;
   headers?: Record<string, string>;
   json?: unknown;
-  body?: BodyInit;
+  body?: Uint8Array<ArrayBuffer> | FormData;
   /** False where a second try could do harm after a first whose outcome is unknown. */
   repeatable?: boolean;
   /** The answer has no envelope. */
   flat?: boolean;
-  /** Nor has a refusal. */
+  /** An error answer has no envelope either. */
   flatErrors?: boolean;
   /** The token is not sent. */
   anonymous?: boolean;
-  /** How long the server may rightly work in silence, beyond the stall time. */
+  /** How long the server may work without answering, in addition to the stall time. */
   holdMs?: number;
 }
 
@@ -41,7 +41,7 @@ function sizeOf(body: unknown): number {
   if (typeof body === 'string') return body.length;
   if (body instanceof Blob) return body.size;
   if (body instanceof FormData) return [...body.values()].reduce((sum, part) => sum + sizeOf(part), 0);
-  return ArrayBuffer.isView(body) || body instanceof ArrayBuffer ? body.byteLength : 0;
+  return body instanceof Uint8Array ? body.byteLength : 0;
 }
 
 /** Gives the answer once it begins, whatever its status. */
@@ -50,7 +50,7 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
   const { method = 'GET', json } = call;
   const url = urlOf(server, call);
   const link: Link = {};
-  const cut = new AbortController();
+  const stalled = new AbortController();
   const init: LinkedInit = {
     method,
     headers: {
@@ -61,10 +61,10 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
     body: json === undefined ? call.body : JSON.stringify(json),
     // A redirect would take the request to a host that the user never named.
     redirect: 'manual',
-    signal: signal ? AbortSignal.any([signal, cut.signal]) : cut.signal,
+    signal: signal ? AbortSignal.any([signal, stalled.signal]) : stalled.signal,
     link,
   };
-  // A plain `fetch` shows nothing of a body's way, so all of it may be in some buffer.
+  // The standard `fetch` reports no progress, so the whole body may be in some buffer.
   const unseen = (): Sent => ({ bytes: sizeOf(init.body), bufferBytes: Number.POSITIVE_INFINITY });
   const what = (): string => `no answer from ${url.origin}${link.via ?? ''}`;
   let endWatch = (): void => {};
@@ -77,9 +77,9 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
         probe: async (until) =>
           fetch(urlOf(server, { path: ['health'] }).href, { redirect: 'manual', signal: until }),
         onStall(silentMs) {
-          // It does not count on the caller's `fetch` to heed the signal.
+          // The caller's `fetch` may ignore the signal, so reject here as well.
           reject(new Stall(what(), silentMs));
-          cut.abort();
+          stalled.abort();
         },
       });
       Promise.resolve(fetch(url.href, init)).then(resolve, reject);
@@ -93,15 +93,15 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
   }
 }
 
-/** One try. It gives a successful response with its body unread, and throws for any other. */
-export async function send(connection: Connection, call: Call): Promise<Response> {
+/** Makes one try. Gives a successful response with its body unread, and throws for any other. */
+async function send(connection: Connection, call: Call): Promise<Response> {
   connection.signal?.throwIfAborted();
   const response = await exchange(connection, call);
   if (!response.ok) throw await refusalOf(response, call.flatErrors);
   return response;
 }
 
-export async function withRetries<Result>(
+async function withRetries<Result>(
   connection: Connection,
   repeatable: boolean,
   attempt: () => Promise<Result>,
@@ -120,6 +120,7 @@ function withPatience({ stallMs = STALL_MS }: Connection, call: Call): Call {
   return sizeOf(call.body) > MiB / 2 ? { ...call, holdMs: (call.holdMs ?? 0) + 9 * stallMs } : call;
 }
 
+/** Sends a call, with retries, and gives its answer as checked by `schema`. */
 export function request<Answer>(
   connection: Connection,
   schema: z.ZodType<Answer>,
@@ -135,4 +136,20 @@ export function request<Answer>(
       throw error;
     }
   });
+}
+
+/** Shorthands for `request` on one connection. `more` holds the rest of the call. */
+export function callsOn(connection: Connection) {
+  type Path = Call['path'];
+  return {
+    get: <Answer>(schema: z.ZodType<Answer>, path: Path, query?: Query, more?: Partial<Call>) =>
+      request(connection, schema, { path, query, ...more }),
+    post: <Answer>(schema: z.ZodType<Answer>, path: Path, json?: object, more?: Partial<Call>) =>
+      request(connection, schema, { method: 'POST', path, json, ...more }),
+    /** Gives the response with its body unread. `range` is the value of a Range header. */
+    open: (call: Call, range?: string): Promise<Response> =>
+      withRetries(connection, true, () =>
+        send(connection, { ...call, headers: range ? { Range: range } : {} }),
+      ),
+  };
 }

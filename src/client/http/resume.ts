@@ -4,8 +4,8 @@ import type { Connection } from './connection.ts';
 import { backOff } from './retry.ts';
 
 /**
- * The bytes of something that never changes, from `from` up to `end`. A broken connection is taken up where it
- * broke. `open` is given the value of a Range header.
+ * Yields the bytes of an unchanging resource, from `from` up to `end`. After a broken connection it resumes where
+ * it stopped. `open` is given the value of a Range header.
  */
 export async function* resumedBytes(
   connection: Connection,

@@ -3,7 +3,7 @@ import type { Connection } from './connection.ts';
 import { Stall } from './stall.ts';
 
 const LONGEST_BACKOFF_MS = 10_000;
-/** A server that asks for more patience than this is reported instead of awaited. */
+/** If a server asks for a longer wait than this, the error is reported at once. */
 const LONGEST_RETRY_AFTER_SECONDS = 120;
 
 function isWorthRetrying(error: HcfsError, repeatable: boolean): boolean {

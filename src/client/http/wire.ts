@@ -9,6 +9,9 @@ export type UploadManifest = Omit<Manifest, 'ss58_address'>;
 export type RenameBatch = Omit<z.output<typeof renameRequest>, 'ss58_address'>;
 export type PlainUpload = Omit<PlainUploadFields, 'account_ss58'> & { file: Blob; file_name: string };
 
+/** The fields by which a request's body names its folder. */
+export const inFolder = (account: string, folder: string) => ({ ss58_address: account, folder_hash: folder });
+
 export function wireManifest(account: string, manifest: UploadManifest): object {
   return {
     ...manifest,

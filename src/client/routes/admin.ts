@@ -11,12 +11,12 @@ import {
 import { healthResponse } from '../../protocol/schemas/envelope.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
 import { type Connection, checkConnection } from '../http/connection.ts';
-import { request } from '../http/request.ts';
+import { callsOn, request } from '../http/request.ts';
 import { writeOrLook } from '../http/retry.ts';
 
 const TOKENS = ['admin', 'tokens'];
 
-/** The first release ignores the field, and would give a token that can destroy. */
+/** A server without the `past` capability ignores `recoverable`, and would give a token that can destroy data. */
 async function requireRecoverableTokens(connection: Connection): Promise<void> {
   const { capabilities } = await request(connection, healthResponse, { path: ['health'], flat: true });
   if (!capabilities.includes('past')) {
@@ -24,22 +24,20 @@ async function requireRecoverableTokens(connection: Connection): Promise<void> {
   }
 }
 
-/** The operator's routes. The connection's token is the server's ADMIN_TOKEN. */
+/** Gives the operator's calls, which throw as `createClient`'s do. The token must be the server's ADMIN_TOKEN. */
 export function createAdminClient(connection: Connection) {
   checkConnection(connection);
-  const listTokens = (account?: string) =>
-    request(connection, listTokensResponse, { path: TOKENS, query: { ss58_address: account } });
+  const { get, post } = callsOn(connection);
+  const listTokens = (account?: string) => get(listTokensResponse, TOKENS, { ss58_address: account });
   return {
+    /** Makes a token, which only this answer shows. Throws `unsupported` if the server cannot make it recoverable. */
     async createToken(grant: CreateTokenRequest) {
       if (grant.recoverable) await requireRecoverableTokens(connection);
-      return request(connection, createTokenResponse, {
-        method: 'POST',
-        path: TOKENS,
-        json: grant,
-        repeatable: false,
-      });
+      return post(createTokenResponse, TOKENS, grant, { repeatable: false });
     },
+    /** Lists the tokens of one account, or of all. */
     listTokens,
+    /** Revokes a token by its id. Throws `not_found`. */
     async revokeToken(tokenId: string): Promise<RevokedToken> {
       const revoked = { status: 'revoked' } as const;
       const exists = async () => (await listTokens()).tokens.some((token) => token.token_id === tokenId);
@@ -57,17 +55,19 @@ export function createAdminClient(connection: Connection) {
         throw error;
       }
     },
-    usage: (account: string) =>
-      request(connection, accountResponse, { path: ['admin', 'accounts', account] }),
+    /** Gives an account's usage and quota. */
+    usage: (account: string) => get(accountResponse, ['admin', 'accounts', account]),
+    /** Sets an account's quota in bytes. Null removes it. */
     setQuota: (account: string, quotaBytes: number | null) =>
       request(connection, accountResponse, {
         method: 'PUT',
         path: ['admin', 'accounts', account],
         json: { quota_bytes: quotaBytes },
       }),
-    status: () => request(connection, adminStatusResponse, { path: ['admin', 'status'] }),
-    audit: (cursor?: string) =>
-      request(connection, auditResponse, { path: ['admin', 'audit'], query: { cursor } }),
+    /** Gives the pending clean-up, the number of open sessions and the size of each database. */
+    status: () => get(adminStatusResponse, ['admin', 'status']),
+    /** Compares one page of the bucket with the databases. The answer has the cursor of the next page. */
+    audit: (cursor?: string) => get(auditResponse, ['admin', 'audit'], { cursor }),
   };
 }
 

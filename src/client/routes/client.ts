@@ -16,13 +16,20 @@ export interface ClientOptions extends Connection {
   account: string;
 }
 
-/** One typed call for each route. It holds no key, so it encrypts and verifies nothing. */
+/**
+ * Gives one typed call for each route. It holds no key, so it encrypts and verifies nothing. In these calls,
+ * `folder` is a folder's hash. Throws `invalid_argument` for a malformed server URL, token or account.
+ *
+ * A call retries where that is safe, and then throws an `HcfsError`. Besides the codes that it names, any call
+ * can throw `unreachable`, `bad_answer`, `unauthorized`, `forbidden`, or the code of a fault on the server.
+ */
 export function createClient(options: ClientOptions) {
   const { account } = options;
   checkConnection(options);
   const problem = addressProblem(account);
   if (problem) throw new HcfsError('invalid_argument', `the account ${problem}`);
   return {
+    /** Gives the server's capabilities. */
     health: () => request(options, healthResponse, { path: ['health'], flat: true }),
     ...folderRoutes(options, account),
     ...fileRoutes(options, account),

@@ -5,8 +5,9 @@ import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import { renameResponse } from '../../protocol/schemas/rename.ts';
 import { canUploadResponse, plainUploadResponse, uploadResponse } from '../../protocol/schemas/uploads.ts';
 import type { Connection } from '../http/connection.ts';
-import { request, send, withRetries } from '../http/request.ts';
+import { callsOn, request } from '../http/request.ts';
 import {
+  inFolder,
   type PlainUpload,
   plainUploadForm,
   type RenameBatch,
@@ -17,56 +18,43 @@ import {
 
 // A write that names the revision it replaces can apply only once, so it is safe to repeat.
 export function fileRoutes(connection: Connection, account: string) {
+  const { post, open } = callsOn(connection);
   const file = (folder: string, fileId: string): string[] =>
     folder === NO_FOLDER ? [account, fileId] : [account, folder, fileId];
   return {
+    /** Stores an encrypted file. Throws `conflict` if its base revision is out of date, or `quota_exceeded`. */
     upload: (manifest: UploadManifest, ciphertext: Blob) =>
-      request(connection, uploadResponse, {
-        method: 'POST',
-        path: ['upload'],
-        body: uploadForm(account, manifest, ciphertext),
-      }),
+      post(uploadResponse, ['upload'], undefined, { body: uploadForm(account, manifest, ciphertext) }),
+    /** Stores a file without encryption. It is not sent again after a lost answer. */
     uploadPlain: (upload: PlainUpload) =>
-      request(connection, plainUploadResponse, {
-        method: 'POST',
-        path: ['upload'],
+      post(plainUploadResponse, ['upload'], undefined, {
         body: plainUploadForm(account, upload),
         repeatable: false,
       }),
+    /** Asks whether a file of this size would be accepted. It reserves nothing. */
     canUpload: (folder: string, sizeBytes: number) =>
-      request(connection, canUploadResponse, {
-        method: 'POST',
-        path: ['can_upload'],
-        json: { ss58_address: account, folder_hash: folder, size_bytes: sizeBytes },
-        flat: true,
-      }),
-    /** The stored bytes as they are, unchecked. `range` is the value of a Range header. */
-    download: (folder: string, fileId: string, range?: string): Promise<Response> =>
-      withRetries(connection, true, () =>
-        send(connection, {
-          path: ['download', ...file(folder, fileId)],
-          headers: range ? { Range: range } : {},
-        }),
+      post(
+        canUploadResponse,
+        ['can_upload'],
+        { ...inFolder(account, folder), size_bytes: sizeBytes },
+        { flat: true },
       ),
+    /** Gives a file's blob, unchecked. `range` is the value of a Range header. Throws `not_found`. */
+    download: (folder: string, fileId: string, range?: string) =>
+      open({ path: ['download', ...file(folder, fileId)] }, range),
+    /** Applies a signed batch of renames. The answer lists the entries that were refused. */
     renameFiles: (batch: RenameBatch) =>
-      request(connection, renameResponse, {
-        method: 'POST',
-        path: ['rename_files'],
-        json: wireRenameBatch(account, batch),
-      }),
+      post(renameResponse, ['rename_files'], wireRenameBatch(account, batch)),
+    /** Replaces the encrypted attributes of files. The answer lists the entries that were refused. */
     setAttributes: (folder: string, entries: AttributesEntry[]) =>
-      request(connection, setAttributesResponse, {
-        method: 'POST',
-        path: ['set_attributes'],
-        json: {
-          ss58_address: account,
-          folder_hash: folder,
-          entries: entries.map((entry) => ({
-            ...entry,
-            encrypted_attributes: toByteArray(entry.encrypted_attributes),
-          })),
-        },
+      post(setAttributesResponse, ['set_attributes'], {
+        ...inFolder(account, folder),
+        entries: entries.map((entry) => ({
+          ...entry,
+          encrypted_attributes: toByteArray(entry.encrypted_attributes),
+        })),
       }),
+    /** Deletes a file. Throws `not_found`, or `conflict` if `baseRevisionId` is out of date. */
     deleteFile: (folder: string, fileId: string, baseRevisionId?: string) =>
       request(connection, deleteResponse, {
         method: 'DELETE',
@@ -74,15 +62,18 @@ export function fileRoutes(connection: Connection, account: string) {
         query: { base_revision_id: baseRevisionId },
         repeatable: baseRevisionId !== undefined,
       }),
-    deleteFiles: (
+    /** Deletes many files. The answer lists those that were refused. */
+    deleteFiles(
       folder: string,
       files: { file_ids: string[]; base_revision_ids?: string[]; quiet?: boolean },
-    ) =>
-      request(connection, deleteFilesResponse, {
-        method: 'POST',
-        path: ['delete_files'],
-        json: { ...files, ss58_address: account, folder_hash: folder },
-        repeatable: files.base_revision_ids !== undefined,
-      }),
+    ) {
+      const repeatable = files.base_revision_ids !== undefined;
+      return post(
+        deleteFilesResponse,
+        ['delete_files'],
+        { ...files, ...inFolder(account, folder) },
+        { repeatable },
+      );
+    },
   };
 }

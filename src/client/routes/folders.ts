@@ -2,29 +2,28 @@ import { folderEntriesResponse, registerPathsResponse } from '../../protocol/sch
 import { statusResponse } from '../../protocol/schemas/envelope.ts';
 import { listFoldersResponse, unregisterFolderResponse } from '../../protocol/schemas/folders.ts';
 import type { Connection } from '../http/connection.ts';
-import { request } from '../http/request.ts';
+import { callsOn, request } from '../http/request.ts';
+import { inFolder } from '../http/wire.ts';
 
 type Reach = { includeUnregistered?: boolean };
 
-// The schemas give these calls their return types.
 export function folderRoutes(connection: Connection, account: string) {
-  const body = (folder: string, fields: object = {}): object => ({
-    ss58_address: account,
-    folder_hash: folder,
-    ...fields,
-  });
+  const { get, post } = callsOn(connection);
+  const body = (folder: string, fields: object): object => ({ ...inFolder(account, folder), ...fields });
   return {
+    /** Registers a folder under a label. Throws `conflict` or `too_many_folders`. */
     registerFolder: (folder: string, label: string, deviceName?: string) =>
-      request(connection, statusResponse('registered'), {
-        method: 'POST',
-        path: ['register_folder'],
-        json: body(folder, { label, device_name: deviceName }),
-      }),
+      post(
+        statusResponse('registered'),
+        ['register_folder'],
+        body(folder, { label, device_name: deviceName }),
+      ),
+    /** Lists the folders that the token reaches, with their totals. */
     listFolders: ({ includeUnregistered }: Reach = {}) =>
-      request(connection, listFoldersResponse, {
-        path: ['list_folders', account],
-        query: { include_unregistered: includeUnregistered ? 'true' : undefined },
+      get(listFoldersResponse, ['list_folders', account], {
+        include_unregistered: includeUnregistered ? 'true' : undefined,
       }),
+    /** Deletes a folder with all its files, permanently. Throws `not_found`. */
     unregisterFolder: (folder: string, { includeUnregistered }: Reach = {}) =>
       request(connection, unregisterFolderResponse, {
         method: 'DELETE',
@@ -33,28 +32,25 @@ export function folderRoutes(connection: Connection, account: string) {
         // Another device may have registered and filled the folder again in between.
         repeatable: false,
       }),
+    /** Gives a path to files that were uploaded without one. */
     registerRelativePaths: (folder: string, entries: { path_hash: string; relative_path: string }[]) =>
-      request(connection, registerPathsResponse, {
-        method: 'POST',
-        path: ['register_relative_paths', account, folder],
-        json: { entries },
-      }),
+      post(registerPathsResponse, ['register_relative_paths', account, folder], { entries }),
+    /** Records directories, so that they exist even when they are empty. */
     registerFolderEntries: (folder: string, paths: string[]) =>
-      request(connection, statusResponse('registered'), {
-        method: 'POST',
-        path: ['register_folder_entries'],
-        json: body(folder, { relative_paths: paths }),
-      }),
+      post(
+        statusResponse('registered'),
+        ['register_folder_entries'],
+        body(folder, { relative_paths: paths }),
+      ),
+    /** Removes the records of directories. Their files stay. */
     unregisterFolderEntries: (folder: string, paths: string[]) =>
-      request(connection, statusResponse('unregistered'), {
-        method: 'POST',
-        path: ['unregister_folder_entries'],
-        json: body(folder, { relative_paths: paths }),
-      }),
+      post(
+        statusResponse('unregistered'),
+        ['unregister_folder_entries'],
+        body(folder, { relative_paths: paths }),
+      ),
+    /** Lists the recorded directories. */
     listFolderEntries: (folder: string) =>
-      request(connection, folderEntriesResponse, {
-        path: ['list_folder_entries', account, folder],
-        flat: true,
-      }),
+      get(folderEntriesResponse, ['list_folder_entries', account, folder], {}, { flat: true }),
   };
 }

@@ -14,7 +14,7 @@ import {
   userSummaryResponse,
 } from '../../protocol/schemas/summaries.ts';
 import type { Connection } from '../http/connection.ts';
-import { request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 
 type Page = { offset?: number; limit?: number };
 type Filter = Page & { file_type?: string; uploaded_by?: string; sort_by?: SortKey; sort_order?: SortOrder };
@@ -28,39 +28,39 @@ export type Search = Filter & {
   date_to?: number;
 };
 
+type DirectoryQuery = { path?: string; recursive?: boolean; cursor?: string; limit?: number };
+
 export function listingRoutes(connection: Connection, account: string) {
+  const { get } = callsOn(connection);
   return {
+    /** Gives one page of all the files of a folder. */
     getState: (folder: string, query: Page & { cursor?: string } = {}) =>
-      request(connection, stateResponse, { path: ['get_state', account, folder], query }),
+      get(stateResponse, ['get_state', account, folder], query),
+    /** Gives the subdirectories of a directory and one page of its files, filtered and sorted. */
     browse: (folder: string, query: Filter & { path?: string } = {}) =>
-      request(connection, browseResponse, { path: ['browse', account, folder], query }),
+      get(browseResponse, ['browse', account, folder], query),
+    /** Gives the files that have these path hashes. */
     findFiles: (folder: string, pathHashes: readonly string[]) =>
-      request(connection, findFilesResponse, {
-        path: ['find_files', account, folder],
-        query: { path_hashes: pathHashes.join(',') },
+      get(findFilesResponse, ['find_files', account, folder], { path_hashes: pathHashes.join(',') }),
+    /** Gives one page of a directory, or with `recursive` of everything below it. */
+    listDirectory: (folder: string, { recursive, ...query }: DirectoryQuery = {}) =>
+      get(directoryResponse, ['list_directory', account, folder], {
+        ...query,
+        recursive: recursive ? 'true' : undefined,
       }),
-    listDirectory: (
-      folder: string,
-      { recursive, ...query }: { path?: string; recursive?: boolean; cursor?: string; limit?: number } = {},
-    ) =>
-      request(connection, directoryResponse, {
-        path: ['list_directory', account, folder],
-        query: { ...query, recursive: recursive ? 'true' : undefined },
-      }),
-    searchFiles: (query: Search = {}) =>
-      request(connection, searchResponse, { path: ['search_files', account], query }),
+    /** Gives one page of the account's files that match. */
+    searchFiles: (query: Search = {}) => get(searchResponse, ['search_files', account], query),
+    /** Gives the changes after `cursor`, waiting up to `wait` seconds for one. Throws `cursor_expired`. */
     changes: (folder: string, query: { cursor: string; limit?: number; wait?: number }) =>
-      request(connection, changesResponse, {
-        path: ['changes', account, folder],
-        query,
-        holdMs: (query.wait ?? 0) * 1000,
-      }),
+      get(changesResponse, ['changes', account, folder], query, { holdMs: (query.wait ?? 0) * 1000 }),
+    /** Gives one page of the changes to a file. */
     fileHistory: (folder: string, fileId: string, query: Page = {}) =>
-      request(connection, historyResponse, { path: ['file_history', account, folder, fileId], query }),
-    userSummary: () => request(connection, userSummaryResponse, { path: ['get_user_summary', account] }),
-    fileTypeSummary: () =>
-      request(connection, fileTypeSummaryResponse, { path: ['get_file_type_summary', account] }),
-    sourceSummary: () =>
-      request(connection, sourceSummaryResponse, { path: ['get_source_summary', account] }),
+      get(historyResponse, ['file_history', account, folder, fileId], query),
+    /** Gives the account's totals. */
+    userSummary: () => get(userSummaryResponse, ['get_user_summary', account]),
+    /** Gives the account's totals by file type. */
+    fileTypeSummary: () => get(fileTypeSummaryResponse, ['get_file_type_summary', account]),
+    /** Gives the account's totals by the source of the upload. */
+    sourceSummary: () => get(sourceSummaryResponse, ['get_source_summary', account]),
   };
 }

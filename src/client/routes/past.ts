@@ -8,51 +8,39 @@ import {
   type SeenFile,
 } from '../../protocol/schemas/past.ts';
 import type { Connection } from '../http/connection.ts';
-import { request, send, withRetries } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
+import { inFolder } from '../http/wire.ts';
 
 type Page = { cursor?: string; limit?: number };
+type RestoreBatch = { entries: RestoreEntry[]; signature: string; signing_key: string };
 
 export function pastRoutes(connection: Connection, account: string) {
+  const { get, post, open } = callsOn(connection);
   return {
+    /** Gives one page of the files that have changed since a moment, as they were then. Throws `not_kept`. */
     changedSince: (folder: string, query: Page & { at_ms?: number; version?: number }) =>
-      request(connection, momentResponse, { path: ['changed_since', account, folder], query }),
-    trash: (folder: string, query: Page = {}) =>
-      request(connection, pastPage, { path: ['trash', account, folder], query }),
+      get(momentResponse, ['changed_since', account, folder], query),
+    /** Gives one page of the deleted files that are still kept. */
+    trash: (folder: string, query: Page = {}) => get(pastPage, ['trash', account, folder], query),
+    /** Gives one page of a file's changes, with the state that each ended. */
     fileVersions: (folder: string, id: string, query: Page = {}) =>
-      request(connection, pastPage, { path: ['file_versions', account, folder, id], query }),
+      get(pastPage, ['file_versions', account, folder, id], query),
+    /** Gives one page of the folder's changes, or of those at some paths. */
     history: (folder: string, { pathHashes, ...page }: Page & { pathHashes?: readonly string[] } = {}) =>
-      request(connection, pastPage, {
-        path: ['history', account, folder],
-        query: { ...page, path_hashes: pathHashes?.join(',') },
+      get(pastPage, ['history', account, folder], { ...page, path_hashes: pathHashes?.join(',') }),
+    /** Gives a version's blob, as `download` gives a file's. */
+    downloadVersion: (folder: string, version: number, range?: string) =>
+      open({ path: ['download_version', account, folder, version] }, range),
+    /** Puts files back into earlier states, all or none. Throws `not_kept` or `quota_exceeded`. */
+    restoreFiles: (folder: string, batch: RestoreBatch) =>
+      post(restoreResponse, ['restore_files'], {
+        ...inFolder(account, folder),
+        entries: batch.entries,
+        signature: toByteArray(batch.signature),
+        signing_key: toByteArray(batch.signing_key),
       }),
-    /** As `download`. */
-    downloadVersion: (folder: string, version: number, range?: string): Promise<Response> =>
-      withRetries(connection, true, () =>
-        send(connection, {
-          path: ['download_version', account, folder, version],
-          headers: range ? { Range: range } : {},
-        }),
-      ),
-    restoreFiles: (
-      folder: string,
-      batch: { entries: RestoreEntry[]; signature: string; signing_key: string },
-    ) =>
-      request(connection, restoreResponse, {
-        method: 'POST',
-        path: ['restore_files'],
-        json: {
-          ss58_address: account,
-          folder_hash: folder,
-          entries: batch.entries,
-          signature: toByteArray(batch.signature),
-          signing_key: toByteArray(batch.signing_key),
-        },
-      }),
+    /** Destroys deleted files and earlier versions. The answer lists the entries that were refused. */
     purgeFiles: (folder: string, entries: SeenFile[]) =>
-      request(connection, purgeResponse, {
-        method: 'POST',
-        path: ['purge_files'],
-        json: { ss58_address: account, folder_hash: folder, entries },
-      }),
+      post(purgeResponse, ['purge_files'], { ...inFolder(account, folder), entries }),
   };
 }

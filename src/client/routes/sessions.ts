@@ -8,7 +8,7 @@ import {
   uploadResponse,
 } from '../../protocol/schemas/uploads.ts';
 import type { Connection } from '../http/connection.ts';
-import { request } from '../http/request.ts';
+import { callsOn, request } from '../http/request.ts';
 import { type UploadManifest, wireManifest } from '../http/wire.ts';
 
 const SESSIONS = ['upload', 'session'];
@@ -18,20 +18,15 @@ const STREAMS = ['upload', 'stream'];
 const COPYING_MS = 600_000;
 
 export function sessionRoutes(connection: Connection, account: string) {
+  const { get, post } = callsOn(connection);
   return {
+    /** Begins an upload in chunks whose manifest is known. Throws `too_many_sessions` or `quota_exceeded`. */
     openSession: (manifest: UploadManifest, shape: SessionShape & { idempotency_key?: string }) =>
-      request(connection, openSessionResponse, {
-        method: 'POST',
-        path: SESSIONS,
-        json: { ...shape, manifest: wireManifest(account, manifest) },
-      }),
+      post(openSessionResponse, SESSIONS, { ...shape, manifest: wireManifest(account, manifest) }),
+    /** Like `openSession`, but the manifest comes at the end. It needs the `stream_uploads` capability. */
     openStream: (stream: OpenStream) =>
-      request(connection, openSessionResponse, {
-        method: 'POST',
-        path: STREAMS,
-        json: { ...stream, ss58_address: account },
-      }),
-    /** A stream's chunk needs its `hash`. */
+      post(openSessionResponse, STREAMS, { ...stream, ss58_address: account }),
+    /** Stores one chunk of a session or a stream. A stream's chunk needs its `hash`. */
     putChunk: (session: string, index: number, chunk: Uint8Array<ArrayBuffer>, hash?: string) =>
       request(connection, chunkResponse, {
         method: 'PUT',
@@ -42,20 +37,15 @@ export function sessionRoutes(connection: Connection, account: string) {
         },
         body: chunk,
       }),
-    sessionStatus: (session: string) =>
-      request(connection, sessionStatusResponse, { path: [...SESSIONS, session, 'status'] }),
+    /** Tells which chunks have arrived. Throws `not_found` once the upload has ended. */
+    sessionStatus: (session: string) => get(sessionStatusResponse, [...SESSIONS, session, 'status']),
+    /** Turns a session's chunks into the file. It gives and throws as `upload` does. */
     finalizeSession: (session: string) =>
-      request(connection, uploadResponse, {
-        method: 'POST',
-        path: [...SESSIONS, session, 'finalize'],
-        holdMs: COPYING_MS,
-      }),
+      post(uploadResponse, [...SESSIONS, session, 'finalize'], undefined, { holdMs: COPYING_MS }),
+    /** Turns a stream's chunks into the file. It gives and throws as `upload` does. */
     finalizeStream: (session: string, manifest: UploadManifest) =>
-      request(connection, uploadResponse, {
-        method: 'POST',
-        path: [...STREAMS, session, 'finalize'],
-        json: { manifest: wireManifest(account, manifest) },
-      }),
+      post(uploadResponse, [...STREAMS, session, 'finalize'], { manifest: wireManifest(account, manifest) }),
+    /** Ends a session or a stream, and drops its chunks. */
     abortSession: (session: string) =>
       request(connection, abortSessionResponse, { method: 'DELETE', path: [...SESSIONS, session] }),
   };

@@ -11,7 +11,7 @@ import {
 } from '../../protocol/schemas/shares.ts';
 import { chunkResponse } from '../../protocol/schemas/uploads.ts';
 import type { Connection } from '../http/connection.ts';
-import { type Call, request, send, withRetries } from '../http/request.ts';
+import { type Call, callsOn, request } from '../http/request.ts';
 
 const at = (...path: Call['path']): Call => ({
   path: ['v1', 'shares', ...path],
@@ -46,9 +46,7 @@ export function shareRoutes(connection: Connection) {
     revoke: (token: string) => request(connection, nothing, { ...at(token), method: 'DELETE' }),
     meta: (token: string) => request(connection, shareMeta, { ...at(token, 'meta'), anonymous: true }),
     /** The stored bytes as they are, unchecked. `range` is the value of a Range header. */
-    blob: (token: string, range?: string): Promise<Response> =>
-      withRetries(connection, true, () =>
-        send(connection, { ...at(token, 'blob'), anonymous: true, headers: range ? { Range: range } : {} }),
-      ),
+    blob: (token: string, range?: string) =>
+      callsOn(connection).open({ ...at(token, 'blob'), anonymous: true }, range),
   };
 }
