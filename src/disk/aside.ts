@@ -4,9 +4,9 @@ import { Changed, succeeds, systemCode } from './errors.ts';
 import { conflictPath, temporaryName } from './paths.ts';
 import { assertUntouched, type FoundFile, sameContent } from './stamps.ts';
 
-// No system call deletes or replaces a file only if it is unchanged. So a file is first renamed to where no
-// one else writes, and judged there. It keeps its name, in a temporary directory beside it: whatever a
-// crash leaves behind says itself where it belongs, even if the state is lost too.
+// No system call deletes or replaces a file only if it is unchanged. So a file is first moved into a temporary
+// directory beside it, where nobody else writes, and is checked there. It keeps its name, so after a crash its
+// location shows where it belongs, even if the sync state is lost too.
 
 export const temporaryBeside = (diskPath: string, kind: 'part' | 'aside' | 'get'): string =>
   joinPaths(parentOf(diskPath), temporaryName(kind));
@@ -30,27 +30,27 @@ export function renameIfFree(disk: Disk, from: string, to: string): boolean {
 }
 
 /**
- * Takes a file from its place, and hands it to `dispose` if it is still what the scan saw. Whatever
- * `dispose` does not unlink or rename is put back.
+ * Moves a file aside, and passes it to `dispose` if it is still what the scan saw. If `dispose` does not unlink or
+ * rename it, the file is put back.
  */
 export function withFileAside(disk: Disk, file: FoundFile, tag: string, dispose: (at: string) => void): void {
   assertUntouched(disk, file);
-  const shelter = temporaryBeside(file.diskPath, 'aside');
-  const aside = joinPaths(shelter, leafOf(file.diskPath));
-  disk.makeDirectory(shelter);
+  const asideDirectory = temporaryBeside(file.diskPath, 'aside');
+  const aside = joinPaths(asideDirectory, leafOf(file.diskPath));
+  disk.makeDirectory(asideDirectory);
   try {
     disk.rename(file.diskPath, aside);
     if (!sameContent(file.stat, disk.stat(aside))) throw new Changed();
     dispose(aside);
   } finally {
-    putBack(disk, shelter, tag);
+    putBack(disk, asideDirectory, tag);
   }
 }
 
-function putBack(disk: Disk, shelter: string, tag: string): void {
-  for (const name of disk.list(shelter)) {
-    const aside = joinPaths(shelter, name);
-    const home = joinPaths(parentOf(shelter), name);
+function putBack(disk: Disk, asideDirectory: string, tag: string): void {
+  for (const name of disk.list(asideDirectory)) {
+    const aside = joinPaths(asideDirectory, name);
+    const home = joinPaths(parentOf(asideDirectory), name);
     const isTaken = (path: string): boolean => {
       const [own, occupant] = [disk.stat(aside), disk.stat(path)];
       // A crash between the link and the unlink has left the file with both names.
@@ -58,7 +58,7 @@ function putBack(disk: Disk, shelter: string, tag: string): void {
         disk.unlink(aside);
         return false;
       }
-      // What took the file's place just before it was set aside can be a directory, which takes no link.
+      // A directory may have replaced the file just before it was moved aside, and cannot be hard-linked.
       if (own?.kind !== 'directory') return !renameIfFree(disk, aside, path);
       if (occupant) return true;
       disk.rename(aside, path);
@@ -66,7 +66,7 @@ function putBack(disk: Disk, shelter: string, tag: string): void {
     };
     if (isTaken(home)) conflictPath(home, tag, isTaken);
   }
-  disk.removeDirectory(shelter);
+  disk.removeDirectory(asideDirectory);
 }
 
 /** Drops a half-written download, or puts back a file that was set aside. */

@@ -6,19 +6,19 @@ import type { Stat } from './tree.ts';
 
 const MILLISECOND = 1_000_000n;
 
-/** How a disk without permissions or times refuses them, and how any does for another user's file. */
+/** The errors from setting a mode or time on a disk that does not support it, or on another user's file. */
 export const CANNOT_HOLD = ['EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EINVAL', 'EOVERFLOW'];
 
-/** Windows makes its modes up. */
-export const hasOwnModes = (): boolean => process.platform !== 'win32';
+/** Windows has no permission bits. The modes that Node reports there are synthetic. */
+export const platformHasModes = (): boolean => process.platform !== 'win32';
 
 export function attributesOf({ modified, mode }: Stat): Attributes {
   // Division rounds a time before 1970 up.
   const modifiedMs = Number(modified / MILLISECOND) - Number(modified % MILLISECOND < 0n);
-  return hasOwnModes() ? { modifiedMs, mode } : { modifiedMs };
+  return platformHasModes() ? { modifiedMs, mode } : { modifiedMs };
 }
 
-/** Whether `held` is the time `given`, as far as a disk that keeps only even seconds can tell. */
+/** Whether the disk's time `held` matches `given`, allowing for disks that store only even seconds. */
 export function isSameTime(held: number, given: number): boolean {
   return Math.abs(held - given) <= (held % 1000 === 0 && given % 1000 !== 0 ? 1999 : 0);
 }
@@ -28,7 +28,7 @@ export function hasAttributes(stat: Stat, { modifiedMs, mode }: Attributes): boo
   return isSameTime(own.modifiedMs, modifiedMs) && (own.mode ?? mode) === (mode ?? own.mode);
 }
 
-/** FAT and many network drives make modes up. That shows on the state directory, which is made private. */
+/** Whether the disk stores modes; FAT and many network drives do not. It is tested on the private state directory. */
 export function holdsModes(disk: Disk, mayWrite: boolean): boolean {
   const isPrivate = (): boolean => (disk.stat(STATE_DIRECTORY)?.mode ?? 0o700) === 0o700;
   if (isPrivate()) return true;
@@ -37,7 +37,7 @@ export function holdsModes(disk: Disk, mayWrite: boolean): boolean {
   );
 }
 
-/** Gives a file as much of the attributes as its disk holds. Only a new `stat` tells how much that was. */
+/** Sets those attributes of a file that its disk supports. Only a new `stat` shows which were set. */
 export function applyAttributes(
   disk: Disk,
   diskPath: string,

@@ -8,8 +8,8 @@ const BUSY = ['EPERM', 'EACCES', 'EBUSY'];
 /** About three seconds in all. */
 const PAUSES_MS = [10, 20, 40, 80, 160, 320, 640, 800, 1000];
 
-/** A tree without write permission must not cost that wait for each of its files. */
-const WAITS_IN_VAIN = { most: 5, withinMs: 60_000 };
+/** Stop retrying after this many failed waits, so that a read-only tree does not cost a wait for each file. */
+const FAILED_WAITS = { most: 5, withinMs: 60_000 };
 let gaveUpAt: number[] = [];
 
 /** Makes a system call, and on Windows repeats it while it fails with one of `codes`. It blocks meanwhile. */
@@ -20,9 +20,9 @@ export function retryWhileBusy(call: () => void, codes = BUSY): void {
       return;
     } catch (error) {
       if (process.platform !== 'win32' || !codes.includes(systemCode(error) ?? '')) throw error;
-      gaveUpAt = gaveUpAt.filter((time) => time > performance.now() - WAITS_IN_VAIN.withinMs);
+      gaveUpAt = gaveUpAt.filter((time) => time > performance.now() - FAILED_WAITS.withinMs);
       if (tries === PAUSES_MS.length) gaveUpAt.push(performance.now());
-      if (tries === PAUSES_MS.length || gaveUpAt.length >= WAITS_IN_VAIN.most) throw error;
+      if (tries === PAUSES_MS.length || gaveUpAt.length >= FAILED_WAITS.most) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSES_MS[tries]);
     }
   }

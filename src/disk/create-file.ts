@@ -6,27 +6,27 @@ import { removeFile } from './busy.ts';
 const [write, flush] = [promisify(fs.write), promisify(fs.fsync)];
 
 /** Up to this size, a trip through Node's thread pool costs more than the write. */
-const WRITTEN_AT_ONCE = 64 * KiB;
+const MAX_SYNC_WRITE_BYTES = 64 * KiB;
 
-/** Files that are being made. A command that is interrupted takes them along. */
+/** The files that are being written. They are deleted if the process exits before they are complete. */
 const unfinished = new Set<string | Buffer>();
 process.on('exit', () => {
   for (const path of unfinished) removeFile(path);
 });
 
-/** The umask has had its say in `open`. */
+/** `open` applies the umask to the mode, so the mode is set again here. */
 function setExactMode(descriptor: number, mode: number): void {
   try {
     fs.fchmodSync(descriptor, mode);
   } catch {
-    // A disk without permissions refuses, and needs none.
+    // A disk that has no permissions refuses this, and does not need it.
   }
 }
 
-/** One block of most file systems, which is the smallest hole. */
+/** The block size of most file systems, which is the smallest hole that a sparse file can have. */
 const ZEROS = Buffer.alloc(4 * KiB);
 
-/** The ranges of a piece that have to be written. Between them are zeros up to the end of a block or of the piece. */
+/** The ranges of a piece that must be written. The gaps between them are all zeros, and are left as holes. */
 function* dataRanges(piece: Uint8Array, position: number): Generator<[start: number, end: number]> {
   let start = 0;
   for (let at = 0, end = 0; at < piece.length; at = end) {
@@ -41,7 +41,8 @@ function* dataRanges(piece: Uint8Array, position: number): Generator<[start: num
 async function writeAt(descriptor: number, bytes: Uint8Array, position: number): Promise<void> {
   for (let done = 0; done < bytes.length; ) {
     const rest = [descriptor, bytes, done, bytes.length - done, position + done] as const;
-    done += bytes.length <= WRITTEN_AT_ONCE ? fs.writeSync(...rest) : (await write(...rest)).bytesWritten;
+    done +=
+      bytes.length <= MAX_SYNC_WRITE_BYTES ? fs.writeSync(...rest) : (await write(...rest)).bytesWritten;
   }
 }
 

@@ -7,7 +7,7 @@ import type { FoundFile } from './stamps.ts';
 import type { LocalFile } from './tree.ts';
 import { assertNoLinkAbove, ensureDirectory, type Writer } from './writer.ts';
 
-/** A rename takes along what is left out of the sync, and some of that has to stay where it is. */
+/** Renaming a directory also moves what sync leaves out. Our own files and open databases must not move. */
 function assertMovable({ disk, directories }: Writer, from: string, to: string): void {
   if (disk.ownPlaces.some((place) => isWithin(place, from) || isWithin(place, to)))
     throw new FileProblem(OWN);
@@ -19,14 +19,14 @@ function assertMovable({ disk, directories }: Writer, from: string, to: string):
   }
 }
 
-/** Renames a directory, and returns how to find a file that was in it. */
+/** Renames a directory. Returns a function that maps a file that was in it to its new location. */
 export function moveDirectory(writer: Writer, from: string, to: string): (file: LocalFile) => LocalFile {
   const { disk, directories } = writer;
   assertMovable(writer, from, to);
   const source = directories.get(from) ?? from;
   const target = joinPaths(ensureDirectory(writer, parentOf(to)), leafOf(to));
   assertNoLinkAbove(disk, joinPaths(source, 'any'));
-  // On a disk that folds case, a change of case finds the directory itself there.
+  // On a case-insensitive disk, a rename that changes only the case finds the source itself at the target.
   const occupant = disk.stat(target);
   if (occupant && occupant.inode !== disk.stat(source)?.inode) throw new InTheWay(to);
   disk.rename(source, target);
@@ -44,7 +44,7 @@ export function moveDirectory(writer: Writer, from: string, to: string): (file: 
   });
 }
 
-/** Removes a directory if it is empty but for `litter`, and says whether it did. */
+/** Removes a directory that is empty or holds only `litter`, and says whether it did. */
 export function removeDirectory(writer: Writer, path: string, litter?: FoundFile[]): boolean {
   const diskPath = writer.directories.get(path);
   if (diskPath === undefined || !writer.disk.stat(diskPath)) return false;

@@ -14,12 +14,12 @@ export interface Disk {
   foldsCase: boolean;
   /** Why this disk cannot hold a path that the protocol allows. */
   problemWith(path: string): string | undefined;
-  /** Where hcfs-edge keeps this machine's own files. Ask through `ownPlaceAt`. */
+  /** The paths of this machine's hcfs-edge settings, key and data. Test a path with `ownPlaceAt`. */
   ownPlaces: string[];
   list(directory: string): string[];
   /** Does not follow a symbolic link. */
   stat(path: string): Stat | undefined;
-  /** Opens for reading. Throws `Changed` unless the path leads to this very inode. */
+  /** Opens for reading. Throws `Changed` unless the file at `path` has this inode. */
   open(path: string, inode: bigint): OpenFile;
   /** Up to `length` bytes from the start of a file, whatever is at its path now. */
   peek(path: string, length: number): Uint8Array;
@@ -35,11 +35,11 @@ export interface Disk {
   removeDirectory(path: string): void;
   /** Returns once the names in a directory would survive a power cut. */
   flushDirectory(path: string): Promise<void>;
-  /** How many more bytes fit into a directory, or would once it is made. Infinite if the system does not say. */
+  /** The free bytes in a directory, which need not exist yet. Infinity if the system does not report them. */
   room(directory: string): number;
-  /** The mount points that the system lists. Others show by their device. */
+  /** The mount points that the system lists. Any others are detected by their device number. */
   listedMounts(): string[];
-  /** The time that a write would be stamped with now. It can differ from this machine's clock. */
+  /** The modification time that a write would get now. It can differ from this machine's clock. */
   clock(): bigint;
   pause(milliseconds: number): Promise<void>;
 }

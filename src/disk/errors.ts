@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 
-/** Fails one file. The rest of the work goes on. */
+/** An error that fails only one file. The rest of the work continues. */
 export class FileProblem extends Error {}
 
 export class Changed extends FileProblem {
@@ -18,7 +18,7 @@ export class InTheWay extends FileProblem {
   }
 }
 
-/** The top of a tree cannot be read, so nothing is known of it. */
+/** The root of a tree cannot be read, so nothing is known about the tree. */
 export class Unscannable extends Error {
   readonly code = 'bad_directory';
 
@@ -36,7 +36,7 @@ export class DiskFull extends Error {
   }
 }
 
-/** Node has no name for a quota that is used up, only its number. */
+/** Node gives no `code` for EDQUOT, only its number. */
 const isOverQuota = (error: unknown): boolean =>
   error instanceof Error && 'errno' in error && error.errno === -constants.errno.EDQUOT;
 
@@ -49,11 +49,11 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
 }
 
-/** Why one file failed. Any other error is not about a single file, and is thrown on. */
+/** Describes why one file failed. An error that is not about a single file is rethrown. */
 export function reasonOf(error: unknown): string {
   if (error instanceof FileProblem) return error.message;
   if (isOverQuota(error)) return 'EDQUOT: your quota on the disk is used up';
-  // Node follows the cause with the call and its absolute paths.
+  // Node's message continues with the system call and its absolute paths, which are cut off here.
   if (error instanceof Error && systemCode(error)) return error.message.replace(/,.*/s, '');
   throw error;
 }

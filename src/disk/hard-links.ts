@@ -16,12 +16,12 @@ export function hardLinksAmong(files: Iterable<LocalFile>): HardLinks {
 
 export const LINK_BROKEN = 'it was a hard link, and its other names keep the old content';
 
-/** Moving or deleting one name of a file moves the change time of all. To the others, that is no edit. */
+/** Moving or deleting one hard link updates the ctime of all. This keeps the others from looking edited. */
 export function refreshOtherNames(disk: Disk, links: HardLinks, gone: LocalFile): void {
   const others = links.get(gone.stat.inode);
   if (!others) return;
   others.delete(gone);
-  // They share an inode, so one look serves for all.
+  // The links share an inode, so one `stat` is enough for all.
   let now: Stat | undefined;
   for (const other of others) {
     if (!sameContent(other.stat, now)) now = disk.stat(other.diskPath);

@@ -2,7 +2,7 @@ import ignore, { type Ignore } from 'ignore';
 import { joinPaths } from '../protocol/directories.ts';
 import { FileProblem } from './errors.ts';
 import { spellingAdvice } from './ignore-spelling.ts';
-import { litterAlong } from './litter.ts';
+import { litterInPath } from './litter.ts';
 import { IGNORE_FILE, withoutConflictTag } from './paths.ts';
 import { decodeSavedText } from './text-encoding.ts';
 import type { Notice } from './tree.ts';
@@ -10,7 +10,7 @@ import type { Notice } from './tree.ts';
 const LINE_END = /\r\n|\r|\n/;
 
 /** A line of an ignore file. */
-export interface Rule {
+interface Rule {
   file: string;
   line: number;
   text: string;
@@ -21,14 +21,14 @@ export interface IgnoreRules {
   add(directory: string, text: string, name?: string): void;
   ignores(path: string, isDirectory: boolean): boolean;
   /** The line that ignores a file. The default rules have none. */
-  ruleAgainst(path: string): Rule | undefined;
-  /** The lines that look like mistakes, and have matched none of the paths asked about so far. */
+  ignoringRule(path: string): Rule | undefined;
+  /** The lines that look like mistakes and have matched none of the paths tested so far. */
   misspelled(): (Rule & { advice: string })[];
 }
 
 /**
- * The names whose rules hold in a directory, the weakest first. A conflict copy counts, or the machine that
- * lost the name would upload all that it had kept back.
+ * The ignore files that apply in a directory, lowest priority first. Conflict copies of the ignore file apply too.
+ * Otherwise the machine whose file became the copy would upload everything that it had been ignoring.
  */
 export const ignoreFilesAmong = (names: string[]): string[] =>
   names
@@ -36,13 +36,13 @@ export const ignoreFilesAmong = (names: string[]): string[] =>
     .sort()
     .reverse();
 
-/** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory comes back. */
-export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterAlong): IgnoreRules {
+/** As in git: the nearest file with a matching rule decides, and nothing in an ignored directory can be unignored. */
+export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterInPath): IgnoreRules {
   const matcher: Ignore = ignore({ ignorecase: foldsCase, allowRelativePaths: true });
   const rules: Rule[] = [];
   const matched = new Set<Rule>();
 
-  function ruleAgainst(path: string): Rule | undefined {
+  function ignoringRule(path: string): Rule | undefined {
     const rule = rules.length > 0 ? rules[Number(matcher.test(path).rule?.mark)] : undefined;
     if (rule) matched.add(rule);
     return rule;
@@ -58,10 +58,10 @@ export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterAlong):
     },
     ignores(path, isDirectory) {
       const marked = isDirectory ? `${path}/` : path;
-      if (ruleAgainst(marked)) return true;
+      if (ignoringRule(marked)) return true;
       return ignoredByDefault(marked).some((litter) => rules.length === 0 || !matcher.test(litter).unignored);
     },
-    ruleAgainst,
+    ignoringRule,
     misspelled: () =>
       rules.flatMap((rule) => {
         const advice = matched.has(rule) ? undefined : spellingAdvice(rule.text);
@@ -70,14 +70,14 @@ export function ignoreRules(foldsCase: boolean, ignoredByDefault = litterAlong):
   };
 }
 
-/** The warnings about the lines of ignore files, once a walk has tried the rules. */
+/** The warnings about the lines of ignore files. Call it after a walk has applied the rules. */
 export const spellingWarnings = (rules: IgnoreRules): Notice[] =>
   rules.misspelled().map(({ file, line, text, advice }) => ({
     path: file,
     reason: `line ${line} (${text}) matches nothing as typed: ${advice}`,
   }));
 
-/** A rule of a directory's own file, as the root's would say it. Later rules win, and parents come first. */
+/** Rewrites a subdirectory's rule relative to the root. Later rules win, so parents must be added first. */
 function relocate(line: string, directory: string): string[] {
   const negation = line.startsWith('!') ? '!' : '';
   const pattern = line.slice(negation.length);
@@ -87,11 +87,11 @@ function relocate(line: string, directory: string): string[] {
   return [`${negation}/${place}/${name.includes('/') ? pattern.replace(/^\//, '') : `**/${pattern}`}`];
 }
 
-/** A guess at the rules could upload what they were meant to keep back, so it throws instead. */
+/** Throws if the text cannot be decoded, because guessing the rules could upload files that they exclude. */
 export function decodeIgnoreFile(bytes: Buffer): string {
   const text = decodeSavedText(bytes);
   if (text !== undefined) return text;
-  // It does not matter what a comment says.
+  // Invalid bytes are harmless in a comment line.
   const lenient = new TextDecoder().decode(bytes);
   const line = lenient
     .split(LINE_END)
@@ -100,7 +100,7 @@ export function decodeIgnoreFile(bytes: Buffer): string {
   throw new FileProblem(`line ${line + 1} of ${IGNORE_FILE} is not UTF-8 text; save the file as UTF-8`);
 }
 
-/** Just these lines, and nothing by default. */
+/** Rules made of only these lines, without the default rules. */
 export function patternRules(foldsCase: boolean, lines: string[]): IgnoreRules {
   const rules = ignoreRules(foldsCase, () => []);
   rules.add('', lines.join('\n'));

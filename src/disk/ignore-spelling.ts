@@ -1,5 +1,5 @@
-// Lines that people write in an ignore file, and that its syntax reads differently from how they were meant.
-// They keep the meaning that they have in git and in earlier releases, and get a warning.
+// Finds ignore rules that probably do not mean what their author intended. Such a rule keeps the meaning that it has
+// in git and in earlier releases, and only causes a warning.
 
 /** White space, characters that cannot be seen, and the end-of-file mark of DOS. */
 const BLANK = String.raw`[\s\u200b-\u200f\u2060\x1a]`;
@@ -34,7 +34,7 @@ function patternsIn(list: string): string[] {
 
 /** Why a line probably does not match what it names, and how to write it. Undefined for an ordinary line. */
 export function spellingAdvice(line: string): string | undefined {
-  // Spaces at the end do not count, and a line that is meant to be a comment does no harm.
+  // Trailing spaces are not part of a rule, and a line that is meant as a comment is harmless.
   const typed = line.replace(/(?<![\\ ]) +$/, '');
   if (new RegExp(`^${BLANK}*(#|$)`).test(typed)) return undefined;
   const [, indent = '', negation = '', rest = ''] = /^(\s*)(!?)(.*)$/s.exec(typed) ?? [];

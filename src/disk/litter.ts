@@ -3,9 +3,9 @@ import type { Disk } from './disk.ts';
 import { succeeds } from './errors.ts';
 import { assertUntouched, type FoundFile } from './stamps.ts';
 
-// What systems and programs leave beside people's files. All of it is ignored unless a rule takes it back.
+// "Litter" is what systems and programs leave beside people's files. It is ignored unless a `!` rule includes it.
 
-/** Made again when it is needed. Up to this many bytes, it holds nothing of anyone's. */
+/** Files that are recreated when needed. Up to the given size, they hold no user data. */
 const DISPOSABLE: [name: RegExp, bytes: number][] = [
   [/\.DS_Store|\.localized|\.directory|[Tt]humbs\.db|ehthumbs(_vista)?\.db/, Number.POSITIVE_INFINITY],
   [/[Dd]esktop\.ini|Icon\r|\.~lock\..+#|~\$.+|.+:Zone\.Identifier/, 1024],
@@ -28,8 +28,8 @@ const anyOf = (names: RegExp[]): string => `(?:${names.map(({ source }) => sourc
 const FILE = new RegExp(`^${anyOf([...DISPOSABLE.map(([name]) => name), ...RECOVERY_FILES])}$`);
 const DIRECTORY = new RegExp(`(?:^|/)${anyOf(SYSTEM_DIRECTORIES)}(?=/)`, 'g');
 
-/** The litter that a path is or lies in. Here and in the result, a directory's path ends with a slash. */
-export function litterAlong(path: string): string[] {
+/** The litter among a path and its ancestors. In the argument and the result, a directory ends with a slash. */
+export function litterInPath(path: string): string[] {
   const found = FILE.test(leafOf(path)) ? [path] : [];
   if (path.search(DIRECTORY) < 0) return found;
   return [...path.matchAll(DIRECTORY)]

@@ -10,7 +10,7 @@ import { ownPlacesUnder } from './own-places.ts';
 import { STATE_DIRECTORY } from './paths.ts';
 import { platformProblem } from './platform-names.ts';
 import type { Stat } from './tree.ts';
-import { listedMounts, roomAt } from './volumes.ts';
+import { freeBytesAt, listedMounts } from './volumes.ts';
 
 // Without O_NONBLOCK, a file that has just been replaced by a pipe would hang the open.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NOFOLLOW ?? 0) | (fs.constants.O_NONBLOCK ?? 0);
@@ -51,12 +51,12 @@ export function nodeDisk(root: string): Disk {
         return bytes.subarray(0, fs.readSync(descriptor, bytes));
       }),
     create: (path, content, mode) => createFile(at(path), content, mode),
-    // As text, or Node takes a time before 1970 for now. A double may fall short, so it aims a little late.
+    // Passed as text, since Node replaces a negative number with now. The 500 ns keep a double from rounding down.
     setModified: (path, nanoseconds) =>
       fs.lutimesSync(at(path), new Date(), `${Number(nanoseconds + 500n) / 1e9}`),
     setMode: (path, mode) => withDescriptor(at(path), (descriptor) => fs.fchmodSync(descriptor, mode)),
     rename: (from, to) => renamePath(at(from), at(to)),
-    // EPERM can mean that the disk has no hard links. The caller then renames, which waits.
+    // EPERM is not retried: it can mean that the disk has no hard links. The caller then renames, with retries.
     link: (from, to) => retryWhileBusy(() => fs.linkSync(at(from), at(to)), ['EACCES', 'EBUSY']),
     unlink: (path) => retryWhileBusy(() => fs.unlinkSync(at(path))),
     makeDirectory: (path, mode) => fs.mkdirSync(at(path), mode),
@@ -69,7 +69,7 @@ export function nodeDisk(root: string): Disk {
         if (!CANNOT_FLUSH.includes(systemCode(error) ?? '')) throw error;
       }
     },
-    room: (directory) => roomAt(`${root}/${directory}`),
+    room: (directory) => freeBytesAt(`${root}/${directory}`),
     listedMounts: () =>
       listedMounts().flatMap((path) => (path.startsWith(`${root}/`) ? path.slice(root.length + 1) : [])),
     clock() {
@@ -134,8 +134,8 @@ function openForReading(path: string | Buffer, inode: bigint): OpenFile {
   };
 }
 
-// A name that is not UTF-8 carries its high bytes as lone surrogates. The protocol refuses those, so it
-// is skipped and reported, while the file can still be looked at.
+// In a name that is not UTF-8, each high byte becomes a lone surrogate. The protocol refuses those, so the file is
+// skipped and reported, but `toNative` can still restore its name for system calls.
 
 const fromNative = (name: Buffer): string =>
   isUtf8(name) ? name.toString() : String.fromCharCode(...[...name].map((b) => (b < 0x80 ? b : 0xdc00 + b)));

@@ -23,14 +23,14 @@ export function addWithParents(directories: Set<string>, directory: string): voi
   }
 }
 
-/** A name for a file on its way. A sync clears up after its own two kinds, and leaves those of `get` alone. */
+/** A name for a temporary file. Sync cleans up leftover `part` and `aside` files, but not those of `get`. */
 export const temporaryName = (kind: 'part' | 'aside' | 'get'): string => `.hcfs-${kind}-${randomHex(8)}`;
 
 const OWN_NAME = /^(\.hcfs(-(part|aside|get)-[0-9a-f]{16})?|hcfs~\d+)$/;
 
 /**
- * Whether some file system takes `name` for the state directory or one of our temporary names: in another
- * case, with characters that HFS+ ignores, or as NTFS reads trailing dots, streams and short names.
+ * Whether some file system treats `name` as the state directory or one of our temporary names: in another letter
+ * case, with characters that HFS+ ignores, or through NTFS's trailing dots, streams and short names.
  */
 export function isReserved(name: string): boolean {
   if (/^[ -~]*$/.test(name) && !/hcfs/i.test(name)) return false;
@@ -62,7 +62,7 @@ export function conflictPath(path: string, tag: string, isTaken: (path: string) 
 export const withoutConflictTag = (path: string): string =>
   path.replace(/ \(conflict [^()/]*\)(?=[^()/]*$)/, '');
 
-/** The day and the device, in characters that any file system holds. */
+/** The date and the device's name, in characters that every file system allows. */
 export function conflictTag(device: string, now: Date): string {
   const name = device.replace(/\..*/s, '').replace(/[^A-Za-z0-9_-]/g, '');
   return `${now.toISOString().slice(0, 10)} ${name.slice(0, 32)}`.trim();

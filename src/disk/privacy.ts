@@ -1,21 +1,21 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
 import { parentOf } from '../protocol/directories.ts';
-import { hasOwnModes } from './attributes.ts';
+import { platformHasModes } from './attributes.ts';
 import type { Disk } from './disk.ts';
 import type { Stat } from './tree.ts';
 
-// The server has no record of a directory that holds files. So each file says, in its sealed attributes,
-// which of the directories above it are private. A move leaves that as it was, so it can be out of date.
-// It is therefore only ever used to close a directory to other users, and never to open one.
+// The server has no record of a directory that holds files. So each file's sealed attributes say which of the
+// directories above it are private. A move does not update them, so they can be out of date. They are therefore used
+// only to make a directory private, and never to open one to other users.
 
 /** As many levels as `Attributes.privateParents` has bits. */
 const LEVELS = 31;
 const GROUP_AND_OTHERS = 0o077;
 
 export const isPrivate = ({ mode }: Pick<Stat, 'mode'>): boolean =>
-  hasOwnModes() && (mode & GROUP_AND_OTHERS) === 0;
+  platformHasModes() && (mode & GROUP_AND_OTHERS) === 0;
 
-/** Whether this process makes every new directory private. A private one then says nothing of the user's wish. */
+/** Whether the umask makes every new directory private. A private directory then does not show the user's intent. */
 export const MAKES_ALL_PRIVATE = (process.umask() & GROUP_AND_OTHERS) === GROUP_AND_OTHERS;
 
 export function makePrivate(disk: Disk, diskPath: string): void {
@@ -43,9 +43,9 @@ export function privateParentsOf(
 }
 
 export interface PrivateDirectories {
-  /** Some file beneath says so. That is enough for a directory that is being made. */
+  /** At least one file beneath marks these as private. That is enough for a directory that is being created. */
   bySome: Set<string>;
-  /** Every file beneath says so. One that was moved in from a private place must not close an existing one. */
+  /** All files beneath mark these as private. An existing directory needs that: one file may have been moved in. */
   byAll: Set<string>;
 }
 

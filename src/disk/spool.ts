@@ -9,15 +9,15 @@ import { temporaryName } from './paths.ts';
 const BLOCK_BYTES = 16;
 
 /**
- * Lends a stream as content that has a size and can be read twice. It waits in a file without a name, under a
- * key that is only in memory, so no plaintext reaches the disk.
+ * Gives `use` a stream's bytes as content that has a size and can be read twice. They are buffered in an unlinked
+ * file, encrypted with a key that is only in memory, so no plaintext reaches the disk.
  */
 export async function withSpooled<Result>(
   stream: AsyncIterable<Uint8Array>,
   use: (content: ContentSource) => Promise<Result>,
 ): Promise<Result> {
   const key = randomBytes(32);
-  /** A counter-mode cipher that stands at `offset`. It encrypts and decrypts alike. */
+  /** A counter-mode cipher positioned at `offset`. The same function encrypts and decrypts. */
   function cipherAt(offset: number): (bytes: Uint8Array) => Buffer {
     const counter = Buffer.alloc(BLOCK_BYTES);
     counter.writeBigUInt64BE(BigInt(Math.floor(offset / BLOCK_BYTES)), 8);

@@ -2,8 +2,8 @@ import type { Disk } from './disk.ts';
 import { FileProblem, systemCode } from './errors.ts';
 
 // SQLite keeps part of a database in a journal beside it: `-wal` and `-shm` while it is open in WAL mode, or
-// `-journal` during a transaction. It applies whatever journal it finds to whatever database it finds. So a
-// journal never travels, and a database is neither sent nor changed while a journal shows that it is in use.
+// `-journal` during a transaction. It applies any journal that it finds, even another database's. So a journal is
+// never transferred, and a database is neither uploaded nor changed while a journal shows that it is in use.
 
 const SUFFIX = /(?<=[^/])-(wal|shm|journal)$/;
 const EXTENSION = /\.(db3?|sqlite3?)$/i;
@@ -17,7 +17,7 @@ export const STRAY_JOURNAL = 'it is a SQLite journal without its database';
 
 export const hasJournalSuffix = (path: string): boolean => SUFFIX.test(path);
 
-/** A database consists of whole pages. Unlike its header, that also shows when it is encrypted or on the server. */
+/** A database is a whole number of pages long. Unlike its header, that can be tested if it is encrypted or remote. */
 const mayBeDatabase = (path: string, size: number | undefined): boolean =>
   EXTENSION.test(path) || (size !== undefined && size % SMALLEST_PAGE === 0);
 
@@ -61,8 +61,10 @@ export function assertNotInUse(disk: Disk, diskPath: string, size: number): void
 export const isLiveJournal = (disk: Disk, diskPath: string): boolean =>
   databaseOnDisk(disk, diskPath) !== undefined && showsUse(disk, diskPath);
 
-/** A journal that another database left there would be applied to the one that arrives. */
+/** SQLite would apply a journal that another database left at this path to the database that arrives. */
 export function assertNoJournalAt(disk: Disk, diskPath: string, size: number): void {
   if (!isInUse(disk, diskPath, size)) return;
-  throw new FileProblem('the SQLite journal of another database is beside its place; move that away');
+  throw new FileProblem(
+    'the SQLite journal of another database is next to its destination; move that journal away',
+  );
 }

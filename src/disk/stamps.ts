@@ -4,30 +4,30 @@ import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';
 import type { LocalFile, Stat } from './tree.ts';
 
-// A file is read again only when its stamp changes. But timestamps are coarse: a write in the same tick as
-// the one before it leaves the stamp as it was. So content is only ever filed under a stamp whose tick is
-// over. A scan waits for that, and a download is dated one tick back.
+// A file is read again only when its stamp (see `stampOf`) changes. But timestamps are coarse: a second write in the
+// same clock tick leaves the stamp as it was. So a hash is cached only under a stamp whose tick has ended. A scan
+// waits for that, and a download is dated one tick earlier.
 
 export type FoundFile = Omit<LocalFile, 'hash'>;
 
 const MILLISECOND = 1_000_000n;
 const SECOND = 1000n * MILLISECOND;
-/** FAT's, the coarsest in use. */
+/** The timestamp resolution of FAT, which is the coarsest in use. */
 const LONGEST_TICK = 2n * SECOND;
 
 const isCoarse = (time: bigint): boolean => time % SECOND === 0n;
 
-/** With the time of birth, because a new file often gets the inode of one just deleted. */
+/** Includes the birth time, because a new file often gets the inode of one that was just deleted. */
 export const identityOf = (stat: Stat): string => `${stat.inode}.${stat.born}`;
 
 /**
- * What content is filed under. It leaves out the directory, so that renaming one costs no read, unless the
- * disk has no inode numbers. The change time gives away an edit that puts the modification time back.
+ * The key under which a file's hash is cached. It leaves out the directory, so that renaming one causes no reads,
+ * unless the disk has no inode numbers. The ctime reveals an edit that restores the modification time.
  */
 export const stampOf = ({ path, stat }: FoundFile): string =>
   `${stat.inode}.${stat.size}.${stat.modified}.${stat.changed}/${stat.inode ? leafOf(path) : path}`;
 
-/** For a file that we have just renamed, which moves its change time. */
+/** Ignores the ctime, so that it also works for a file that we have just renamed. */
 export const sameContent = (before: Stat, now: Stat | undefined): now is Stat =>
   now?.inode === before.inode && now.size === before.size && now.modified === before.modified;
 
@@ -36,7 +36,7 @@ export function assertUntouched(disk: Disk, { diskPath, stat }: FoundFile): void
   if (!sameContent(stat, now) || now.changed !== stat.changed) throw new Changed();
 }
 
-/** Lends out the file's content. Every read fails with `Changed` if it may not be what the scan saw. */
+/** Gives the file's content to `use`. A read throws `Changed` if the file may differ from what the scan saw. */
 export async function withContent<Result>(
   disk: Disk,
   file: FoundFile,
@@ -67,7 +67,7 @@ export function findFile(disk: Disk, path: string, diskPath = path): FoundFile |
   return stat?.kind === 'file' ? { path, diskPath, stat, identity: identityOf(stat) } : undefined;
 }
 
-/** Waits until any further write to these files would change their stamps: as a rule, not at all. */
+/** Waits until any further write to these files would change their stamps. Usually no wait is needed. */
 export async function outlastTicks(disk: Disk, files: FoundFile[]): Promise<void> {
   let times = files.flatMap(({ stat }) => [stat.modified, stat.changed]);
   for (let pause = 1; times.length > 0 && pause <= 4096; pause *= 2) {
@@ -82,6 +82,6 @@ export async function outlastTicks(disk: Disk, files: FoundFile[]): Promise<void
 
 export const oneTickBefore = (time: bigint): bigint => time - (isCoarse(time) ? LONGEST_TICK : MILLISECOND);
 
-/** Whether no write from `now` on would be stamped `time`, as far as `outlastTicks` looks ahead. */
+/** Whether no write from `now` on would get the timestamp `time`, within the period that `outlastTicks` checks. */
 export const isInAnotherTick = (time: bigint, now: bigint): boolean =>
   time < now || time > now + LONGEST_TICK;

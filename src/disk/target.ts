@@ -8,7 +8,7 @@ import { type FoundFile, findFile } from './stamps.ts';
 import type { Stat } from './tree.ts';
 import { ensureDirectory, type Writer } from './writer.ts';
 
-// Writing to a directory that has not been walked: only the paths that are written to are looked at.
+// A writer for a directory that has not been scanned. It examines only the paths that are written to.
 
 export const writerOn = (root: string): Writer => ({
   disk: nodeDisk(root),
@@ -27,7 +27,7 @@ const KINDS: Record<Stat['kind'], string> = {
   special: 'a special file',
 };
 
-/** The disk's spelling of what is at `path`, if anything is. One that has only the NFD name must not get a second. */
+/** The disk's spelling of `path`, if it exists. NFD is tried too, so that an NFD name gets no NFC duplicate. */
 function spellingOf(writer: Writer, path: string, kind: 'file' | 'directory'): string | undefined {
   if (ownPlaceAt(writer.disk, path) !== undefined) throw new FileProblem(OWN);
   const parent = makeDirectory(writer, parentOf(path));
@@ -39,7 +39,7 @@ function spellingOf(writer: Writer, path: string, kind: 'file' | 'directory'): s
   return undefined;
 }
 
-/** Makes a directory a level at a time, so that no link can lead out of the root. Gives the disk's spelling. */
+/** Creates a directory level by level, so that no symlink can lead out of the root. Gives the disk's spelling. */
 export function makeDirectory(writer: Writer, path: string): string {
   if (path === '') return '';
   const known = writer.directories.get(path) ?? spellingOf(writer, path, 'directory');
@@ -57,7 +57,7 @@ export function fileAt(writer: Writer, path: string): FoundFile | undefined {
   return findFile(writer.disk, path, diskPath);
 }
 
-/** Every path from the server passes this first. */
+/** Throws unless this disk can hold `path`. Every path from the server is checked here first. */
 export function writable({ disk }: Writer, path: string): string {
   const problem = pathProblem(path) ?? disk.problemWith(path);
   if (problem) throw new FileProblem(`it cannot be written here (${problem}); rename it with \`mv\``);

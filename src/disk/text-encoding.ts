@@ -7,8 +7,8 @@ function encodingOf(bytes: Buffer): string {
 }
 
 /**
- * PowerShell's `>>` appends UTF-16 to a file in any encoding, and other shells append UTF-8. The lines at the
- * start or at the end then end in one byte.
+ * PowerShell's `>>` appends UTF-16 to a file in any encoding, and other shells append UTF-8. These patterns detect
+ * such a mix by single-byte line endings at the start or the end of the file.
  */
 const SINGLE_BYTE_LINES = [/^[^\0\xfe\xff]*[ -~]{2}\r?\n/, /^[ -~]?\r?\n[^\0]/, /\n\0([ -~]{2,}\r?\n)+$/];
 

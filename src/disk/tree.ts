@@ -3,7 +3,7 @@
 /** What `lstat` says. Times are in nanoseconds. */
 export interface Stat {
   kind: 'file' | 'directory' | 'symlink' | 'special';
-  /** Of the file system. It may change with any mount, so it is never stored. */
+  /** The file system's device number. It may change with any mount, so it is never stored. */
   device: bigint;
   inode: bigint;
   born: bigint;
@@ -11,7 +11,7 @@ export interface Stat {
   changed: bigint;
   size: number;
   mode: number;
-  /** How many names it has. */
+  /** The number of hard links. */
   links: number;
 }
 
@@ -31,17 +31,17 @@ export interface LocalTree {
   directories: Map<string, string>;
   /** The directories that only their owner may use. */
   privateDirectories: Set<string>;
-  /** Directories that hold something ignored or skipped: not empty, and not ours to remove. */
+  /** Directories that hold something ignored or skipped. They are not empty, and sync must not remove them. */
   occupied: Set<string>;
   /** Paths whose state is unknown. Nothing at or below them is touched, on either side. */
   unknown: Set<string>;
-  /** The identities of files at such paths, so that a move there does not read as a deletion. */
+  /** The identities of files at unknown paths, so that a move to such a path is not taken for a deletion. */
   unknownIdentities: Set<string>;
-  /** Places that could not be looked into. Any file that is missing may have been moved there. */
+  /** Paths that could not be read. Any missing file may have been moved into one of them. */
   closed: string[];
-  /** The directories that another file system is mounted on, with the identity of its top. */
+  /** The directories that another file system is mounted on, each with the identity of that file system's root. */
   mounts: Map<string, string>;
-  /** By directory, the ignored files that do not occupy it, and go when it goes. */
+  /** By directory, the disposable ignored files. They do not make it `occupied`, and are deleted with it. */
   litter: Map<string, Omit<LocalFile, 'hash'>[]>;
 }
 

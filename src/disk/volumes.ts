@@ -3,14 +3,14 @@ import { dirname } from 'node:path';
 import { systemCode } from './errors.ts';
 
 /** The bytes that can still be written in a directory, which need not exist yet. */
-export function roomAt(directory: string): number {
+export function freeBytesAt(directory: string): number {
   try {
     const { blocks, bavail, bfree, bsize } = fs.statfsSync(directory);
-    // Some network and FUSE file systems answer with zeros. Root may use the reserve.
+    // Some network and FUSE file systems report zeros. The root user may also use the reserved blocks.
     return blocks === 0 ? Number.POSITIVE_INFINITY : (process.getuid?.() === 0 ? bfree : bavail) * bsize;
   } catch (error) {
     const isMissing = systemCode(error) === 'ENOENT' && dirname(directory) !== directory;
-    return isMissing ? roomAt(dirname(directory)) : Number.POSITIVE_INFINITY;
+    return isMissing ? freeBytesAt(dirname(directory)) : Number.POSITIVE_INFINITY;
   }
 }
 

@@ -15,9 +15,9 @@ import type { LocalTree, Notice, Stat } from './tree.ts';
 export interface Walk extends Omit<LocalTree, 'files'> {
   found: FoundFile[];
   rules: IgnoreRules;
-  /** What the rules left out. A directory stands for all that is in it. */
+  /** The paths that the rules ignore. The contents of an ignored directory are not listed. */
   ignored: string[];
-  /** This machine's own places, which no rule takes back. */
+  /** This machine's own places (see own-places.ts), which no rule can include. */
   own: string[];
   /** What cannot be synced as it is. */
   skipped: Notice[];
@@ -29,19 +29,20 @@ export interface Walk extends Omit<LocalTree, 'files'> {
 
 interface WalkOptions {
   rules?: IgnoreRules;
-  /** False takes SQLite's databases and journals for ordinary files. */
+  /** If false, SQLite databases and journals are treated as ordinary files. */
   mindsDatabases?: boolean;
 }
 
 export const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
 
-/** Printable ASCII without a backslash. Nearly every name is, and an idle pass should not pay for the others. */
+/** Printable ASCII without a backslash. Nearly all names are, and they skip the slower Unicode checks. */
 const isPlain = (name: string): boolean => /^[ -[\]-~]+$/.test(name);
 
-/** Someone is at work on it just now. */
-const isFleeting = (error: unknown): boolean => error instanceof Changed || systemCode(error) === 'ENOENT';
+/** Whether the error only means that another program is changing the file right now. */
+const isConcurrentChange = (error: unknown): boolean =>
+  error instanceof Changed || systemCode(error) === 'ENOENT';
 
-/** Marks a path as one whose state is not known, which is never the same as gone. */
+/** Marks a path's state as unknown, so that it is never treated as deleted. */
 export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
   walk.unknown.add(path);
   walk.occupied.add(parentOf(path));
@@ -77,7 +78,7 @@ export async function walkDisk(
   async function visitDirectory(directory: string, diskDirectory: string, device?: bigint): Promise<void> {
     const names = disk.list(diskDirectory).sort();
     for (const name of ignoreFilesAmong(names)) await loadRules(directory, diskDirectory, name);
-    const twins = names.every(isPlain) ? undefined : twinsAmong(names);
+    const twins = names.every(isPlain) ? undefined : normalizationCollisions(names);
     const mayHaveJournals = mindsDatabases && names.some(hasJournalSuffix);
     for (const name of names) {
       const leaf = twins ? name.normalize('NFC') : name;
@@ -95,7 +96,7 @@ export async function walkDisk(
       } catch (error) {
         walk.failed.push({ path, reason: reasonOf(error) });
         markUnknown(walk, path);
-        if (!isFleeting(error)) walk.closed.push(path);
+        if (!isConcurrentChange(error)) walk.closed.push(path);
       }
     }
   }
@@ -110,7 +111,7 @@ export async function walkDisk(
       const file = findFile(disk, joinPaths(directory, name), joinPaths(diskDirectory, name));
       if (file) walk.rules.add(directory, await textOf(file), name);
     } catch (error) {
-      if (triesLeft === 0 || !isFleeting(error)) throw error;
+      if (triesLeft === 0 || !isConcurrentChange(error)) throw error;
       await loadRules(directory, diskDirectory, name, triesLeft - 1);
     }
   }
@@ -184,8 +185,8 @@ function skipReason(path: string, name: string, stat: Stat, isTwin: boolean): st
   return problem && `its path ${problem}`;
 }
 
-/** The NFC names that more than one entry spells. */
-function twinsAmong(names: string[]): Set<string> {
+/** The NFC names that several of these names normalize to. */
+function normalizationCollisions(names: string[]): Set<string> {
   const twins = new Set<string>();
   const seen = new Set<string>();
   for (const name of names) {

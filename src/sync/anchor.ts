@@ -5,9 +5,9 @@ import { findFile } from '../disk/stamps.ts';
 import { randomHex } from '../protocol/bytes.ts';
 import { type Anchor, STATE_FILE, type State, saveState } from './state.ts';
 
-// A state describes one directory at one time. In a copy of the directory, or written back from a backup, it
-// would make every difference look like the user's change. So each state names a small file that is made just
-// before it, and deleted after the next. A rename keeps that very file, and any copy has to make it anew.
+// The sync state describes one directory at one time. In a copy of the directory, or restored from a backup, it would
+// make every difference look like the user's change. So each saved state names an "anchor": a small file that is
+// created just before it. A rename keeps that file's inode and times, but a copy cannot.
 
 const PREFIX = 'anchor-';
 const CONTENT = Buffer.from('This file tells hcfs-edge that its state is not a copy.\n');
@@ -18,7 +18,7 @@ const anchorsOn = (disk: Disk): string[] =>
 
 function anchorAt(disk: Disk, name: string): Anchor | undefined {
   const stat = disk.stat(pathOf(name));
-  // With the directory's inode, because a copy can be made of hard links.
+  // Includes the directory's inode, because a copy made of hard links keeps the file's.
   const inodes = `${disk.stat(STATE_DIRECTORY)?.inode}/${stat?.inode}`;
   return stat && { name, inodes, born: `${stat.born}`, changed: `${stat.changed}` };
 }
@@ -44,9 +44,9 @@ export function isCopy(disk: Disk, state: State): boolean {
   return found?.born !== anchor.born || (found.inodes !== anchor.inodes && found.changed !== anchor.changed);
 }
 
-// The state of an earlier release has no anchor, so it is judged by what is around it.
+// A state that was saved without an `anchor` field is checked against the files around it instead.
 
-/** Whether synced files are in their places, and none of them is the file that was recorded. */
+/** Whether synced files exist at their paths, but none has the identity that the state recorded. */
 function hasOnlyCopies(disk: Disk, { synced, remote }: State): boolean {
   let hasCopies = false;
   for (const { id, path, identity } of synced.files.values()) {
@@ -59,7 +59,7 @@ function hasOnlyCopies(disk: Disk, { synced, remote }: State): boolean {
   return hasCopies;
 }
 
-/** Whether the state is older than an anchor, but was put here after it. */
+/** Whether the state file's content is older than an anchor, but the file was put here after that anchor. */
 function isWrittenOver(disk: Disk): boolean {
   const state = disk.stat(STATE_FILE);
   return anchorsOn(disk).some((name) => {

@@ -9,14 +9,14 @@ import { SyncError } from './errors.ts';
 import { acquireLock, type Lock } from './lock.ts';
 
 export interface SyncDirectory extends Lock {
-  /** Absolute, and free of links. */
+  /** An absolute path with no symbolic links. */
   root: string;
   disk: Disk;
 }
 
 const NO_LOCK: Lock = { assertHeld() {}, release() {} };
 
-/** Makes the directory if need be, and locks it. A dry run does neither, and takes a missing one for empty. */
+/** Creates the directory if needed, and locks it. A dry run does neither, and treats a missing one as empty. */
 export async function openDirectory(path: string, dryRun: boolean): Promise<SyncDirectory> {
   if (isInOwnPlace(path)) throw new SyncError('bad_directory', `Cannot sync ${path}: ${OWN}.`);
   try {

@@ -8,7 +8,7 @@ export type SyncErrorCode =
   | 'directory_gone'
   | 'folder_in_use';
 
-/** Ends a pass, and needs a person: trying again would change nothing. */
+/** An error that ends a pass and needs the user to act. Retrying would not help. */
 export class SyncError extends Error {
   readonly code: SyncErrorCode;
 

@@ -1,7 +1,7 @@
 import type { Notice } from '../disk/tree.ts';
 
-/** A lost race is won on fresh trees, and what fails twice is reported. */
-const TRIES_FOR_A_PATH = 2;
+/** A path that failed because of a race usually succeeds after a new scan. One that fails twice is reported. */
+const TRIES_PER_PATH = 2;
 
 export const lastOfEach = (notices: Notice[]): Notice[] => [
   ...new Map(notices.map((notice) => [notice.path, notice])).values(),
@@ -9,7 +9,7 @@ export const lastOfEach = (notices: Notice[]): Notice[] => [
 
 /** Counts the failures of one pass by path. */
 export interface FailureLog {
-  /** Says whether any of them has a try left. */
+  /** Records these failures, and says whether any of their paths may be tried again. */
   add(notices: Notice[]): boolean;
   givenUp(): Notice[];
 }
@@ -23,7 +23,7 @@ export function failureLog(): FailureLog {
       for (const notice of lastOfEach(notices)) {
         const count = (tries.get(notice.path) ?? 0) + 1;
         tries.set(notice.path, count);
-        if (count < TRIES_FOR_A_PATH) triesLeft = true;
+        if (count < TRIES_PER_PATH) triesLeft = true;
         else givenUp.push(notice);
       }
       return triesLeft;

@@ -3,7 +3,7 @@ import type { PassOptions, SyncContext } from './context.ts';
 import { SyncError } from './errors.ts';
 import type { State } from './state.ts';
 
-/** Against another folder or key, every file would look deleted or changed. */
+/** Throws if the state is of another folder or key, since every file would then look deleted or changed. */
 export function assertSameFolder({ server, fingerprint }: SyncContext, state: State): void {
   if (state.label === server.label && state.fingerprint === fingerprint) return;
   const other =
@@ -14,7 +14,7 @@ export function assertSameFolder({ server, fingerprint }: SyncContext, state: St
   );
 }
 
-/** Registers the folder on a first pass. Later, only when told to. */
+/** Registers a missing folder on the first pass. A later pass does so only with `recreateFolder`. */
 export async function ensureFolder(
   { server }: SyncContext,
   isFirstPass: boolean,

@@ -8,28 +8,28 @@ import type { SyncContext } from './context.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
 import { STATE_FILE } from './state.ts';
 
-// Most passes have nothing to do, and would spend most of their time loading the state to learn that. So
-// a pass that ends in sync leaves a digest of the stamps it saw. While the disk gives the same digest and
-// the feed is quiet, the same trees would give the same empty plan. The note may be lost at any time.
+// Most passes have nothing to do, and would spend most of their time loading the state to learn that. So a pass that
+// ends in sync saves a note with a digest of the stamps it saw. While the disk gives the same digest and the server
+// has no new changes, the plan would be empty again. Losing the note is harmless.
 
 const FORMAT = { name: 'idle.json', version: 1 };
 
-export interface Calm {
+export interface IdleState {
   cursor: string;
   /** What the plan left alone. */
   skipped: Notice[];
   ignoreTexts: [stamp: string, text: string][];
 }
 
-type Note = Calm & { setting: string; digest: string };
+type Note = IdleState & { setting: string; digest: string };
 
-/** The disk is as it was when it was last in sync. */
+/** The result when the disk has not changed since it was last in sync. */
 export interface Unchanged {
   note: Note;
   walk: Walk;
 }
 
-// Between them, these two hold all that a plan depends on, but for the server.
+// `settingOf` and `digestOf` together cover everything that a plan depends on, except the server's state.
 
 const settingOf = ({ server, fingerprint }: SyncContext): string =>
   JSON.stringify([server.label, server.hideNames, fingerprint]);
@@ -46,8 +46,8 @@ function digestOf(disk: Disk, walk: Walk): string {
     .digest('hex');
 }
 
-/** Call once the state is stored, with the walk whose plan was empty. */
-export function noteCalm(context: SyncContext, walk: Walk, calm: Calm): Promise<void> {
+/** Saves the note. Call it after the state is saved, with the walk whose plan was empty. */
+export function noteCalm(context: SyncContext, walk: Walk, calm: IdleState): Promise<void> {
   const { disk } = context;
   return saveOwnFile<Note>(disk, FORMAT, {
     ...calm,
@@ -60,7 +60,7 @@ export function noteCalm(context: SyncContext, walk: Walk, calm: Calm): Promise<
 
 export const isNoteFor = (context: SyncContext, note: Note): boolean => note.setting === settingOf(context);
 
-/** It needs no key and no lock, writes nothing, and opens no file of the tree. */
+/** Checks the disk against the note. It needs no key and no lock, writes nothing, and opens no synced file. */
 export async function unchangedSinceCalm(disk: Disk): Promise<Unchanged | undefined> {
   const note = await loadOwnFile<Note>(disk, FORMAT);
   if (!note) return undefined;
@@ -68,7 +68,7 @@ export async function unchangedSinceCalm(disk: Disk): Promise<Unchanged | undefi
   const stamps = new Set<string>();
   const walk = await walkDisk(disk, async (ignoreFile) => {
     stamps.add(stampOf(ignoreFile));
-    // With rules that are new, the walk is in vain: this makes it short.
+    // A changed ignore file makes the note useless, so ignore everything to end the walk early.
     return texts.get(stampOf(ignoreFile)) ?? '*';
   });
   const sameRules = stamps.size === texts.size && [...stamps].every((stamp) => texts.has(stamp));

@@ -1,4 +1,4 @@
-// What the command line uses. It is no part of the package's public face.
+// What the command line uses. This is not part of the package's public API.
 
 export { openDirectory } from './directory.ts';
 export { unchangedSinceCalm } from './idle.ts';

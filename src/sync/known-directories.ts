@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Disk } from '../disk/disk.ts';
-import { litterAlong } from '../disk/litter.ts';
+import { litterInPath } from '../disk/litter.ts';
 import { nodeDisk } from '../disk/node-disk.ts';
 import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { mountPointOf } from '../disk/volumes.ts';
@@ -11,22 +11,22 @@ import { type Format, loadOwnFile, saveOwnFile } from './own-files.ts';
 import type { Settings } from './settings.ts';
 import { STATE_FILE } from './state.ts';
 
-// A directory's own memory goes away with its drive, and says nothing of other directories. So the machine
-// keeps a record of each that it syncs. Each has a file of its own, because syncs run side by side.
+// A directory's sync state disappears with its drive, and knows nothing of other directories. So the machine keeps a
+// record of each directory that it syncs. Each record is its own file, because syncs can run concurrently.
 
 const RECORDS = 'synced';
 
 interface KnownDirectory extends Settings {
   account: string;
-  /** Free of links. */
+  /** The absolute path with symbolic links resolved. */
   root: string;
-  /** As it was last named: a link leads nowhere once its drive is gone. */
+  /** The path as last typed. It is needed because a symbolic link cannot be resolved once its drive is gone. */
   named: string;
   mountPoint: string;
 }
 
-/** A directory as a command names it. */
-export interface Place {
+/** A directory as a command names it, with the account and the configuration that the command uses. */
+export interface DirectoryRef {
   configDirectory: string;
   account: string;
   path: string;
@@ -34,15 +34,18 @@ export interface Place {
 
 const formatOf = (name: string): Format => ({ directory: RECORDS, name, version: 1 });
 
-/** Free of links as far as it exists. */
+/** Resolves symbolic links in the part of the path that exists. */
 function realPathOf(path: string): string {
   if (fs.existsSync(path) || dirname(path) === path) return fs.realpathSync.native(path);
   return join(realPathOf(dirname(path)), basename(path));
 }
 
-export async function recordDirectory(place: Place, { label, hideNames }: Settings): Promise<void> {
-  const { configDirectory, account } = place;
-  const named = resolve(place.path);
+export async function recordDirectory(
+  directory: DirectoryRef,
+  { label, hideNames }: Settings,
+): Promise<void> {
+  const { configDirectory, account } = directory;
+  const named = resolve(directory.path);
   const root = realPathOf(named);
   const record = { account, root, named, mountPoint: mountPointOf(root), label, hideNames };
   const disk = nodeDisk(configDirectory);
@@ -52,7 +55,7 @@ export async function recordDirectory(place: Place, { label, hideNames }: Settin
   await saveOwnFile<KnownDirectory>(disk, format, record);
 }
 
-async function loadRecords({ configDirectory, account }: Place): Promise<KnownDirectory[]> {
+async function loadRecords({ configDirectory, account }: DirectoryRef): Promise<KnownDirectory[]> {
   const disk = nodeDisk(configDirectory);
   const names = disk.stat(RECORDS) ? disk.list(RECORDS).filter((name) => name.endsWith('.json')) : [];
   const records = await Promise.all(names.map((name) => loadOwnFile<KnownDirectory>(disk, formatOf(name))));
@@ -63,10 +66,10 @@ const holdsFiles = (disk: Disk): boolean =>
   disk
     .list('')
     .some(
-      (name) => name !== STATE_DIRECTORY && litterAlong(name).length + litterAlong(`${name}/`).length === 0,
+      (name) => name !== STATE_DIRECTORY && litterInPath(name).length + litterInPath(`${name}/`).length === 0,
     );
 
-export interface Wishes {
+export interface RecallOptions {
   /** The folder that the user has named, if any. */
   label?: string;
   defaultLabel: string;
@@ -74,16 +77,16 @@ export interface Wishes {
 }
 
 /**
- * For a directory that has no settings of its own: those that it had, if this machine has synced it. It
- * throws where a first pass would fill the wrong disk, or mix two directories.
+ * For a directory that has no settings file: gives the settings that it had, if this machine has synced it before.
+ * Throws if a first pass would download to the wrong disk, or mix the files of two directories.
  */
 export async function recallDirectory(
-  place: Place,
+  directory: DirectoryRef,
   disk: Disk,
-  wishes: Wishes,
+  options: RecallOptions,
 ): Promise<Settings | undefined> {
-  const records = await loadRecords(place);
-  const named = resolve(place.path);
+  const records = await loadRecords(directory);
+  const named = resolve(directory.path);
   const root = realPathOf(named);
   const isEmpty = !holdsFiles(disk);
   const own =
@@ -91,17 +94,17 @@ export async function recallDirectory(
     records.find((record) => isEmpty && record.named === named);
   if (disk.stat(STATE_FILE)) return own;
 
-  if (own && !wishes.recreateDirectory && (isEmpty || mountPointOf(root) !== own.mountPoint)) {
+  if (own && !options.recreateDirectory && (isEmpty || mountPointOf(root) !== own.mountPoint)) {
     const state = !fs.existsSync(root) ? 'missing' : isEmpty ? 'empty' : 'on another disk';
     throw new SyncError(
       'directory_gone',
       `${named} was synced with the folder "${own.label}", and is now ${state}. If it is on a drive, mount that. If you have moved it, sync it where it is now. To fill it again from the server, run with --recreate-directory.`,
     );
   }
-  if (wishes.label !== undefined || isEmpty) return own;
+  if (options.label !== undefined || isEmpty) return own;
 
-  const label = own?.label ?? wishes.defaultLabel;
-  // Where this very directory is known, another that is not there is probably where it was moved from.
+  const label = own?.label ?? options.defaultLabel;
+  // If this directory is known, another one that has lost its state is probably just its old location.
   const rival = records.find(
     (record) =>
       record !== own && record.label === label && (!own || fs.existsSync(join(record.root, STATE_FILE))),

@@ -5,7 +5,7 @@ import type { Walk } from '../disk/walk.ts';
 import type { Rules } from './plan/types.ts';
 import type { RemoteTree } from './trees.ts';
 
-/** Gives a test for whether a path is a SQLite journal, with its database on either side. */
+/** Gives a function that tests whether a path is the journal of a local or remote SQLite database. */
 export function journalsAmong(walk: Walk, remote: RemoteTree): (path: string) => boolean {
   let sizes: Map<string, number> | undefined;
   function sizeOf(database: string): number | undefined {
@@ -19,7 +19,7 @@ export function journalsAmong(walk: Walk, remote: RemoteTree): (path: string) =>
   return (path) => databaseOf(path, sizeOf) !== undefined;
 }
 
-/** What a plan treats as ignored. No rule takes back this machine's own places, or a journal. */
+/** What a plan treats as ignored. No rule can include this machine's own places or a SQLite journal. */
 export function leftOut(disk: Disk, walk: Walk, remote: RemoteTree): Rules['ignores'] {
   const isJournal = journalsAmong(walk, remote);
   return (path, isDirectory) =>

@@ -6,13 +6,13 @@ import { removeFile } from '../disk/busy.ts';
 import { succeeds, systemCode } from '../disk/errors.ts';
 import { randomHex } from '../protocol/bytes.ts';
 import { SyncError } from './errors.ts';
-import { type System, startOf, thisSystem } from './system.ts';
+import { processStartTime, type System, thisSystem } from './system.ts';
 
-// Node has no file locks, and taking over one shared lock file from a dead holder is a race. So each
-// process leaves a ticket of its own and then looks for others: of two that start together, at least one
-// sees the other. A ticket says all in its name, so none is ever half-written.
+// Node has no file locks, and taking over one shared lock file from a dead holder is a race. So each process creates
+// its own file, a "ticket", and then looks for others: of two that start together, at least one sees the other. All
+// of a ticket's data is in its name, so it is never half-written.
 
-/** Earlier releases write no machine and boot. They read both as part of the random digits before them. */
+/** A ticket may lack `machine` and `boot`. A release without those fields reads them as more random digits. */
 const TICKET =
   /^lock-v1\.(?<pid>\d+)\.(?<started>[0-9a-f]*)\.[0-9a-f]+?(?:(?<machine>[0-9a-f]{8})(?<boot>[0-9a-f]{8}))?\.(?<host>.*)$/;
 const NO_ID = '00000000';
@@ -45,15 +45,15 @@ export async function acquireLock(stateDirectory: string, user: User = 'sync'): 
     if (!holder) return { assertHeld, release };
     release();
     if (attempt === ATTEMPTS[user]) throw new SyncError('locked', holder);
-    // Both may have stepped back. Random pauses let one of them through.
+    // Two processes may both have backed off. A random pause lets one of them win.
     await sleep(10 + Math.random() * 50);
   }
 }
 
-/** Gives its path. A lock's holder may leave one for a child, which then keeps others out by itself. */
+/** Creates a ticket and gives its path. A holder may create one for a child process, which then holds the lock too. */
 export function leaveTicket(stateDirectory: string, pid: number): string {
   const { host, machine = NO_ID, boot = NO_ID } = thisSystem();
-  const name = `lock-v1.${pid}.${startOf(pid) ?? ''}.${randomHex(4)}${machine}${boot}.${host}`;
+  const name = `lock-v1.${pid}.${processStartTime(pid) ?? ''}.${randomHex(4)}${machine}${boot}.${host}`;
   fs.writeFileSync(join(stateDirectory, name), '', { flag: 'wx' });
   return join(stateDirectory, name);
 }
@@ -73,7 +73,7 @@ function ticketsIn(stateDirectory: string): Ticket[] {
 
 /** Describes a holder that may be alive, and clears away the tickets of dead ones. */
 function otherHolder(stateDirectory: string, ownPath: string, user: User): string | undefined {
-  // By the clock that dates the tickets, which on a network drive is not this machine's.
+  // Uses the clock that dates the tickets, which on a network drive is not this machine's clock.
   const bootedMs = fs.statSync(ownPath).mtimeMs - uptime() * 1000;
   for (const ticket of ticketsIn(stateDirectory)) {
     if (ticket.path === ownPath) continue;
@@ -101,7 +101,7 @@ function stateOfHolder(ticket: Ticket, predatesBoot: boolean): State {
     if (ticket.boot && here.boot) return 'ended';
   } else if (ticket.host !== here.host) return 'unknown';
 
-  // The ticket does not say that it is of another boot. Its process's start does, or else its time.
+  // The ticket has no boot id to compare. Use its process's start time, or else the time it was written.
   return !ticket.started && predatesBoot ? 'ended' : stateOfProcess(ticket);
 }
 
@@ -112,7 +112,7 @@ function stateOfProcess({ pid, started }: Ticket): State {
     // Another user's process.
     if (systemCode(error) !== 'EPERM') throw error;
   }
-  const start = startOf(pid);
+  const start = processStartTime(pid);
   if (!started || start === undefined) return 'unknown';
   return start === started ? 'running' : 'ended';
 }

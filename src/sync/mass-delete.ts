@@ -1,28 +1,28 @@
 import type { Plan } from './plan/types.ts';
 import type { RemoteTree } from './trees.ts';
 
-/** The paths whose files this machine has deleted or emptied lately, each with the time in milliseconds. */
+/** The paths that this machine has recently deleted or emptied, each with the time in milliseconds. */
 export type RecentDeletes = Map<string, number>;
 
 const WINDOW_MS = 10 * 60_000;
-/** Someone who tidies a small folder file by file is not asked. */
+/** The least count over several passes that needs confirming, so that tidying a small folder does not. */
 const FEWEST_OVER_PASSES = 10;
 
 export interface DeleteCount {
   /** Why the plan must be confirmed, if it must. */
   question?: string;
-  /** With those of the plan. */
+  /** The recent deletions, including those of this plan. */
   recent: RecentDeletes;
 }
 
 /** Git deletes most of its own files whenever it packs them. */
 const counts = ({ path }: { path: string }): boolean => !/(^|\/)\.git\//.test(path);
 
-/** A power cut or a full disk can leave files at 0 bytes, and that loses as much as deleting them. */
+/** A power cut or a full disk can truncate files to 0 bytes, which loses as much as deleting them. */
 const empties = (before: number | undefined, after: number | undefined): boolean =>
   after === 0 && (before ?? 0) > 0;
 
-/** Asks if more than half of the files go, by this plan or within ten minutes. One is never a mass. */
+/** Asks for confirmation if over half of the files, and at least two, are lost in this plan or within ten minutes. */
 export function countDeletes(
   plan: Plan,
   remote: RemoteTree,

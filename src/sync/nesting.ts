@@ -5,7 +5,7 @@ import { STATE_DIRECTORY } from '../disk/paths.ts';
 import { SyncError } from './errors.ts';
 import { loadSettings } from './settings.ts';
 
-/** The folder that a directory is synced with. One that cannot be read is another user's. */
+/** The label of the folder that a directory is synced with. Unreadable settings are another user's, and are ignored. */
 async function labelAt(directory: string): Promise<string | undefined> {
   try {
     return (await loadSettings(nodeDisk(directory)))?.label;
@@ -15,7 +15,7 @@ async function labelAt(directory: string): Promise<string | undefined> {
   }
 }
 
-/** A folder that is synced into a part of itself gains a copy of all its files with every pass. */
+/** Throws if a parent directory syncs the same folder. Every pass would then add another copy of all its files. */
 export async function assertNotNested(root: string, label: string): Promise<void> {
   for (let inner = root; dirname(inner) !== inner; inner = dirname(inner)) {
     const outer = dirname(inner);

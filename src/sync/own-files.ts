@@ -6,8 +6,8 @@ import { findFile, readWhole } from '../disk/stamps.ts';
 import { parentOf } from '../protocol/directories.ts';
 import { SyncError } from './errors.ts';
 
-// Each file in the state directory is JSON of two lines. The first has the format's version and a checksum
-// of the second, because a state that is damaged but still parses could make a file look deleted.
+// Each file in the state directory is JSON on two lines. The first has the format's version and a checksum of the
+// second, because a damaged state that still parses could make a file look deleted.
 
 export interface Format {
   /** The state directory, unless given. */
@@ -49,7 +49,7 @@ export async function saveOwnFile<Data>(disk: Disk, format: Format, data: Data):
     disk.rename(draft, pathOf(format));
     await disk.flushDirectory(parentOf(draft));
   } catch (error) {
-    // Half a draft would hold the last of the room.
+    // Remove the partial draft, which could be taking the disk's last free space.
     succeeds(() => disk.unlink(draft), 'ENOENT', 'EROFS');
     throwIfFull(error);
     throw error;

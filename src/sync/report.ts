@@ -7,7 +7,7 @@ export interface Report {
   /** The directory had no state, so the two sides were merged. */
   firstPass: boolean;
   dryRun: boolean;
-  /** The server's history was broken, so the folder was listed again and merged without deleting. */
+  /** The change log could not be continued, so the folder was listed again and merged without deleting. */
   relisted: boolean;
   /** In a dry run: why the real pass would stop and ask. */
   wouldStop: string | null;
@@ -20,17 +20,17 @@ export interface Report {
   /** Files whose time or mode changed, and not their content. A directory that was made private ends in `/`. */
   attributesSetLocally: string[];
   attributesSetRemotely: string[];
-  /** `copy` is where the version that lost `path` is kept. */
+  /** Two files wanted `path`. `copy` is where the one that did not get it is kept. */
   conflicts: { path: string; copy: string }[];
-  /** Made and removed on the disk; recorded and forgotten, as empty ones, on the server. */
+  /** Directories made and removed on the disk, and records of empty ones added and removed on the server. */
   directories: { made: string[]; removed: string[]; recorded: string[]; forgotten: string[] };
-  /** Is synced, but had better not be. */
+  /** Things that the user should know about, but that did not fail. */
   warnings: Notice[];
-  /** Cannot be synced as it is. */
+  /** Paths that cannot be synced as they are. */
   skipped: Notice[];
-  /** Should have been synced, and will be tried again by the next pass. */
+  /** Paths that should have been synced. The next pass tries them again. */
   failed: Notice[];
-  /** Bytes are those of files' content, before encryption. */
+  /** The byte counts are of file content, before encryption. */
   counts: { requests: number; filesRead: number; bytesUp: number; bytesDown: number; renameBatches: number };
 }
 
@@ -67,7 +67,7 @@ export function noteMove(
   else if (side === 'movedLocally' || !local) report.conflicts.push({ path: displacedFrom, copy: path });
 }
 
-/** Steps are noted as they finish, which is in no order that helps a reader. */
+/** Steps are recorded in the order in which they finish, so the lists are sorted for the reader. */
 export function sortReport(report: Report): void {
   const { uploaded, downloaded, deletedLocally, deletedRemotely, directories } = report;
   const lists = [uploaded, downloaded, deletedLocally, deletedRemotely, ...Object.values(directories)];

@@ -8,10 +8,10 @@ import type { LocalFile, LocalTree } from '../disk/tree.ts';
 import { markUnknown, type Walk, walkDisk } from '../disk/walk.ts';
 import { MiB } from '../protocol/limits.ts';
 
-/** Every server takes this much. Asking only beyond it keeps an idle pass at one request. */
+/** Every server accepts files of this size. Its limit is requested only for larger ones, which saves a request. */
 const ALWAYS_FITS = 4000 * MiB;
 
-/** What has been read of files, by their stamps. */
+/** The hashes and ignore texts of files that have already been read, keyed by their stamps. */
 export interface Known {
   hashes: Map<string, string>;
   ignoreTexts: Map<string, string>;
@@ -23,7 +23,7 @@ export interface ScanOptions {
   hash(content: ContentSource): Promise<string>;
   largestFile(): Promise<number>;
   conflictTag: string;
-  /** Writes nothing. What it learns is then not fit to be stored. */
+  /** A dry run writes nothing, so it cannot wait for clock ticks, and its hashes must not be stored. */
   dryRun: boolean;
   onRead(file: FoundFile): void;
 }
@@ -34,7 +34,7 @@ export interface Scan {
   known: Known;
 }
 
-/** The local tree. Only files with a new stamp are read. */
+/** Scans the local tree. Only files with a new stamp are read. */
 export async function scanDisk(options: ScanOptions): Promise<Scan> {
   const { disk, dryRun } = options;
   const known: Known = { hashes: new Map(), ignoreTexts: new Map() };

@@ -1,7 +1,7 @@
 import type { Disk } from '../disk/disk.ts';
 import { loadOwnFile, saveOwnFile } from './own-files.ts';
 
-/** What need not be said again. It is apart from the state, so that losing that cannot change the folder. */
+/** Options that a directory remembers. They are kept apart from the state, so losing it cannot change the folder. */
 export interface Settings {
   label: string;
   hideNames: boolean;

@@ -9,14 +9,14 @@ export interface System {
   host: string;
   /** Stays the same through reboots and changes of the host name. */
   machine: string | undefined;
-  /** Equal for processes that see each other's numbers: those of one boot, and of one container if any. */
+  /** Equal for processes that share process ids: those of the same boot and the same container, if any. */
   boot: string | undefined;
 }
 
 type Ids = Omit<System, 'host'>;
 
 const BOOT_ID = '/proc/sys/kernel/random/boot_id';
-/** Linux gives the namespace of processes outside all containers this fixed number. */
+/** Linux gives this fixed number to the PID namespace of processes that are outside all containers. */
 const NO_CONTAINER = 'pid:[4026531836]';
 
 function ifAvailable(ask: () => string | undefined): string | undefined {
@@ -41,7 +41,7 @@ function askSystem(): Ids {
     return { machine, boot: run('/usr/sbin/sysctl', '-n', 'kern.bootsessionuuid') };
   }
   if (process.platform === 'win32') {
-    // By its whole path, because Windows looks in the working directory first.
+    // Use the full path, because Windows searches the working directory first.
     const reg = `${process.env.SystemRoot}\\System32\\reg.exe`;
     const entry = run(reg, 'query', 'HKLM\\SOFTWARE\\Microsoft\\Cryptography', '/v', 'MachineGuid');
     return { machine: entry?.match(/REG_SZ\s+(\S+)/)?.[1], boot: undefined };
@@ -54,7 +54,7 @@ function askSystem(): Ids {
   };
 }
 
-/** A machine's own id is confidential, and these end up in file names. */
+/** The ids are hashed because a machine's id is confidential, and they appear in file names. */
 const digestOf = (id: string | undefined): string | undefined =>
   id && createHash('sha256').update(`hcfs-edge ${id}`).digest('hex').slice(0, 8);
 
@@ -66,8 +66,8 @@ export function thisSystem(): System {
   return { host: host.slice(0, 64), machine: digestOf(ids.machine), boot: digestOf(ids.boot) };
 }
 
-/** Tells a process from a later one with its number, where the system has /proc. Empty once it has ended. */
-export function startOf(pid: number): string | undefined {
+/** The start time, which tells a process from a later one with its pid. Empty for a zombie; needs /proc. */
+export function processStartTime(pid: number): string | undefined {
   const fields = read(`/proc/${pid}/stat`)
     ?.replace(/^.*\) /s, '')
     .split(' ');

@@ -14,7 +14,7 @@ export interface RemoteFile {
   sequence: number;
   namesHidden: boolean;
   attributes?: Attributes;
-  /** Why this client cannot take the file. `path` is then only what the server claims. */
+  /** Why this client cannot sync the file. `path` is then only what the server claims. */
   problem?: string;
 }
 
@@ -25,7 +25,7 @@ export interface RemoteTree {
   directories: Set<string>;
 }
 
-/** The attributes that each side had. They need not be alike. */
+/** The attributes that each side had when last synced. They may differ. */
 export interface Seen {
   local: Attributes;
   remote?: Attributes;
@@ -40,7 +40,7 @@ export interface SyncedFile {
   seen?: Seen;
 }
 
-/** For a local copy that is not needed. The server has no file with this id, so the copy is deleted unless it changes. */
+/** Makes sync delete an unneeded local copy unless it changes, since the server has no file with this id. */
 export const spareRecord = ({ path, hash, identity }: LocalFile): SyncedFile => ({
   id: `spare/${path}`,
   path,
@@ -48,10 +48,10 @@ export const spareRecord = ({ path, hash, identity }: LocalFile): SyncedFile => 
   identity,
 });
 
-/** Equals no content, so both sides count as edited and both versions are kept. */
+/** Matches no content, so both sides count as edited and both contents are kept. */
 export const UNKNOWN_HASH = '';
 
-/** An edit that was made at `from`, and followed a move that another machine had made meanwhile. */
+/** An edit made at the path `from`, then applied at the path to which another machine had moved the file. */
 export interface FollowedEdit {
   from: string;
   hash: string;
@@ -61,9 +61,9 @@ export interface SyncedTree {
   /** By id. */
   files: Map<string, SyncedFile>;
   directories: Set<string>;
-  /** By id, for as long as the file has that content. */
+  /** By id. An entry lasts as long as the file has the edit's content. */
   followed?: Map<string, FollowedEdit>;
-  /** As in the local tree. Absent until a pass has looked. */
+  /** The same as `LocalTree.mounts`. Absent until a pass has recorded them. */
   mounts?: Map<string, string>;
 }
 

@@ -10,15 +10,15 @@ import type { Report } from './report.ts';
 import type { Survey } from './survey.ts';
 import type { RemoteTree, SyncedTree } from './trees.ts';
 
-// The warnings that are given once. They are stored before the state that no longer shows their cause, and
-// stay until a pass has ended, so that one which is cut off does not lose them.
+// Warnings that are shown only once. They are saved before the state, which no longer shows their cause, and are kept
+// until a pass ends, so that an interrupted pass does not lose them.
 
 const FORMAT = { name: 'warnings.json', version: 1 };
 
 interface Stored {
-  /** Their causes last, and they are not repeated. */
+  /** Warnings whose cause still exists. They are listed here so that they are not repeated. */
   standing: Notice[];
-  /** No finished pass has reported these. */
+  /** Warnings that no finished pass has reported yet. */
   owed: Notice[];
 }
 
@@ -48,13 +48,13 @@ export async function noteWarnings(
   report.warnings = report.warnings.concat(missingFrom(report.warnings, warnings));
 }
 
-/** Call when a pass has ended, and its report will be shown. */
+/** Marks the pending warnings as shown. Call it when a pass has ended and its report will be printed. */
 export async function settleWarnings(disk: Disk, report: Report): Promise<void> {
   if (report.dryRun || report.warnings.length === 0) return;
   const { standing, owed } = await load(disk);
   if (owed.length === 0) return;
   await saveOwnFile<Stored>(disk, FORMAT, { standing, owed: [] }).catch((error: unknown) => {
-    // They are then given again, which is better than to fail a pass that is done.
+    // On a full disk the warnings are shown again next time, which is better than failing a finished pass.
     if (!(error instanceof DiskFull)) throw error;
   });
 }
@@ -74,13 +74,13 @@ function storedJournals({ scan, remote }: Survey): Notice[] {
   return [...remote.files.values()].flatMap(({ path }) => (isJournal(path) ? { path, reason } : []));
 }
 
-/** A plan forgets the files that are ignored, so each rule is found by one plan only. */
+/** Warns of rules that now hide synced files. A plan forgets ignored files, so each rule is reported once. */
 function hidingRules({ scan: { walk }, plan }: Survey, before?: SyncedTree): Notice[] {
   const hidden: string[] = [];
   for (const { id, path } of before?.files.values() ?? []) {
     if (!plan.synced.files.has(id) && walk.rules.ignores(path, false)) hidden.push(path);
   }
-  return [...Map.groupBy(hidden.sort(), walk.rules.ruleAgainst)].map(([rule, [first = '', ...others]]) => {
+  return [...Map.groupBy(hidden.sort(), walk.rules.ignoringRule)].map(([rule, [first = '', ...others]]) => {
     const files =
       others.length > 0
         ? `${others.length + 1} files that were synced, such as ${first}`
@@ -98,7 +98,7 @@ const repositoryOf = (path: string): string | undefined => /^(.*?\/)??\.git(?=\/
 const GIT =
   'git\'s own files are synced one by one, so commits on two machines can break the repository; to leave them out, put the line ".git/" in .hcfsignore';
 
-/** The git repositories that a plan is the first to upload. */
+/** Warns of each git repository that this plan uploads for the first time. */
 function newRepositories({ upload }: Plan, remote: RemoteTree): Notice[] {
   const repositories = new Set(upload.flatMap(({ path }) => repositoryOf(path) ?? []));
   if (repositories.size === 0) return [];
