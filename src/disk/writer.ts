@@ -1,5 +1,5 @@
 import type { Attributes } from '../client/crypto/attributes.ts';
-import { type ContentSource, readFrames } from '../client/files/content.ts';
+import { readFrames } from '../client/files/content.ts';
 import { joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import { applyAttributes, attributesOf } from './attributes.ts';
@@ -108,17 +108,13 @@ async function moveAcrossDisks(writer: Writer, file: LocalFile, path: string): P
     writeFile(writer, {
       path,
       hash: file.hash,
-      content: piecesOf(content),
+      content: readFrames(content),
       attributes: attributesOf(file.stat),
     }),
   );
   await writer.disk.flushDirectory(parentOf(copy.diskPath));
   deleteFile(writer, source);
   return copy;
-}
-
-async function* piecesOf(content: ContentSource): AsyncGenerator<Uint8Array> {
-  for await (const [, frame] of readFrames(content, undefined)) yield frame;
 }
 
 /** A free name beside `path`, for a file that has to wait until `path` is free. */

@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import {
   FRAME_BYTES,
   HEADER_BYTES,
-  openBlob,
+  openFrames,
   openShortBlob,
   SEALED_FRAME_BYTES,
   sealBlob,
 } from '../../src/client/crypto/cipher.ts';
-import { collect, pattern, readerOf } from './support/bytes.ts';
+import { collect, pattern, piecesOf } from './support/bytes.ts';
 
 const key = pattern(32);
 const nonce = pattern(24);
@@ -25,11 +25,11 @@ test.each([
   ['a count of no frames', blob.subarray(0, HEADER_BYTES).with(24, 0), 'has no frame'],
   ['a frame of gigabytes', blob.with(HEADER_BYTES + 3, 255), 'has a frame of'],
 ])('a blob with %s is refused', async (_, damaged, message) => {
-  await expect(collect(openBlob(key, readerOf(damaged)))).rejects.toThrow(message);
+  await expect(collect(openFrames(key, piecesOf(damaged)))).rejects.toThrow(message);
 });
 
 test('a blob opens when it arrives a byte at a time', async () => {
-  expect(await collect(openBlob(key, readerOf(sealBlob(key, pattern(5)), 1)))).toEqual(pattern(5));
+  expect(await collect(openFrames(key, piecesOf(sealBlob(key, pattern(5)), 1)))).toEqual(pattern(5));
 });
 
 test('the same plaintext never gives the same blob', () => {

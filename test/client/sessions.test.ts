@@ -1,7 +1,12 @@
+import { blake3 } from '@noble/hashes/blake3.js';
 import { expect, test } from 'vitest';
 import { FRAME_BYTES } from '../../src/client/crypto/cipher.ts';
+import { deriveFolderKeys } from '../../src/client/crypto/keys.ts';
 import type { Content } from '../../src/client/index.ts';
+import { bytesToHex, utf8 } from '../../src/protocol/bytes.ts';
 import { MiB } from '../../src/protocol/limits.ts';
+import { pathHash } from '../../src/protocol/paths.ts';
+import vectors from '../vectors.json' with { type: 'json' };
 import { collect, pattern, sameBytes } from './support/bytes.ts';
 import { admin, type Fetch, newAccount, offeringNothing, worker } from './support/folders.ts';
 
@@ -35,7 +40,7 @@ async function watched() {
     expect(upload(pattern(SIZE), { cutOffAt: 3 })).rejects.toMatchObject({ code: 'unreachable' });
   const nonce = () => state.sent.get(0)?.slice(0, 24);
   const reserved = async () => (await admin.setQuota(options.account, null)).reserved_bytes;
-  return { folder, open, state, upload, interrupt, nonce, reserved };
+  return { folder, open, options, state, upload, interrupt, nonce, reserved };
 }
 
 test('a file of 8 MiB is one request, and one byte more takes a session', async () => {
@@ -52,6 +57,25 @@ test('an interrupted upload resumes with the chunks that are missing', async () 
   const file = await upload(pattern(SIZE));
   expect([...state.sent.keys()]).toEqual([3]);
   expect(sameBytes(await collect(folder.download(file)), pattern(SIZE))).toBe(true);
+});
+
+test.each([
+  ['resumes', pattern(SIZE), [3]],
+  ['is not used for other content', pattern(SIZE).with(SIZE - 1, 255), [0, 1, 2, 3]],
+])('a checkpoint of format 1 %s', async (_, content, sent) => {
+  const { folder, options, state, upload, interrupt } = await watched();
+  await interrupt();
+  const { sessionId, nonce, ciphertextHash } = JSON.parse(state.checkpoint);
+  const keys = await deriveFolderKeys(vectors.recovery_phrase, folder.label);
+  const facts = [
+    [options.account, await keys.publicKey(), false],
+    [pathHash('big'), null, chunkBytes, await folder.saltedHash(pattern(SIZE)), nonce],
+  ];
+  const fingerprint = bytesToHex(blake3(utf8(JSON.stringify(facts))));
+  state.checkpoint = JSON.stringify({ version: 1, sessionId, nonce, ciphertextHash, fingerprint });
+  const file = await upload(content);
+  expect([...state.sent.keys()].sort()).toEqual(sent);
+  expect(sameBytes(await collect(folder.download(file)), content)).toBe(true);
 });
 
 test.each([

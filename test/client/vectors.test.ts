@@ -2,15 +2,15 @@ import { blake3 } from '@noble/hashes/blake3.js';
 import { mnemonicToEntropy } from '@scure/bip39';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
 import { expect, test } from 'vitest';
-import { blobSize, openBlob, sealBlob } from '../../src/client/crypto/cipher.ts';
+import { blobSize, openFrames, sealBlob, sealFrames } from '../../src/client/crypto/cipher.ts';
 import { deriveFolderKeys, folderHashOf, folderPhraseOf, sign } from '../../src/client/crypto/keys.ts';
-import { saltedHashOf } from '../../src/client/files/content.ts';
+import { readFrames, saltedHashOf, sourceOf } from '../../src/client/files/content.ts';
 import { openKeyFile } from '../../src/client/index.ts';
 import { bytesToHex, hexToBytes } from '../../src/protocol/bytes.ts';
 import { pathHash } from '../../src/protocol/paths.ts';
 import { renameText, uploadText } from '../../src/protocol/signed-texts.ts';
 import vectors from '../vectors.json' with { type: 'json' };
-import { collect, pattern, readerOf, sameBytes } from './support/bytes.ts';
+import { collect, pattern, piecesOf, sameBytes } from './support/bytes.ts';
 
 const phrase = vectors.recovery_phrase;
 
@@ -43,7 +43,10 @@ test.each(vectors.files)(
       signed_text: uploadText(hash),
       signature: (await sign(keys, uploadText(hash))).signature,
     }).toEqual(known);
-    expect(sameBytes(await collect(openBlob(keys.secret, readerOf(blob))), plaintext)).toBe(true);
+    const frames = readFrames(sourceOf(plaintext));
+    const streamed = sealFrames(keys.secret, hexToBytes(vectors.base_nonce), plaintext.length, frames);
+    expect(sameBytes(await collect(streamed), blob)).toBe(true);
+    expect(sameBytes(await collect(openFrames(keys.secret, piecesOf(blob))), plaintext)).toBe(true);
   },
 );
 

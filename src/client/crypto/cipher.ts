@@ -1,5 +1,5 @@
 import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
-import type { ByteReader } from '../../protocol/byte-reader.ts';
+import { type ByteReader, byteReader } from '../../protocol/byte-reader.ts';
 import { KiB } from '../../protocol/limits.ts';
 import { HcfsError } from '../base/errors.ts';
 import { NONCE_BYTES, TAG_BYTES, xchacha } from './xchacha.ts';
@@ -14,7 +14,7 @@ export const HEADER_BYTES = NONCE_BYTES + NUMBER_BYTES;
 export const FRAME_BYTES = 256 * KiB;
 export const SEALED_FRAME_BYTES = NUMBER_BYTES + FRAME_BYTES + TAG_BYTES;
 
-/** Asking the system costs about the same for this many as for one. */
+/** One call for random bytes costs about the same for this many nonces as for one. */
 const NONCES_A_DRAW = 128;
 let unusedRandom: Uint8Array = new Uint8Array();
 
@@ -28,6 +28,9 @@ export function randomNonce(): Uint8Array {
 export const frameCount = (size: number): number => Math.max(1, Math.ceil(size / FRAME_BYTES));
 export const blobSize = (size: number): number =>
   HEADER_BYTES + size + frameCount(size) * (NUMBER_BYTES + TAG_BYTES);
+
+/** Where a frame starts in a blob whose frames are full, as ours are. */
+export const frameOffset = (index: number): number => HEADER_BYTES + index * SEALED_FRAME_BYTES;
 
 /** The inverse of `blobSize`. */
 export function largestPlaintext(blobBytes: number): number {
@@ -55,12 +58,7 @@ export function blobHeader(nonce: Uint8Array, size: number): Uint8Array {
 }
 
 /** A nonce and an index must never meet two different plaintexts: that would reveal both. */
-export function sealFrame(
-  key: Uint8Array,
-  nonce: Uint8Array,
-  index: number,
-  plaintext: Uint8Array,
-): Uint8Array {
+function sealFrame(key: Uint8Array, nonce: Uint8Array, index: number, plaintext: Uint8Array): Uint8Array {
   const frame = new Uint8Array(NUMBER_BYTES + plaintext.length + TAG_BYTES);
   createView(frame).setUint32(0, plaintext.length + TAG_BYTES, true);
   xchacha(key, frameNonce(nonce, index)).encrypt(plaintext, frame.subarray(NUMBER_BYTES));
@@ -75,6 +73,23 @@ function openFrame(key: Uint8Array, nonce: Uint8Array, index: number, sealed: Ui
   }
 }
 
+/**
+ * Encrypts content of `size` bytes, frame by frame, and yields its blob. If `frames` begin at a later index
+ * than 0, give it as `first`: the header is then left out.
+ */
+export async function* sealFrames(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  size: number,
+  frames: AsyncIterable<Uint8Array>,
+  first = 0,
+): AsyncGenerator<Uint8Array> {
+  if (first === 0) yield blobHeader(nonce, size);
+  let index = first;
+  for await (const frame of frames) yield sealFrame(key, nonce, index++, frame);
+}
+
+/** Seals a value that is in memory, such as a path, without the cost of a stream. */
 export function sealBlob(key: Uint8Array, plaintext: Uint8Array, nonce = randomNonce()): Uint8Array {
   const frames = Array.from({ length: frameCount(plaintext.length) }, (_, index) =>
     sealFrame(key, nonce, index, plaintext.subarray(index * FRAME_BYTES, (index + 1) * FRAME_BYTES)),
@@ -99,35 +114,45 @@ async function take(blob: ByteReader, length: number): Promise<Uint8Array> {
   return bytes;
 }
 
-export async function readHeader(blob: ByteReader): Promise<{ nonce: Uint8Array; count: number }> {
-  const header = await take(blob, HEADER_BYTES);
-  const count = readNumber(header, NONCE_BYTES);
-  if (count === 0) throw damaged('has no frame');
-  return { nonce: header.subarray(0, NONCE_BYTES), count };
+/** The frames of a blob from index `first` up to `end`. */
+export interface FrameRange {
+  nonce: Uint8Array;
+  first: number;
+  end: number;
 }
 
-/** Yields the frames from `first` up to `end`, each once its tag has been checked. `blob` stands at the first. */
-export async function* openFrames(
-  key: Uint8Array,
-  nonce: Uint8Array,
-  blob: ByteReader,
-  first: number,
-  end: number,
-): AsyncGenerator<Uint8Array> {
-  for (let index = first; index < end; index++) {
-    const length = readNumber(await take(blob, NUMBER_BYTES));
-    if (length < TAG_BYTES || length > FRAME_BYTES + TAG_BYTES)
-      throw damaged(`has a frame of ${length} bytes`);
-    yield openFrame(key, nonce, index, await take(blob, length));
-  }
+/** Gives the range of all the blob's frames. */
+export async function readHeader(blob: ByteReader): Promise<FrameRange> {
+  const header = await take(blob, HEADER_BYTES);
+  const end = readNumber(header, NONCE_BYTES);
+  if (end === 0) throw damaged('has no frame');
+  return { nonce: header.subarray(0, NONCE_BYTES), first: 0, end };
 }
 
 /**
+ * Decrypts `stored`, yields each frame once its tag has been checked, and closes `stored` at the end. `stored`
+ * is a whole blob, or only the frames of `range`.
+ *
  * The frame count is not authenticated and nothing binds a blob to a file, so the caller must still check the
- * plaintext's size and hash.
+ * plaintext's size, and its hash or the nonce.
  */
-export async function* openBlob(key: Uint8Array, blob: ByteReader): AsyncGenerator<Uint8Array> {
-  const { nonce, count } = await readHeader(blob);
-  yield* openFrames(key, nonce, blob, 0, count);
-  if ((await blob.read(1)).length > 0) throw damaged('has bytes after its last frame');
+export async function* openFrames(
+  key: Uint8Array,
+  stored: AsyncIterator<Uint8Array>,
+  { range, checkNonce }: { range?: FrameRange; checkNonce?: (nonce: Uint8Array) => void } = {},
+): AsyncGenerator<Uint8Array> {
+  const blob = byteReader(stored);
+  try {
+    const { nonce, first, end } = range ?? (await readHeader(blob));
+    checkNonce?.(nonce);
+    for (let index = first; index < end; index++) {
+      const length = readNumber(await take(blob, NUMBER_BYTES));
+      if (length < TAG_BYTES || length > FRAME_BYTES + TAG_BYTES)
+        throw damaged(`has a frame of ${length} bytes`);
+      yield openFrame(key, nonce, index, await take(blob, length));
+    }
+    if (!range && (await blob.read(1)).length > 0) throw damaged('has bytes after its last frame');
+  } finally {
+    await stored.return?.();
+  }
 }

@@ -1,9 +1,9 @@
-import { byteReader } from '../../protocol/byte-reader.ts';
 import { saltedHasher } from '../../protocol/hashers.ts';
 import { HcfsError } from '../base/errors.ts';
-import { openBlob } from '../crypto/cipher.ts';
+import { openFrames } from '../crypto/cipher.ts';
 import type { FolderContext } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
+import { observed } from '../files/pieces.ts';
 import { resumedBytes } from '../http/resume.ts';
 
 /** The stored bytes of one revision, from `from` up to `end`. */
@@ -25,9 +25,28 @@ export function storedBytes(
 }
 
 /**
- * Yields the plaintext, and throws unless it is exactly the listed content. The last piece is held back
- * until that is known, so a reader never has all of a wrong file.
+ * Passes `plaintext` on, and throws unless it has exactly `size` bytes and `hasRightHash` holds at its end. The
+ * last piece is held back until that is known, so a reader never has all of a wrong file.
  */
+export async function* verified(
+  plaintext: AsyncIterable<Uint8Array>,
+  size: number,
+  hasRightHash = (): boolean => true,
+): AsyncGenerator<Uint8Array> {
+  let bytes = 0;
+  let held: Uint8Array | undefined;
+  for await (const piece of plaintext) {
+    bytes += piece.length;
+    if (bytes > size) break;
+    if (held) yield held;
+    held = piece;
+  }
+  if (bytes !== size || !hasRightHash())
+    throw new HcfsError('integrity', 'the content does not have the listed size and hash');
+  if (held) yield held;
+}
+
+/** Yields the file's plaintext, verified. A batch passes the blob that it has fetched as `stored`. */
 export async function* downloadFile(
   context: FolderContext,
   file: FileVersion,
@@ -36,21 +55,7 @@ export async function* downloadFile(
   if (!file.encrypted && !context.allowPlain)
     throw new HcfsError('plain_file', `${file.path} is not encrypted`);
   const salted = saltedHasher(context.connection.account);
-  let size = 0;
-  let held: Uint8Array | undefined;
-  try {
-    for await (const piece of file.encrypted ? openBlob(context.keys.secret, byteReader(stored)) : stored) {
-      size += piece.length;
-      if (size > file.size) break;
-      salted.update(piece);
-      if (held) yield held;
-      held = piece;
-    }
-  } finally {
-    await stored.return(undefined);
-  }
-  if (size !== file.size || salted.hex() !== file.saltedHash) {
-    throw new HcfsError('integrity', 'the content does not have the listed size and hash');
-  }
-  if (held) yield held;
+  const plaintext = file.encrypted ? openFrames(context.keys.secret, stored) : stored;
+  const hashed = observed(plaintext, (piece) => salted.update(piece));
+  yield* verified(hashed, file.size, () => salted.hex() === file.saltedHash);
 }

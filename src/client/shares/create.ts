@@ -1,17 +1,15 @@
 import { randomBytes } from '@noble/hashes/utils.js';
-import { byteReader } from '../../protocol/byte-reader.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { nameProblem } from '../../protocol/paths.ts';
-import { type ShareLifetime, type ShareMetadata, shareChunkCount } from '../../protocol/schemas/shares.ts';
+import type { ShareLifetime, ShareMetadata } from '../../protocol/schemas/shares.ts';
 import { HcfsError } from '../base/errors.ts';
-import { inParallel } from '../base/pool.ts';
 import { toBase64 } from '../crypto/base64.ts';
-import { blobHeader, blobSize, FRAME_BYTES, frameCount, randomNonce, sealFrame } from '../crypto/cipher.ts';
-import { sourceChanged } from '../files/content.ts';
+import { blobSize, randomNonce, sealFrames } from '../crypto/cipher.ts';
 import { type Connection, forCleanUp } from '../http/connection.ts';
 import { openOnce } from '../http/open-once.ts';
 import { type ClientOptions, createClient } from '../routes/client.ts';
 import { shareRoutes } from '../routes/shares.ts';
+import { cutIntoChunks, sendChunks } from '../upload/send.ts';
 import { formatLink } from './link.ts';
 import { mediaTypeOf, UNKNOWN_TYPE } from './media-types.ts';
 import { expiryOf } from './receive.ts';
@@ -47,15 +45,12 @@ export interface Original {
   name: string;
   hideName: boolean;
   size: number;
-  pieces: AsyncIterable<Uint8Array>;
+  frames: AsyncIterable<Uint8Array>;
   source?: ShareSource;
 }
 
 export const NEUTRAL_NAME = 'shared file';
 export const LEAST_PASSWORD_CHARACTERS = 8;
-
-/** One is being filled while the others travel. */
-const CHUNKS_AT_ONCE = 4;
 
 export const linkPasswordProblem = (password: string): string | undefined =>
   [...password].length < LEAST_PASSWORD_CHARACTERS
@@ -68,43 +63,6 @@ function check({ name, size }: Original, { password }: ShareOptions): void {
   if (problem) throw new HcfsError('invalid_argument', problem);
   if (size > LIMITS.sharedFileBytes)
     throw new HcfsError('payload_too_large', 'the file is larger than 5 GiB, the limit for a share');
-}
-
-/** The last frame waits for the end of the original, which is when a download vouches for what it gave. */
-async function* sealed(
-  key: Uint8Array,
-  nonce: Uint8Array,
-  { size, pieces }: Original,
-): AsyncGenerator<Uint8Array> {
-  const source = pieces[Symbol.asyncIterator]();
-  const plaintext = byteReader(source);
-  try {
-    yield blobHeader(nonce, size);
-    for (let index = 0; index < frameCount(size); index++) {
-      const length = Math.min(FRAME_BYTES, size - index * FRAME_BYTES);
-      const frame = await plaintext.read(index === frameCount(size) - 1 ? length + 1 : length);
-      if (frame.length !== length) throw sourceChanged();
-      yield sealFrame(key, nonce, index, frame);
-    }
-  } finally {
-    await source.return?.();
-  }
-}
-
-async function* chunksOf(
-  blob: AsyncGenerator<Uint8Array>,
-  bytes: number,
-): AsyncGenerator<[index: number, chunk: Uint8Array<ArrayBuffer>]> {
-  const reader = byteReader(blob);
-  try {
-    for (let index = 0; index < shareChunkCount(bytes); index++)
-      yield [
-        index,
-        await reader.read(Math.min(LIMITS.shareChunkBytes, bytes - index * LIMITS.shareChunkBytes)),
-      ];
-  } finally {
-    await blob.return(undefined);
-  }
 }
 
 function describe(
@@ -160,13 +118,12 @@ export async function createShare(
     (each, { share_token }) => shareRoutes(each).abandon(share_token),
   );
   try {
-    let sent = 0;
-    const chunks = chunksOf(sealed(key, nonce, original), blobSize(original.size));
-    await inParallel(chunks, CHUNKS_AT_ONCE, async ([index, chunk]) => {
-      await routes.putChunk(token, index, chunk);
-      sent += chunk.length;
-      onProgress?.(Math.min(sent, original.size));
-    });
+    const { size, frames } = original;
+    await sendChunks(
+      cutIntoChunks(sealFrames(key, nonce, size, frames), LIMITS.shareChunkBytes, blobSize(size)),
+      (index, chunk) => routes.putChunk(token, index, chunk),
+      (sent) => onProgress?.(Math.min(sent, size)),
+    );
     const source = original.source && sealSource(owner, token, original.source);
     const wraps = [
       { token, wrap: toBase64(wrapSecret(owner, token, secret)), sealed_source: source && toBase64(source) },

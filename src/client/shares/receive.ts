@@ -1,11 +1,11 @@
-import { byteReader } from '../../protocol/byte-reader.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { splitExtension } from '../../protocol/paths.ts';
 import type { ShareMeta } from '../../protocol/schemas/shares.ts';
 import { exceedsBytes } from '../../protocol/text.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
 import { fromBase64 } from '../crypto/base64.ts';
-import { openFrames, readHeader } from '../crypto/cipher.ts';
+import { openFrames } from '../crypto/cipher.ts';
+import { verified } from '../download/download.ts';
 import type { Connection } from '../http/connection.ts';
 import { resumedBytes } from '../http/resume.ts';
 import { shareRoutes } from '../routes/shares.ts';
@@ -50,7 +50,7 @@ export function harmlessName(name: string): string {
 const damaged = (cause?: unknown): HcfsError =>
   new HcfsError('integrity', 'the shared file was altered or cut short on the server', { cause });
 
-/** The last frame is held back until all is known to be right, so a reader never has all of a wrong file. */
+/** A share has no hash. Its size and its blob's nonce are checked against the nonce of its sealed name. */
 async function* download(
   connection: Connection,
   token: string,
@@ -58,25 +58,14 @@ async function* download(
   { plaintext_size: size, filename_nonce }: ShareMeta,
 ): AsyncGenerator<Uint8Array> {
   const stored = resumedBytes(connection, (range) => shareRoutes(connection).blob(token, range));
-  const blob = byteReader(stored);
-  let bytes = 0;
-  let held: Uint8Array | undefined;
-  try {
-    const { nonce, count } = await readHeader(blob);
+  function checkNonce(nonce: Uint8Array): void {
     if (!fitsPin(fromBase64(filename_nonce), nonce, size)) throw damaged();
-    for await (const frame of openFrames(key, nonce, blob, 0, count)) {
-      bytes += frame.length;
-      if (bytes > size) throw damaged();
-      if (held) yield held;
-      held = frame;
-    }
-    if (bytes < size || (await blob.read(1)).length > 0) throw damaged();
+  }
+  try {
+    yield* verified(openFrames(key, stored, { checkNonce }), size);
   } catch (error) {
     throw hasCode(error, 'integrity', 'storage_inconsistency') ? damaged(error) : error;
-  } finally {
-    await stored.return(undefined);
   }
-  if (held) yield held;
 }
 
 /** Asks the link's server about the share. It needs no account, and sends nothing of what follows the #. */

@@ -2,7 +2,7 @@ import { splitPath } from '../../protocol/paths.ts';
 import type { ListedShare, ShareLifetime } from '../../protocol/schemas/shares.ts';
 import { HcfsError, hasCode, unlessNotFound } from '../base/errors.ts';
 import { fromBase64 } from '../crypto/base64.ts';
-import { type Content, readFrames, sourceOf } from '../files/content.ts';
+import { type Content, cutIntoFrames, readFrames, sourceOf } from '../files/content.ts';
 import type { FileVersion, RemoteFile } from '../files/entries.ts';
 import type { Folder } from '../folder/folder.ts';
 import type { Connection } from '../http/connection.ts';
@@ -109,10 +109,6 @@ async function revoke(connection: Connection, token: string): Promise<void> {
   }
 }
 
-async function* framesOf(content: Content, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  for await (const [, frame] of readFrames(sourceOf(content), signal)) yield frame;
-}
-
 /** A server without shares has no such route either, which must not pass for "no such share". */
 const offered = <Result>(connection: ClientOptions, call: Promise<Result>): Promise<Result> =>
   call.catch(async (error: unknown) => {
@@ -156,16 +152,16 @@ function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shar
       const id = file.id ?? (await folder.find(path))?.id;
       const source = id === undefined ? undefined : { folder: folder.label, id, path, saltedHash };
       const hideName = file.namesHidden || folder.hideNames;
+      const frames = cutIntoFrames(folder.download(file)[Symbol.asyncIterator]());
+      return share({ name: splitPath(path).leaf, hideName, size, frames, source }, options);
+    },
+    async upload(name, content, { hideName = false, ...options } = {}) {
+      const source = sourceOf(content);
       return share(
-        { name: splitPath(path).leaf, hideName, size, pieces: folder.download(file), source },
+        { name, hideName, size: source.size, frames: readFrames(source, connection.signal) },
         options,
       );
     },
-    upload: (name, content, { hideName = false, ...options } = {}) =>
-      share(
-        { name, hideName, size: sourceOf(content).size, pieces: framesOf(content, connection.signal) },
-        options,
-      ),
     async list() {
       const live = await offered(connection, shareRoutes(connection).list());
       return live.map((listed) => shareOf(connection, owner, listed));

@@ -27,15 +27,35 @@ export interface BlobFacts {
   ciphertextHash: string;
 }
 
-export function destinationOf(context: FolderContext, path: string, replaces?: FileVersion): Destination {
-  return {
+export interface DestinationOptions {
+  /** The revision to replace. Without it the path must be free; otherwise the error is `conflict`. */
+  replaces?: FileVersion;
+  /** Hides this file's name, as `hideNames` does for all. */
+  hideName?: boolean;
+  /** Stored sealed. Without them, the file has none from now on. */
+  attributes?: Attributes;
+}
+
+/** Checks the path, and gives the upload's destination and the context to send it in. */
+export function prepareUpload(
+  folder: FolderContext,
+  path: string,
+  { replaces, hideName, attributes }: DestinationOptions,
+): { context: FolderContext; destination: Destination } {
+  const context = hideName ? { ...folder, hideNames: true } : folder;
+  const destination = {
     path: checkedPath(path),
     pathHash: replaces?.pathHash ?? pathHash(path),
     baseRevisionId: replaces?.revisionId ?? null,
     revisionSeq: (replaces?.revisionSeq ?? 0) + 1,
     // A replacement cannot make the server forget a name that it already has.
     namesHidden: replaces ? replaces.namesHidden : context.hideNames,
+    attributes,
   };
+  if (replaces && replaces.path !== destination.path) {
+    throw new HcfsError('invalid_argument', `an upload to ${path} cannot replace ${replaces.path}`);
+  }
+  return { context, destination };
 }
 
 /** What a manifest and an entry of a batch both say. */
@@ -88,7 +108,7 @@ export const versionOf = (
   revisionId,
 });
 
-/** The upload's version, if this entry is its work. The nonce is random, so the blob's hash marks it as ours. */
+/** The upload's version, if this upload made the entry. The nonce is random, so no other blob has its hash. */
 export const recognise = (
   destination: Destination,
   blob: BlobFacts,

@@ -1,165 +1,98 @@
-import { sha256 } from '@noble/hashes/sha2.js';
-import { concatBytes } from '@noble/hashes/utils.js';
-import * as z from 'zod';
-import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { hasCode } from '../base/errors.ts';
 import { blobSize, FRAME_BYTES, frameCount } from '../crypto/cipher.ts';
-import { type ContentSource, readFrames, sourceChanged } from '../files/content.ts';
-import type { FolderContext } from '../files/context.ts';
+import { readFrames, sourceChanged } from '../files/content.ts';
 import type { FileVersion } from '../files/entries.ts';
-import type { Destination } from './manifest.ts';
 import {
-  abandon,
-  CHUNK_BYTES,
-  isHopeless,
-  openStatusOf,
+  digestOf,
+  fingerprintOf,
+  keyedDigest,
+  type Plan,
   parseCheckpoint,
-  type SessionOptions,
-} from './session.ts';
+  saveCheckpoint,
+  statusIfOpen,
+} from './checkpoint.ts';
+import { abandon } from './send.ts';
 import { openStream, type Stream, sendStream, tooLarge } from './stream.ts';
 
-// To resume is to use a nonce again, which is safe only for the very same plaintext. So no frame reaches the
-// cipher before a digest of its run of frames, a pin, is in the stored checkpoint; and a run that has a pin
-// and no longer matches it ends the try. What the server says it has received plays no part in that.
-
-const checkpointSchema = z.object({
-  version: z.literal(2),
-  sessionId: z.string().min(1),
-  nonce: z.string().regex(/^[0-9a-f]{48}$/),
-  /** Of all that must be the same for the session to fit. */
-  fingerprint: z.string(),
-  pins: z.array(z.string()),
-});
-
-interface Plan {
-  context: FolderContext;
-  destination: Destination;
-  source: ContentSource;
-  chunkBytes: number;
-  options: SessionOptions;
-}
-
-type Try = Stream & { pins: string[] };
-
-/** Keyed, so that a checkpoint lets nobody test a guess at the content. */
-const keyedDigest = ({ keys }: FolderContext, parts: Uint8Array[]): string =>
-  bytesToHex(sha256(concatBytes(utf8('hcfs-edge pin'), keys.secret, ...parts))).slice(0, 32);
-
-function fingerprintOf({ context, destination, source, chunkBytes }: Plan): string {
-  const facts = [
-    context.connection.account,
-    destination.pathHash,
-    destination.baseRevisionId,
-    source.size,
-    chunkBytes,
-  ];
-  return keyedDigest(context, [utf8(JSON.stringify(facts))]);
-}
+// Resuming uses a nonce again, which is safe only for exactly the same plaintext. So the content is read in runs
+// of frames, and a digest of each run, called a pin, is stored in the checkpoint before the run is encrypted. A run
+// that no longer matches its pin ends the try. What the server says it has received plays no part in that.
 
 const framesInRun = ({ chunkBytes }: Plan): number => Math.ceil(chunkBytes / FRAME_BYTES);
+const pinsEachChunk = (plan: Plan): boolean =>
+  Boolean(plan.options.checkpointEachChunk && plan.options.onCheckpoint);
+
+const save = (plan: Plan, { sessionId, nonce, pins }: Stream): Promise<void> =>
+  saveCheckpoint(plan, { sessionId, nonce, fingerprint: fingerprintOf(plan), pins });
 
 async function* runsOf(plan: Plan): AsyncGenerator<{ frames: Uint8Array[]; pin: string }> {
   const { context, source } = plan;
   const frames: Uint8Array[] = [];
   const digests: Promise<Uint8Array>[] = [];
-  for await (const [index, frame] of readFrames(source, context.connection.signal)) {
+  let left = frameCount(source.size);
+  for await (const frame of readFrames(source, context.connection.signal)) {
     frames.push(frame);
-    digests.push(crypto.subtle.digest('SHA-256', frame).then((digest) => new Uint8Array(digest)));
-    if (frames.length < framesInRun(plan) && index + 1 < frameCount(source.size)) continue;
+    digests.push(digestOf(frame));
+    if (--left > 0 && frames.length < framesInRun(plan)) continue;
     yield { frames: frames.splice(0), pin: keyedDigest(context, await Promise.all(digests.splice(0))) };
   }
 }
 
-async function save(plan: Plan, { sessionId, nonce, pins }: Try): Promise<void> {
-  const checkpoint: z.input<typeof checkpointSchema> = {
-    version: 2,
-    sessionId,
-    nonce: bytesToHex(nonce),
-    fingerprint: fingerprintOf(plan),
-    pins,
-  };
-  await plan.options.onCheckpoint?.(JSON.stringify(checkpoint));
-}
-
-const pinsAsItGoes = ({ options }: Plan): boolean =>
-  Boolean(options.checkpointEachChunk && options.onCheckpoint);
-
-async function* pinnedFrames(plan: Plan, attempt: Try): AsyncGenerator<Uint8Array> {
-  if (attempt.pins.length === 0 && !pinsAsItGoes(plan)) {
-    // There is no checkpoint, so the nonce ends with this try.
-    for await (const [, frame] of readFrames(plan.source, undefined)) yield frame;
-    return;
-  }
+async function* pinnedFrames(plan: Plan, stream: Stream): AsyncGenerator<Uint8Array> {
+  // Without a checkpoint, the nonce ends with this try.
+  if (stream.pins.length === 0 && !pinsEachChunk(plan)) return yield* readFrames(plan.source);
   let index = 0;
   for await (const { frames, pin } of runsOf(plan)) {
-    if (index === attempt.pins.length) {
-      attempt.pins.push(pin);
-      await save(plan, attempt);
+    if (index === stream.pins.length) {
+      stream.pins.push(pin);
+      await save(plan, stream);
     }
-    if (attempt.pins[index++] !== pin) throw sourceChanged();
+    if (stream.pins[index++] !== pin) throw sourceChanged();
     yield* frames;
   }
 }
 
-async function resume(plan: Plan): Promise<Try | undefined> {
+async function resume(plan: Plan): Promise<Stream | undefined> {
   const { context, source, chunkBytes } = plan;
-  const checkpoint = parseCheckpoint(checkpointSchema, plan.options.checkpoint);
-  const status = checkpoint && (await openStatusOf(context, checkpoint.sessionId));
-  if (!checkpoint || !status) return undefined;
-  const { sessionId, pins } = checkpoint;
+  const checkpoint = parseCheckpoint(plan.options.checkpoint);
+  if (!checkpoint || checkpoint.ciphertextHash) return undefined;
+  const { sessionId, nonce, pins } = checkpoint;
+  const status = await statusIfOpen(context, sessionId);
+  if (!status) return undefined;
   const pinnedBytes = Math.min(pins.length * framesInRun(plan) * FRAME_BYTES, source.size);
   // A chunk beyond the pins shows that this is not the latest checkpoint.
   const isLatest = status.chunks_received.every((index) => (index + 1) * chunkBytes <= blobSize(pinnedBytes));
-  const canGoOn = pinnedBytes === source.size || (pinsAsItGoes(plan) && isLatest);
-  if (canGoOn && checkpoint.fingerprint === fingerprintOf(plan)) {
-    const received = new Set(status.chunks_received);
-    return { sessionId, nonce: hexToBytes(checkpoint.nonce), chunkBytes, size: source.size, received, pins };
-  }
+  const isSafe = pinnedBytes === source.size || (pinsEachChunk(plan) && isLatest);
+  if (isSafe && checkpoint.fingerprint === fingerprintOf(plan))
+    return { sessionId, nonce, received: new Set(status.chunks_received), pins };
   await abandon(context, sessionId);
   return undefined;
 }
 
 /** A checkpoint that is given only once has to pin all of the content, which takes a reading of its own. */
-async function begin(plan: Plan): Promise<Try> {
-  const { context, destination, source, chunkBytes, options } = plan;
+async function begin(plan: Plan): Promise<Stream> {
   const pins: string[] = [];
-  if (options.onCheckpoint && !pinsAsItGoes(plan)) for await (const { pin } of runsOf(plan)) pins.push(pin);
-  const attempt = { ...(await openStream(context, destination, chunkBytes, source.size)), pins };
-  if (pins.length > 0) await save(plan, attempt);
-  return attempt;
+  if (plan.options.onCheckpoint && !pinsEachChunk(plan))
+    for await (const { pin } of runsOf(plan)) pins.push(pin);
+  const stream = { ...(await openStream(plan)), pins };
+  if (pins.length > 0) await save(plan, stream);
+  return stream;
 }
 
-async function send(plan: Plan, attempt: Try): Promise<FileVersion> {
-  const { context, destination, options } = plan;
-  try {
-    return await sendStream(context, destination, attempt, pinnedFrames(plan, attempt), options.onProgress);
-  } catch (error) {
-    // A checkpoint is given with the first pin, and without one no later try knows the session.
-    if (isHopeless(error) || !options.onCheckpoint || attempt.pins.length === 0)
-      await abandon(context, attempt.sessionId);
-    throw error;
+export async function uploadAsStream(wanted: Plan): Promise<FileVersion> {
+  const plan = { ...wanted };
+  while (blobSize(plan.source.size) > plan.chunkBytes * LIMITS.streamChunks) {
+    if (plan.chunkBytes === LIMITS.chunkBytes) throw tooLarge(plan.chunkBytes);
+    plan.chunkBytes *= 2;
   }
-}
-
-export async function streamSource(
-  context: FolderContext,
-  destination: Destination,
-  source: ContentSource,
-  options: SessionOptions,
-): Promise<FileVersion> {
-  let { chunkBytes = CHUNK_BYTES } = options;
-  while (blobSize(source.size) > chunkBytes * LIMITS.streamChunks) {
-    if (chunkBytes === LIMITS.chunkBytes) throw tooLarge(chunkBytes);
-    chunkBytes *= 2;
-  }
-  const plan = { context, destination, source, chunkBytes, options };
+  const send = (stream: Stream): Promise<FileVersion> => sendStream(plan, stream, pinnedFrames(plan, stream));
   const resumed = await resume(plan);
   try {
-    if (resumed) return await send(plan, resumed);
+    if (resumed) return await send(resumed);
   } catch (error) {
-    // The content is other than it was, so it starts again under a new nonce.
+    // The content has changed, so the upload starts again under a new nonce.
     if (!hasCode(error, 'source_changed')) throw error;
   }
-  return send(plan, await begin(plan));
+  return send(await begin(plan));
 }

@@ -1,29 +1,27 @@
-import { byteReader } from '../../protocol/byte-reader.ts';
 import { saltedHasher } from '../../protocol/hashers.ts';
 import { LIMITS, MiB } from '../../protocol/limits.ts';
 import { joinPieceHashes, pieceHasher } from '../../protocol/tree-hash.ts';
 import { HcfsError } from '../base/errors.ts';
-import { inParallel } from '../base/pool.ts';
-import { blobHeader, blobSize, randomNonce, sealFrame } from '../crypto/cipher.ts';
-import type { FolderContext } from '../files/context.ts';
+import { blobHeader, blobSize, randomNonce, sealFrames } from '../crypto/cipher.ts';
 import type { FileVersion } from '../files/entries.ts';
-import { commitUpload, type Destination, signedManifest } from './manifest.ts';
-import { abandon, openUpload } from './session.ts';
+import { observed } from '../files/pieces.ts';
+import type { Plan } from './checkpoint.ts';
+import { commitUpload, signedManifest } from './manifest.ts';
+import { abandon, type Chunk, cutIntoChunks, isHopeless, openUpload, sendChunks } from './send.ts';
 
-// A large file in one pass: each frame is read, sealed and sent once, and the manifest follows the last chunk.
+// A large file in one reading: each frame is read, sealed and sent once, and the manifest follows the last chunk.
+
+/** It has no `source` if the content can be read only once, and its size is then unknown. */
+type StreamPlan = Omit<Plan, 'source'> & Partial<Plan>;
 
 export interface Stream {
   sessionId: string;
   nonce: Uint8Array;
-  chunkBytes: number;
-  /** Of the plaintext, if it is known. */
-  size?: number;
   /** The chunks that the server has from an earlier try. They are sealed again only for their hashes. */
   received: Set<number>;
+  /** Those of its checkpoint. While there is none, no later try knows the stream. */
+  pins: string[];
 }
-
-/** One is being filled while the others travel. */
-const CHUNKS_AT_ONCE = 4;
 
 export const tooLarge = (chunkBytes: number): HcfsError =>
   new HcfsError(
@@ -31,12 +29,7 @@ export const tooLarge = (chunkBytes: number): HcfsError =>
     `the file is larger than ${(LIMITS.streamChunks * chunkBytes) / MiB / 1024} GiB once encrypted, the limit for one file`,
   );
 
-export async function openStream(
-  context: FolderContext,
-  destination: Destination,
-  chunkBytes: number,
-  size?: number,
-): Promise<Stream> {
+export async function openStream({ context, destination, source, chunkBytes }: StreamPlan): Promise<Stream> {
   const sessionId = await openUpload(context, (client, idempotency_key) =>
     client.openStream({
       idempotency_key,
@@ -44,80 +37,57 @@ export async function openStream(
       path_hash: destination.pathHash,
       base_revision_id: destination.baseRevisionId,
       chunk_size: chunkBytes,
-      ciphertext_size: size === undefined ? null : blobSize(size),
+      ciphertext_size: source ? blobSize(source.size) : null,
     }),
   );
-  return { sessionId, nonce: randomNonce(), chunkBytes, size, received: new Set() };
+  return { sessionId, nonce: randomNonce(), received: new Set(), pins: [] };
 }
 
-type Chunk = [index: number, bytes: Uint8Array<ArrayBuffer>];
-
-/** Nobody else may hold or change the `frames`. */
+/** Nobody else may hold or change the `frames`. After a failure, the stream stays open only if it can be resumed. */
 export async function sendStream(
-  context: FolderContext,
-  destination: Destination,
-  { sessionId, nonce, chunkBytes, size: knownSize, received }: Stream,
+  { context, destination, source, chunkBytes, options }: StreamPlan,
+  { sessionId, nonce, received, pins }: Stream,
   frames: AsyncIterable<Uint8Array>,
-  onProgress?: (bytes: number) => void,
 ): Promise<FileVersion> {
   const salted = saltedHasher(context.connection.account);
   let size = 0;
-  async function* blob(): AsyncGenerator<Uint8Array> {
-    yield blobHeader(nonce, knownSize ?? 0);
-    let index = 0;
-    for await (const frame of frames) {
-      context.connection.signal?.throwIfAborted();
-      salted.update(frame);
-      size += frame.length;
-      yield sealFrame(context.keys.secret, nonce, index++, frame);
-    }
-  }
+  const hashed = observed(frames, (frame) => {
+    context.connection.signal?.throwIfAborted();
+    salted.update(frame);
+    size += frame.length;
+  });
+  const blob = sealFrames(context.keys.secret, nonce, source?.size ?? 0, hashed);
 
-  async function* chunks(): AsyncGenerator<Chunk> {
-    const reader = byteReader(blob());
-    const next = (): Promise<Uint8Array<ArrayBuffer>> => reader.read(chunkBytes);
-    const first = await next();
-    if (knownSize !== undefined) yield [0, first];
-    for (
-      let [index, chunk] = [1, await next()];
-      chunk.length > 0;
-      [index, chunk] = [index + 1, await next()]
-    ) {
+  // The header counts the frames, so where their number is not known, its chunk is sent last.
+  async function* headerLast(): AsyncGenerator<Chunk> {
+    let first = new Uint8Array();
+    for await (const [index, chunk] of cutIntoChunks(blob, chunkBytes)) {
       if (index === LIMITS.streamChunks) throw tooLarge(chunkBytes);
-      yield [index, chunk];
+      if (index === 0) first = chunk;
+      else yield [index, chunk];
     }
-    if (knownSize !== undefined) return;
-    // The header counts the frames, so where their number was not known, its chunk goes last.
     first.set(blobHeader(nonce, size));
     yield [0, first];
   }
 
   const hashes: string[] = [];
-  let sent = 0;
-  await inParallel(chunks(), CHUNKS_AT_ONCE, async ([index, chunk]) => {
+  async function put(index: number, chunk: Uint8Array<ArrayBuffer>): Promise<void> {
     const piece = pieceHasher(index * chunkBytes);
     piece.update(chunk);
     hashes[index] = piece.hex();
     if (!received.has(index)) await context.client.putChunk(sessionId, index, chunk, hashes[index]);
-    sent += chunk.length;
-    onProgress?.(Math.min(sent, size));
-  });
-  const facts = { size, saltedHash: salted.hex(), ciphertextHash: joinPieceHashes(hashes) };
-  const manifest = await signedManifest(context, destination, facts);
-  return commitUpload(context, destination, facts, (client) => client.finalizeStream(sessionId, manifest));
-}
+  }
 
-/** What cannot be read again cannot be resumed. */
-export async function streamUnsized(
-  context: FolderContext,
-  destination: Destination,
-  frames: AsyncIterable<Uint8Array>,
-  chunkBytes: number,
-  onProgress?: (bytes: number) => void,
-): Promise<FileVersion> {
-  const stream = await openStream(context, destination, chunkBytes);
-  return sendStream(context, destination, stream, frames, onProgress).catch(async (error: unknown) => {
-    await abandon(context, stream.sessionId);
+  try {
+    const chunks = source ? cutIntoChunks(blob, chunkBytes, blobSize(source.size)) : headerLast();
+    await sendChunks(chunks, put, (sent) => options.onProgress?.(Math.min(sent, size)));
+    const facts = { size, saltedHash: salted.hex(), ciphertextHash: joinPieceHashes(hashes) };
+    const manifest = await signedManifest(context, destination, facts);
+    return await commitUpload(context, destination, facts, (client) =>
+      client.finalizeStream(sessionId, manifest),
+    );
+  } catch (error) {
+    if (isHopeless(error) || !options.onCheckpoint || pins.length === 0) await abandon(context, sessionId);
     throw error;
-  });
+  }
 }

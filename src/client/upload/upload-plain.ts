@@ -21,7 +21,7 @@ export async function uploadPlainFile(
   }
   const salted = saltedHasher(context.connection.account);
   const pieces: Blob[] = [];
-  for await (const [, frame] of readFrames(source, context.connection.signal)) {
+  for await (const frame of readFrames(source, context.connection.signal)) {
     salted.update(frame);
     pieces.push(new Blob([frame]));
   }

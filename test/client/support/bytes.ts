@@ -1,5 +1,4 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import { byteReader } from '../../../src/protocol/byte-reader.ts';
 
 /** Byte i is i mod 251, as in the vectors. */
 export function pattern(size: number): Uint8Array<ArrayBuffer> {
@@ -20,9 +19,6 @@ export const textOf = async (pieces: AsyncIterable<Uint8Array>) =>
 /** Far quicker than toEqual on megabytes. */
 export const sameBytes = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0;
 
-export function readerOf(bytes: Uint8Array, pieceBytes = 70_001) {
-  async function* pieces() {
-    for (let at = 0; at < bytes.length; at += pieceBytes) yield bytes.subarray(at, at + pieceBytes);
-  }
-  return byteReader(pieces());
+export async function* piecesOf(bytes: Uint8Array, pieceBytes = 70_001) {
+  for (let at = 0; at < bytes.length; at += pieceBytes) yield bytes.subarray(at, at + pieceBytes);
 }
