@@ -45,7 +45,7 @@ export async function setRemoteAttributes(run: Run, outcomes: (WithLocal & WithR
       run.report.attributesSetRemotely.push(outcome.path);
       stepTaken(run, outcome, 'setRemote');
     } else if (reason === 'forbidden') {
-      // A `touch` must not fail every pass of a machine that may only read.
+      // A `touch` must not make every pass fail on a machine with a read-only token.
       const { local } = seenAfter(outcome, outcome.local);
       amendRecord(run, outcome, { seen: { local, remote: outcome.synced?.seen?.remote } });
     } else run.failures.push({ path: outcome.path, reason: refused(reason) });

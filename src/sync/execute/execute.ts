@@ -15,7 +15,7 @@ export async function executePlan(run: Run, plan: Plan): Promise<void> {
   const { server, writer, report, synced } = run;
   const { make, record, forget } = plan.directories;
 
-  // Before its last file goes, or another device would remove a directory that is to stay.
+  // Record a directory before its last file is deleted, or another device would remove it although it should stay.
   await attemptAll(run, record, async () => {
     await server.addDirectories(record);
     for (const path of record) synced.directories.add(path);

@@ -18,11 +18,11 @@ export async function deleteLocal(run: Run, outcomes: WithLocal[]): Promise<void
 }
 
 /**
- * A disk has no atomic batch, so a file whose place is taken, as in a swap, waits under a conflict name. To
- * the pass after a crash that is one more local move, which the server's move beats: the swap is finished.
+ * A disk has no atomic batch, so a file whose destination is taken, as in a swap, waits under a conflict name. After a
+ * crash, the next pass sees that as a local move. The server's move overrides it, which completes the swap.
  */
 export async function moveLocal(run: Run, plan: Plan): Promise<void> {
-  // First, so that a directory's rename does not carry along empty ones that are to go.
+  // Empty directories are removed first, so that renaming their parent does not carry them along.
   await removeDirectories(run, plan);
   moveWholeDirectories(run, plan);
 
@@ -52,7 +52,7 @@ export async function moveLocal(run: Run, plan: Plan): Promise<void> {
 }
 
 function arrive(run: Run, outcome: WithLocal, from: string, file: LocalFile): void {
-  // A copy on another file system has only the attributes that this holds.
+  // A move to another file system is a copy, which keeps only the attributes that the destination supports.
   if (file.stat.device !== outcome.local.stat.device) amendRecord(run, outcome, { seen: undefined });
   outcome.local = file;
   noteMove(run.report, 'movedLocally', from, outcome);
@@ -76,7 +76,7 @@ function tryMoveDirectory(run: Run, { from, to }: Move): ((file: LocalFile) => L
   try {
     return moveDirectory(run.writer, from, to);
   } catch (error) {
-    // Its files then move one by one, and each reports its own trouble.
+    // The directory's files then move one by one, and each reports its own failure.
     reasonOf(error);
     return undefined;
   }

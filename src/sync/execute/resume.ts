@@ -16,7 +16,7 @@ export const checkpointsOn = (disk: Disk): Checkpoints => ({
   drop: (path) => void succeeds(() => disk.unlink(pathOf(formatOf(path))), 'ENOENT'),
 });
 
-/** Call when nothing is left to upload. What remains belongs to files that have moved or gone. */
+/** Deletes all upload checkpoints. Call when nothing is left to upload: their files have moved or gone. */
 export function dropCheckpoints(disk: Disk): void {
   for (const name of disk.list(STATE_DIRECTORY)) {
     if (name.startsWith(PREFIX)) disk.unlink(joinPaths(STATE_DIRECTORY, name));

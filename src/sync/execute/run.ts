@@ -14,11 +14,11 @@ export interface Run {
   writer: Writer;
   litter: LocalTree['litter'];
   synced: SyncedTree;
-  /** Those of steps that are not known to have been taken. */
+  /** The intents of the steps that are not yet known to have completed. */
   intents: Map<Outcome, Intent[]>;
-  /** Revisions that the server gave us, and that its feed must now show. */
+  /** Revisions that the server returned to this run, which its change log must now show. */
   revisions: string[];
-  /** New files by revision: the answer to an upload names no id, but the feed will. */
+  /** New files by revision id: an upload's response has no file id, but the change log will have it. */
   created: Map<string, Omit<SyncedFile, 'id'>>;
   failures: Notice[];
   report: Report;
@@ -27,7 +27,7 @@ export interface Run {
   withProgress?: SyncContext['withProgress'];
 }
 
-/** Takes one step. If it fails for reasons of this path alone, the run goes on without it. */
+/** Runs one step. A failure that concerns only this path is recorded, and the run continues. */
 export async function attempt(run: Run, path: string, step: () => void | Promise<void>): Promise<void> {
   run.signal?.throwIfAborted();
   try {
@@ -39,7 +39,7 @@ export async function attempt(run: Run, path: string, step: () => void | Promise
 
 export const refused = (reason: string): string => `the server refused it (${reason})`;
 
-/** A file whose move has failed waits for the next plan. */
+/** Whether both sides have the file at its planned path. If its move failed, it waits for the next plan. */
 export const isInPlace = ({ local, remote, path }: Outcome): boolean =>
   (local?.path ?? path) === path && (remote?.path ?? path) === path;
 

@@ -6,17 +6,17 @@ import type { LocalFile, LocalTree } from '../../disk/tree.ts';
 import type { Seen } from '../trees.ts';
 import type { AttributeStep, Outcome, Plan, Rules } from './types.ts';
 
-// The two sides are never compared with each other, only each with what it had when it was last seen. So a
-// disk that rounds times, a file stored without attributes and a state that knows none cause no step. Time
-// and mode are settled apart. Where both sides have changed one, the server wins.
+// Each side's attributes are compared only with what that side had when last seen, never with the other side. So a disk
+// that rounds times, a file stored without attributes and a sync state without any cause no step. Time and mode are
+// decided separately. If both sides changed the same field, the server wins.
 
 type Field = 'modifiedMs' | 'mode';
 const FIELDS: Field[] = ['modifiedMs', 'mode'];
 
-/** What a umask leaves to a download that came without a mode. It says nothing of the file. */
+/** The modes that usual umasks give a file downloaded without a mode. They are not the user's choice. */
 const DEFAULT_MODES: (number | undefined)[] = [0o644, 0o664, 0o666];
 
-/** What this machine has, if it has the file. */
+/** The attributes of the local file, if there is one. */
 export function attributesHere(
   { local, path, synced }: Outcome,
   { privateDirectories }: LocalTree,
@@ -61,7 +61,7 @@ function privateParentsToSend(
   return ((theirs ?? 0) & ~changed) | (now & changed) || undefined;
 }
 
-/** What goes along with a file's transfer, or is to be set without one. */
+/** The attributes to send or apply, either with a file's transfer or on their own. */
 export function attributeStep(
   outcome: Outcome,
   mine: Attributes | undefined,
@@ -77,7 +77,7 @@ export function attributeStep(
   const mode = changer('mode') === 'local' ? mine.mode : unchangedMode;
   const privateParents = privateParentsToSend(outcome, mine, rules);
 
-  // A time belongs to its content. A change of mode that goes the other way stays unseen, for the next plan.
+  // The time travels with the content. A mode change from the other side is left unseen, for the next plan.
   if (action === 'upload') {
     const send = { modifiedMs: mine.modifiedMs, mode, privateParents };
     const sent = changer('mode') === 'remote' ? { modifiedMs: mine.modifiedMs } : send;
@@ -125,7 +125,7 @@ export function planPrivacy(
   };
 }
 
-/** What counts as seen before any step. It is the same object as before if nothing is new. */
+/** The attributes to record as seen before any step runs. Returns the same object if nothing changed. */
 export function seenBefore({ synced, remote, attributes }: Outcome, mine?: Attributes): Seen | undefined {
   const seen = synced?.seen;
   if (attributes || !mine) return seen;
@@ -133,7 +133,7 @@ export function seenBefore({ synced, remote, attributes }: Outcome, mine?: Attri
   return areSame(seen?.local, now.local) && areSame(seen?.remote, now.remote) ? seen : now;
 }
 
-/** `file` is as the step left it: only the disk knows how much of the attributes it holds. */
+/** The attributes to record as seen after a step. `file` is a fresh stat, since a disk may not keep all of them. */
 export const seenAfter = ({ attributes }: Outcome, file: Pick<LocalFile, 'stat'>): Seen => ({
   local: { ...attributesOf(file.stat), ...attributes?.after.local },
   remote: attributes?.after.remote,

@@ -4,19 +4,19 @@ import type { FollowedEdit, Trees } from '../trees.ts';
 import { incomingProblem } from './hold.ts';
 import type { Match, Rules } from './types.ts';
 
-// Many programs save by renaming the file to a backup and writing a new one, and logs are rotated the same
-// way. That is carried out as a move, which spares a transfer. But an edit from another machine must not
-// follow it: no one would see a conflict, and the next save would destroy the backup.
+// Many programs save by renaming the file to a backup and writing a new one, and logs are rotated the same way. Sync
+// treats that as a move, which saves a transfer. But an edit from another machine must not follow the move into the
+// backup: nobody would see a conflict, and the next save would overwrite the edit.
 
 type Side = 'local' | 'remote';
 const OTHER = { local: 'remote', remote: 'local' } as const;
 const SIDES: Side[] = ['local', 'remote'];
 
 const BACKUP_ENDING = /(\.~\d+~|~|[._-](bak|backup|old|orig|save)|\.tmp|\.\d{1,2})$/i;
-/** A date or a longer number. Ordinary names end so too. */
+/** The ending of a rotated log: a date or a longer number. Ordinary names can end like that too. */
 const ROTATION_ENDING = /[.-]\d[\d_-]*$/;
 
-/** What one side has done since the sides agreed. */
+/** What one side has done since the last sync. */
 interface View {
   isFilled(path: string): boolean;
   hasFilesIn(directory: string): boolean;
@@ -29,7 +29,7 @@ export interface Parted {
   followed: Map<string, FollowedEdit>;
 }
 
-/** Takes a file for two where one side has edited it and the other has made a backup of it. */
+/** Splits a match into two files if one side edited the file and the other renamed it to a backup. */
 export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rules): Parted {
   const views = { local: viewOf('local', matches), remote: viewOf('remote', matches) };
   const followed = new Map<string, FollowedEdit>();
@@ -58,7 +58,7 @@ export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rule
     return part(match, OTHER[mover], other.path === synced.path ? successor : other.path);
   }
 
-  /** A backup of any name looks like a move until its successor arrives. This is the last chance to tell. */
+  /** A backup with an unusual name looks like a move until the new file appears. This takes the edit back out of it. */
   function rescueFollowed(match: Match): Match[] | undefined {
     const id = match.synced?.id ?? match.remote?.id ?? '';
     const edit = trees.synced.followed?.get(id);
@@ -79,7 +79,7 @@ export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rule
   };
 }
 
-/** Two machines' backups of one file can have met in a conflict. */
+/** Strips all conflict tags, since two machines' backups of one file may have conflicted. */
 function untagged(path: string): string {
   const shorter = withoutConflictTag(path);
   return shorter === path ? path : untagged(shorter);
@@ -89,9 +89,9 @@ const part = ({ local, remote }: Match, edited: Side, belongsAt: string): Match[
   edited === 'local' ? [{ local, belongsAt }, { remote }] : [{ remote, belongsAt }, { local }];
 
 /**
- * Where the file lives on, if its move only made a backup. The name counts too, because the new file comes
- * later than the move: a scan can fall between the two, and so can another machine's pass. The other side
- * has the file `at`.
+ * The path at which the file continues, if its move from `from` to `to` only made a backup. The backup's name counts as
+ * evidence too, because the new file appears after the move, and a scan or another machine's pass can run in between.
+ * `at` is the file's path on the other side.
  */
 function successorOf(
   from: string,
@@ -102,7 +102,7 @@ function successorOf(
   if (isFilled(from) && !isInCycle(from)) return from;
   if (backedUpDirectories(from, to).some(hasFilesIn)) return from;
   if (leafOf(at) === leafOf(to)) return undefined;
-  // What a program writes to its backup must not replace what has been taken out of it.
+  // If the other side's file is itself a backup, its edit must not replace the file that was restored from it.
   if (BACKUP_ENDING.test(at)) return from;
   const isBackup = BACKUP_ENDING.test(to);
   const original = to.replace(isBackup ? BACKUP_ENDING : ROTATION_ENDING, '');
@@ -121,7 +121,7 @@ function backedUpDirectories(from: string, to: string): string[] {
   });
 }
 
-/** Most passes ask nothing of it, so it looks at the files only when asked. */
+/** Builds its indexes lazily, because most passes never use them. */
 function viewOf(side: Side, matches: Match[]): View {
   let origins: Map<string | undefined, string | undefined> | undefined;
   const originsByPath = (): NonNullable<typeof origins> => {

@@ -33,9 +33,9 @@ function merge(synced: SyncedFile, local: LocalFile, remote: RemoteFile): Outcom
 }
 
 /**
- * A local and a remote file with no shared past are one file if path and content agree, which is why a
- * lost state costs no transfer. And a file that was deleted and made again on the server is an edit.
- * A power cut that empties files can take the state along, so without a past an empty file gives way too.
+ * A local and a remote file with no sync record are one file if path and content agree, so a lost sync state costs no
+ * transfer. A file that was deleted and created again on the server counts as an edit. A power cut can both empty files
+ * and lose the state, so with no state at all, the server's file replaces an empty local one.
  */
 function joinAtSamePath(outcomes: Outcome[], hasPast: boolean): Outcome[] {
   const arrivals = new Map<string, Outcome>();

@@ -14,7 +14,7 @@ export interface Directories {
   skipped: Notice[];
 }
 
-/** A directory exists for what is in it. One that is empty exists through a record on the server. */
+/** Plans the directories. One with content exists implicitly, and an empty one needs a record on the server. */
 export function planDirectories(
   outcomes: Outcome[],
   { local, remote, synced }: Trees,
@@ -38,7 +38,7 @@ export function planDirectories(
     for (const path of paths) filled.add(parentOf(path));
   }
   let stored: Set<string> | undefined;
-  /** Its litter was uploaded before it was ignored, so the server has the directory without a record. */
+  /** Whether the server has the directory without a record, through junk files uploaded before they were ignored. */
   const isStored = (path: string): boolean => {
     if (!local.litter.has(path)) return false;
     stored ??= new Set([...remote.files.values()].map((file) => parentOf(file.path)));
@@ -82,7 +82,7 @@ export function planDirectories(
   for (const path of local.occupied) addWithParents(pinned, path);
   plan.remove = [...local.directories.keys()].filter((path) => !needed.has(path) && !pinned.has(path));
   plan.remove.sort().reverse();
-  // Counted as synced, one that a crash leaves behind reads as removed on the server, and not as new here.
+  // Marked as synced, so that one left by a crash is read as removed on the server, and not as new on the disk.
   for (const path of plan.remove) result.synced.add(path);
   return result;
 }

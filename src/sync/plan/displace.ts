@@ -55,7 +55,7 @@ export function displaceRivals(outcomes: Outcome[], trees: Trees, tag: string): 
   }
 }
 
-/** Goes by the name alone, so it also holds for a copy that an earlier pass made and did not get to upload. */
+/** Hides the names of conflict copies of hidden files. It goes by name, to cover copies left by an earlier pass. */
 export function hideCopiesOfHidden(uploads: Outcome[], { remote }: Trees): void {
   const copies = uploads.filter(({ path }) => withoutConflictTag(path) !== path);
   if (copies.length === 0) return;
@@ -63,7 +63,7 @@ export function hideCopiesOfHidden(uploads: Outcome[], { remote }: Trees): void 
   for (const copy of copies) copy.hideName = hidden.has(copy.displacedFrom ?? withoutConflictTag(copy.path));
 }
 
-/** Folded, because a conflict name must be free on every device. */
+/** All paths in use, case-folded, because a conflict name must be free on every device. */
 function usedPaths(outcomes: Outcome[], { local, remote }: Trees): Set<string> {
   const used = new Set<string>();
   const paths = [

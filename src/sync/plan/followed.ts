@@ -5,9 +5,9 @@ import { parentOf } from '../../protocol/directories.ts';
 import type { RemoteFile, RemoteTree, SyncedFile, SyncedTree, Trees } from '../trees.ts';
 import { contentKey, type Intent } from './recover.ts';
 
-// A pass that was cut off has stored the folder as it saw it, but not how far it got in following it. Where the
-// disk is now like that folder, the two sides have agreed. That matters once the server goes back to the earlier
-// state: what this machine only followed would then look like a change of its own, and be sent.
+// An interrupted pass has stored the remote tree that it saw, but not how much of it was applied to the disk. Where the
+// disk now matches that tree, the two sides count as synced. This matters if the server then returns to the earlier
+// state: changes that this machine only applied would otherwise look like its own, and be sent.
 
 /** The synced tree without the files that this machine deleted because `stored` lacks them. */
 export function withoutDeleted(

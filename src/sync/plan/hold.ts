@@ -42,7 +42,7 @@ export function doubtfulDeletions(outcomes: Outcome[], { closed }: LocalTree): N
     .map(({ path }) => ({ path, reason }));
 }
 
-/** A directory that was deleted elsewhere stays for its ignored files. Without its rules they would be uploaded. */
+/** Keeps the ignore file of a directory deleted elsewhere while it holds ignored files, or they would be uploaded. */
 export function rulesStillNeeded(outcomes: Outcome[], { occupied }: LocalTree): Notice[] {
   const doomed = outcomes.filter(
     ({ action, local, path }) => action === 'delete' && local && leafOf(path) === IGNORE_FILE,
@@ -61,8 +61,8 @@ const pathsOf = ({ path, synced, local, remote }: Outcome): string[] =>
   [path, synced?.path, local?.path, remote?.path].filter((each) => each !== undefined);
 
 /**
- * Holds every file that has to do with a blocked path. A held file stays where it is on both sides, so its
- * own paths are blocked in turn. Returns the files that wait only because of another.
+ * Holds (skips in this plan) every file that involves a blocked path. A held file stays where it is on both sides, so
+ * its own paths are blocked in turn. Returns the files that are held only because of another file.
  */
 export function holdBlocked(outcomes: Outcome[], blocked: Set<string>): Notice[] {
   const waiting: Notice[] = [];
@@ -91,7 +91,7 @@ export function holdBlocked(outcomes: Outcome[], blocked: Set<string>): Notice[]
   return waiting;
 }
 
-/** Takes a path for one spelling of each of its parts, or says what has them in another case. */
+/** Makes a function that reserves one spelling for each part of a path, or returns the case collision. */
 export function spellingClaims(): (path: string) => string | undefined {
   const spellings = new Map<string, string>();
   return (path) => {
@@ -107,7 +107,7 @@ export function spellingClaims(): (path: string) => string | undefined {
   };
 }
 
-/** For a disk that folds case: the paths that cannot be made, because what is there already comes first. */
+/** For a case-insensitive disk: the paths that cannot be created. Files that are already there take priority. */
 export function caseCollisions(outcomes: Outcome[], local: LocalTree): Notice[] {
   const claim = spellingClaims();
   const moving: Outcome[] = [];

@@ -4,9 +4,9 @@ import { joinPaths, parentOf, relativeTo } from '../../protocol/directories.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import type { Rules } from './types.ts';
 
-// When a drive is unmounted, mounted over files or exchanged, what was synced there looks deleted. So a
-// directory whose file system has changed is unknown, until it shows the synced files again or the user
-// accepts it as it is.
+// When a drive is unmounted, mounted over files or exchanged, the files synced there look deleted. So a directory whose
+// file system has changed is treated as unscanned, until it shows the synced files again or the user accepts it with
+// --accept-mount.
 
 export interface CheckedMounts {
   trees: Trees;
@@ -31,7 +31,7 @@ export function checkMounts(trees: Trees, rules: Rules, accepted: string[] = [])
   const directories = new Set(synced.directories);
   const skipped: Notice[] = [];
   const isIntact = (file: SyncedFile): boolean => local.files.get(file.path)?.hash === file.hash;
-  /** As when a directory above it is renamed. Its files have then moved like any others. */
+  /** Whether the mount point moved, as when a parent is renamed. Its files have then moved like any others. */
   const hasMoved = (from: string, inside: SyncedFile[]): boolean =>
     changed.some(
       (to) =>

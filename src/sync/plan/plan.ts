@@ -97,7 +97,7 @@ function placeFiles(
   return { outcomes: wanted, blocked, skipped };
 }
 
-/** The file's record before its steps: for path and content, what the side that must follow has now. */
+/** The file's sync record before its steps run: the current path and content of the side that has to change. */
 function agreement(outcome: Outcome, mine?: Attributes): SyncedFile | undefined {
   const { synced, local, remote, path, action } = outcome;
   if (action === 'delete' && synced && local) return { ...synced, identity: local.identity };

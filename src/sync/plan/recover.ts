@@ -83,7 +83,7 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   function moved(record: SyncedFile, to: string): Partial<SyncedFile> {
     const names = namesOf(record);
     const here = local.files.get(to);
-    // Wherever else it is, as when it waits for its place, that is no move of this machine's own.
+    // Any other location, such as a temporary name during a swap, must not count as a move by the user.
     const file =
       names.find(({ path }) => path === to) ?? names.find(({ path }) => path === record.path) ?? names[0];
     for (const name of names) {
@@ -97,12 +97,12 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   function downloaded({ id, path, hash }: Intent, record: SyncedFile | undefined): void {
     const here = local.files.get(path);
     const old = record ? namesOf(record) : [];
-    // A file of equal content may still be there, which was to move away first.
+    // The path may still hold another file with equal content, which should have moved away first.
     if (here?.hash !== hash || isAnothers(here, id)) {
       if (record && !localByContent.has(contentKey(record))) files.set(id, { ...record, hash: UNKNOWN_HASH });
       return;
     }
-    // The crash fell between giving the new content its name and dropping the old.
+    // The crash came after the new content got its name, and before the old content was deleted.
     for (const name of old) if (withoutConflictTag(name.path) === path) dropSpare(name);
     const [mine, theirs] = [attributesOf(here.stat), stored.files.get(id)?.attributes];
     const seen =

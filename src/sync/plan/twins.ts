@@ -34,7 +34,7 @@ function absorb(kept: Outcome, twin: Outcome): Outcome[] {
   if (twin.action !== 'download' && (kept.action === 'download' || twin.local?.path === kept.path)) {
     [spare, kept.local] = [kept.local, twin.local];
     if (kept.action === 'download') kept.action = 'keep';
-    // What was seen of the other file says nothing of this one.
+    // The attributes recorded for the replaced local file do not apply to this one.
     kept.synced &&= { ...kept.synced, seen: undefined };
   }
   const deletes: Outcome[] = [];

@@ -9,10 +9,10 @@ export interface Rules {
   holdsModes: boolean;
   /** Whether every new directory is private here, as under a umask of 077. */
   makesAllPrivate: boolean;
-  /** Whether the server does. The first release does not. */
+  /** Whether the server has the `attributes` capability, and so stores times and modes. */
   storesAttributes: boolean;
   conflictTag: string;
-  /** An empty directory's record would show its name to the server. */
+  /** Whether names are hidden. Empty directories are then not synced, as a record would reveal the name. */
   hidesNames: boolean;
   ignores(path: string, isDirectory: boolean): boolean;
   /** Why the disk cannot hold a path that the protocol allows. */
@@ -34,17 +34,17 @@ export interface Outcome extends Match {
   action: 'keep' | 'upload' | 'download' | 'delete' | 'hold';
   /** The path that it would have, had another file not taken it. */
   displacedFrom?: string;
-  /** It is a conflict copy, whose name would give away that of a hidden file. */
+  /** Set for a conflict copy of a file with a hidden name, which the copy's name would reveal. */
   hideName?: boolean;
   attributes?: AttributeStep;
 }
 
 export interface AttributeStep {
-  /** For the server. */
+  /** The attributes to send to the server. */
   send?: Attributes;
-  /** For the disk. */
+  /** The attributes to set on the disk. */
   apply?: Partial<Attributes>;
-  /** What counts as seen once the step is taken. The disk has the say on what `local` lacks. */
+  /** What to record as seen after the step. Fields that `local` lacks are read from the disk. */
   after: { local: Partial<Attributes>; remote?: Attributes };
 }
 
@@ -64,7 +64,7 @@ export interface DirectoryPlan {
   forget: string[];
 }
 
-/** An outcome stands in every list that it has a step in. */
+/** The steps of a pass. An outcome appears in every list in which it has a step. */
 export interface Plan {
   /** What the sides are known to agree on before any step is taken. */
   synced: SyncedTree;
