@@ -4,12 +4,12 @@ import { explainFailure } from './explain.ts';
 import { createProgram } from './program.ts';
 import { reportFailure } from './terminal/output.ts';
 
-// A reader such as `head` may leave early. The work goes on to its end regardless.
+// A reader such as `head` may close the pipe early. The command still runs to its end.
 process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') throw error;
 });
 
-// The launcher holds the other end of this channel. If it is killed outright, this process follows.
+// The launcher holds the other end of this IPC channel. If the launcher is killed, this process exits too.
 process.once('disconnect', () => process.exit(1)).channel?.unref();
 if (process.connected === false) process.exit(1);
 

@@ -9,7 +9,7 @@ import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { parseSizeLimit } from '../terminal/quantities.ts';
 
-/** A lone argument is a size wherever it reads as one, or as a try at one. */
+/** Whether a single argument is an account's address. Anything like a size, even a mistyped one, is not. */
 function isAddress(text: string): boolean {
   if (addressProblem(text) || (/^[-+\d.,_' ]*([a-z]i?b?)?$/i.test(text) && /\d/.test(text))) return false;
   try {
@@ -29,7 +29,7 @@ async function lookUp(account: string, command: Command): Promise<AccountUsage> 
   });
   if (usage.quota_bytes !== null || usage.stored_bytes + usage.shared_bytes + usage.file_count > 0)
     return usage;
-  // A mistyped size must not pass for a look at an empty account.
+  // A mistyped size must not be taken for the address of an empty account.
   if ((await admin.listTokens(account)).tokens.length > 0) return usage;
   throw new Failure(`no account "${account}" has a token, a file or a quota; ${toSet}`, 'usage');
 }

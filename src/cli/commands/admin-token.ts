@@ -32,7 +32,7 @@ async function create(account: string | undefined, flags: CreateFlags, command: 
     folder_hash: label === undefined ? null : folderHashOf(label),
     expires_at: Number.isFinite(expiresAt) ? expiresAt : undefined,
   });
-  // The token stands alone on standard output, so that a shell can capture it.
+  // Only the token goes to standard output, so that a shell can capture it.
   if (!wantsJson(command)) warn(`Made token ${created.token_id}. It is shown only now.`);
   report(command, created, [created.token]);
   if (label === undefined || wantsJson(command)) return;
@@ -52,7 +52,7 @@ async function list(account: string | undefined, _flags: unknown, command: Comma
   report(command, { tokens }, table([['ID', 'ACCOUNT', 'ACCESS', 'FOLDER', 'EXPIRES', 'ACTOR'], ...rows]));
 }
 
-/** Links outlive the token that made them. */
+/** Says how many links of a revoked token still work: revoking a token does not revoke its links. */
 function linksLeft(links: LiveLinks | undefined): string {
   const advice = '`hcfs-edge share list` shows who made each, and `hcfs-edge share revoke` ends one.';
   if (!links) return `Any links that it made still work, and could not be counted. ${advice}`;

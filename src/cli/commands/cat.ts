@@ -16,7 +16,7 @@ async function* contentOf(folder: Folder, files: readonly RemoteFile[]): AsyncGe
 
 async function earlierFile(command: Command, folder: Folder, path: string, at: When): Promise<RemoteFile> {
   const { files, unreadable } = await readSnapshot(command, folder, path, at);
-  // A revision is one file, which may have had another name then.
+  // A revision selects a single file, which may have had another name at that time.
   const file = files.find((each) => 'revision' in at || each.path === path);
   if (file?.kept) return file;
   if (file)
@@ -28,7 +28,7 @@ async function earlierFile(command: Command, folder: Folder, path: string, at: W
 async function cat(typed: string[], { at }: { at?: When }, command: Command): Promise<void> {
   const paths = typed.map(remotePath);
   const folder = await folderOf(command);
-  // All are found first, so that a mistyped name prints nothing.
+  // All files are looked up first, so that nothing is printed if one name is mistyped.
   const files: RemoteFile[] = [];
   for (const path of paths) {
     files.push(

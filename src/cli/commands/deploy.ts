@@ -41,7 +41,7 @@ async function readOverrides(path: string): Promise<Record<string, unknown>> {
   }
 }
 
-/** Never from config.json, whose token may be another server's. */
+/** From the flag or the environment only: the token in config.json may belong to another server. */
 function givenAdminToken(command: Command): string | undefined {
   const token = (flagsOf(command).adminToken || process.env.ADMIN_TOKEN || undefined)?.trim();
   if (token === undefined || token.length >= MIN_ADMIN_TOKEN_LENGTH) return token;
@@ -64,7 +64,7 @@ function checkFlagsArrived({ options }: Command): void {
 async function deployCommand(flags: DeployFlags, command: Command): Promise<void> {
   const { name, location, dryRun = false } = flags;
   checkFlagsArrived(command);
-  // A wrangler environment would be a second Worker on the first one's stores.
+  // A wrangler environment would deploy a second Worker that shares the first one's databases and bucket.
   if (process.env.CLOUDFLARE_ENV) throw new Failure('unset CLOUDFLARE_ENV, and pass --name instead', 'usage');
   // The variables of a local server, HCFS_DATABASES among them, never change a deployment.
   const databases = flags.databases === undefined ? undefined : askedDatabases(flags.databases);
@@ -82,11 +82,11 @@ async function deployCommand(flags: DeployFlags, command: Command): Promise<void
     order,
   );
 
-  // Before the wait, which a person may cut short.
+  // Printed before waiting for /readyz, because the user may interrupt that wait.
   if (deployed.adminToken && !wantsJson(command)) {
     print(['', 'Keep this safe. It is not shown again:', `ADMIN_TOKEN=${deployed.adminToken}`, '']);
   }
-  // It may be left in the shell from another server.
+  // The variable may be left over in the shell from work on another server, so say that it was used.
   if (adminToken && !dryRun) warn("The Worker's ADMIN_TOKEN is now the one that you gave.");
   if (!dryRun)
     warn(url ? `Checking ${url}/readyz` : 'warning: wrangler named no address, so check /readyz yourself');

@@ -28,7 +28,7 @@ async function add(typed: string | undefined, _flags: unknown, command: Command)
   const place = await placeNamed(typed, command);
   const { label, hash } = place;
   const added = !(await folderInfo(place));
-  // A second copy of the request is told that the folder exists, so the answer does not decide this.
+  // A retried request is told that the folder exists, so `added` cannot be taken from the response.
   if (added) await registerFolder(place, hostname());
   report(command, { label, folder_hash: hash, added }, [
     `Folder "${label}" ${added ? 'added' : 'exists already'}`,
@@ -52,7 +52,7 @@ async function list(_flags: unknown, command: Command): Promise<void> {
   report(command, { folders, unregistered }, table(rows));
 }
 
-/** The server has no label for a folder that is not registered, so its hash stands in. */
+/** The server has no label for an unregistered folder, so its hash is used as the label. */
 async function placeWithHash(
   hash: string,
   typed: string | undefined,
@@ -82,7 +82,7 @@ async function remove(typed: string | undefined, flags: RemoveFlags, command: Co
   const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
   if (!flags.yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
   const [count, links] = await mindingLinks(command, { label, hash }, () =>
-    // It was there a moment ago, so "not found" answers a second copy of the request.
+    // The folder was just listed, so "not found" means that a retried request had already removed it.
     unlessNotFound(unregisterFolder(place, !registered)),
   );
   const deleted = count ?? info.file_count;

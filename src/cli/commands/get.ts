@@ -26,10 +26,10 @@ import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import { reportTransfer, type Summary } from '../transfer/summary.ts';
 import type { Tally } from '../transfer/tally.ts';
 
-/** `purged` counts the files of a past moment that can no longer be named. */
+/** `purged` counts the files that existed at the time of --at, but whose names have since been purged. */
 type Source = RemoteTree & { purged?: number };
 
-/** A single file goes into `local` if that is a directory, and otherwise becomes it. */
+/** Downloads one file: into `local` if that is a directory, and otherwise to the path `local`. */
 function getFile(folder: Folder, file: RemoteFile, { local, mayReplace }: Destination): Promise<Tally> {
   const into = namesDirectory(local);
   const writer = writerInto(into ? local : dirname(local));
@@ -37,11 +37,11 @@ function getFile(folder: Folder, file: RemoteFile, { local, mayReplace }: Destin
   return getFiles(folder, [file], writer, placeOf, mayReplace);
 }
 
-/** Where it goes if LOCAL is left out: here, under its own name. */
+/** The destination if LOCAL is left out: the working directory, under the remote name. */
 function defaultLocal(top: string, at?: When): string {
   if (top === '') throw new Failure('the whole folder has no name; give LOCAL, such as . for here', 'usage');
   const local = `.${sep}${leafOf(top)}`;
-  // Files of the past would mix with those of today.
+  // Earlier versions would be mixed with the current files.
   if (at && existsSync(local))
     throw new Failure(
       `${local} exists; give LOCAL, to replace it or to put the earlier one beside it`,
@@ -52,7 +52,7 @@ function defaultLocal(top: string, at?: When): string {
 
 async function treeAt(command: Command, folder: Folder, top: string, at: When): Promise<Source> {
   const { files, unreadable, purged } = await readSnapshot(command, folder, top, at);
-  // A revision is one file, which may have had another name then.
+  // A revision selects a single file, which may have had another name at that time.
   const named = 'revision' in at ? files.map((file) => ({ ...file, path: top })) : files;
   return { files: named, unreadable, records: [], purged };
 }

@@ -8,7 +8,7 @@ import { remotePath } from '../remote/paths.ts';
 import { formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 
-/** A server without a past still lists the changes of a file that exists. */
+/** For a server without the `past` capability, which lists only the changes of a file that still exists. */
 async function bareHistory(folder: Folder, path: string): Promise<HistoryEntry[]> {
   if (path === '') throw new Failure('this server has a history only for files; name one', 'not_found');
   const file = await folder.find(path);
@@ -54,8 +54,8 @@ function contentOf({ content, file }: HistoryEntry): string {
   return content === 'kept' && file?.keptUntil ? `kept until ${formatTime(file.keptUntil)}` : content;
 }
 
-// The time has its milliseconds, so that --at takes it for the moment after this change and not before it.
-// That of an `earlier` state is known only to the second.
+// The time is shown with milliseconds, so that passing it to --at selects the state after this change. The time of an
+// `earlier` state is known only to the second.
 const rowOf = (entry: HistoryEntry, isDirectory: boolean): string[] => [
   formatWhen(entry.kind === 'earlier' ? { second: entry.atMs / 1000 } : new Date(entry.atMs)),
   entry.former ? 'former file' : `revision ${entry.revisionSeq}`,
@@ -73,7 +73,7 @@ async function history(typed: string, _flags: unknown, command: Command): Promis
   const reading = (await folder.supports('past')) ? folder.past.history(path) : bareHistory(folder, path);
   const entries = await reading.catch(blamingFolder(command));
   if (entries.length === 0) await assertFolderExists(command);
-  // Scripts know only the kinds of changes, so the state from before the oldest has a field of its own.
+  // Scripts expect only real changes in `changes`, so the state before the oldest change has its own field.
   const changes = entries.filter(({ kind }) => kind !== 'earlier').map(fieldsOf);
   const earlier = (isFormer: boolean): object[] =>
     entries.filter(({ kind, former }) => kind === 'earlier' && former === isFormer).map(fieldsOf);

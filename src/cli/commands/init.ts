@@ -25,7 +25,7 @@ const keyExists = (path: string): Failure =>
     'key_exists',
   );
 
-/** It reads to the end, because a pasted phrase may span lines. */
+/** Reads standard input to its end, because a pasted recovery phrase may span lines. */
 async function readPhrase(): Promise<string> {
   if (process.stdin.isTTY) warn('Type or paste the recovery phrase, then press Enter and Ctrl-D.');
   return parseRecoveryPhrase(decodeText(await buffer(process.stdin), 'the recovery phrase'));
@@ -44,7 +44,7 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
   if (existsSync(keyFile)) throw keyExists(keyFile);
   const connection = await connectionOf(command);
   const { server, account, token } = connection;
-  // A mistyped address is likelier here than a passing fault, so it does not wait long.
+  // During setup, a mistyped address is more likely than a temporary failure, so there are few retries.
   const client = createClient({ ...connection, retry: { attempts: 3 } });
   const labels = await labelsToCheck(client, labelOf(command));
   if (!restore && !force) await assertNothingEncrypted(client, labels);
@@ -58,7 +58,7 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
     throw codeOf(error) === 'EEXIST' ? keyExists(keyFile) : error;
   });
   await updateConfig(configDirectoryOf(command), { server, account, token }).catch(async (error: unknown) => {
-    // Nothing has been stored under this key, and nobody has seen a new phrase.
+    // Removing the key is safe: nothing is encrypted with it yet, and a new recovery phrase was not shown.
     removeFile(keyFile);
     throw error;
   });
@@ -69,7 +69,7 @@ async function init({ restore, force }: InitFlags, command: Command): Promise<vo
     `Connected to ${server} as ${account}. The key is in ${keyFile}.`,
     ...(restore ? [] : [notice, '', ...shown(phrase), '']),
   ]);
-  // Only someone who has just typed the password is sure to be there to answer.
+  // Ask only if the password was typed, because only then is a person sure to be present.
   if (!given) await offerKeychain(configDirectoryOf(command), keyText, phrase);
 }
 

@@ -17,7 +17,7 @@ async function passwd(_flags: unknown, command: Command): Promise<void> {
   const password = await choosePassword(await passwordIn('HCFS_NEW_PASSWORD'), 'HCFS_NEW_PASSWORD');
   const next = await sealKeyFile(phrase, password);
 
-  // The questions may have stood for hours, and what is there now may be the only copy of another key.
+  // The prompts may have waited for hours, and the file may now hold the only copy of another key.
   if ((await readKeyText(command)) !== current) {
     throw new Failure(
       `${keyFile} has changed meanwhile, and is left as it is; run the command again`,
@@ -25,7 +25,7 @@ async function passwd(_flags: unknown, command: Command): Promise<void> {
     );
   }
   await admitKeyFile(configDirectoryOf(command), current, next);
-  // Replacing a link would leave the file behind it under the old password.
+  // Replacing a symbolic link would leave its target readable with the old password.
   await replacePrivateFile(await realpath(keyFile), next);
   report(command, { key_file: keyFile }, [
     `${keyFile} has the new password. The recovery phrase is the same.`,

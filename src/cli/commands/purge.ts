@@ -31,7 +31,7 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
   const [{ contents, bytes, problems }, links] = await mindingLinks(command, forgetting, () =>
     folder.past.purge(files),
   );
-  // An answer to a repeated request counts nothing, so the line says what is so now.
+  // The response to a retried request counts nothing, so the message describes the resulting state.
   const outcome =
     contents === 0 && problems.length === 0
       ? `Nothing is left to purge at ${top || '/'}`

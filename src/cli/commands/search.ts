@@ -14,7 +14,7 @@ interface SearchFlags {
   maxSize?: number;
 }
 
-// The match is made here, so it finds hidden names, and the server never learns what was sought.
+// Matching runs on the client, so it finds hidden names, and the server never sees the query.
 async function search(text: string | undefined, flags: SearchFlags, command: Command): Promise<void> {
   const { type: endings = [''], minSize = 0, maxSize = Number.POSITIVE_INFINITY } = flags;
   const isSought = await matcherOf(text ?? '');

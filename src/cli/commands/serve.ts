@@ -45,7 +45,7 @@ interface Wish {
   dev: boolean;
   dataDirectory: string;
   databases?: string;
-  /** Without one, a new one is made and shown. */
+  /** If undefined, a new token is generated and shown. */
   adminToken: string | undefined;
   onLog(line: string): void;
 }
@@ -93,7 +93,7 @@ async function serve(flags: ServeFlags, command: Command): Promise<void> {
     adminToken: given,
     onLog: warn,
   });
-  // It only keeps later transfers out, so a config directory that cannot be written stops nothing.
+  // The record only keeps later transfers out of this directory, so failing to write it is not an error.
   await rememberDataDirectory(command, dataDirectory).catch(() => {});
   const { url, databases } = server;
   const admin_token = given ? null : adminToken;

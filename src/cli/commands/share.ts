@@ -78,7 +78,7 @@ async function list(_flags: unknown, command: Command): Promise<void> {
       warn(`warning: each file is shown where it was when it was shared: ${describeFailure(error)}`);
     return listed.map((share) => ({ ...share, now: null }));
   });
-  // Links are long, so each has a line of its own. One without its key still serves to revoke.
+  // Links are long, so each has its own line. A link whose key is unknown can still be used to revoke it.
   const lines = table(
     shares.map(({ size, expiresAt, hasPassword, link, name }) => [
       formatBytes(size),

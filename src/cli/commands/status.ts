@@ -21,7 +21,7 @@ import { exceptInUse, remarksOn, stepLines } from '../transfer/sync-report.ts';
 type Totals = Pick<FolderInfo, 'file_count' | 'total_bytes'>;
 
 interface Account {
-  /** Null where the server does not tell, as is `quota`. */
+  /** Null if the server lacks the `whoami` capability. So is `quota` without `account_usage`. */
   token: Identity | null;
   usage: Totals;
   quota: Usage | null;
@@ -30,7 +30,7 @@ interface Account {
 }
 
 async function lookUp(connection: ClientOptions): Promise<Account> {
-  // Whoever asks how things stand would rather hear of a fault than wait it out.
+  // `status` should report a failure quickly, so it retries only once.
   const impatient = { ...connection, retry: { attempts: 2 } };
   const client = createClient(impatient);
   const { capabilities } = await client.health();
@@ -58,7 +58,7 @@ async function keyStateOf(command: Command): Promise<keyof typeof KEY_STATES> {
 const describeUsage = (usage: Totals): string =>
   `${formatBytes(usage.total_bytes)} in ${counted(usage.file_count, 'file')}`;
 
-/** A token for one folder lists no other. */
+/** A token that is limited to one folder lists only that folder, so the first one is its own. */
 function describeToken({ access, folder_hash, recoverable }: Identity, [own]: FolderInfo[]): string {
   const one = own ? `the folder "${own.label}"` : 'one folder';
   return `${access} access to ${folder_hash === null ? 'every folder' : one}${recoverable ? ', recoverable' : ''}`;
@@ -128,7 +128,7 @@ async function status(path: string | undefined, _flags: unknown, command: Comman
   try {
     if (synced) pending = await pendingIn(synced, command);
   } finally {
-    // Only this last part needs the key. The rest is worth showing without it.
+    // Only the pending changes need the key. The rest is shown even if the key cannot be unlocked.
     report(command, { ...facts, pending }, [...rows, ...(pending ? describePending(pending) : [])]);
   }
 }

@@ -20,7 +20,7 @@ interface SyncFlags extends PassOptions {
   recreateDirectory?: boolean;
 }
 
-/** The ways to read a path that the user gave for something in the directory: as a report has it, or as a shell does. */
+/** Reads a path both as relative to the synced directory (as reports show it) and to the working directory. */
 const readingsOf = (given: string, directory: string): string[] =>
   [resolve(directory, given), resolve(given)].map((path) =>
     relative(directory, path).replaceAll(sep, '/').normalize('NFC'),
@@ -31,7 +31,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   const connection = await connectionOf(command);
   const place = { configDirectory: configDirectoryOf(command), account: connection.account, path };
   const named = flagsOf(command).folder === undefined ? undefined : labelOf(command);
-  // No other command pays for loading the engine.
+  // The sync engine is imported here, so that other commands start without loading it.
   const [phrase, { engine, bound, settings, firstLook }] = await unlockWhile(command, async () => {
     const engine = await import('../../sync/index.ts');
     const { root, disk } = await engine.openDirectory(path, true);
@@ -56,7 +56,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   const directory = await (flags.watch ? engine.outlastFullDisk(patience, open) : open());
   process.once('exit', directory.release);
 
-  // The record only guards against later mistakes, so a config directory that cannot be written stops nothing.
+  // The record only guards against later mistakes, so failing to write it is not an error.
   const record = (): Promise<void> => engine.recordDirectory(place, settings);
   if (bound?.label === settings.label && !flags.dryRun) await record().catch(() => {});
 

@@ -24,7 +24,7 @@ function failWithAdvice(error: unknown): never {
   throw new Failure(advised(error), codeOf(error));
 }
 
-/** For a key that has just been made. That stands, whatever happens here. */
+/** Offers to put a new key in the keychain. It never throws, because the key file is already written. */
 export async function offerKeychain(directory: string, keyText: string, phrase: string): Promise<void> {
   try {
     await assertKeychain();

@@ -20,14 +20,14 @@ const bucket = z.looseObject({
   jurisdiction: z.string().optional(),
 });
 
-/** URLs hold tokens and paths. An override replaces this whole key, and must not record them by omission. */
+/** URLs contain share tokens and paths. An override replaces this whole key, so its defaults must not log them. */
 const observability = z.looseObject({
   redact_query_string: z.boolean().default(true),
   logs: z.looseObject({ invocation_logs: z.boolean().default(false) }).prefault({}),
   traces: z.looseObject({ enabled: z.boolean().default(false) }).prefault({}),
 });
 
-// Loose, because all else that wrangler knows is passed on to it.
+// Unknown keys are kept, and passed on to wrangler.
 const wranglerConfig = z.looseObject({
   name: z.string(),
   vars: z.record(z.string(), z.unknown()).default({}),
@@ -90,7 +90,7 @@ function renamed(
   };
 }
 
-/** Workers of one account that have the same number here count each other's requests. */
+/** A rate limiter's namespace for each name: Workers of one account that share it share their request counts. */
 const limiterNamespace = (name: string): string =>
   String((createHash('sha256').update(`hcfs-edge ${name}`).digest().readUInt32BE() >>> 2) + 1);
 
@@ -107,7 +107,7 @@ export function configFor(shipped: unknown, { name, overrides = {}, variables }:
   return {
     ...config,
     vars,
-    // Or an upgrade that did not repeat RETENTION_DAYS would shorten it, and delete what was kept.
+    // Otherwise an upgrade that did not repeat RETENTION_DAYS would reset it, and delete kept versions early.
     keep_vars: true,
     ratelimits: config.ratelimits.map((one) => ({ ...one, namespace_id: limiterNamespace(config.name) })),
   };
@@ -119,7 +119,7 @@ export function databaseAt(config: WranglerConfig, number: number): Database {
   return listed ?? { binding, database_name: databaseName(databaseAt(config, 1).database_name, number) };
 }
 
-/** Zero for a binding that is none of our databases. */
+/** The number of the database with this binding, or 0 if the binding is not one of our databases. */
 export const numberOfBinding = (binding: string): number =>
   databaseNumbers(MOST_DATABASES).findIndex((number) => databaseBinding(number) === binding) + 1;
 

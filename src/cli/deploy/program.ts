@@ -14,7 +14,7 @@ export interface Call {
   args: string[];
   env: Record<string, string>;
   input?: string;
-  /** Where its output is shown. Without one, it is collected. */
+  /** Where the program's output is shown. If undefined, the output is collected and returned. */
   shownOn?: 'stdout' | 'stderr';
 }
 
@@ -34,12 +34,12 @@ async function launch(
   const stdio: StdioOptions = shownOn
     ? [input === undefined ? 'inherit' : 'pipe', process[shownOn], 'inherit']
     : ['ignore', 'pipe', 'pipe'];
-  // The PATH's own Node may be too old.
+  // This process's Node goes first, because the one on the PATH may be too old.
   const PATH = [dirname(process.execPath), process.env.PATH].join(delimiter);
   const child = spawn(file, args, { ...options, stdio, env: { ...process.env, PATH, ...env } });
   const end = (): unknown => child.kill();
   process.prependListener('exit', end);
-  // One that fails early never reads its input.
+  // A child that fails early never reads its input, so write errors are ignored.
   child.stdin?.on('error', () => {}).end(input);
   const [[code], stdout, stderr] = await Promise.all([
     once(child, 'close'),
@@ -61,7 +61,7 @@ function installedBeside(version: string): string | undefined {
   }
 }
 
-/** It is installed beside its place and then renamed, so what is in that place is whole. */
+/** Installs wrangler in the cache, through a temporary directory and a rename, so a cached copy is complete. */
 async function fetchedOnce(version: string): Promise<string> {
   const cache = resolve(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'hcfs-edge');
   const place = join(cache, `wrangler-${version}`);
@@ -73,7 +73,7 @@ async function fetchedOnce(version: string): Promise<string> {
   const cwd = await mkdtemp(`${place}.part-`);
   try {
     await writeFile(join(cwd, 'package.json'), JSON.stringify({ dependencies: { wrangler: version } }));
-    // Its programs come as optional packages, which need no install script.
+    // Wrangler's binaries come as optional packages, which need no install script.
     const args = [
       'install',
       '--prefix=.',
@@ -88,7 +88,7 @@ async function fetchedOnce(version: string): Promise<string> {
       const advice = `mend that, or install it yourself and set HCFS_WRANGLER to its ${SCRIPT}`;
       throw new Failure(`npm is missing, or could not fetch wrangler ${version}; ${advice}`);
     }
-    // Another run may have come first.
+    // Another run may have installed it meanwhile.
     if (existsSync(script)) return script;
     await rm(place, { recursive: true, force: true, maxRetries: 5 });
     renamePath(cwd, place);
@@ -98,7 +98,7 @@ async function fetchedOnce(version: string): Promise<string> {
   }
 }
 
-/** The one that HCFS_WRANGLER names, or else the version that this release was tested with. */
+/** Finds the wrangler that HCFS_WRANGLER names, or else the version that this release was tested with. */
 export async function findWrangler(version: string): Promise<Program> {
   const named = process.env.HCFS_WRANGLER;
   if (named && !existsSync(named)) throw new Failure(`HCFS_WRANGLER names ${named}, which is not there`);

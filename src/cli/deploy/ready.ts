@@ -18,7 +18,7 @@ async function problemOf(url: string): Promise<string | undefined> {
   }
 }
 
-/** A new address takes a moment to answer. Gives what is still wrong after the last try. */
+/** Polls /readyz, since a new address takes a moment to answer. Returns the problem if the last try fails. */
 export async function awaitReady(url: string, tries = 20, pauseMs = 3000): Promise<string | undefined> {
   const problem = await problemOf(url);
   if (problem === undefined || tries === 1) return problem;

@@ -24,7 +24,7 @@ export interface Deployed {
   /** Undefined for a Worker that has only routes, or none. */
   url: string | undefined;
   databases: number;
-  /** Only if this run made it. */
+  /** Set only if this run generated the token. */
   adminToken: string | undefined;
 }
 
@@ -36,7 +36,7 @@ function countOf({ config, databases: asked }: Order, existing: number[]): numbe
   return asked ?? known;
 }
 
-/** `wrangler deploy` would create them too, but only together with the code, and with no location. */
+/** Creates and migrates the stores. `wrangler deploy` would create them only with the code, and with no location. */
 async function prepareStores(
   wrangler: Wrangler,
   { config, location }: Order,
@@ -57,13 +57,13 @@ async function prepareStores(
     const args = ['r2', 'bucket', 'create', bucket_name, ...flags(jurisdiction)];
     await wrangler.change(args, { doneAlready: BUCKET_EXISTS });
   }
-  // Without --force it asks, and takes a "no" for success, which would put new code on the old schema.
+  // Without --force, wrangler asks, and exits with 0 on "no". New code would then run on the old schema.
   for (const { binding } of config.d1_databases) {
     await wrangler.change(['d1', 'migrations', 'apply', binding, '--remote', '--force']);
   }
 }
 
-/** Gives the token, if it made one. */
+/** Sets the secret if one was given or the Worker has none. Returns the token if it was generated here. */
 async function setAdminToken(wrangler: Wrangler, { adminToken, dryRun }: Order): Promise<string | undefined> {
   if (adminToken === undefined && !dryRun) {
     const secrets = await wrangler.read(['secret', 'list'], z.array(z.object({ name: z.string() })));

@@ -4,8 +4,8 @@ import { Failure } from '../base/failure.ts';
 import { databaseAt, numberOfBinding, type WranglerConfig } from './config.ts';
 import type { Wrangler } from './wrangler.ts';
 
-// The account itself remembers how many databases a deployment has, so any machine can deploy it next.
-// Nothing here changes anything: it refuses a deployment after which stored files would be out of reach.
+// Reads a deployment's state, such as its number of databases, from the Cloudflare account, so any machine can deploy
+// next. It changes nothing, and refuses a deployment that would make stored files unreachable.
 
 const listed = z.object({ name: z.string(), uuid: z.string() });
 type Listed = z.output<typeof listed>;
@@ -80,7 +80,7 @@ async function column(wrangler: Wrangler, database: Listed, select: string): Pro
   return (await wrangler.read(args, answer)).flatMap(({ results }) => results.map(({ value }) => value));
 }
 
-/** None, for a database that is new. */
+/** The names of our tables, which is none for a new database. Throws if it belongs to another application. */
 async function tablesOf(wrangler: Wrangler, database: Listed): Promise<string[]> {
   const names = await column(
     wrangler,

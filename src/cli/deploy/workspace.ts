@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import type { Deployable } from '../runtime/deployable.ts';
 import type { WranglerConfig } from './config.ts';
 
-/** A directory laid out as wrangler wants a project. The package's own may be read-only, and is left alone. */
+/** A temporary directory laid out as a wrangler project. The package's own directory may be read-only. */
 export interface Workspace {
   directory: string;
   configFile: string;

@@ -10,7 +10,7 @@ import type { Workspace } from './workspace.ts';
 export interface Wrangler {
   /** Lets a person log in and choose among accounts, which wrangler asks only if its output is a terminal. */
   chooseAccount(): Promise<void>;
-  /** Runs a command that prints JSON. Gives undefined if it fails with words that match `absent`. */
+  /** Runs a command that prints JSON. Returns undefined if it fails with output that matches `absent`. */
   read<Value>(args: string[], schema: z.ZodType<Value>): Promise<Value>;
   read<Value>(args: string[], schema: z.ZodType<Value>, absent: RegExp): Promise<Value | undefined>;
   /** Runs a command that changes the account. */
@@ -52,9 +52,9 @@ export function wranglerIn(workspace: Workspace, program: Program, { dryRun, sho
   const env = {
     WRANGLER_HIDE_BANNER: 'true',
     WRANGLER_OUTPUT_FILE_PATH: outputFile,
-    // It keeps the chosen account there, for the commands that follow.
+    // Wrangler remembers the chosen account there, for the commands that follow.
     WRANGLER_CACHE_DIR: process.env.WRANGLER_CACHE_DIR || join(workspace.directory, 'cache'),
-    // At another level it would leave its JSON out, or mix more into it.
+    // At another log level, wrangler would omit its JSON, or mix other lines into it.
     WRANGLER_LOG: 'log',
     ...(dryRun && { WRANGLER_SEND_METRICS: 'false' }),
   };
@@ -92,7 +92,7 @@ export function wranglerIn(workspace: Workspace, program: Program, { dryRun, sho
       const lines = ((await readTextFile(outputFile)) ?? '').split('\n');
       const outcome = lines.map((line) => uploaded.safeParse(parseJson(line)).data).findLast(Boolean);
       if (outcome) return outcome.targets;
-      // It exits with 0 when one of its questions is answered with no.
+      // Wrangler exits with 0 when one of its questions is answered with no.
       throw new Failure(
         'wrangler uploaded nothing, as when its question is declined; what ran before runs on, so deploy again when you are ready',
         'cancelled',

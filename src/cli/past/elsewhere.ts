@@ -10,7 +10,7 @@ export interface KeptElsewhere {
 
 const AT_ONCE = 8;
 
-/** What stays when `forgotten` go for good. It belongs to files that were not named, so it is only pointed out. */
+/** Finds versions that a permanent delete leaves, because a rename took them along. They are only reported. */
 export async function keptElsewhere(
   folder: Folder,
   tops: string[],

@@ -17,7 +17,7 @@ export async function listAt(
   { at, recursive }: { at: When; recursive?: boolean },
 ): Promise<void> {
   const { files, unreadable, purged } = await readSnapshot(command, folder, top, at);
-  // A revision is one file, whose name may then have been anywhere.
+  // A revision selects a single file, which may have been in any directory at that time.
   const shown =
     recursive || 'revision' in at
       ? { files, directories: [] }

@@ -9,7 +9,7 @@ import { formatWhen } from './when.ts';
 const HINT =
   'see `hcfs-edge ls --at`. If `history` shows a rename or deletion then, the row below it has the file';
 
-/** What was at or below `top`. Throws if that is nothing, unless it is the root. */
+/** What was at or beneath `top` at `when`. Throws `not_found` if nothing was, unless `top` is the root. */
 export async function readSnapshot(
   command: Command,
   folder: Folder,

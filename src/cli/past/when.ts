@@ -7,7 +7,7 @@ import { readTime } from './times/time.ts';
 const FORMS =
   'Give a date or time such as 2026-03-14, "14 Mar 2026 09:30" or monday, an age such as 2h or "3 days ago", or a revision or change that `history` shows, such as r3 or c17.';
 
-/** Undefined if it is no age. */
+/** Parses an age such as "2h" or "3 days ago". Undefined for any other text. */
 function timeAgo(typed: string, now: Date): Date | undefined {
   const age = typed
     .replace(/^yesterday$/i, '1d')
@@ -19,7 +19,7 @@ function timeAgo(typed: string, now: Date): Date | undefined {
     const seconds = parseDuration(age);
     return Number.isFinite(seconds) ? new Date(now.getTime() - seconds * 1000) : undefined;
   } catch {
-    // Its advice is about durations, and not about all that may stand here.
+    // That error explains only durations, and --at accepts other forms too.
     return undefined;
   }
 }
@@ -46,7 +46,7 @@ export function parseWhen(input: string, now = new Date()): When {
   throw new InvalidArgumentError(FORMS);
 }
 
-/** A text that `parseWhen` reads as this very moment, at any time and in any place. */
+/** Formats `when` so that `parseWhen` reads it back exactly, at any later time and in any time zone. */
 export function formatWhen(when: When): string {
   if (when instanceof Date) return when.toISOString();
   if ('second' in when) return formatTime(when.second);

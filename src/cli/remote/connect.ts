@@ -49,7 +49,7 @@ export async function adminClientOf(command: Command): Promise<AdminClient> {
   return createAdminClient({
     ...route,
     token,
-    // The operator chose this secret, so its quotes may be a part of it.
+    // The operator chose this secret, so quotes may be part of it: after a 401, try it exactly as typed.
     async fetch(url, init) {
       const response = await route.fetch(url, init);
       if (response.status !== 401 || token === typed || /[^ -~]/.test(typed)) return response;

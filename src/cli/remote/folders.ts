@@ -21,7 +21,7 @@ export function noSuchFolderAmong(label: string, folders: readonly { label: stri
   return new Failure(`No such folder: there is no folder "${label}"; ${hint}`, 'not_found');
 }
 
-/** The account's folders, if this one is not there. A token may fill a folder that it cannot register. */
+/** Lists the account's folders if this one does not exist. An unregistered folder with content does exist. */
 async function foldersWithout({ client, hash }: FolderPlace): Promise<{ label: string }[] | undefined> {
   const { folders } = await client.listFolders();
   if (folders.some((folder) => folder.folder_hash === hash)) return undefined;
@@ -33,8 +33,8 @@ async function foldersWithout({ client, hash }: FolderPlace): Promise<{ label: s
 }
 
 /**
- * For a command that has found nothing: a mistyped label must not pass for an empty folder. Before its first
- * file, the default folder counts as there if --folder was left out, unless `evenDefault` is set.
+ * Call when a command has found nothing, so that a mistyped label is not reported as an empty folder. If --folder was
+ * left out, a missing default folder is no error, unless `evenDefault` is set.
  */
 export async function assertFolderExists(command: Command, { evenDefault = false } = {}): Promise<void> {
   const label = labelOf(command);
@@ -45,7 +45,7 @@ export async function assertFolderExists(command: Command, { evenDefault = false
     warn(`Nothing is in folder "${label}". Others, such as "${others[0].label}", need --folder.`);
 }
 
-/** Gives the result of some work on a folder, unless the folder has been removed by the time that it ends. */
+/** Returns the result of `work`, or throws `folder_gone` if the folder was removed before `work` ended. */
 export type Guard = <Result>(work: Promise<Result>) => Promise<Result>;
 
 /** Call it before the folder is listed. `outcome` says what a removal means for this command. */
@@ -62,7 +62,7 @@ export async function guardFolder(command: Command, outcome: string): Promise<Gu
   };
 }
 
-/** A token that may add to a folder need not be one that may register it. */
+/** Registers the folder. A token that may upload is not always allowed to register, which is no error. */
 export async function registerIfAllowed(folder: Folder): Promise<void> {
   await folder.register(hostname()).catch((error: unknown) => {
     if (!hasCode(error, 'forbidden')) throw error;
@@ -71,7 +71,7 @@ export async function registerIfAllowed(folder: Folder): Promise<void> {
 
 /** A token may be made before its folder, so a label that is not there only gets a warning. */
 export async function warnIfFolderIsNew(connection: ClientOptions, label: string): Promise<void> {
-  // The token is made by now, so the command must not fail if it may not look.
+  // The token already exists, so the command must not fail if this check is refused.
   const others = await foldersWithout(placeOf(connection, label)).catch(() => undefined);
   if (!others) return;
   warn(
@@ -79,7 +79,7 @@ export async function warnIfFolderIsNew(connection: ClientOptions, label: string
   );
 }
 
-/** Where a path was not found, makes sure that it is not the whole folder that is missing. */
+/** An error handler: if a path was not found because the whole folder is missing, it reports that instead. */
 export const blamingFolder =
   (command: Command) =>
   async (error: unknown): Promise<never> => {

@@ -17,7 +17,7 @@ function typeNameOf(word: string): string {
   const singular = word.replace(/s$/, '');
   const category = OTHER_NAMES.get(singular) ?? singular;
   if (extensionsOf(category)) return category;
-  // Taken for an extension, a mistyped category would find nothing, and say nothing.
+  // If a mistyped category were taken for an extension, the search would silently find nothing.
   const isMistyped = word.length > 4 && (nearest(word, CATEGORIES)?.edits ?? 0) <= 2;
   return isMistyped ? word : `.${word}`;
 }
@@ -36,7 +36,7 @@ function alternativesOf(pattern: string): string[] {
   return choices?.split(',').flatMap((choice) => alternativesOf(`${before}${choice}${after}`)) ?? [pattern];
 }
 
-/** Tests a path in folded case: it holds the text, or fits it as a pattern at any depth. */
+/** Makes a test of case-folded paths: a path must contain the text, or match it as a glob at any depth. */
 export async function matcherOf(text: string): Promise<(folded: string) => boolean> {
   const sought = foldCase(text.normalize('NFC'));
   if (!/[*?[{]/.test(sought)) return (path) => path.includes(sought);

@@ -1,7 +1,7 @@
 import { pathProblem } from '../../protocol/paths.ts';
 import { Failure } from '../base/failure.ts';
 
-/** A path in the folder as people type it: `/a/b`, `./a/b/` and `a/b` are one. The root is "". */
+/** Normalises a typed path in the folder: `/a/b`, `./a/b/` and `a/b` all give `a/b`. The root is "". */
 export function remotePath(typed: string): string {
   // An empty argument is far more often an unset shell variable than a wish to reach every file.
   if (typed === '') throw new Failure('a path is empty; write / for the whole folder', 'invalid_path');

@@ -20,7 +20,7 @@ export const fileRow = (file: RemoteFile): object => ({
   encrypted: file.encrypted,
 });
 
-/** People look for a file's own time. Scripts get the time of its last change on the server, which --at takes. */
+/** A terminal shows the modification time. Scripts get the time of the last change on the server, as --at takes it. */
 const timeOf = ({ attributes, updatedAt }: RemoteFile): string =>
   process.stdout.isTTY ? formatLocalTime(attributes?.modifiedMs ?? updatedAt * 1000) : formatTime(updatedAt);
 

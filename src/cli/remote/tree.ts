@@ -6,14 +6,14 @@ import { failOn } from '../terminal/problems.ts';
 export const nothingAt = (folder: Folder, path: string): Failure =>
   new Failure(`folder "${folder.label}" has nothing at ${path}; see \`hcfs-edge ls\``, 'not_found');
 
-/** What is at `top` or beneath it. Throws if that is nothing, unless it is the root. */
+/** The part of the tree at or beneath `top`. Throws `not_found` if it is empty, unless `top` is the root. */
 export function subtree(folder: Folder, tree: RemoteTree, top: string): RemoteTree {
   const part = partOf(tree, top);
   if (top === '' || !isEmpty(part)) return part;
   throw nothingAt(folder, top);
 }
 
-/** Finds a single file without listing the folder. */
+/** Fetches what is at or beneath `top`. If `top` is a file, the folder is not listed. */
 export async function readSubtree(folder: Folder, top: string): Promise<RemoteTree> {
   const file = top === '' ? undefined : await folder.find(top);
   return file
@@ -33,7 +33,7 @@ export const problemOf = (file: UnreadableFile): Problem => ({
   message: UNREADABLE[file.reason],
 });
 
-/** For a command that takes no directory. */
+/** The file at `path`. Throws if it is missing, unreadable or a directory. */
 export async function storedFile(folder: Folder, path: string): Promise<RemoteFile> {
   const { files, unreadable } = await readSubtree(folder, path);
   const file = files.find((each) => each.path === path);

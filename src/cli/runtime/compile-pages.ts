@@ -5,9 +5,9 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 // For a checkout only: the package holds what this produces, and has no esbuild.
 
 export interface PagesBuild {
-  /** By their paths in the URL. */
+  /** The built files, keyed by URL path. */
   files: Map<string, Uint8Array>;
-  /** Every file of which something is in them. */
+  /** Every source file that contributes to the output. */
   inputs: string[];
 }
 
@@ -24,7 +24,7 @@ const COPIES = {
   '/assets/pdf/openjpeg_nowasm_fallback.js': `${PDFJS}/wasm/openjpeg_nowasm_fallback.js`,
 };
 
-/** React Aria brings its few words in 34 languages, and the pages speak one. */
+/** React Aria ships its strings in 34 languages, and the pages use only English. */
 const englishOnly: Plugin = {
   name: 'english-only',
   setup(builder) {
@@ -54,7 +54,7 @@ export async function compilePages(): Promise<PagesBuild> {
       splitting: true,
       jsx: 'automatic',
       loader: { '.woff2': 'file' },
-      // Zod tries `new Function` as it loads, which the policy would report. Any chunk may load first.
+      // Zod tries `new Function` as it loads, which violates the Content Security Policy. Any chunk may load first.
       banner: { js: 'globalThis.__zod_globalConfig??={jitless:true};' },
       plugins: [englishOnly],
     }),

@@ -67,8 +67,8 @@ async function bundle(): Promise<string> {
 async function readWorkerSetup(): Promise<Omit<WorkerBuild, 'script'>> {
   const wrangler = await import('wrangler');
   const { workerOptions } = wrangler.unstable_getMiniflareWorkerOptions(join(root, 'wrangler.toml'));
-  // The first is a path of the machine that builds. The second has no use once the Worker is one script.
-  // The third would put a router before every request, so the pages are bound in local-server.ts instead.
+  // `rootPath` is a path on the build machine. `modulesRules` has no use once the Worker is one script. `assets` would
+  // put a router before every request, so local-server.ts binds the pages instead.
   const { rootPath: _rootPath, modulesRules: _modulesRules, assets: _assets, ...options } = workerOptions;
   const migrations = (await readAll(MIGRATIONS)).map(({ path, text }) => ({
     name: basename(path),
@@ -98,7 +98,7 @@ export async function compileWorkerOnce(): Promise<WorkerBuild> {
   const cached: { inputs?: string; build: WorkerBuild } = JSON.parse((await readTextFile(cache)) ?? '{}');
   if (cached.inputs === inputs) return cached.build;
   const build = await compileWorker();
-  // A file that was saved meanwhile may or may not be in it.
+  // Not cached if a source file changed during the build, since the build may or may not include that change.
   if (inputs === (await digestOfInputs())) await replacePrivateFile(cache, JSON.stringify({ inputs, build }));
   return build;
 }

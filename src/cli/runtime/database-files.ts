@@ -16,5 +16,5 @@ export function databaseFile(statePath: string, databaseId: string): string {
   return join(statePath, 'd1', NAMESPACE, `${Buffer.concat([base, macOf(base)]).toString('hex')}.sqlite`);
 }
 
-/** This cannot be asked of the runtime, which would make a new database there at the first query. */
+/** Checks the file directly, because the runtime would create a new database there at the first query. */
 export const isMissingOrEmpty = (file: string): boolean => !statSync(file, { throwIfNoEntry: false })?.size;

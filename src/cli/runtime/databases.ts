@@ -17,7 +17,7 @@ type D1Databases = V4WorkerOptionsShape['d1Databases'];
 export interface Prepared {
   miniflare: Miniflare;
   count: number;
-  /** The numbers of those that can be served. The Worker refuses the accounts of one that is not bound. */
+  /** The numbers of the databases that can be served. The Worker refuses accounts whose database is not bound. */
   usable: number[];
 }
 
@@ -29,14 +29,14 @@ export function localDatabases({ d1Databases }: V4WorkerOptionsShape, numbers: n
   return { ...d1Databases, ...Object.fromEntries(further.map((binding) => [binding, binding])) };
 }
 
-/** Its binding too, unless wrangler.toml was given a `database_id`. */
+/** The first database's id: its binding, unless wrangler.toml gives a `database_id`. */
 function idOfFirst({ d1Databases }: V4WorkerOptionsShape): string {
   const entry = Array.isArray(d1Databases) ? undefined : d1Databases?.[FIRST];
   return (typeof entry === 'object' ? entry.id : entry) ?? FIRST;
 }
 
-// In the first database and not in a file beside it, so that no copy of the data can be without the number.
-// The places count too, for a database that was filled from a deployment's export.
+// The number of databases is stored in the first database, so that every copy of the data includes it. The `places`
+// table counts too, for a database that was imported from a deployment's export.
 const CREATE_COUNTS = 'CREATE TABLE IF NOT EXISTS local_database_counts (count INTEGER PRIMARY KEY)';
 const READ_COUNT = `SELECT max(count) AS count FROM
   (SELECT count FROM local_database_counts UNION ALL SELECT max(database) FROM places UNION ALL SELECT 1)`;
@@ -55,8 +55,8 @@ const HAS_PLACES = 'SELECT 1 FROM places WHERE database = ? LIMIT 1';
 const HAS_SCHEMA = "SELECT 1 FROM sqlite_master WHERE name = 'folders'";
 
 /**
- * Migrates the database, or says why it cannot be used. One that has accounts is never made anew: they would
- * seem to have no files, and their blobs no owner.
+ * Migrates the database, or returns why it cannot be used. A lost database that has accounts is never recreated: the
+ * accounts would seem to have no files, and their blobs no owner.
  */
 async function openDatabase(
   miniflare: Miniflare,
@@ -105,7 +105,7 @@ export async function prepareDatabases(
 
   return withDisposalOnFailure(miniflare, async () => {
     await miniflare.ready;
-    // The first holds the tokens of all accounts, so nothing can be served without it.
+    // The first database holds the tokens of all accounts, so nothing can be served without it.
     const further = databaseNumbers(MOST_DATABASES).slice(1).map(fileOf);
     const wasUsed = further.some((file) => file && !isMissingOrEmpty(file));
     const fatal = await open(1, wasUsed);

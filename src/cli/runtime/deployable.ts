@@ -4,7 +4,7 @@ import { loadWorkerBuild } from './worker-build.ts';
 
 /** All that it takes to deploy without a checkout. */
 export interface Deployable extends Omit<WorkerBuild, 'options'> {
-  /** By their paths in the URL. */
+  /** The pages' files, keyed by URL path. */
   pages: Map<string, Uint8Array>;
 }
 

@@ -10,7 +10,7 @@ import { loadWorkerBuild } from './worker-build.ts';
 export interface LocalServerOptions {
   /** Default 0, which takes a free one. */
   port?: number;
-  /** Without one, nothing outlasts `stop`. */
+  /** If undefined, all data is discarded at `stop`. */
   dataDirectory?: string;
   /** Default: as many as the data directory has, or one. */
   databases?: number;

@@ -2,14 +2,14 @@ import type { Miniflare } from 'miniflare';
 import { Failure } from '../base/failure.ts';
 import type { Migration } from './compile.ts';
 
-// Wrangler's own ledger, which a data directory from the first release or from a deployment's export has.
+// Wrangler's own table of applied migrations. Data made by `wrangler dev` or exported from D1 already has it.
 const CREATE_LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   name TEXT UNIQUE,
   applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL
 )`;
 
-/** Each migration commits together with its entry in the ledger, or not at all. */
+/** Applies the missing migrations. Each commits together with its row in `d1_migrations`, or not at all. */
 export async function migrate(miniflare: Miniflare, binding: string, migrations: Migration[]): Promise<void> {
   const database = await miniflare.getD1Database(binding);
   await database.prepare(CREATE_LEDGER).run();

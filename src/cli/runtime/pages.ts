@@ -75,7 +75,7 @@ export function pagesListener(server?: string): Listener {
   };
 }
 
-/** Serves the pages alone, on loopback. It passes nothing on, so `server` can put nothing on their origin. */
+/** Serves only the pages, on loopback. It proxies nothing, so `server` cannot put content on their origin. */
 export async function startPageServer(server: string, port: number): Promise<string> {
   const listening = createServer(pagesListener(server)).listen(port, '127.0.0.1');
   await once(listening, 'listening').catch((error: unknown) => {

@@ -4,20 +4,20 @@ import { subscribe } from 'node:diagnostics_channel';
 import { removeFile } from '../../disk/busy.ts';
 import { leaveTicket } from '../../sync/lock.ts';
 
-// Miniflare runs workerd as a child process, and ends it in an exit hook. No hook runs when this process is
-// killed outright, and the runtime would go on serving. Miniflare does not give out its child, so it is
-// taken from Node's announcements of new processes.
+// Miniflare runs workerd as a child process, and ends it in an exit hook. No hook runs after SIGKILL, so the runtime
+// would go on serving. Miniflare does not expose its child process, so it is taken from Node's `child_process`
+// diagnostics channel.
 
 const starter = new AsyncLocalStorage<{ dataDirectory: string | undefined }>();
 
-/** A shell waits on a pipe from this process, which closes however this process ends. */
+/** Starts a shell that kills the runtime when its pipe from this process closes, however this process ends. */
 function endWithThisProcess(runtime: ChildProcess): void {
-  // There, Node has the system end its children.
+  // On Windows, Node already has the system end its child processes.
   if (process.platform === 'win32') return;
   const guard = spawn('/bin/sh', ['-c', `read line; kill -9 ${runtime.pid}`], {
     stdio: ['pipe', 'ignore', 'ignore'],
   });
-  // Without a shell, the runtime's ticket still keeps a second server out.
+  // If there is no shell, the runtime's lock file still keeps a second server out.
   guard.on('error', () => {});
   runtime.once('exit', () => guard.kill('SIGKILL'));
 }

@@ -10,9 +10,9 @@ import { Failure } from '../base/failure.ts';
 import { deleteSecret, readSecret, storeSecret } from './keychain.ts';
 import { readTextFile, replacePrivateFile } from './text-files.ts';
 
-// The keychain holds a random secret under the config directory's name, and keychain.json holds the phrase
-// sealed with it. Neither is of use alone. So a machine without that file never calls the keychain, and
-// `lock` and `passwd` work while the keychain is out of reach.
+// The keychain holds a random secret under the config directory's path, and keychain.json holds the recovery phrase
+// encrypted with that secret. Neither is useful alone. So a machine without that file never calls the keychain, and
+// `lock` and `passwd` work even while the keychain is unavailable.
 
 const keptKey = z.object({
   version: z.literal(1),
@@ -30,7 +30,7 @@ const cipherOf = (secret: string): Record<'encrypt' | 'decrypt', (bytes: Uint8Ar
 const save = (directory: string, kept: KeptKey): Promise<void> =>
   replacePrivateFile(pathIn(directory), `${JSON.stringify(kept, null, 2)}\n`);
 
-/** A file that cannot be read counts as none, since the password still opens the key. */
+/** An unreadable keychain.json is treated as absent, since the password still opens the key file. */
 async function keptFor(directory: string, keyText: string): Promise<KeptKey | undefined> {
   try {
     const kept = keptKey.parse(JSON.parse((await readTextFile(pathIn(directory))) ?? ''));
@@ -54,7 +54,7 @@ export async function keepKey(directory: string, keyText: string, phrase: string
   });
 }
 
-/** Undefined unless this key file was unlocked. Throws if it was, and the keychain does not give it back. */
+/** The recovery phrase, if `unlock` stored it for this key file. Throws if the keychain has lost its secret. */
 export async function keptPhrase(directory: string, keyText: string): Promise<string | undefined> {
   const kept = await keptFor(directory, keyText);
   if (!kept) return undefined;
@@ -66,13 +66,13 @@ export async function keptPhrase(directory: string, keyText: string): Promise<st
   }
 }
 
-/** Comes before a key file is replaced by another of the same phrase, so that a crash may leave either. */
+/** Call before replacing a key file with another of the same phrase: both are accepted, in case of a crash. */
 export async function admitKeyFile(directory: string, current: string, next: string): Promise<void> {
   const kept = await keptFor(directory, current);
   if (kept) await save(directory, { ...kept, key_files: [current, next].map(digestOf) });
 }
 
-/** False if nothing was kept. `onLeftover` is told why the secret, which now opens nothing, had to stay. */
+/** False if no key was kept. `onLeftover` gets the error if the now useless secret stays in the keychain. */
 export async function forgetKey(directory: string, onLeftover: (error: unknown) => void): Promise<boolean> {
   if (!existsSync(pathIn(directory))) return false;
   removeFile(pathIn(directory));

@@ -39,7 +39,7 @@ const wrongPassword = (advice: string): Failure =>
     'wrong_password',
   );
 
-/** The phrase, by the given password or else by one that is typed. `obstacle` is why the keychain did not do. */
+/** Opens the key file with the given password, or prompts for one. `obstacle` says why the keychain failed. */
 export async function openWithPassword(
   keyText: string,
   given: GivenPassword | undefined,
@@ -64,7 +64,7 @@ export async function openWithPassword(
 /** A command that needs its key twice asks for the password once. */
 const unlocked = new WeakMap<Command, string>();
 
-/** Gives the recovery phrase, and what `meanwhile` gave: opening a key is slow, and not on this thread. */
+/** Returns the recovery phrase and the result of `meanwhile`, which runs while another thread derives the key. */
 export async function unlockWhile<Result>(
   command: Command,
   meanwhile: () => Promise<Result>,
@@ -79,7 +79,7 @@ export async function unlockWhile<Result>(
   const given = await givenPassword(command);
   if (given) return Promise.all([openWithPassword(keyText, given).then(remember), meanwhile()]);
 
-  // What was seen before a question may be stale after it, and its failure must not cut one short.
+  // A prompt may follow, so `meanwhile` runs last: its result could go stale, and its failure cut the prompt off.
   let obstacle: string | undefined;
   const kept = await keptPhrase(configDirectoryOf(command), keyText).catch((error: unknown) => {
     obstacle = describeFailure(error);

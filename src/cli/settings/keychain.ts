@@ -7,7 +7,7 @@ import { Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 import { canAskAside } from '../terminal/prompts.ts';
 
-/** How long a keychain may take where it should answer at once, and where a person may have to unlock it. */
+/** Timeouts: `brief` where the keychain should answer at once, `person` where someone may have to unlock it. */
 const PATIENCE_MS = { brief: 1500, person: 60_000 };
 
 /** On a terminal, someone is there to answer the keychain's prompt. A script or a service must not hang on it. */
@@ -16,9 +16,9 @@ const usualPatience = (): number => (canAskAside() ? PATIENCE_MS.person : PATIEN
 const WAITING = 'Waiting for the keychain. It may be asking you something on the desktop.';
 
 /**
- * A locked keychain blocks its caller until someone answers a dialog, and no signal ends that call. So a
- * process of its own makes it, which can be killed. On Linux the store is named, because the library would
- * otherwise fall back silently to the kernel's, which forgets.
+ * A locked keychain blocks its caller until someone answers a dialog, and no signal interrupts that call. So this
+ * script makes the call in a child process, which can be killed. On Linux it names the store, because the library would
+ * otherwise fall back silently to the kernel keyring, which is not persistent.
  */
 const CALLER = `
 const { readFileSync, writeSync } = require('node:fs');
@@ -77,7 +77,7 @@ async function call(request: Call, patienceMs: number): Promise<unknown> {
       const { value, error } = answer.parse(JSON.parse(line));
       if (error) throw refusalOf(error);
       if (value !== undefined) return value;
-      // The time counts from here, so that a busy machine's slow start is not taken for a lock.
+      // The timeout starts once the child has loaded, so that a slow start is not taken for a locked keychain.
       timers.push(setTimeout(end, patienceMs));
       if (patienceMs > PATIENCE_MS.brief && canAskAside())
         timers.push(setTimeout(warn, PATIENCE_MS.brief, WAITING));
@@ -90,7 +90,7 @@ async function call(request: Call, patienceMs: number): Promise<unknown> {
   }
 }
 
-/** Throws `no_keychain` where there is none. A locked one is there, and will ask when it is written to. */
+/** Throws `no_keychain` if the system has none. A locked keychain passes: it prompts when it is written to. */
 export async function assertKeychain(): Promise<void> {
   // No entry has this name, so there is nothing for which to prompt.
   await call({ name: 'probe', method: 'getPassword' }, PATIENCE_MS.brief).catch((error: unknown) => {

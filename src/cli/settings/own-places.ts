@@ -27,7 +27,7 @@ function placesOf(kind: keyof typeof ENTRIES, chosen: (string | undefined)[]): O
   ]);
 }
 
-/** Those that still hold a server's data. A list that cannot be read must not stop every command. */
+/** The recorded directories that still hold a server's data. An unreadable list must not stop every command. */
 function servedDirectories(command: Command): string[] {
   try {
     const text = readFileSync(join(configDirectoryOf(command), SERVED), 'utf8');

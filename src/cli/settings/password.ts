@@ -21,7 +21,7 @@ type Variable = 'HCFS_PASSWORD' | 'HCFS_NEW_PASSWORD';
 
 export const TRIES = 3;
 
-/** Password managers print notes beneath it, and editors add line ends of every kind. */
+/** The first non-blank line: password managers print notes after it, and editors add any kind of line ending. */
 function firstLineOf(bytes: Buffer, source: string): GivenPassword {
   const password = decodeText(bytes, `what ${source} gives`)
     .split(/[\r\n]/)
@@ -30,20 +30,20 @@ function firstLineOf(bytes: Buffer, source: string): GivenPassword {
   return { password, source };
 }
 
-/** It expands "~", because a service's settings pass through no shell. */
+/** The path in the variable's _FILE form. "~" is expanded, because no shell expands a service's settings. */
 export const passwordFileIn = (variable: Variable): string | undefined =>
   process.env[`${variable}_FILE`]?.trim().replace(/^~(?=[/\\])/, homedir);
 
 async function fromFile(path: string, source: string): Promise<GivenPassword> {
   const bytes = await readFile(path).catch((error: unknown) => {
-    // The path is not quoted: it may be the password, in the wrong variable.
+    // The message omits the path: it may be the password itself, set in the wrong variable.
     throw new Failure(`cannot read the file that ${source} names (${codeOf(error)})`, 'missing_setting');
   });
   return firstLineOf(bytes, source);
 }
 
 async function fromCommand(line: string, source: string): Promise<GivenPassword> {
-  // What is piped in is a file's content or the phrase, and not the command's to read.
+  // Piped input is a file's content or the recovery phrase, so the password command must not consume it.
   const input = process.stdin.isTTY ? 'inherit' : 'ignore';
   const child = spawn(line, { shell: true, stdio: [input, 'pipe', 'inherit'] });
   const [output, [status, signal]] = await Promise.all([buffer(child.stdout), once(child, 'close')]);
@@ -67,9 +67,9 @@ export async function givenPassword(command: Command): Promise<GivenPassword | u
 export const waysToGive = (variable: Variable): string =>
   `set ${variable}, ${variable}_FILE or ${variable}_COMMAND, or run this on a terminal`;
 
-/** The given one, or else one that is typed twice. `variable` is what could have given it. */
+/** A new password: the given one, or else one typed twice. `variable` is named in the error if neither is possible. */
 export async function choosePassword(given: GivenPassword | undefined, variable: Variable): Promise<string> {
-  // Its owner cannot see the spaces that an editor or `echo` left, and would never type them.
+  // Trimmed, because the user cannot see spaces left by an editor or `echo`, and would never type them.
   if (given) return /_(FILE|COMMAND)$/.test(given.source) ? given.password.trim() : given.password;
   if (!canAskAside()) {
     throw new Failure(`the key file needs a new password; ${waysToGive(variable)}`, 'missing_setting');

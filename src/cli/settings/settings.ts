@@ -45,7 +45,7 @@ export const configDirectoryOf = (command: Command): string =>
 
 export const keyFileOf = (command: Command): string => join(configDirectoryOf(command), 'key.json');
 
-/** A label goes into its folder's key, so it must come out the same from every keyboard. */
+/** Normalises a label to NFC: the folder's key is derived from it, so every keyboard must give the same bytes. */
 export function checkedLabel(label: string): string {
   if (label === '') throw new Failure('the folder label is empty; name the folder, or leave --folder out');
   return label.normalize('NFC');

@@ -1,7 +1,7 @@
 import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../base/failure.ts';
 
-/** Those of the Worker that an operator sets. */
+/** The Worker's variables that an operator may set. */
 export const VARIABLES = ['RETENTION_DAYS', 'DATABASE_LIMIT_MB', 'REPEAT_REGISTRATION'];
 
 /** A Worker with a bad value would start, and fail only once it is used. */
@@ -17,7 +17,7 @@ export function checkVariables({
   }
 }
 
-/** A local server takes them from its environment. */
+/** The variables for a local server, from this process's environment. */
 export function localVariables(): Record<string, string> {
   const variables = Object.fromEntries(VARIABLES.map((name) => [name, process.env[name]?.trim() ?? '']));
   checkVariables(variables);

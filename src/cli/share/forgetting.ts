@@ -21,7 +21,7 @@ interface LinksReport {
 interface Found {
   serving: TracedShare[];
   unchecked: number | null;
-  /** Why there are unchecked ones. */
+  /** Why some links could not be checked. */
   why: string;
 }
 
@@ -33,7 +33,7 @@ async function findLinks(
   phraseOf: () => Promise<string | undefined>,
   forgetting: Forgetting,
 ): Promise<Found> {
-  // Most accounts have no links, and the first release has no such route. Neither needs a key.
+  // Listing needs no key. Most accounts have no links, and a server without the share routes answers 404.
   const live = (await unlessNotFound(shareRoutes(connection).list())) ?? [];
   const phrase = live.length > 0 ? await phraseOf() : undefined;
   if (!phrase)
@@ -45,8 +45,8 @@ async function findLinks(
 const pathOf = ({ now, name }: TracedShare): string => now?.path || name;
 
 /**
- * Runs `forget`, which deletes something for good. A link is a copy and outlives that, so those that serve it are
- * shown first. They are revoked afterwards if --revoke-links was passed, or a person agrees.
+ * Runs `forget`, which deletes something permanently. A link serves its own copy, which survives that, so the affected
+ * links are shown first. They are revoked afterwards if --revoke-links was passed or the user agrees.
  */
 export async function mindingLinks<Result>(
   command: Command,
@@ -80,7 +80,7 @@ export async function mindingLinks<Result>(
     try {
       await shareLifetimes(connection).revoke(link.token);
     } catch (error) {
-      // It may have ended by itself meanwhile.
+      // The link may have expired meanwhile.
       if (!hasCode(error, 'not_found')) {
         tell(`error: a link could not be revoked: ${describeFailure(error)}`);
         process.exitCode = 1;

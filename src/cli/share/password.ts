@@ -25,7 +25,7 @@ async function obtain(flag: PasswordFlag, question: string): Promise<string> {
 
 export const passwordToOpen = (flag: PasswordFlag): Promise<string> => obtain(flag, 'Password of the link');
 
-/** Undefined for a link that is to have none. A flag whose value came out empty must not make such a link. */
+/** The password for a new link, or undefined for none. An empty flag value is an error, not an open link. */
 export async function passwordToSet(flag: PasswordFlag): Promise<string | undefined> {
   if (flag.linkPassword === undefined && given(flag) === undefined) return undefined;
   const password = await obtain(flag, 'Choose a password for the link');

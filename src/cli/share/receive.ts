@@ -29,7 +29,7 @@ function forRecipient(error: unknown): unknown {
   return new Failure(advice ? `${error.message.replace(/\.$/, '')}; ${advice}` : error.message, error.code);
 }
 
-/** Gives the path. Only a name that the user typed may replace a file: the sender chose the other. */
+/** Saves the file and returns its path. Only a name that the user typed may replace a file, never the sender's. */
 async function save(file: SharedFile, local: string): Promise<string> {
   const into = namesDirectory(local);
   const [directory, name] = into ? [local, file.name] : [dirname(local), basename(local)];
@@ -57,7 +57,7 @@ async function save(file: SharedFile, local: string): Promise<string> {
   return path;
 }
 
-/** It reads no config and no key, and talks only to the link's own server. */
+/** Runs `share get`. It reads no config and no key, and talks only to the link's own server. */
 export async function receive(
   link: string,
   local: string,
@@ -66,7 +66,7 @@ export async function receive(
 ): Promise<void> {
   try {
     const { server } = parseLink(link);
-    // An address that wraps the link shows another host than the one that the file comes from.
+    // A redirecting URL that wraps the link shows a different host from the one that serves the file.
     if (!link.startsWith(`${server}/share/`) && !wantsJson(command))
       warn(`The link in that text leads to ${new URL(server).origin}`);
     const opened = await openLink(link, routeFor(command, server));

@@ -85,7 +85,7 @@ async function meansLocal(command: Command, synced: Synced, all: Readings[]): Pr
       'ambiguous_path',
     );
   }
-  // The top of a folder always exists, so it is no sign that the usual reading was meant.
+  // A folder's root always exists, so it is no evidence that the usual reading was meant.
   const rival = await firstWhere(all, async ({ local, usual }) => {
     if (!usual || (label === usualLabel && local === usual)) return false;
     return holds(usualFolder, usual, command);
@@ -137,7 +137,7 @@ export async function resolveSyncedPaths(command: Command): Promise<void> {
   if (!areAlike && !(await meansLocal(command, synced, all))) return;
 
   for (const { argument, local } of all) {
-    // What is not valid stays as typed, for the command to refuse.
+    // An invalid path stays as typed, so that the command reports it.
     if (local === undefined) continue;
     // To `mv` and `put`, a trailing slash means "into this directory", and so do `.` and `..`.
     const isInto = local !== '' && /(^|\/)\.{0,2}$/.test(argument.typed);

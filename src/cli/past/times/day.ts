@@ -38,7 +38,7 @@ function checkedDay([year, month, day]: Fields, weekday?: number): number {
   );
 }
 
-/** The latest such weekday. Today counts, unless it is "last". */
+/** The most recent day with the named weekday. Today counts, unless the words begin with "last". */
 function lastWeekday(words: readonly string[], today: number): number | undefined {
   const isLast = words[0] === 'last';
   const { weekday } = readNames(words.slice(isLast ? 1 : 0), { hasMonth: false, hasYear: false }) ?? {};

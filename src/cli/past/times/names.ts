@@ -46,7 +46,7 @@ function localLanguage(): string {
   return /^[a-z]{2,3}(?=[_.]|$)/.exec(LC_ALL || LC_TIME || LANG || '')?.[0] ?? 'en';
 }
 
-/** Undefined unless the words have one meaning. Without a year, too much would pass for a date in some language. */
+/** Undefined unless the words have one meaning. Other languages are tried only with a year, to avoid false matches. */
 export function readNames(
   words: readonly string[],
   { hasMonth, hasYear }: { hasMonth: boolean; hasYear: boolean },
@@ -57,7 +57,7 @@ export function readNames(
     if (!first) continue;
     if (others.some(({ month }) => month !== first.month)) return undefined;
     if (others.every(({ weekday }) => weekday === first.weekday)) return first;
-    // A date is whole without its weekday.
+    // The languages disagree only on the weekday, which a full date does not need.
     return hasYear ? { month: first.month } : undefined;
   }
   return undefined;

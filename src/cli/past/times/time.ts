@@ -20,7 +20,7 @@ const TIMES = [
 
 const PLAIN_CLOCK = String.raw`\d\d?(?::\d\d(?::\d\d)?(?: ?[ap]m)?| ?[ap]m)`;
 
-/** Each brings another spelling to the order of day, clock and zone. */
+/** Each rewrites one other notation into the order: day, time, zone. */
 const REWRITES: [from: RegExp | string, to: string][] = [
   [/\b(noon|midday)\b/, '12:00'],
   [/\bmidnight\b/, '0:00'],
@@ -48,7 +48,7 @@ function* readingsOf(text: string): Generator<[day: string, clock: Clock]> {
   for (const { 0: mark, index } of [...text.matchAll(BETWEEN)].reverse()) {
     const [day, time] = [text.slice(0, index), text.slice(index + mark.length)];
     const clock = TIMES.map((pattern) => new RegExp(pattern).exec(time)?.groups).find(Boolean);
-    // Only after a whole date is it clear that such as "14" or "14-05" is a clock.
+    // Text such as "14" or "14-05" is clearly a time of day only after a full date.
     const isClock = clock?.half || clock?.mark === ':' || (clock?.minute && /(to|yester)day/.test(day));
     if (!clock || !(isClock || /\d{4}/.test(day))) continue;
     if (mark === 't' && /^\d\d-(0[1-9]|1[0-2])$/.test(time)) {
@@ -70,7 +70,7 @@ function sinceMidnight({ hour = '0', minute = '00', second = '00', fraction = ''
   return ms;
 }
 
-/** Takes text in lower case. A time that ends in whole seconds is that second, and any other is its first moment. */
+/** Parses lower-case text. A time with whole seconds means that entire second, and any other its first instant. */
 export function readTime(typed: string, now: Date): Date | { second: number } | undefined {
   const text = REWRITES.reduce((each, [from, to]) => each.replace(new RegExp(from), to), typed)
     .replace(/ +/g, ' ')

@@ -46,7 +46,7 @@ const zoneName = (ms: number, options: Intl.DateTimeFormatOptions): string =>
   new Intl.DateTimeFormat('en-US', options).formatToParts(ms).find(({ type }) => type === 'timeZoneName')
     ?.value ?? '';
 
-/** Of such as "+02:00", "-0800" or "gmt+2". */
+/** The offset in milliseconds of a zone such as "+02:00", "-0800" or "gmt+2". */
 function numericOffset(zone: string): number | undefined {
   const [, sign, hours, minutes = 0] = /([-+])(\d\d?)(?::?(\d\d))?$/.exec(zone) ?? [];
   return sign ? (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000 : undefined;
@@ -82,7 +82,7 @@ export function offsetsOf(zone: string | undefined, near: number): ((ms: number)
   return (ms) => numericOffset(zoneName(ms, options)) ?? 0;
 }
 
-/** `Date` would guess, where the clocks skipped an hour or went through it twice. */
+/** Converts a wall time to UTC. Throws if a clock change skipped or repeated it, where `Date` would guess. */
 export function timeAt(wall: number, offsetAt: (ms: number) => number, isWholeDay: boolean): number {
   const candidates = [...new Set([wall - DAY_MS, wall + DAY_MS].map(offsetAt))].map(
     (offset) => wall - offset,
