@@ -34,7 +34,18 @@ const { metafile } = await build({
   target: 'node22',
   format: 'esm',
   plugins: [bundledMiniflare],
-  external: ['@clack/prompts', './compile.ts', './compile-pages.ts'],
+  alias: { socks: './socks.cjs' },
+  external: ['@clack/prompts', './socks.cjs', './compile.ts', './compile-pages.ts'],
+  metafile: true,
+});
+// `socks` calls `require`, which an ES module lacks, so it gets a bundle of its own.
+const socks = await build({
+  absWorkingDir: root,
+  stdin: { contents: `export { SocksClient } from 'socks';`, resolveDir: join(root, 'src/cli/network') },
+  outfile: join(cli, 'socks.cjs'),
+  bundle: true,
+  platform: 'node',
+  target: 'node22',
   metafile: true,
 });
 writeFileSync(join(cli, 'worker.json'), JSON.stringify(await compileWorker()));
@@ -44,7 +55,11 @@ writeFileSync(join(cli, 'pages.json.gz'), gzipSync(JSON.stringify(stored)));
 
 const packageOf = (path: string): string[] =>
   /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.slice(0, 1) ?? [];
-const bundled = [...Object.keys(metafile.inputs), ...pages.inputs, ...(await bundleMiniflare(cli))];
+const bundled = [
+  ...Object.keys({ ...metafile.inputs, ...socks.metafile.inputs }),
+  ...pages.inputs,
+  ...(await bundleMiniflare(cli)),
+];
 
 /** Its licence file, or else what its manifest says. */
 function licenceOf(directory: string): string {

@@ -103,8 +103,8 @@ test('a SOCKS proxy is logged in to, given the name, and its connection kept', a
   expect(heard).toEqual(['\x05\x02\x00\x02', '\x01\x02me\x06s@cret', '\x05\x01\x00\x03\x06a.test\x00P']);
 });
 
-async function failureThrough(address: string, server: string, stallMs?: number) {
-  const fetch = nodeFetch(server, { ALL_PROXY: `${LOGIN}@${address}` });
+async function failureThrough(address: string, server: string, stallMs?: number, scheme = 'http') {
+  const fetch = nodeFetch(server, { ALL_PROXY: `${scheme}://${LOGIN}@${address}` });
   const client = createClient({ server, account: 'a', token: 't', fetch, stallMs, retry: { attempts: 1 } });
   const message = await client.listFolders().then(String, describeFailure);
   expect(message).toContain(`the proxy ${address} of ALL_PROXY`);
@@ -142,3 +142,19 @@ test.each(['http://a.test', 'https://a.test'])(
     expect(await failureThrough(await blackHole(), server, 50)).toContain('nothing moved');
   },
 );
+
+test.each([
+  ['does not speak SOCKS 5', ['HTTP/1.1 400 No']],
+  ['wants a user name and password', ['\x05\xff']],
+  ['wants a user name and password', ['\x05\x02', '\x01\x01']],
+  ['ConnectionRefused', ['\x05\x00', '\x05\x05\x00\x01\0\0\0\0\0\0']],
+  ['nothing moved', []],
+])('a SOCKS failure says "%s", and its connection is closed', async (expected, replies) => {
+  const socks = createServer((socket) =>
+    socket.on('data', () => socket.write(replies.shift() ?? '', 'latin1')),
+  );
+  const closed = once(socks, 'connection').then(([socket]) => once(socket, 'close'));
+  const stallMs = replies.length > 0 ? undefined : 1000;
+  expect(await failureThrough(await listen(socks), 'https://a.test', stallMs, 'socks5')).toContain(expected);
+  await closed;
+});

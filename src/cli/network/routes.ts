@@ -7,7 +7,6 @@ import tls from 'node:tls';
 import { Diagnosis } from '../../client/base/errors.ts';
 import { PROXY_LOGIN } from '../../client/http/gateways.ts';
 import { hostOf, type ProxyServer, portOf } from './proxy-settings.ts';
-import { askSocksProxy } from './socks.ts';
 
 /** Starts a request on a connection that is kept for the next. */
 export type Route = (
@@ -22,7 +21,7 @@ const POOL = { keepAlive: true, timeout: 4000, noDelay: true };
 
 const moduleFor = (scheme: string): typeof http | typeof https => (scheme.startsWith('https') ? https : http);
 
-/** An address is no server name. */
+/** TLS allows no IP address as a server name. */
 const tlsNameOf = (host: string): string => (isIP(host) ? '' : host);
 
 function loginHeader({ login }: ProxyServer): Record<string, string> {
@@ -62,23 +61,48 @@ async function httpTunnel(proxy: ProxyServer, server: URL, signal?: AbortSignal)
   }
 }
 
-async function socksTunnel(proxy: ProxyServer, server: URL, signal?: AbortSignal): Promise<Socket> {
-  const socket = connect({ host: proxy.host, port: proxy.port, noDelay: true });
-  const cut = (): void => void socket.destroy(new Error('given up'));
-  signal?.addEventListener('abort', cut);
+/** Explains the failures that a retry cannot fix. The package gives them no code, so they are told by their text. */
+function socksFailure({ message, code }: NodeJS.ErrnoException): Error {
+  const lasting = (text: string): Error => new Diagnosis('unreachable', text, { isLasting: true });
+  if (/socks version/.test(message))
+    return lasting('the proxy does not speak SOCKS 5; correct the scheme of its URL');
+  if (/authentication/i.test(message)) {
+    return lasting("the proxy wants a user name and password; give the right ones in the proxy's URL");
+  }
+  // The package's own error is not kept as the cause, because it holds the proxy's password.
+  return new Error(message || code);
+}
+
+async function socksTunnel(
+  { host, port, login }: ProxyServer,
+  server: URL,
+  signal?: AbortSignal,
+): Promise<Socket> {
+  const { SocksClient } = await import('socks');
+  // The package takes no signal, so the socket is opened here, where an abort can close it.
+  const socket = connect({ host, port, noDelay: true });
+  const close = (): void => void socket.destroy();
   try {
-    await once(socket, 'connect');
-    await askSocksProxy(socket, proxy, server);
+    await once(socket, 'connect', { signal });
+    signal?.addEventListener('abort', close);
+    await SocksClient.createConnection({
+      existing_socket: socket,
+      proxy: { type: 5, host, port, userId: login?.user, password: login?.password },
+      command: 'connect',
+      destination: { host: hostOf(server), port: portOf(server) },
+      // The longest that a timer takes. The library's stall watch sets the real limit.
+      timeout: 2 ** 31 - 1,
+    });
     return socket;
   } catch (error) {
-    socket.destroy();
-    throw error;
+    close();
+    throw socksFailure(error as Error);
   } finally {
-    signal?.removeEventListener('abort', cut);
+    signal?.removeEventListener('abort', close);
   }
 }
 
-/** The agent hands a request's options on to `createConnection`, but for its `signal`. */
+/** The agent passes all of a request's options to `createConnection` except `signal`, so `until` repeats it. */
 type TunnelOptions = RequestOptions & { until?: AbortSignal };
 
 function tunnelled(proxy: ProxyServer, server: URL): Route {
@@ -103,7 +127,7 @@ function tunnelled(proxy: ProxyServer, server: URL): Route {
   };
 }
 
-/** An HTTP proxy is sent a plain request whole, as many allow tunnels only to port 443. */
+/** An http:// request goes to an HTTP proxy without a tunnel, because many allow tunnels only to port 443. */
 function forwarded(proxy: ProxyServer): Route {
   const transport = moduleFor(proxy.scheme);
   const agent = new transport.Agent(POOL);
