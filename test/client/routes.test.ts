@@ -10,6 +10,7 @@ test('the library exports these names and no others', () => {
     'HcfsError',
     'createAdminClient',
     'createClient',
+    'deriveFolderKey',
     'generateRecoveryPhrase',
     'openFolder',
     'openKeyFile',
