@@ -1,7 +1,8 @@
-import { ProtocolError } from '../../protocol/errors.ts';
+import type { ProtocolError } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { pieceHasher } from '../../protocol/tree-hash.ts';
 import { putExactly } from '../blobs/put.ts';
+import { invalidBody } from '../invalid.ts';
 import { commitChunk } from '../registry/uploads/commit-chunk.ts';
 import { type ReceivingSession, sessionFinalized } from '../registry/uploads/sessions.ts';
 import type { Pieces } from '../streams.ts';
@@ -15,23 +16,21 @@ export interface DeclaredChunk {
   bytes: number;
 }
 
-const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
-
 function chunkLength(
   { chunk_size, chunk_count, ciphertext_size }: ReceivingSession,
   index: number,
   declared?: DeclaredChunk,
 ): number {
   const count = chunk_count || LIMITS.streamChunks;
-  if (index >= count) throw invalid(`index: the session has chunks 0 to ${count - 1}, got ${index}`);
+  if (index >= count) throw invalidBody(`index: the session has chunks 0 to ${count - 1}, got ${index}`);
   if (chunk_count > 0) return Math.min(chunk_size, ciphertext_size - index * chunk_size);
   if (declared && declared.bytes > 0 && declared.bytes <= chunk_size) return declared.bytes;
-  throw invalid(`X-Chunk-Bytes: expected from 1 to ${chunk_size}`);
+  throw invalidBody(`X-Chunk-Bytes: expected from 1 to ${chunk_size}`);
 }
 
 export async function* exactly(pieces: Pieces, length: number, what: string): Pieces {
   const wrongLength = (got: string): ProtocolError =>
-    invalid(`${what}: expected ${length} bytes, got ${got}`);
+    invalidBody(`${what}: expected ${length} bytes, got ${got}`);
   let bytes = 0;
   for await (const piece of pieces) {
     bytes += piece.length;
@@ -57,7 +56,7 @@ export async function receiveChunk(
     if (!declared) return store(pieces);
     const { hash } = await digestWhile(pieces, store, pieceHasher(index * session.chunk_size));
     if (hash !== declared.hash)
-      throw invalid(`X-Chunk-Hash: does not match the ${length} bytes of chunk ${index}`);
+      throw invalidBody(`X-Chunk-Hash: does not match the ${length} bytes of chunk ${index}`);
   }
   const chunk = { position: index, bytes: length, hash: declared?.hash ?? null };
   const replaced = await storeBlob(stores, put, (blob_key) =>

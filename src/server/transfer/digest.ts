@@ -1,5 +1,5 @@
-import { ProtocolError } from '../../protocol/errors.ts';
 import { hasher } from '../../protocol/hashers.ts';
+import { invalidBody } from '../invalid.ts';
 import { observePieces, type Pieces } from '../streams.ts';
 
 export interface Digest {
@@ -25,8 +25,7 @@ export async function digestWhile(
 
 export function checkDigest(digest: Digest, declaredHash: string): Digest {
   if (digest.hash === declaredHash.toLowerCase()) return digest;
-  throw new ProtocolError(
-    'invalid_manifest',
+  throw invalidBody(
     `ciphertext_hash: does not match the ${digest.bytes} bytes received, whose BLAKE3 is ${digest.hash}`,
   );
 }

@@ -1,8 +1,8 @@
-import { ProtocolError } from '../../protocol/errors.ts';
 import type { Manifest } from '../../protocol/schemas/uploads.ts';
 import { joinPieceHashes } from '../../protocol/tree-hash.ts';
 import { blobPieces, getBlob } from '../blobs/bucket.ts';
 import { putExactly } from '../blobs/put.ts';
+import { invalidBody } from '../invalid.ts';
 import { PIECED_PREFIX } from '../registry/core/pieces.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { commitUpload } from '../registry/uploads/commit-upload.ts';
@@ -19,8 +19,7 @@ function chunkKeys({ chunks, chunk_count: declared }: SessionWithChunks): string
   if (chunks.length === chunk_count) return chunks.map((chunk) => chunk.blob_key);
   const gap = chunks.findIndex((chunk, index) => chunk.position !== index);
   const missing = chunk_count - chunks.length;
-  throw new ProtocolError(
-    'invalid_manifest',
+  throw invalidBody(
     `chunk ${gap < 0 ? chunks.length : gap} is missing (${missing} of ${chunk_count} in all). Send it, then finalize again.`,
   );
 }
@@ -30,7 +29,7 @@ async function* joined(bucket: R2Bucket, keys: string[]): Pieces {
     const object = await getBlob(bucket, key);
     if (!object) {
       const message = `chunk ${index} was replaced or lost while the session was being finalized. Send it, then finalize again.`;
-      throw new ProtocolError('invalid_manifest', message);
+      throw invalidBody(message);
     }
     yield* blobPieces(object);
   }
@@ -70,15 +69,11 @@ async function adopt(
     manifest.path_hash !== target.path_hash ||
     (manifest.base_revision_id ?? null) !== target.revision?.base_id
   ) {
-    throw new ProtocolError(
-      'invalid_manifest',
-      'manifest: names another path_hash or base_revision_id than the stream was opened for',
-    );
+    throw invalidBody('manifest: names another path_hash or base_revision_id than the stream was opened for');
   }
   const keys = chunkKeys(session);
   const short = chunks.slice(0, -1).find((chunk) => chunk.bytes !== chunkSize);
-  if (short)
-    throw new ProtocolError('invalid_manifest', `chunk ${short.position} is short, and is not the last.`);
+  if (short) throw invalidBody(`chunk ${short.position} is short, and is not the last.`);
   const bytes = chunks.reduce((sum, chunk) => sum + (chunk.bytes ?? 0), 0);
   const digest = checkDigest(
     { hash: joinPieceHashes(chunks.map((chunk) => chunk.hash ?? '')), bytes },
@@ -104,10 +99,7 @@ export async function finalizeSession(
 ): Promise<Receipt> {
   if (Boolean(session.is_stream) !== Boolean(manifest)) {
     const route = `/upload/${session.is_stream ? 'stream' : 'session'}`;
-    throw new ProtocolError(
-      'invalid_manifest',
-      `This session was opened at ${route}, and is finalized there.`,
-    );
+    throw invalidBody(`This session was opened at ${route}, and is finalized there.`);
   }
   if (session.receipt) return session.receipt;
   try {

@@ -4,6 +4,7 @@ import { hasher } from '../../protocol/hashers.ts';
 import { nameProblem, pathProblem } from '../../protocol/paths.ts';
 import type { BatchEntry } from '../../protocol/schemas/batches.ts';
 import { CALLS_AT_ONCE, putBytes } from '../blobs/bucket.ts';
+import { invalidBody } from '../invalid.ts';
 import { releaseBlobKeys, reserveBlobKeys } from '../registry/core/garbage.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
 import { commitUploads } from '../registry/uploads/commit-upload.ts';
@@ -15,14 +16,12 @@ import { uploadOf } from './upload.ts';
 // A batch takes one reservation, one put for each blob, and one commit. As in store-blob.ts, a key whose put threw
 // stays reserved, since the object may still arrive. Every other uncommitted key becomes due garbage at once.
 
-const invalid = (message: string): ProtocolError => new ProtocolError('invalid_manifest', message);
-
 /** Validates one entry. An error that it throws refuses only that entry. */
 function validateEntry(entry: BatchEntry, key: string, bytes: Uint8Array, taken: Set<string>): StoredUpload {
   const { relative_path: path, file_name: name } = entry;
   const [badPath, badName] = [path != null && pathProblem(path), name != null && nameProblem(name)];
-  if (badPath) throw invalid(`relative_path: ${badPath}`);
-  if (badName) throw invalid(`file_name: ${badName}`);
+  if (badPath) throw invalidBody(`relative_path: ${badPath}`);
+  if (badName) throw invalidBody(`file_name: ${badName}`);
   const content = hasher();
   content.update(bytes);
   const digest = checkDigest({ hash: content.hex(), bytes: bytes.length }, entry.ciphertext_hash);
@@ -66,11 +65,11 @@ async function putAll(
       if (underWay.size === CALLS_AT_ONCE) await Promise.race(underWay);
       const bytes = await blobs.read(entry.ciphertext_size, spareBuffers.pop());
       if (bytes.length < entry.ciphertext_size)
-        throw invalid(`The body ends within the blob of files[${position}].`);
+        throw invalidBody(`The body ends within the blob of files[${position}].`);
       const done: Promise<unknown> = put(position, entry, bytes).then(() => underWay.delete(done));
       underWay.add(done);
     }
-    if ((await blobs.read(1)).length > 0) throw invalid('The body goes on after the last blob.');
+    if ((await blobs.read(1)).length > 0) throw invalidBody('The body goes on after the last blob.');
   } finally {
     await Promise.all(underWay);
   }

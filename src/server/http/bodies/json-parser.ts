@@ -1,5 +1,5 @@
-import { ProtocolError } from '../../../protocol/errors.ts';
 import { KiB } from '../../../protocol/limits.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 import { type CountedField, watchShape } from './json-shape.ts';
 import { decodeText } from './text.ts';
@@ -21,7 +21,7 @@ function parse(text: string, what: string, offset: number): unknown {
     // The message of JSON.parse quotes the user's text, so only the position is passed on.
     const position = /position (\d+)/.exec(String(error))?.[1];
     const where = position ? ` at position ${offset + Number(position)}` : '';
-    throw new ProtocolError('invalid_manifest', `${what} is not valid JSON${where}.`);
+    throw invalidBody(`${what} is not valid JSON${where}.`);
   }
 }
 

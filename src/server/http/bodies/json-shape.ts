@@ -1,5 +1,6 @@
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
+import { invalidBody } from '../../invalid.ts';
 
 export interface CountedField {
   /** The name of an array at the top level of the body. */
@@ -60,10 +61,7 @@ export function watchShape(field?: CountedField): (text: string) => number | und
         if (depth === 0) inObject = code === OPEN_OBJECT;
         if (depth === 1) inBatch = inObject && code === OPEN_ARRAY && topLevelKey === field?.name;
         if (++depth > LIMITS.jsonDepth) {
-          throw new ProtocolError(
-            'invalid_manifest',
-            `JSON may nest at most ${LIMITS.jsonDepth} levels deep.`,
-          );
+          throw invalidBody(`JSON may nest at most ${LIMITS.jsonDepth} levels deep.`);
         }
         if (++containers > MAX_CONTAINERS) {
           throw new ProtocolError(

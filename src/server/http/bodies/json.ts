@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { type BatchLimit, KiB, LIMITS, MiB } from '../../../protocol/limits.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
@@ -20,8 +21,7 @@ export const readJson = (request: Request): Promise<unknown> =>
   );
 
 export function validateJson<Value>(schema: z.ZodType<Value>, value: unknown, what = 'The body'): Value {
-  if (value === undefined)
-    throw new ProtocolError('invalid_manifest', `${what} is empty. Send a JSON object.`);
+  if (value === undefined) throw invalidBody(`${what} is empty. Send a JSON object.`);
   return validate(schema, value, 'invalid_manifest');
 }
 

@@ -1,7 +1,8 @@
 import { Buffer } from 'node:buffer';
 import { Busboy, type BusboyInstance } from '@fastify/busboy';
-import { ProtocolError } from '../../../protocol/errors.ts';
+import type { ProtocolError } from '../../../protocol/errors.ts';
 import { KiB } from '../../../protocol/limits.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 
 export interface Part {
@@ -24,8 +25,7 @@ const MAX_PARTS = 32;
 /** Busboy does its work in microtasks, so if this timer fires, bad input has made it hang. */
 const STALL_MS = 1000;
 
-const malformed = (why: string): ProtocolError =>
-  new ProtocolError('invalid_manifest', `The multipart body is malformed: ${why}.`);
+const malformed = (why: string): ProtocolError => invalidBody(`The multipart body is malformed: ${why}.`);
 
 const cutShort = (): ProtocolError => malformed('it is cut short, or a boundary is missing');
 
@@ -39,7 +39,7 @@ function newParser(contentType: string): BusboyInstance {
       // No boundary: refused below.
     }
   }
-  throw new ProtocolError('invalid_manifest', 'Content-Type must be multipart/form-data, with a boundary.');
+  throw invalidBody('Content-Type must be multipart/form-data, with a boundary.');
 }
 
 /** How much of the body's start is kept for `lengthAsLast`. The fields before a file are shorter than this. */

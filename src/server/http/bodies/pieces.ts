@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { ProtocolError } from '../../../protocol/errors.ts';
+import type { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
+import { invalidBody } from '../../invalid.ts';
 import { atMost, type Pieces, type Reading, readPieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 
@@ -8,7 +9,7 @@ async function* received(request: Request, declaredBytes: number | undefined, re
   try {
     if (request.body) yield* readPieces(request.body, declaredBytes, reading);
   } catch {
-    throw new ProtocolError('invalid_manifest', 'The body was cut short.');
+    throw invalidBody('The body was cut short.');
   }
 }
 
@@ -36,7 +37,7 @@ export const chunkBytes: Body<Pieces> = {
     bodyPieces(
       request,
       LIMITS.chunkBytes,
-      () => new ProtocolError('invalid_manifest', `A chunk may be at most ${LIMITS.chunkBytes} bytes.`),
+      () => invalidBody(`A chunk may be at most ${LIMITS.chunkBytes} bytes.`),
       { reuseBuffer: true },
     ),
 };

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 import { type ShareMetadata, shareMetadata } from '../../../protocol/schemas/shares.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validateJson } from './json.ts';
@@ -14,7 +15,7 @@ const tooLarge = (): ProtocolError =>
   new ProtocolError('payload_too_large', 'One request may share at most 8 MiB. Use POST /v1/shares/init.');
 
 const outOfOrder = (): ProtocolError =>
-  new ProtocolError('invalid_manifest', 'The form must have two fields: metadata, and then ciphertext.');
+  invalidBody('The form must have two fields: metadata, and then ciphertext.');
 
 /** Yields the part, but ends only when the whole form has ended, so that a truncated body is never committed. */
 async function* lastPart(part: Part, rest: AsyncGenerator<Part, undefined>): Pieces {

@@ -1,5 +1,5 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import { ProtocolError } from '../../../protocol/errors.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 
 /** Uses the byte-order mark. Without one, a zero byte beside JSON's first character (always ASCII) means UTF-16. */
@@ -16,7 +16,7 @@ function decoderFor(start: Uint8Array, what: string): (bytes: Uint8Array, stream
       return decoder.decode(bytes, { stream });
     } catch {
       const message = `${what} is not valid ${decoder.encoding.toUpperCase()} text. Send it as UTF-8.`;
-      throw new ProtocolError('invalid_manifest', message);
+      throw invalidBody(message);
     }
   };
 }

@@ -1,12 +1,13 @@
 import { createView } from '@noble/hashes/utils.js';
 import { type ByteReader, byteReader } from '../../../protocol/byte-reader.ts';
-import { ProtocolError } from '../../../protocol/errors.ts';
+import type { ProtocolError } from '../../../protocol/errors.ts';
 import { BATCH_LIMITS, LIMITS } from '../../../protocol/limits.ts';
 import {
   LENGTH_BYTES,
   type UploadBatchHeader,
   uploadBatchHeader,
 } from '../../../protocol/schemas/batches.ts';
+import { invalidBody } from '../../invalid.ts';
 import type { Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { batchTooLarge, parseBatch } from './json.ts';
@@ -24,8 +25,7 @@ const blobsTooLarge = (): ProtocolError => batchTooLarge('The blobs together', L
 async function* headerOf(body: ByteReader): Pieces {
   async function take(length: number): Promise<Uint8Array> {
     const bytes = await body.read(length);
-    if (bytes.length < length)
-      throw new ProtocolError('invalid_manifest', 'The body ends within its header.');
+    if (bytes.length < length) throw invalidBody('The body ends within its header.');
     return bytes;
   }
   const length = createView(await take(LENGTH_BYTES)).getUint32(0, true);

@@ -8,6 +8,7 @@ import {
   type PlainUploadFields,
   plainUploadFields,
 } from '../../../protocol/schemas/uploads.ts';
+import { invalidBody } from '../../invalid.ts';
 import { atMost, type Incoming, type Pieces } from '../../streams.ts';
 import type { Body } from '../route.ts';
 import { validate } from '../validate.ts';
@@ -49,8 +50,7 @@ async function nextKnown(parts: Parts): Promise<Part | undefined> {
 async function* piecesOf(part: Part, rest: Parts): Pieces {
   yield* atMost(part.pieces, LIMITS.uploadBytes, uploadTooLarge);
   const late = await nextKnown(rest);
-  if (late)
-    throw new ProtocolError('invalid_manifest', `${late.name}: comes after ${part.name}, which must be last`);
+  if (late) throw invalidBody(`${late.name}: comes after ${part.name}, which must be last`);
 }
 
 const contentOf = (part: Part, rest: Parts): Incoming => ({
@@ -61,8 +61,7 @@ const contentOf = (part: Part, rest: Parts): Incoming => ({
 async function readEncrypted(first: Part, rest: Parts): Promise<UploadForm> {
   const parsed = validateJson(manifest, await parseJson(fieldPieces(first), 'manifest'), 'manifest');
   const part = await nextKnown(rest);
-  if (part?.name !== 'ciphertext')
-    throw new ProtocolError('invalid_manifest', 'ciphertext: must follow manifest');
+  if (part?.name !== 'ciphertext') throw invalidBody('ciphertext: must follow manifest');
   return { kind: 'encrypted', manifest: parsed, content: contentOf(part, rest) };
 }
 
@@ -104,9 +103,6 @@ export const uploadForm: Body<UploadForm> = {
     const first = await nextKnown(parts);
     if (first?.name === 'manifest') return readEncrypted(first, parts);
     if (first && first.name in plainUploadFields.shape) return readPlain(first, parts);
-    throw new ProtocolError(
-      'invalid_manifest',
-      'The first field must be manifest, or account_ss58 for a plain file.',
-    );
+    throw invalidBody('The first field must be manifest, or account_ss58 for a plain file.');
   },
 };

@@ -1,6 +1,6 @@
-import { ProtocolError } from '../../../protocol/errors.ts';
 import * as schemas from '../../../protocol/schemas/uploads.ts';
 import { idBytesFor, newSessionId } from '../../databases/ids.ts';
+import { invalidBody } from '../../invalid.ts';
 import { findSessionWithChunks, openSession } from '../../registry/uploads/sessions.ts';
 import { finalizeSession } from '../../transfer/finalize.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -52,7 +52,7 @@ export const streamRoutes: Route[] = [
         findSessionWithChunks,
       );
       if (caller.folder(manifest).folderHash !== folder.folderHash) {
-        throw new ProtocolError('invalid_manifest', 'manifest.folder_hash: is not that of the stream');
+        throw invalidBody('manifest.folder_hash: is not that of the stream');
       }
       await checkManifestSignature(manifest);
       return wireReceipt(await finalizeSession(stores, folder, session, manifest));

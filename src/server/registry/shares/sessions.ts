@@ -1,9 +1,9 @@
 import { and, eq, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { randomHex } from '../../../protocol/bytes.ts';
-import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 import { type ShareMetadata, shareChunkCount } from '../../../protocol/schemas/shares.ts';
 import { nowSeconds } from '../../clock.ts';
+import { invalidBody } from '../../invalid.ts';
 import { isOpenSession } from '../accounts/quota.ts';
 import { orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
@@ -120,8 +120,7 @@ async function publish(
     orm.delete(sessions).where(and(eq(sessions.id, token), operation.accepted)),
   ]);
   if (refusal === 'closed') return undefined;
-  if (refusal === 'missing')
-    throw new ProtocolError('invalid_manifest', `chunk ${missing} is missing. Send it, then complete again.`);
+  if (refusal === 'missing') throw invalidBody(`chunk ${missing} is missing. Send it, then complete again.`);
   if (refusal) throw SHARE_REFUSALS[refusal](ciphertext_size);
   return { token, expires_at };
 }

@@ -1,5 +1,6 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
+import { invalidBody } from '../../invalid.ts';
 import { exceedsQuota, hasQuota, quotaExceeded } from '../accounts/quota.ts';
 import { only, orm } from '../core/database.ts';
 import { discardBlobs, reservationLost } from '../core/garbage.ts';
@@ -21,10 +22,7 @@ function errorFor(refusal: UploadRefusal, current: Revision, blob: StoredBlob): 
     case 'session_closed':
       return new SessionClosed();
     case 'chunks_changed':
-      return new ProtocolError(
-        'invalid_manifest',
-        'A chunk was replaced while the session was being finalized. Finalize again.',
-      );
+      return invalidBody('A chunk was replaced while the session was being finalized. Finalize again.');
     case 'reservation_lost':
       return reservationLost();
     case 'forbidden':
