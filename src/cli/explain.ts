@@ -63,11 +63,11 @@ const CAUSES: [text: RegExp, adviser: Adviser][] = [
   ],
 ];
 
-/** `describeFailure`, with its general advice replaced where a look at the account gives better. */
+/** `describeFailure`, with its general advice replaced by more specific advice from the account, if there is any. */
 export async function explainFailure(command: Command, error: unknown): Promise<string> {
   const message = describeFailure(error);
   const [text, adviser] = CAUSES.find(([each]) => each.test(message)) ?? [];
-  // The failure itself must be reported whatever becomes of this look.
+  // The failure itself must be reported even if this look-up fails.
   const advice = await adviser?.(command).catch(() => undefined);
   if (!text || !advice) return message;
   const end = message.indexOf('; ', message.search(text));

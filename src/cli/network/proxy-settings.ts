@@ -4,7 +4,7 @@ import { Failure } from '../base/failure.ts';
 
 export type Environment = Record<string, string | undefined>;
 
-/** As in curl, where a proxy's URL has no port. */
+/** The ports for a proxy's URL that has none, as in curl. */
 const DEFAULT_PORTS = { http: 1080, https: 443, socks5: 1080, socks5h: 1080 };
 
 export interface ProxyServer {
@@ -12,7 +12,7 @@ export interface ProxyServer {
   host: string;
   port: number;
   login?: { user: string; password: string };
-  /** Names it and its variable, without the login. */
+  /** For messages: the proxy and the variable that names it, without the login. */
   name: string;
 }
 

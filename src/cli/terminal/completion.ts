@@ -32,7 +32,7 @@ const flagsOf = ({ long, short }: Option): string[] => [long, short].filter((fla
 const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 const fishQuoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
 
-/** Each is a command's path and one more word. The scripts walk the typed words by them. */
+/** Each is a command's path and one more word. The scripts use them to find which command was typed. */
 function stepsOf(places: Place[]): Record<'commands' | 'valued', string[]> {
   return {
     commands: places.flatMap(({ path, commands }) => commands.map(({ word }) => `${path} ${word}`)),
@@ -44,7 +44,7 @@ function stepsOf(places: Place[]): Record<'commands' | 'valued', string[]> {
   };
 }
 
-/** For bash and zsh: sets `flags` and `offers` from the words in `typed`. bash makes three of `--flag=value`. */
+/** For bash and zsh: sets `flags` and `offers` from the words in `typed`. bash splits `--flag=value` in three. */
 function lookUp(name: string, places: Place[], show: (word: Word) => string): string {
   const { commands, valued } = stepsOf(places);
   const list = (words: Word[]): string => `(${words.map((word) => quoted(show(word))).join(' ')})`;

@@ -11,7 +11,7 @@ export function formatLocalTime(ms: number): string {
   return wall.toJSON()?.slice(0, -5).replace('T', ' ') ?? '-';
 }
 
-/** No finer than an estimate deserves. */
+/** In two units at most, since it is an estimate. */
 export function formatDuration(seconds: number): string {
   const whole = Math.ceil(seconds);
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
@@ -19,7 +19,7 @@ export function formatDuration(seconds: number): string {
   return minutes > 0 ? `${minutes}m ${whole % 60}s` : `${whole}s`;
 }
 
-/** In four columns that read downwards. `init --restore` takes it back as it is. */
+/** Numbers the words, in four columns that read downwards. `init --restore` accepts this layout when pasted. */
 export function numbered(words: readonly string[]): string[] {
   const height = Math.ceil(words.length / 4);
   const cells = words.map((word, index) => `${String(index + 1).padStart(2)}. ${word}`);
@@ -31,7 +31,7 @@ export function numbered(words: readonly string[]): string[] {
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`;
 
-/** What a command changed. "0 files" would pass for nothing done, where it changed only empty directories. */
+/** Counts what a command changed. If that was only empty directories, "0 files" would suggest that it did nothing. */
 export const countedFiles = (files: number, directories: number): string =>
   files === 0 && directories > 0
     ? counted(directories, 'empty directory', 'empty directories')

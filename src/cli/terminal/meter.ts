@@ -1,16 +1,16 @@
 import { counted, formatBytes, formatDuration } from './format.ts';
 import type { Frame } from './progress.ts';
 
-/** What a file weighs beside its bytes, so that many small ones count too. */
+/** Added to each file's size, so that many small files also move the progress bar. */
 const FILE_WEIGHT = 64 * 1024;
 /** Long enough to span several chunks of an upload, and short enough to follow a change of pace. */
 const WINDOW_MS = 15_000;
 const FIRST_ESTIMATE_MS = 1000;
 
-export interface FileMeter {
-  /** This many of the file's bytes have travelled. */
+interface FileMeter {
+  /** This many of the file's bytes have been transferred. */
   reach(bytes: number): void;
-  /** What has not travelled by now is done with, and is no part of the rate. */
+  /** Ends the file. Bytes that were not transferred count as done, but not towards the rate. */
   end(): void;
 }
 

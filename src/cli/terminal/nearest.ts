@@ -15,7 +15,7 @@ function editsBetween(a: string, b: string): number {
   return row.at(-1) ?? 0;
 }
 
-/** The name that differs least from what was typed, case aside. */
+/** The name that differs least from what was typed, ignoring case. */
 export function nearest(
   typed: string,
   names: readonly string[],

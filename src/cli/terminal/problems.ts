@@ -5,7 +5,7 @@ import { describeFailure, Failure } from '../base/failure.ts';
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>
   problems.map(({ path, message }) => `${label} ${path}: ${message}`);
 
-/** A single one is not listed, because the line that `failOn` ends with gives it. */
+/** A single failure is not listed, because the message of `failOn` already gives it. */
 export const listFailures = (failed: readonly Problem[]): string[] =>
   listProblems('failed', failed.length > 1 ? failed : []);
 

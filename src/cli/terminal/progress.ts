@@ -3,7 +3,7 @@ import { showPassing } from './output.ts';
 export interface Frame {
   /** From 0 to 1. */
   share: number;
-  /** The most wanted first: a narrow terminal loses the last. */
+  /** The most important comes first, because a narrow terminal drops the last ones. */
   facts: string[];
 }
 
@@ -21,7 +21,7 @@ export function progressLine(activity: string, { share, facts }: Frame, columns:
   return `[${'#'.repeat(Math.floor(share * width)).padEnd(width, '-')}] ${text}`;
 }
 
-/** Runs `work` under a line of progress on a terminal, and under nothing in a pipe. */
+/** Runs `work` and shows a line of progress on a terminal. In a pipe it shows nothing. */
 export async function showingProgress<Result>(
   activity: string,
   frame: () => Frame,

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 
-/** Evens out no-break spaces, full-width digits and the quotes that cmd.exe leaves on. */
+/** Normalizes no-break spaces, full-width digits and the quotes that cmd.exe leaves on. */
 export const tidy = (text: string): string => text.normalize('NFKC').replace(/^[\s'"]+|[\s'"]+$/g, '');
 
 const meansNoLimit = (text: string): boolean =>
@@ -50,7 +50,7 @@ const TIME_UNITS: [spelling: RegExp, seconds: number][] = [
   [/^(y|yrs?|years?)$/i, 365 * DAY],
 ];
 
-/** Seconds, from such as "90d", "1 year" or "1h30m", or infinity for "never". */
+/** Gives seconds for a text such as "90d", "1 year" or "1h30m", or infinity for "never". */
 export function parseDuration(text: string): number {
   if (meansNoLimit(text)) return Number.POSITIVE_INFINITY;
   let seconds = 0;
