@@ -62,7 +62,7 @@ async function catchUp(
   return { view, ownIds, arrived: await arrivals.arrived(server, view) };
 }
 
-/** Looks at both sides, and plans. If either cannot be read, it throws, and nothing comes of it. */
+/** Reads both sides and makes a plan. If either cannot be read, it throws before anything is changed. */
 export async function survey(
   context: SyncContext,
   state: State | undefined,

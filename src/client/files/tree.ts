@@ -41,7 +41,7 @@ export function directoriesOf(paths: Iterable<string>, records: readonly string[
   return new Set([...records, ...[...paths, ...records].flatMap(ancestorsOf)]);
 }
 
-/** The protocol lets a file and a directory share a path. No disk does, so such a tree could not come back. */
+/** The protocol lets a file and a directory share a path. No disk does, so such a tree could not be downloaded. */
 export function clashOf(
   path: string,
   files: Pick<Set<string>, 'has'>,

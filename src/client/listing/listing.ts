@@ -1,7 +1,6 @@
 import { ancestorsOf } from '../../protocol/directories.ts';
 import { LIMITS, PAGE_SIZES } from '../../protocol/limits.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
-import { inBatches } from '../base/batches.ts';
 import { HcfsError, unlessNotFound } from '../base/errors.ts';
 import { pagesOf } from '../base/pages.ts';
 import { checkedPath, type FolderContext, supports } from '../files/context.ts';
@@ -84,19 +83,16 @@ export async function findEntries(
   context: FolderContext,
   pathHashes: readonly string[],
 ): Promise<Map<string, FileEntry>> {
-  const found: FileEntry[][] = [];
-  if (await supports(context, 'partial_listings')) {
-    const limit = { entries: LIMITS.filesToFind, bytes: Number.POSITIVE_INFINITY };
-    for (const batch of inBatches(pathHashes, limit, () => 0))
-      found.push((await context.client.findFiles(context.hash, batch)).files);
-  } else found.push((await listEntries(context)).entries);
   const wanted = new Set(pathHashes);
-  return new Map(
-    found
-      .flat()
-      .filter((entry) => wanted.has(entry.path_hash))
-      .map((entry) => [entry.path_hash, entry]),
-  );
+  const byHash = (entries: FileEntry[]) =>
+    new Map(entries.filter((entry) => wanted.has(entry.path_hash)).map((entry) => [entry.path_hash, entry]));
+  if (!(await supports(context, 'partial_listings'))) return byHash((await listEntries(context)).entries);
+  const found: FileEntry[] = [];
+  for (let start = 0; start < pathHashes.length; start += LIMITS.filesToFind) {
+    const batch = pathHashes.slice(start, start + LIMITS.filesToFind);
+    found.push(...(await context.client.findFiles(context.hash, batch)).files);
+  }
+  return byHash(found);
 }
 
 /** The entries of the files that stand at these paths or at a path above one, by path hash. */

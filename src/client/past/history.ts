@@ -1,6 +1,7 @@
 import { isWithin } from '../../protocol/directories.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
+import { collect } from '../base/pages.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import { hashesOf, type RemoteFile } from '../files/entries.ts';
 import { checkedTop } from '../listing/list-parts.ts';
@@ -24,7 +25,7 @@ import { lookAround } from './surroundings.ts';
 export interface HistoryEntry {
   /** `earlier` is the state from before the oldest change that the log holds. It has no `change` or `actor`. */
   kind: PastChange['kind'] | 'earlier';
-  /** The file's. */
+  /** The id of the file. */
   id: string;
   /** Set for another file that once stood at the path. Its `revisionSeq` does not name it there; its `change` does. */
   former: boolean;
@@ -99,14 +100,9 @@ function entryReader(context: FolderContext) {
   return { entryOf, oldest, paths };
 }
 
-/** A file that was deleted and purged leaves changes with nothing in them. */
-const isRemembered = (change: PastChange): boolean => change.base_revision_id !== null;
-
-async function changesAt(context: FolderContext, path: string): Promise<PastChange[]> {
-  const changes: PastChange[] = [];
-  for await (const change of readHistory(context, path)) if (isRemembered(change)) changes.push(change);
-  return changes;
-}
+/** Without those of a file that was deleted and purged, which have nothing left in them. */
+const changesAt = async (context: FolderContext, path: string): Promise<PastChange[]> =>
+  (await collect(readHistory(context, path))).filter((change) => change.base_revision_id !== null);
 
 /** The whole history of the file `id`, and that of each other file until it last left `path`. */
 function historyOfFiles(
@@ -187,7 +183,7 @@ export interface FormerFile {
   deletedAt?: number;
 }
 
-/** Those that still keep a state from that path. A server without `path_history` cannot tell. */
+/** The files of which a state at that path is still kept. A server without `path_history` gives none. */
 export async function formerFiles(context: FolderContext, path: string): Promise<FormerFile[]> {
   if (path === '' || !(await supports(context, 'path_history'))) return [];
   const hashes = hashesOf(path);

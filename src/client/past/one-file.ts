@@ -3,15 +3,14 @@ import { type FolderContext, supports } from '../files/context.ts';
 import { hashesOf } from '../files/entries.ts';
 import { findEntries, openEntries } from '../listing/listing.ts';
 import {
-  asCurrent,
   isForgotten,
   lastMsOf,
   leaves,
   type Moment,
-  openBefore,
   type PastFile,
   readHistory,
   refusePurged,
+  rewind,
 } from './read.ts';
 
 // The past of one file is read from the changes of the files that have stood at its path, whatever else has
@@ -29,7 +28,7 @@ export interface FileAtMoment {
 
 type IsLater = (change: PastChange) => boolean;
 
-/** A batch is never divided. Undefined if the moment is in the future, or names no change. */
+/** Tells the changes after a moment, and never divides a batch. Undefined if the moment is in the future, or names no change. */
 async function laterThan(context: FolderContext, moment: Moment): Promise<IsLater | undefined> {
   if (moment instanceof Date) {
     return moment.getTime() <= Date.now() ? (change) => change.at_ms > moment.getTime() : undefined;
@@ -56,9 +55,9 @@ export async function fileAt(
   const isLater =
     path !== '' && (await supports(context, 'path_history')) && (await laterThan(context, moment));
   if (!isLater) return undefined;
-  // In this order, whatever changes in between is among the changes.
+  // The changes are read last, so they include whatever changes between the two reads.
   const hashes = hashesOf(path);
-  const live = openEntries(context, (await findEntries(context, hashes)).values()).files;
+  const live = openEntries(context, (await findEntries(context, hashes)).values());
   const later: PastChange[] = [];
   const ofThatSecond: PastChange[] = [];
   for await (const change of readHistory(context, path)) {
@@ -68,14 +67,10 @@ export async function fileAt(
   }
 
   function before(newestFirst: PastChange[]): FileAtMoment | undefined {
-    const firsts = new Map(newestFirst.map((change) => [change.id, change]));
-    const changes = [...firsts.values()];
+    const changes = [...new Map(newestFirst.map((change) => [change.id, change])).values()];
     if (newestFirst.some((change) => isForgotten(change) && !change.purged)) return undefined;
     refusePurged(changes, path);
-    const files = [
-      ...live.filter(({ id }) => !firsts.has(id)).map(asCurrent),
-      ...changes.flatMap((change) => openBefore(context, change) ?? []),
-    ].filter((file) => file.path === path);
+    const files = rewind(context, live, changes).files.filter((file) => file.path === path);
     // A state that began after the moment shows that the log no longer reaches back to it.
     const isKnown = 'change' in moment || files.every((file) => file.updatedAt * 1000 <= lastMsOf(moment));
     const changedInThatSecond = newestFirst.length < later.length + ofThatSecond.length;

@@ -1,4 +1,4 @@
-import { ancestorsOf, isWithin } from '../../protocol/directories.ts';
+import { isWithin, withinAny } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
@@ -36,22 +36,33 @@ import {
 import { lookAround } from './surroundings.ts';
 import { countPurged } from './views.ts';
 
-// No plan here lists the folder. A file that has not changed since a state ended stood beside that state,
-// so only those that have can be in its way.
+// No plan here lists the folder. A file that has not changed since an old state ended existed together with that
+// state, so only a file that has changed since can be in its way.
 
-const stepBack = (context: FolderContext, change: PastChange): RestoreStep =>
+/** The step that takes a change back. A caller that has opened the earlier state passes it, to save decrypting it again. */
+const stepBack = (context: FolderContext, change: PastChange, before?: Place): RestoreStep =>
   stepOf({
     id: change.id,
     from: change.file && placeOfEntry(context, change.file),
-    to: change.before && placeOfEntry(context, change.before),
+    to: before ?? (change.before && placeOfEntry(context, change.before)),
     baseRevisionId: change.base_revision_id ?? change.revision_id,
     version: change.version,
   });
 
-/** By the blob and not by `salted_hash`, which any holder of a token can claim for other bytes. */
+type SortedSteps = Pick<RestorePlan, 'steps' | 'problems'>;
+
+const planOf = (sorted: SortedSteps): RestorePlan => ({
+  ...sorted,
+  purged: 0,
+  directories: { add: [], remove: [] },
+});
+
+/** The blob's hash is compared too, since any holder of a token can claim a `salted_hash` for other bytes. */
 const ALIKE: (keyof FileEntry)[] = [
   'path_hash',
   'arion_hash',
+  'salted_hash',
+  'size_bytes',
   'encrypted_attributes',
   'file_name',
   'relative_path',
@@ -61,33 +72,25 @@ function isAsItWas(context: FolderContext, change: PastChange): boolean {
   const { before, file } = change;
   if (!before || !file) return before === file;
   if (ALIKE.some((field) => before[field] !== file[field])) return false;
-  if (before.salted_hash !== file.salted_hash || before.size_bytes !== file.size_bytes) return false;
   // A path is sealed anew by every rename, so another seal matters only if it does not open.
   return before.encrypted_path === file.encrypted_path || openNow(context, change) !== undefined;
 }
 
-/** Where the files are that have changed since. */
+/** Where the files that have changed after this change are now, by id. */
 async function arrivalsSince(context: FolderContext, { cursor }: PastChange): Promise<Map<string, Place>> {
   const entries = new Map<string, FileEntry>();
   await applyChanges(context, entries, cursor);
   return new Map([...entries].map(([id, entry]) => [id, placeOfEntry(context, entry)]));
 }
 
-/** An empty directory that stands where a file was has come since, and gives way. */
-async function withRecordsInTheWay(
-  context: FolderContext,
-  sorted: Pick<RestorePlan, 'steps' | 'problems'>,
-  purged: number,
-): Promise<RestorePlan> {
-  const targets = new Set(sorted.steps.flatMap(({ to }) => to?.path ?? []));
-  const records = targets.size > 0 ? await listDirectories(context) : [];
-  const remove = records.filter((record) =>
-    [record, ...ancestorsOf(record)].some((path) => targets.has(path)),
-  );
-  return { ...sorted, purged, directories: { add: [], remove } };
+/** An empty directory at the path of a returning file was made after that file left, so the plan removes it. */
+async function withRecordsInTheWay(context: FolderContext, sorted: SortedSteps): Promise<RestorePlan> {
+  const targets = sorted.steps.flatMap(({ to }) => to?.path || []);
+  const records = targets.length > 0 ? await listDirectories(context) : [];
+  return { ...planOf(sorted), directories: { add: [], remove: records.filter(withinAny(targets)) } };
 }
 
-/** The files that may keep the state that this change ended from its path. */
+/** The files that could stop the state before this change from returning to its path. */
 async function inTheWayOf(context: FolderContext, change: PastChange): Promise<Map<string, Place>> {
   const path = openBefore(context, change)?.path;
   if (!path || !(await supports(context, 'path_history'))) return arrivalsSince(context, change);
@@ -96,16 +99,12 @@ async function inTheWayOf(context: FolderContext, change: PastChange): Promise<M
 
 async function planRevision(context: FolderContext, path: string, revision: number): Promise<RestorePlan> {
   const found = await findRevision(context, path, revision);
-  if ('live' in found || isAsItWas(context, found.ended)) {
-    return withRecordsInTheWay(context, { steps: [], problems: [] }, 0);
-  }
+  if ('live' in found || isAsItWas(context, found.ended)) return planOf({ steps: [], problems: [] });
   const step = stepBack(context, found.ended);
-  if (!found.ended.kept) {
-    return withRecordsInTheWay(context, { steps: [], problems: [problemOf(step.path, 'not_kept')] }, 0);
-  }
+  if (!found.ended.kept) return planOf({ steps: [], problems: [problemOf(step.path, 'not_kept')] });
   const others = step.action === 'revert' ? new Map() : await inTheWayOf(context, found.ended);
   others.delete(step.id);
-  return withRecordsInTheWay(context, sortOut([step], obstacles(others.values(), []), []), 0);
+  return withRecordsInTheWay(context, sortOut([step], obstacles(others.values(), []), []));
 }
 
 /** The changes that a plan starts from. Where they are not all of the folder's, `around` has the files nearby. */
@@ -117,7 +116,7 @@ interface Basis {
 
 const CHANGES_OF_A_SECOND = 100;
 
-/** Whether a file within `top` changed during that second. Where very many files did, it is taken to be so. */
+/** Whether a file within `top` changed during that second. If very many files did, it assumes so. */
 async function changedDuring(context: FolderContext, second: number, top: string): Promise<boolean> {
   const query = { at_ms: second * 1000 - 1, limit: CHANGES_OF_A_SECOND };
   const page = await context.client.changedSince(context.hash, query).catch((error: unknown) => {
@@ -149,7 +148,7 @@ async function changesToRewind(context: FolderContext, moment: Moment, top: stri
   };
 }
 
-/** Concerns every file that was within `path` then, or is now. */
+/** The plan covers every file that was within `path` then, or is now. */
 export async function planRewind(context: FolderContext, when: When, path: string): Promise<RestorePlan> {
   const top = checkedTop(path);
   if ('revision' in when) return planRevision(context, top, when.revision);
@@ -171,14 +170,9 @@ export async function planRewind(context: FolderContext, when: When, path: strin
   for (const { id } of wanted) around?.delete(id);
   staying.push(...(around?.values() ?? []));
   const isFile = wanted.some(({ to }) => to?.path === top);
-  const purged = isFile
-    ? 0
-    : countPurged(
-        context,
-        changes.filter((change) => !change.file),
-        top,
-      );
-  const plan = await withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems), purged);
+  const deleted = changes.filter((change) => !change.file);
+  const plan = await withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems));
+  if (!isFile) plan.purged = countPurged(context, deleted, top);
   return changedInThatSecond ? { ...plan, keepsChangesOfThatSecond: true } : plan;
 }
 
@@ -228,7 +222,7 @@ export async function planUndelete(
   const taken = obstacles(arrivals.values(), await listDirectories(context));
   const wanted: RestoreStep[] = [];
   const problems: RestoreProblem[] = [];
-  // What has expired is not in the trash as users know it, and is named only if nothing else is there.
+  // Users do not see an expired file in the trash, so it is reported only if nothing else is there.
   const kept = deleted.filter(({ file }) => file.kept);
   for (const { change, file } of ids || kept.length === 0 ? deleted : kept) {
     const problem = file.kept ? taken.against(file) : problemOf(file.path, 'not_kept');
@@ -236,16 +230,8 @@ export async function planUndelete(
       problems.push(problem);
     } else {
       taken.add(file);
-      wanted.push(
-        stepOf({
-          id: file.id,
-          from: null,
-          to: toPlace(file),
-          baseRevisionId: file.revisionId,
-          version: change.version,
-        }),
-      );
+      wanted.push(stepBack(context, change, toPlace(file)));
     }
   }
-  return { ...sortOut(wanted, obstacles([], []), problems), purged: 0, directories: { add: [], remove: [] } };
+  return planOf(sortOut(wanted, obstacles([], []), problems));
 }

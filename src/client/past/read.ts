@@ -3,14 +3,14 @@ import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
 import { collect, pagesOf } from '../base/pages.ts';
 import { type FolderContext, supports } from '../files/context.ts';
-import { hashesOf, isReadable, openEntry, type RemoteFile } from '../files/entries.ts';
+import { hashesOf, isReadable, openEntry, type RemoteFile, type UnreadableFile } from '../files/entries.ts';
 import { isEmpty, partOf } from '../files/tree.ts';
 import { listTree } from '../listing/list-parts.ts';
 import { findFile } from '../listing/listing.ts';
 
 /**
- * A time; a Unix `second` with all that happened in it, such as a file's `updatedAt`; the moment just after a
- * change of `history`; or a `revisionSeq` of the one file that is named.
+ * A point in the past. It is a time; or the end of a Unix `second`, such as a file's `updatedAt`; or the moment just
+ * after a `change` of `history`; or a `revision` (a `revisionSeq`) of the one file that is named.
  */
 export type When = Date | { second: number } | { change: number } | { revision: number };
 export type Moment = Exclude<When, { revision: number }>;
@@ -27,16 +27,41 @@ export interface PastFile extends RemoteFile {
 
 export const asCurrent = (file: RemoteFile): PastFile => ({ ...file, kept: true, keptUntil: null });
 
-/** The state that a change ended, if there is one and it opens. */
-export function openBefore(context: FolderContext, change: PastChange): PastFile | undefined {
+type Files<File> = { files: File[]; unreadable: UnreadableFile[] };
+
+const ifReadable = <File extends RemoteFile>(file: File | UnreadableFile | null): File | undefined =>
+  file && isReadable(file) ? file : undefined;
+
+/** The file as it was before a change. Null if there was no file, or that state is no longer known. */
+export function stateBefore(context: FolderContext, change: PastChange): PastFile | UnreadableFile | null {
   const file = change.before && openEntry(context, change.before);
-  if (!file || !isReadable(file)) return undefined;
+  if (!file || !isReadable(file)) return file;
   return { ...file, version: change.version, kept: change.kept, keptUntil: change.kept_until };
 }
 
-export function openNow(context: FolderContext, change: PastChange): RemoteFile | undefined {
-  const file = change.file && openEntry(context, change.file);
-  return file && isReadable(file) ? file : undefined;
+export const openBefore = (context: FolderContext, change: PastChange): PastFile | undefined =>
+  ifReadable(stateBefore(context, change));
+
+export const openNow = (context: FolderContext, change: PastChange): RemoteFile | undefined =>
+  ifReadable(change.file && openEntry(context, change.file));
+
+/** The files of a listing as they were before `changes`, which holds at most one change of each file. */
+export function rewind(
+  context: FolderContext,
+  now: Files<RemoteFile>,
+  changes: PastChange[],
+): Files<PastFile> {
+  const changed = new Set(changes.map(({ id }) => id));
+  const isUnchanged = ({ id }: { id: string }): boolean => !changed.has(id);
+  const then = {
+    files: now.files.filter(isUnchanged).map(asCurrent),
+    unreadable: now.unreadable.filter(isUnchanged),
+  };
+  for (const file of changes.flatMap((change) => stateBefore(context, change) ?? [])) {
+    if (isReadable(file)) then.files.push(file);
+    else then.unreadable.push(file);
+  }
+  return then;
 }
 
 export async function requirePast(context: FolderContext): Promise<void> {
@@ -55,14 +80,14 @@ async function allPages<Page extends { next_cursor: string | null }>(
 
 const changesOf = (pages: { changes: PastChange[] }[]): PastChange[] => pages.flatMap((page) => page.changes);
 
-/** For each file that has changed since, the first change that did. */
+/** The first change of each file after the moment. */
 export async function readSince(context: FolderContext, moment: Moment): Promise<PastChange[]> {
   const named = 'change' in moment ? { version: moment.change } : { at_ms: Math.max(lastMsOf(moment), 0) };
   if (Number.isNaN(named.at_ms)) throw new HcfsError('invalid_argument', 'the time is not a valid date');
   const pages = await allPages(context, (page) =>
     context.client.changedSince(context.hash, { ...named, ...page }),
   );
-  // A folder of this label may have been here before, and removed. So it is not known to have been empty.
+  // An earlier folder with this label may have been removed, so the folder is not known to have been empty then.
   const createdAt = pages[0]?.folder_created_at;
   if (named.at_ms !== undefined && createdAt && named.at_ms < createdAt * 1000) {
     const made = new Date(createdAt * 1000).toISOString();
@@ -91,7 +116,7 @@ export async function* readHistory(context: FolderContext, path?: string): Async
 export const leaves = (change: PastChange, hashes: readonly string[]): boolean =>
   (change.kind === 'renamed' || change.kind === 'deleted') && hashes.includes(formerHash(change));
 
-/** A restore gives the file a new revision, and a purge leaves it none. */
+/** Whether this deletion still holds: a restore gives the file a new revision, and a purge leaves it none. */
 export const isInTrash = (change: PastChange): boolean =>
   change.kind === 'deleted' && change.base_revision_id === change.revision_id;
 
@@ -107,7 +132,7 @@ export async function lastDeletedAt(context: FolderContext, path: string): Promi
 
 export const NOT_IN_THE_TRASH = 'it has been renamed or purged, was deleted too long ago, or was never there';
 
-/** Only to word a failure, since it may list the folder. */
+/** Call it only to explain a failure, since it may list the whole folder. */
 export const isInFolder = async (context: FolderContext, path: string): Promise<boolean> =>
   !isEmpty(partOf(await listTree(context, [path]), path));
 
@@ -151,7 +176,7 @@ export async function findRevision(
   throw new HcfsError('not_kept', `revision ${revision} of ${path} ${fate}`);
 }
 
-/** A purged state has no name left, but the feed still has the hash of its path. */
+/** The file's path hash before the change. A purge removes the name, but not this hash. */
 export const formerHash = (change: PastChange): string => change.old_path_hash ?? change.path_hash;
 
 /** Whether the change ended a state of which nothing is known any more. */

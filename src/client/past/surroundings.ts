@@ -7,9 +7,9 @@ import { findAtOrAbove, listEntries } from '../listing/listing.ts';
 import { leaves } from './read.ts';
 import { placeOfEntry } from './steps.ts';
 
-// What could be in the way of a file that returns to a path. Files at the path or above it are found by their hashes.
-// Files beneath it are found by name, which the server cannot do for hidden names or in the trash. The newest changes
-// show those if the path was a file's so lately. Otherwise hidden names take a listing, as they do for an upload.
+// Finds what could be in the way of a file that returns to a path. Files at the path or above it are found by their
+// hashes. Files beneath it are found by name, which the server cannot do for hidden names or in the trash. If the path
+// was recently a file's, any such files are among the newest changes. Otherwise hidden names need a whole listing.
 
 const NEWEST_CHANGES = 100;
 

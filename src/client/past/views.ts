@@ -2,7 +2,7 @@ import { byPath, isWithin } from '../../protocol/directories.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
 import { HcfsError } from '../base/errors.ts';
 import type { FolderContext } from '../files/context.ts';
-import { isReadable, openEntry, type UnreadableFile } from '../files/entries.ts';
+import { isReadable, type UnreadableFile } from '../files/entries.ts';
 import { checkedTop } from '../listing/list-parts.ts';
 import { listFiles } from '../listing/listing.ts';
 import { fileAt } from './one-file.ts';
@@ -17,6 +17,8 @@ import {
   readSince,
   readTrash,
   refusePurged,
+  rewind,
+  stateBefore,
   type When,
 } from './read.ts';
 
@@ -24,13 +26,8 @@ export interface Snapshot {
   /** Sorted by path. */
   files: PastFile[];
   unreadable: UnreadableFile[];
-  /** How many more files were there, or may have been, whose names went with a purge. */
+  /** How many more files were there, or may have been, but lost their names in a purge. */
   purged: number;
-}
-
-function unreadableBefore(context: FolderContext, changes: PastChange[]): UnreadableFile[] {
-  const files = changes.flatMap(({ before }) => (before ? openEntry(context, before) : []));
-  return files.filter((file): file is UnreadableFile => !isReadable(file));
 }
 
 async function snapshotOfRevision(context: FolderContext, path: string, revision: number): Promise<Snapshot> {
@@ -45,31 +42,21 @@ export async function snapshotAt(context: FolderContext, when: When, path: strin
   if ('revision' in when) return snapshotOfRevision(context, top, when.revision);
   const one = await fileAt(context, when, top);
   if (one) return { files: one.files, unreadable: [], purged: 0 };
-  // In this order, whatever changes during the listing is among the changes.
+  // The changes are read last, so they include whatever changes during the listing.
   const listing = await listFiles(context);
   const changes = await readSince(context, when);
   refusePurged(changes, top);
 
-  const changed = new Set(changes.map((change) => change.id));
-  const isUnchanged = ({ id }: { id: string }): boolean => !changed.has(id);
-  const before = changes.map((change) => ({ change, file: openBefore(context, change) }));
-  const files = [
-    ...listing.files.filter(isUnchanged).map(asCurrent),
-    ...before.flatMap(({ file }) => file ?? []),
-  ]
-    .filter((file) => isWithin(file.path, top))
-    .sort(byPath);
-  const unopened = before.flatMap(({ change, file }) => (file ? [] : change));
+  const then = rewind(context, listing, changes);
+  const files = then.files.filter((file) => isWithin(file.path, top)).sort(byPath);
   return {
     files,
-    unreadable: [...listing.unreadable.filter(isUnchanged), ...unreadableBefore(context, unopened)].filter(
-      (file) => isWithin(file.claimedPath ?? '', top),
-    ),
+    unreadable: then.unreadable.filter((file) => isWithin(file.claimedPath ?? '', top)),
     purged: files.some((file) => file.path === top) ? 0 : countPurged(context, changes, top),
   };
 }
 
-/** Leaves out those that are known to have been elsewhere, since they are there still. */
+/** Counts the purged states that may have been within `top`. One whose file still has that path elsewhere was not. */
 export const countPurged = (context: FolderContext, changes: readonly PastChange[], top: string): number =>
   changes.filter(isForgotten).filter((change) => {
     const now = openNow(context, change);
@@ -96,11 +83,10 @@ export async function listTrash(context: FolderContext, path: string): Promise<T
   const top = checkedTop(path);
   const trash: Trash = { files: [], expired: [], unreadable: [] };
   for (const change of await readTrash(context)) {
-    const file = openBefore(context, change);
-    if (!file) {
-      trash.unreadable.push(
-        ...unreadableBefore(context, [change]).filter((each) => isWithin(each.claimedPath ?? '', top)),
-      );
+    const file = stateBefore(context, change);
+    if (!file) continue;
+    if (!isReadable(file)) {
+      if (isWithin(file.claimedPath ?? '', top)) trash.unreadable.push(file);
     } else if (isWithin(file.path, top)) {
       trash[file.kept ? 'files' : 'expired'].push({
         ...file,

@@ -6,7 +6,7 @@ import { isReserved } from '../../disk/paths.ts';
 export interface DiskEvents {
   /** Watches the root and these directories, and says whether any of them was not watched before. */
   follow(directories: string[]): boolean;
-  /** Why some changes go unheard, as when the system's limit on watches is reached. */
+  /** Why some changes send no event, as when the system's limit on watches is reached. */
   problem(): string | undefined;
   close(): void;
 }

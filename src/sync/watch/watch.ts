@@ -17,7 +17,7 @@ export const PACE = {
   /** The first pause after trouble. It doubles up to `longestPause`. */
   firstPause: 1000,
   longestPause: 60_000,
-  /** Network file systems tell no one of changes, so a pass runs at least this often. */
+  /** Network file systems send no events, so a pass runs at least this often. */
   rescan: 300_000,
 };
 
@@ -26,30 +26,30 @@ export interface WatchOptions {
   /** Ends when `context.signal` aborts. */
   context: SyncContext & { signal: AbortSignal };
   serverWith(signal: AbortSignal): Pick<Server, 'changes'>;
-  /** A flag answers the question of one pass, not every question from then on. */
+  /** Flags such as --allow-mass-delete apply to the first pass only. */
   firstPass: PassOptions;
   onPass(report: Report): void;
   onTrouble(message: string): void;
   pace?: typeof PACE;
 }
 
-/** Runs a pass whenever the disk or the server has news. Only what needs a person ends it early. */
+/** Runs a pass whenever the disk or the server changes. It throws only for a failure that a person must mend. */
 export async function watch(options: WatchOptions): Promise<void> {
   const { directory, context, onTrouble, pace = PACE } = options;
   const { signal } = context;
-  let stirred = new AbortController();
+  let wakeUp = new AbortController();
   let lastEventAt = 0;
   const events = diskEvents(directory.root, () => {
     lastEventAt = performance.now();
-    stirred.abort();
+    wakeUp.abort();
   });
 
   let passOptions = options.firstPass;
   let troubles = 0;
-  let isDeaf = false;
+  let missesEvents = false;
   const nextPause = (): number => Math.min(pace.firstPause * 2 ** troubles++, pace.longestPause);
 
-  async function passUnlessAway(): Promise<PassResult | undefined> {
+  async function passUnlessOutage(): Promise<PassResult | undefined> {
     try {
       return await outlastFullDisk({ signal, onTrouble, pace }, () => {
         directory.assertHeld();
@@ -68,25 +68,25 @@ export async function watch(options: WatchOptions): Promise<void> {
 
   try {
     for (;;) {
-      stirred = new AbortController();
-      const result = await passUnlessAway();
+      wakeUp = new AbortController();
+      const result = await passUnlessOutage();
       if (!result) continue;
       passOptions = {};
       options.onPass(result.report);
 
       // What changed in a directory before its watch began is found by one more pass.
-      if (events.follow(result.directories)) stirred.abort();
-      if (events.problem() && !isDeaf) {
+      if (events.follow(result.directories)) wakeUp.abort();
+      if (events.problem() && !missesEvents) {
         onTrouble(`Cannot watch every directory (${events.problem()}). Changes there are found by scanning.`);
       }
-      isDeaf = events.problem() !== undefined;
+      missesEvents = events.problem() !== undefined;
       if (result.report.failed.length === 0) troubles = 0;
-      const patience =
-        result.report.failed.length > 0 ? nextPause() : isDeaf ? pace.longestPause : pace.rescan;
+      const longestWait =
+        result.report.failed.length > 0 ? nextPause() : missesEvents ? pace.longestPause : pace.rescan;
 
-      const timer = setTimeout(() => stirred.abort(), patience);
-      const until = AbortSignal.any([signal, stirred.signal]);
-      await serverNews(options.serverWith(until), result.cursor, until, pace.firstPause);
+      const timer = setTimeout(() => wakeUp.abort(), longestWait);
+      const until = AbortSignal.any([signal, wakeUp.signal]);
+      await waitForServerChange(options.serverWith(until), result.cursor, until, pace.firstPause);
       clearTimeout(timer);
       const deadline = performance.now() + pace.longestBurst;
       while (performance.now() < Math.min(lastEventAt + pace.quiet, deadline)) {
@@ -101,15 +101,15 @@ export async function watch(options: WatchOptions): Promise<void> {
   }
 }
 
-/** Returns when the long poll has news or fails, or `until` aborts. The next pass finds out which. */
-async function serverNews(
+/** Returns when the long poll reports a change or fails, or `until` aborts. The next pass finds out which. */
+async function waitForServerChange(
   server: Pick<Server, 'changes'>,
   cursor: string,
   until: AbortSignal,
   shortestPoll: number,
 ): Promise<void> {
   while (!until.aborted) {
-    // A server that holds nothing back, or refuses only the long poll, must not make this spin.
+    // A server that never waits, or refuses only the long poll, must not cause a busy loop.
     const started = performance.now();
     const feed = await server
       .changes(cursor, { wait: LIMITS.longPollSeconds, limit: 1 })

@@ -1,9 +1,9 @@
 import { isReadable } from '../../../client/files/entries.ts';
-import type { RemoteTree } from '../../../client/files/tree.ts';
+import { partOf, type RemoteTree } from '../../../client/files/tree.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
 import { directoryIn } from '../../../client/listing/list-parts.ts';
 import type { Mirror, MirrorState } from '../../../client/listing/mirror.ts';
-import { byPath } from '../../../protocol/directories.ts';
+import { byPath, commonDirectory } from '../../../protocol/directories.ts';
 
 /** A state is sorted once, however many views ask for it. */
 const trees = new WeakMap<MirrorState, RemoteTree & { cursor: string }>();
@@ -27,8 +27,12 @@ async function treeOf(mirror: Mirror): Promise<RemoteTree & { cursor: string }> 
 export const catalogued = (folder: Folder, mirror: Mirror, needsWhole: boolean): Folder => ({
   ...folder,
   withSignal: (signal) => catalogued(folder.withSignal(signal), mirror, needsWhole),
-  listTree: (paths, options) =>
-    needsWhole || !paths || paths.includes('') ? treeOf(mirror) : folder.listTree(paths, options),
+  async listTree(paths, options) {
+    if (!needsWhole && paths && !paths.includes('')) return folder.listTree(paths, options);
+    const tree = await treeOf(mirror);
+    // A rename is planned again on each keystroke, so it gets no more of the tree than it needs.
+    return paths && options?.siblings ? partOf(tree, commonDirectory(paths)) : tree;
+  },
   listDirectory: async (path) =>
     needsWhole ? directoryIn(await treeOf(mirror), path) : folder.listDirectory(path),
 });
