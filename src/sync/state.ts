@@ -32,7 +32,7 @@ export interface Anchor {
 const FORMAT = { name: 'state.json', version: 1 };
 export const STATE_FILE = pathOf(FORMAT);
 
-// The first release neither writes nor reads what is optional here, and a pass is safe without it.
+// The optional fields may be missing from a stored state, or dropped by an older client. A pass is safe without them.
 
 type Packed = [modifiedMs: number, mode?: number | null, privateParents?: number];
 type PackedSeen = [local?: Packed, remote?: Packed];
