@@ -1,10 +1,9 @@
-import { concatBytes, createView } from '@noble/hashes/utils.js';
+import { createView } from '@noble/hashes/utils.js';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { HcfsError } from '../base/errors.ts';
-import { NONCE_BYTES, randomNonce } from './cipher.ts';
-import { xchacha } from './xchacha.ts';
+import { FORMAT, openEnvelope, sealEnvelope } from './envelope.ts';
 
-// Sealed attributes are a format byte, a nonce, and the ciphertext of the time (64 bits, signed), the mode
+// Sealed attributes are an envelope that holds the time (64 bits, signed), the mode
 // (16 bits) and the private parents (32 bits), little-endian. Older clients neither write nor read the last.
 // The content's salted hash is associated data, so they open for no other content.
 
@@ -18,14 +17,13 @@ export interface Attributes {
   privateParents?: number;
 }
 
-const FORMAT = 1;
 const PERMISSION_BITS = 0o777;
 const NO_MODE = 0xffff;
 /** The range of a `Date`. */
 const LATEST_MS = 8.64e15;
 
-const cipherOf = (key: Uint8Array, nonce: Uint8Array, saltedHash: string) =>
-  xchacha(key, nonce, utf8(`hcfs-edge attributes ${FORMAT} ${saltedHash}`));
+const associatedWith = (saltedHash: string): Uint8Array =>
+  utf8(`hcfs-edge attributes ${FORMAT} ${saltedHash}`);
 
 export function sealAttributes(
   key: Uint8Array,
@@ -39,27 +37,19 @@ export function sealAttributes(
   createView(plaintext).setBigInt64(0, BigInt(Math.floor(modifiedMs)), true);
   createView(plaintext).setUint16(8, mode === undefined ? NO_MODE : mode & PERMISSION_BITS, true);
   createView(plaintext).setUint32(10, privateParents, true);
-  const nonce = randomNonce();
-  return bytesToHex(
-    concatBytes(Uint8Array.of(FORMAT), nonce, cipherOf(key, nonce, saltedHash).encrypt(plaintext)),
-  );
+  return bytesToHex(sealEnvelope(key, associatedWith(saltedHash), plaintext));
 }
 
-/** Undefined for those of other content, another key or a later format. A file is whole without them. */
+/** Undefined for those of other content, another key or a later format. A file is usable without them. */
 export function openAttributes(key: Uint8Array, saltedHash: string, sealed: string): Attributes | undefined {
-  const bytes = hexToBytes(sealed);
-  if (bytes[0] !== FORMAT) return undefined;
-  try {
-    const cipher = cipherOf(key, bytes.subarray(1, 1 + NONCE_BYTES), saltedHash);
-    const view = createView(cipher.decrypt(bytes.subarray(1 + NONCE_BYTES)));
-    const [modifiedMs, mode] = [Number(view.getBigInt64(0, true)), view.getUint16(8, true)];
-    const privateParents = view.byteLength >= 14 ? view.getUint32(10, true) : 0;
-    return {
-      modifiedMs,
-      ...(mode !== NO_MODE && { mode: mode & PERMISSION_BITS }),
-      ...(privateParents > 0 && { privateParents }),
-    };
-  } catch {
-    return undefined;
-  }
+  const plaintext = openEnvelope(key, associatedWith(saltedHash), hexToBytes(sealed));
+  if (!plaintext || plaintext.length < 10) return undefined;
+  const view = createView(plaintext);
+  const [modifiedMs, mode] = [Number(view.getBigInt64(0, true)), view.getUint16(8, true)];
+  const privateParents = view.byteLength >= 14 ? view.getUint32(10, true) : 0;
+  return {
+    modifiedMs,
+    ...(mode !== NO_MODE && { mode: mode & PERMISSION_BITS }),
+    ...(privateParents > 0 && { privateParents }),
+  };
 }

@@ -2,12 +2,10 @@ import { concatBytes, createView, randomBytes } from '@noble/hashes/utils.js';
 import { type ByteReader, byteReader } from '../../protocol/byte-reader.ts';
 import { KiB } from '../../protocol/limits.ts';
 import { HcfsError } from '../base/errors.ts';
-import { NONCE_BYTES, TAG_BYTES, xchacha } from './xchacha.ts';
+import { NONCE_BYTES, TAG_BYTES, tryDecrypt, xchacha } from './xchacha.ts';
 
 // A blob is a header (nonce, frame count) and then its frames (length, ciphertext, tag). Numbers are
 // 32-bit little-endian. An empty plaintext is one empty frame.
-
-export { NONCE_BYTES };
 
 const NUMBER_BYTES = 4;
 export const HEADER_BYTES = NONCE_BYTES + NUMBER_BYTES;
@@ -66,11 +64,9 @@ function sealFrame(key: Uint8Array, nonce: Uint8Array, index: number, plaintext:
 }
 
 function openFrame(key: Uint8Array, nonce: Uint8Array, index: number, sealed: Uint8Array): Uint8Array {
-  try {
-    return xchacha(key, frameNonce(nonce, index)).decrypt(sealed);
-  } catch {
-    throw damaged('does not open with this key: it was altered, or made with another recovery phrase');
-  }
+  const plaintext = tryDecrypt(key, frameNonce(nonce, index), sealed);
+  if (plaintext) return plaintext;
+  throw damaged('does not open with this key: it was altered, or made with another recovery phrase');
 }
 
 /**

@@ -28,7 +28,7 @@ async function wrappingKey(password: string, salt: Uint8Array, iterations: numbe
   return crypto.subtle.deriveKey(derivation, material, cipher, false, ['encrypt', 'decrypt']);
 }
 
-/** The text of a key file that holds `phrase` under `password`. */
+/** Gives the text of a key file that holds `phrase`, encrypted with `password`. Throws `invalid_phrase`. */
 export async function sealKeyFile(phrase: string, password: string): Promise<string> {
   const plaintext = utf8(parseRecoveryPhrase(phrase));
   const salt = randomBytes(16);
@@ -49,10 +49,10 @@ function parseKeyFile(text: string): z.output<typeof keyFile> {
   }
 }
 
-/** The recovery phrase in the text of a key file. */
+/** Gives the recovery phrase in a key file's text. Throws `invalid_key_file`, `wrong_password` or `invalid_phrase`. */
 export async function openKeyFile(text: string, password: string): Promise<string> {
   const { salt, iv, data, iterations } = parseKeyFile(text);
-  // The rounds run on another thread, so this one has time to spare.
+  // The key is derived on another thread, so this one can load the hasher meanwhile.
   const [key] = await Promise.all([
     wrappingKey(password, salt, iterations ?? UNRECORDED_ITERATIONS),
     warmUp(),

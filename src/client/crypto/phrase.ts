@@ -4,9 +4,10 @@ import { HcfsError } from '../base/errors.ts';
 
 const WORD_COUNTS = [12, 15, 18, 21, 24];
 
-/** As in a log of the terminal that showed the phrase. */
+/** A phrase that is copied from a terminal's log may contain these. */
 const COLOUR_CODES = /(?!\s)\p{Cc}\[[\d;]*m/gu;
 
+/** Gives a new random recovery phrase of 24 words. Files cannot be decrypted without it. */
 export const generateRecoveryPhrase = (): string => generateMnemonic(wordlist, 256);
 
 /** The words of a pasted list. A fully numbered list may be set in columns, so its numbers give the order. */
@@ -43,7 +44,10 @@ function problemOf(words: string[]): string | undefined {
   return 'the recovery phrase fails its checksum: a word is mistaken for another, or out of order';
 }
 
-/** The canonical form of a phrase, however it was pasted: capitals, line breaks, numbering, commas. */
+/**
+ * Gives the canonical form of a recovery phrase, which may have been pasted with capitals, line breaks, numbering
+ * or commas. Throws `invalid_phrase` for an unknown word, a wrong number of words or a wrong checksum.
+ */
 export function parseRecoveryPhrase(pasted: string): string {
   const words = wordsOf(pasted);
   const problem = problemOf(words);

@@ -1,6 +1,6 @@
 /**
- * Node's `process`, or that of a runtime like it. Workers have one too, but compile no WebAssembly, and so
- * may a page in Electron, which is under a Content-Security-Policy as any page is.
+ * Node's `process`, or that of a runtime like it. Workers and pages in Electron can have one too, but are left
+ * out: Workers cannot compile WebAssembly, and a page's Content-Security-Policy may forbid it.
  */
 export const nodeProcess: NodeJS.Process | undefined =
   globalThis.process?.versions?.node &&

@@ -1,6 +1,7 @@
 import { getPublicKeyAsync, signAsync } from '@noble/ed25519';
 import { concatBytes } from '@noble/hashes/utils.js';
 import { bytesToHex, hexToBytes } from '../../protocol/bytes.ts';
+import { fromBase64 } from './base64.ts';
 import { nodeProcess } from './platform.ts';
 
 /** Ed25519 under one seed. */
@@ -26,9 +27,8 @@ export async function webCryptoSigner(seed: Uint8Array): Promise<Signer> {
   const key = await crypto.subtle.importKey('pkcs8', pkcs8, 'Ed25519', true, ['sign']);
   const { x } = await crypto.subtle.exportKey('jwk', key);
   if (!x) throw new Error('WebCrypto did not derive the public key');
-  const decoded = atob(x.replaceAll('-', '+').replaceAll('_', '/'));
   return {
-    publicKey: bytesToHex(Uint8Array.from(decoded, (character) => character.charCodeAt(0))),
+    publicKey: bytesToHex(fromBase64(x)),
     sign: async (message) => new Uint8Array(await crypto.subtle.sign('Ed25519', key, message)),
   };
 }

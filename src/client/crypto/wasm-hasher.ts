@@ -6,7 +6,7 @@ import type { Hasher } from '../../protocol/hashers.ts';
 const { createBLAKE3 }: Pick<typeof HashWasm, 'createBLAKE3'> = blake3Build;
 
 interface Stream {
-  /** Where it stood when another took the instance. */
+  /** Its state, saved when another stream took the instance. */
   saved?: Uint8Array;
   ended?: boolean;
 }

@@ -17,7 +17,7 @@ export function enableWebAssembly(): Promise<boolean> {
   return loading;
 }
 
-/** Node needs nobody's leave. This never fails, so it can be started early and left. */
+/** Enables WebAssembly in Node, which has no such policy. It never fails, so it need not be awaited. */
 export async function warmUp(): Promise<void> {
   if (nodeProcess) await enableWebAssembly();
 }

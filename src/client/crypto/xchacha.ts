@@ -14,7 +14,7 @@ export type XChaCha = (
 ) => {
   /** Gives the ciphertext and then its tag, in `output` if there is one. */
   encrypt(plaintext: Uint8Array, output?: Uint8Array): Uint8Array;
-  /** Throws unless the tag holds. */
+  /** Throws unless the tag is valid. */
   decrypt(sealed: Uint8Array): Uint8Array;
 };
 
@@ -22,7 +22,7 @@ const ALGORITHM = 'chacha20-poly1305';
 const OPTIONS = { authTagLength: TAG_BYTES };
 const SIGMA = new Uint32Array(utf8('expand 32-byte k').slice().buffer);
 
-// HChaCha works on aligned words. All messages share these, which is safe because nothing here waits.
+// HChaCha works on aligned words. All messages share these, which is safe because nothing here is asynchronous.
 const [keyWords, nonceWords] = [new Uint32Array(KEY_BYTES / 4), new Uint32Array(NONCE_BYTES / 4)];
 const [subkey, wholeNonce] = [new Uint8Array(keyWords.buffer), new Uint8Array(nonceWords.buffer)];
 const [nonceHead, shortNonce] = [nonceWords.subarray(0, 4), wholeNonce.subarray(12)];
@@ -77,3 +77,17 @@ export const xchacha: XChaCha = (key, nonce, associated) => {
   fastest ??= nodeXChaCha() ?? xchacha20poly1305;
   return fastest(key, nonce, associated);
 };
+
+/** Undefined unless the tag is valid. */
+export function tryDecrypt(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  sealed: Uint8Array,
+  associated?: Uint8Array,
+): Uint8Array | undefined {
+  try {
+    return xchacha(key, nonce, associated).decrypt(sealed);
+  } catch {
+    return undefined;
+  }
+}

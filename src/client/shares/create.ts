@@ -27,9 +27,9 @@ import {
 export interface ShareOptions {
   /** Default "24h". */
   expires?: ShareLifetime;
-  /** Of at least 8 characters. The link is then of no use without it. */
+  /** At least 8 characters. The link then cannot be opened without it. */
   password?: string;
-  /** Told how many bytes of the file have been sent. */
+  /** Called with the number of the file's bytes that have been sent. */
   onProgress?: (bytes: number) => void;
 }
 
@@ -49,8 +49,8 @@ export interface Original {
   source?: ShareSource;
 }
 
-export const NEUTRAL_NAME = 'shared file';
-export const LEAST_PASSWORD_CHARACTERS = 8;
+const NEUTRAL_NAME = 'shared file';
+const LEAST_PASSWORD_CHARACTERS = 8;
 
 export const linkPasswordProblem = (password: string): string | undefined =>
   [...password].length < LEAST_PASSWORD_CHARACTERS
@@ -82,8 +82,8 @@ function describe(
   };
 }
 
-/** Nobody has the link, so whatever the server holds is waste. If this fails too, that expires. */
-async function takeBack(connection: Connection, token: string): Promise<void> {
+/** Deletes a share whose creation failed, since nobody has its link. If this fails too, the share expires. */
+async function discard(connection: Connection, token: string): Promise<void> {
   const routes = shareRoutes(forCleanUp(connection));
   await routes
     .abandon(token)
@@ -94,9 +94,9 @@ async function takeBack(connection: Connection, token: string): Promise<void> {
 /**
  * Even a small file goes in chunks: unlike the route for one request, each of these steps can be repeated.
  *
- * The process may die at any step, and must leave no share whose key nobody has. So the owner wrap goes before
- * the share is completed. A server without `share_sources` takes it only afterwards. There the share begins with
- * the shortest lifetime, and gets its own once it has its wrap.
+ * The process may die at any step, and must leave no share whose key nobody has. So the owner wrap (the key,
+ * sealed for the owner) is stored before the share is completed. A server without `share_sources` takes it only
+ * afterwards. There the share begins with the shortest lifetime, and is extended once the wrap is stored.
  */
 export async function createShare(
   connection: ClientOptions,
@@ -138,7 +138,7 @@ export async function createShare(
       expiresAt: expiryOf(receipt),
     };
   } catch (error) {
-    await takeBack(connection, token);
+    await discard(connection, token);
     throw error;
   }
 }

@@ -5,7 +5,7 @@ import type { Share, Shares, TracedShare } from './shares.ts';
 /** What is deleted for good: a whole folder, unless `files` are given. */
 export interface Forgetting {
   label: string;
-  /** Stands in where the label is not known. */
+  /** The folder's hash, for when its label is not known. */
   hash?: string;
   files?: readonly { id: string; path: string }[];
   /** The files and directories that were named. They also cover a file that left the trash long ago. */
@@ -15,9 +15,9 @@ export interface Forgetting {
 }
 
 export interface LinksLeft {
-  /** They serve a copy of something that is forgotten. */
+  /** The links that still serve a copy of something that is deleted. */
   serving: TracedShare[];
-  /** They may, but do not record their file, as an earlier release or another client made them. */
+  /** The links that may do so: they have no `source`, so their file is not known. */
   unsure: Share[];
 }
 

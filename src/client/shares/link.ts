@@ -21,7 +21,7 @@ export const invalidLink = (problem: string): HcfsError => new HcfsError('invali
 
 const keyLength = ({ isLocked }: Sighting): number => Math.ceil((secretLength(isLocked) * 4) / 3);
 
-/** Several may be one link that the text has twice, or that was read in several ways. */
+/** Several sightings can be one link, which the text has twice or which was read in several ways. */
 function theOne(sightings: Sighting[]): Sighting | undefined {
   if (new Set(sightings.map(({ token }) => token)).size > 1)
     throw invalidLink('that text has more than one link; give one at a time');
@@ -34,7 +34,7 @@ const isWhole = (sighting: Sighting): boolean =>
 /** Where no key marks the end of a token, the length of this server's tokens tells the right reading. */
 const hasUsualToken = ({ token }: Sighting): boolean => token.length === 22 || token.length === 23;
 
-/** Of a link, whole or not, or of a token alone. */
+/** Gives the share token in a link, which may be cut short, or in a text that is only the token. */
 export function tokenOf(linkOrToken: string): string {
   const sightings = sightingsOf(linkOrToken);
   const link = theOne(sightings.filter(isWhole)) ?? theOne(sightings.filter(hasUsualToken)) ?? sightings[0];
@@ -43,7 +43,7 @@ export function tokenOf(linkOrToken: string): string {
   return token;
 }
 
-/** Finds the link in whatever a message or a mail filter has made of it. */
+/** Finds the link in a text, even if a mail program or filter has wrapped or escaped it. */
 export function parseLink(text: string): Link {
   const sightings = sightingsOf(text).filter(({ server }) => !serverProblem(server));
   if (sightings.length === 0) {

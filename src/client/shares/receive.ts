@@ -16,7 +16,10 @@ export interface SharedFile {
   /** One path segment that is not hidden, and has no control character, whatever the sender called the file. */
   name: string;
   size: number;
-  /** The content counts only if the iteration ends without an error. */
+  /**
+   * Yields the content, which is valid only if the iteration ends without an error. Throws `integrity` if it was
+   * altered, and `not_found` if the share has expired or was revoked.
+   */
   download(signal?: AbortSignal): AsyncIterable<Uint8Array>;
 }
 
@@ -26,7 +29,7 @@ export interface OpenedLink {
   /** In Unix seconds, or null for never. */
   expiresAt: number | null;
   needsPassword: boolean;
-  /** It makes no request. Throws `wrong_password`, or `invalid_link` if the key is not this share's. */
+  /** Gives the file, without a request. Throws `wrong_password`, or `invalid_link` if the key is not this share's. */
   unlock(password?: string): Promise<SharedFile>;
 }
 
@@ -68,7 +71,10 @@ async function* download(
   }
 }
 
-/** Asks the link's server about the share. It needs no account, and sends nothing of what follows the #. */
+/**
+ * Takes a link, or a text that contains one, and asks its server about the share. It needs no account, and never
+ * sends the key that follows the #. Throws `invalid_link`, or `not_found` if the share has expired or was revoked.
+ */
 export async function openLink(
   link: string,
   options: Omit<Connection, 'server' | 'token'> = {},

@@ -5,16 +5,16 @@ import * as z from 'zod';
 import { utf8 } from '../../protocol/bytes.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { randomNonce } from '../crypto/cipher.ts';
+import { FORMAT, openEnvelope, sealEnvelope } from '../crypto/envelope.ts';
 import { seedOf } from '../crypto/keys.ts';
 import { parseRecoveryPhrase } from '../crypto/phrase.ts';
-import { NONCE_BYTES, TAG_BYTES, xchacha } from '../crypto/xchacha.ts';
+import { NONCE_BYTES, TAG_BYTES, tryDecrypt, xchacha } from '../crypto/xchacha.ts';
 
-// The formats of docs/shares.md. What does not open is undefined: the caller knows what that means to the user.
+// The formats of docs/shares.md. A value that cannot be decrypted gives undefined, and the caller words the error.
 
-const FORMAT = 1;
 const SALT_BYTES = 16;
 export const KEY_BYTES = 32;
-export const LOCKED_KEY_BYTES = 1 + SALT_BYTES + NONCE_BYTES + KEY_BYTES + TAG_BYTES;
+const LOCKED_KEY_BYTES = 1 + SALT_BYTES + NONCE_BYTES + KEY_BYTES + TAG_BYTES;
 
 /** What a link's fragment holds: the share's key, or that key locked with a password. */
 export interface Secret {
@@ -24,24 +24,11 @@ export interface Secret {
 
 export const secretLength = (isLocked: boolean): number => (isLocked ? LOCKED_KEY_BYTES : KEY_BYTES);
 
-function open(
-  key: Uint8Array,
-  nonce: Uint8Array,
-  sealed: Uint8Array,
-  associated?: Uint8Array,
-): Uint8Array | undefined {
-  try {
-    return xchacha(key, nonce, associated).decrypt(sealed);
-  } catch {
-    return undefined;
-  }
-}
-
 export const sealName = (key: Uint8Array, nonce: Uint8Array, name: string): Uint8Array =>
   xchacha(key, nonce).encrypt(utf8(name));
 
 export function openName(key: Uint8Array, nonce: Uint8Array, sealed: Uint8Array): string | undefined {
-  const name = open(key, nonce, sealed);
+  const name = tryDecrypt(key, nonce, sealed);
   return name && new TextDecoder().decode(name);
 }
 
@@ -81,18 +68,15 @@ export const isKnownLock = (locked: Uint8Array): boolean => locked[0] === FORMAT
 /** The format takes the password's bytes as they were typed, and keyboards spell an accent in two ways. */
 export async function unlockKey(locked: Uint8Array, password: string): Promise<Uint8Array | undefined> {
   const [salt, rest] = [locked.subarray(1, 1 + SALT_BYTES), locked.subarray(1 + SALT_BYTES)];
+  const [nonce, sealed] = [rest.subarray(0, NONCE_BYTES), rest.subarray(NONCE_BYTES)];
   for (const spelling of new Set([password, password.normalize('NFC'), password.normalize('NFD')])) {
-    const key = open(
-      await stretch(spelling, salt),
-      rest.subarray(0, NONCE_BYTES),
-      rest.subarray(NONCE_BYTES),
-    );
+    const key = tryDecrypt(await stretch(spelling, salt), nonce, sealed);
     if (key) return key;
   }
   return undefined;
 }
 
-/** Seals links for all who have the recovery phrase. */
+/** The key that seals an account's links, so that anyone with the recovery phrase can list them again. */
 export interface Owner {
   account: string;
   key: Uint8Array;
@@ -103,16 +87,7 @@ export async function ownerOf(account: string, phrase: string): Promise<Owner> {
   return { account, key: blake3(seed, { context: utf8('hippius.hcfs.share-wrap.v1') }) };
 }
 
-const placeOf = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}`);
-
-function wrap(owner: Owner, place: Uint8Array, plaintext: Uint8Array, nonce = randomNonce()): Uint8Array {
-  return concatBytes(Uint8Array.of(FORMAT), nonce, xchacha(owner.key, nonce, place).encrypt(plaintext));
-}
-
-function unwrap(owner: Owner, place: Uint8Array, wrapped: Uint8Array): Uint8Array | undefined {
-  if (wrapped[0] !== FORMAT) return undefined;
-  return open(owner.key, wrapped.subarray(1, 1 + NONCE_BYTES), wrapped.subarray(1 + NONCE_BYTES), place);
-}
+const wrapLabel = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}`);
 
 export const wrapSecret = (
   owner: Owner,
@@ -120,10 +95,15 @@ export const wrapSecret = (
   { isLocked, bytes }: Secret,
   nonce?: Uint8Array,
 ): Uint8Array =>
-  wrap(owner, placeOf(owner, token), concatBytes(Uint8Array.of(Number(isLocked)), bytes), nonce);
+  sealEnvelope(
+    owner.key,
+    wrapLabel(owner, token),
+    concatBytes(Uint8Array.of(Number(isLocked)), bytes),
+    nonce,
+  );
 
 export function unwrapSecret(owner: Owner, token: string, wrapped: Uint8Array): Secret | undefined {
-  const plaintext = unwrap(owner, placeOf(owner, token), wrapped);
+  const plaintext = openEnvelope(owner.key, wrapLabel(owner, token), wrapped);
   if (plaintext?.[0] !== 0 && plaintext?.[0] !== 1) return undefined;
   const secret = { isLocked: plaintext[0] === 1, bytes: plaintext.subarray(1) };
   return secret.bytes.length === secretLength(secret.isLocked) ? secret : undefined;
@@ -141,16 +121,16 @@ const shareSource = z.object({
 /** The file that a share was made from, as it was then. `folder` is a label. A very long `path` is left empty. */
 export type ShareSource = z.output<typeof shareSource>;
 
-const sourcePlaceOf = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}\0source`);
+const sourceLabel = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}\0source`);
 
 /** Undefined if even the label is too long for the server. */
 export function sealSource(owner: Owner, token: string, source: ShareSource): Uint8Array | undefined {
   return [source, { ...source, path: '' }]
-    .map((record) => wrap(owner, sourcePlaceOf(owner, token), utf8(JSON.stringify(record))))
+    .map((record) => sealEnvelope(owner.key, sourceLabel(owner, token), utf8(JSON.stringify(record))))
     .find((sealed) => sealed.length <= LIMITS.shareSourceBytes);
 }
 
 export function openSource(owner: Owner, token: string, sealed: Uint8Array): ShareSource | undefined {
-  const plaintext = unwrap(owner, sourcePlaceOf(owner, token), sealed);
+  const plaintext = openEnvelope(owner.key, sourceLabel(owner, token), sealed);
   return plaintext && shareSource.safeParse(JSON.parse(new TextDecoder().decode(plaintext))).data;
 }

@@ -23,7 +23,7 @@ export interface Share {
   token: string;
   /** Null if it was made under another recovery phrase, or by a client that keeps no link on the server. */
   link: string | null;
-  /** Neutral where the name is hidden and the link has a password, or is null. */
+  /** "shared file" if the name is hidden and cannot be decrypted, because the link has a password or is null. */
   name: string;
   size: number;
   hasPassword: boolean;
@@ -56,20 +56,33 @@ export function makerOf({ createdBy, tokenId }: Share): string | undefined {
   return `by ${createdBy}${tokenId === null ? '' : ` with token ${tokenId}`}`;
 }
 
-/** An account's links. Each is a copy of a file under a key of its own, and outlives the original. */
+/**
+ * An account's shares. Each is a copy of a file under a key of its own, and outlives the original. A call may throw
+ * the errors of any request, such as `unreachable`, and `unsupported` if the server lacks the `shares` capability.
+ */
 export interface Shares {
-  /** The same, with every call made through it ended by `signal`. */
+  /** The same shares, with every call ended by `signal`. */
   withSignal(signal: AbortSignal): Shares;
-  /** Shares a stored file, which passes through this machine. A hidden name stays hidden from the server. */
+  /**
+   * Shares a stored file, which is downloaded and encrypted again on this machine, and gives its link. A hidden
+   * name stays hidden from the server. Throws what `upload` and `folder.download` throw.
+   */
   create(folder: Folder, file: FileVersion, options?: ShareOptions): Promise<NewShare>;
-  /** Shares content that need not be stored. */
+  /**
+   * Shares content that is in no folder, and gives its link. Throws `invalid_argument` for a bad name, password or
+   * content, `payload_too_large` above 5 GiB, `source_changed`, `quota_exceeded` and `too_many_shares`.
+   */
   upload(name: string, content: Content, options?: ShareOptions & { hideName?: boolean }): Promise<NewShare>;
-  /** The live ones, newest first. */
+  /** Gives the shares that have not expired or been revoked, newest first. */
   list(): Promise<Share[]>;
-  /** Adds what has become of the file that each was made from. */
+  /** Gives the same shares, each with the present path and state of the file that it was made from. */
   trace(shares: readonly Share[]): Promise<TracedShare[]>;
-  /** Gives the new expiry, which counts from now. */
+  /** Sets a new lifetime from now, and gives the expiry in Unix seconds, or null for never. Throws as `revoke` does. */
   extend(linkOrToken: string, expires: ShareLifetime): Promise<number | null>;
+  /**
+   * Ends a share, given its link or share token. Throws `invalid_link` for any other text, and `not_found` if the
+   * share has already ended or this token may not change it.
+   */
   revoke(linkOrToken: string): Promise<void>;
 }
 
@@ -97,7 +110,7 @@ function shareOf({ server }: Connection, owner: Owner, listed: ListedShare): Sha
 const isLive = async (connection: Connection, token: string): Promise<boolean> =>
   (await unlessNotFound(shareRoutes(connection).meta(token))) !== undefined;
 
-/** A second try, ours after a lost answer or a proxy's, finds no share, which is what the first was for. */
+/** A repeated request, after a lost answer or by a proxy, finds no share. That counts as success if it was live. */
 async function revoke(connection: Connection, token: string): Promise<void> {
   const wasLive = await isLive(connection, token);
   const isGone = async (): Promise<true | undefined> =>
@@ -109,8 +122,8 @@ async function revoke(connection: Connection, token: string): Promise<void> {
   }
 }
 
-/** A server without shares has no such route either, which must not pass for "no such share". */
-const offered = <Result>(connection: ClientOptions, call: Promise<Result>): Promise<Result> =>
+/** A server without shares has no such route either, and its `not_found` must not be read as "no such share". */
+const ifSupported = <Result>(connection: ClientOptions, call: Promise<Result>): Promise<Result> =>
   call.catch(async (error: unknown) => {
     if (!hasCode(error, 'not_found')) throw error;
     if ((await createClient(connection).health()).capabilities.includes('shares')) throw error;
@@ -118,13 +131,13 @@ const offered = <Result>(connection: ClientOptions, call: Promise<Result>): Prom
   });
 
 /** The server gives one answer for a link that has ended and for one of another token. The owner must know which. */
-function change<Result>(
+function changeShare<Result>(
   connection: ClientOptions,
   link: string,
   call: (token: string) => Promise<Result>,
 ): Promise<Result> {
   const token = tokenOf(link);
-  return offered(connection, call(token)).catch(async (error: unknown) => {
+  return ifSupported(connection, call(token)).catch(async (error: unknown) => {
     if (!hasCode(error, 'not_found') || !(await isLive(connection, token))) throw error;
     const message =
       'the link still works, but this token cannot change it; use the token that made it, or one for all of its account';
@@ -132,23 +145,23 @@ function change<Result>(
   });
 }
 
-/** What needs no recovery phrase. */
+/** The calls that need no recovery phrase. */
 export const shareLifetimes = (connection: ClientOptions): Pick<Shares, 'extend' | 'revoke'> => ({
   extend: async (link, expires) =>
-    expiryOf(await change(connection, link, (token) => shareRoutes(connection).extend(token, expires))),
-  revoke: async (link) => change(connection, link, (token) => revoke(connection, token)),
+    expiryOf(await changeShare(connection, link, (token) => shareRoutes(connection).extend(token, expires))),
+  revoke: async (link) => changeShare(connection, link, (token) => revoke(connection, token)),
 });
 
 function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shares {
   const share = (original: Original, options: ShareOptions): Promise<NewShare> =>
-    offered(connection, createShare(connection, owner, original, options));
+    ifSupported(connection, createShare(connection, owner, original, options));
 
   return {
     withSignal: (signal) => sharesOf({ ...connection, signal }, phrase, owner),
     async create(anyFolder, file: FileVersion & Partial<RemoteFile>, options = {}) {
       const folder = connection.signal ? anyFolder.withSignal(connection.signal) : anyFolder;
       const { path, size, saltedHash } = file;
-      // What `upload` gives has no id.
+      // The result of `folder.upload` has no id.
       const id = file.id ?? (await folder.find(path))?.id;
       const source = id === undefined ? undefined : { folder: folder.label, id, path, saltedHash };
       const hideName = file.namesHidden || folder.hideNames;
@@ -163,7 +176,7 @@ function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shar
       );
     },
     async list() {
-      const live = await offered(connection, shareRoutes(connection).list());
+      const live = await ifSupported(connection, shareRoutes(connection).list());
       return live.map((listed) => shareOf(connection, owner, listed));
     },
     async trace(shares) {
@@ -178,7 +191,7 @@ function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shar
   };
 }
 
-/** Derives the key that seals the account's links. It makes no request. */
+/** Gives the shares of an account, from its connection and recovery phrase, without a request. Throws `invalid_phrase`. */
 export async function openShares({ phrase, ...connection }: SharesOptions): Promise<Shares> {
   return sharesOf(connection, phrase, await ownerOf(connection.account, phrase));
 }

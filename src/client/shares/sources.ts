@@ -18,7 +18,7 @@ export interface SourceNow {
 
 const LOOKUPS_AT_ONCE = 8;
 
-/** Most files are where they were, which one request tells of a hundred. Each of the others takes its own. */
+/** Most files have not moved, and one request finds a hundred of those. Each other file takes its own request. */
 async function traceInFolder(
   context: FolderContext,
   sources: readonly ShareSource[],
@@ -40,7 +40,7 @@ async function traceInFolder(
   await inParallel(sources, LOOKUPS_AT_ONCE, async (source) => {
     const [atOldPath] = hashesOf(source.path).flatMap((hash) => atOldPaths.get(hash) ?? []);
     const { live, last } = atOldPath?.id === source.id ? { live: atOldPath } : await findById(source.id);
-    // Some editors save by deleting a file and putting another in its place, which then stands for it.
+    // Some editors save by deleting a file and putting another in its place, which then counts as the same file.
     const entry = live ?? (!last || last.path_hash === atOldPath?.path_hash ? atOldPath : undefined);
     const known = entry ?? last;
     const file = known && openEntry(context, known);
