@@ -1,8 +1,7 @@
 import { type ContentSource, sourceChanged } from '../client/files/content.ts';
-import type { FileVersion } from '../client/files/entries.ts';
-import type { Lane } from '../client/transfer/schedule.ts';
-import { CHUNK_BYTES } from '../client/upload/session.ts';
-import type { UploadOptions } from '../client/upload/upload.ts';
+import type { FileVersion, Folder, UploadOptions } from '../client/index.ts';
+import type { UploadEntry } from '../client/upload/upload-many.ts';
+import { MiB } from '../protocol/limits.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';
 import { type FoundFile, readWhole, withContent } from './stamps.ts';
@@ -14,13 +13,27 @@ export interface Checkpoints {
   drop(path: string): void;
 }
 
-/** The library gives a session up at once only for its own kind of error. */
+/** One file to upload, and what to do about its outcome. If `onError` throws, no further file starts. */
+export interface DiskUpload extends UploadOptions {
+  path: string;
+  disk: Disk;
+  file: FoundFile;
+  /** Called before the file is read. It may throw to refuse the file. */
+  onStart?(): void;
+  onDone(version: FileVersion): void | Promise<void>;
+  onError(error: unknown): void;
+}
+
+/** The library sends up to this size in one request, and a larger file in chunks. */
+const ONE_REQUEST_BYTES = 8 * MiB;
+
+/** The library abandons a session at once only for its own kind of error. */
 function asSourceChanged(error: unknown): never {
   throw error instanceof Changed ? sourceChanged() : error;
 }
 
-/** So that the many small files that wait for the server hold no descriptor. */
-function inOneGo(disk: Disk, file: FoundFile): ContentSource {
+/** Reads the whole file at the first read, so that the many files that wait for the server hold no descriptor. */
+function readAtOnce(disk: Disk, file: FoundFile): ContentSource {
   let whole: Promise<Buffer> | undefined;
   return {
     size: file.stat.size,
@@ -32,14 +45,13 @@ function inOneGo(disk: Disk, file: FoundFile): ContentSource {
 }
 
 /** An interrupted session holds quota for a day, so the next try takes it up rather than open another. */
-export async function uploadFromDisk(
-  { upload }: Lane,
-  disk: Disk,
-  file: FoundFile,
-  path: string,
-  { checkpoints, ...options }: UploadOptions & { checkpoints?: Checkpoints },
-): Promise<FileVersion> {
-  if (file.stat.size <= CHUNK_BYTES) return upload(path, inOneGo(disk, file), options);
+async function uploadInChunks(
+  folder: Pick<Folder, 'upload'>,
+  upload: DiskUpload,
+  checkpoints?: Checkpoints,
+): Promise<void> {
+  const { path, disk, file } = upload;
+  upload.onStart?.();
   const resumable = checkpoints && {
     checkpointEachChunk: true,
     checkpoint: await checkpoints.load(path),
@@ -48,8 +60,35 @@ export async function uploadFromDisk(
   const version = await withContent(disk, file, (content) => {
     const read: ContentSource['read'] = (offset, length) =>
       content.read(offset, length).catch(asSourceChanged);
-    return upload(path, { size: content.size, read }, { ...options, ...resumable });
+    return folder.upload(path, { size: content.size, read }, { ...upload, ...resumable });
   });
   checkpoints?.drop(path);
-  return version;
+  await upload.onDone(version);
+}
+
+/** Uploads files for `sync` and `put`. Those that need a checkpoint go last, one at a time. */
+export async function uploadFromDisk(
+  folder: Pick<Folder, 'upload' | 'uploadMany'>,
+  uploads: DiskUpload[],
+  checkpoints?: Checkpoints,
+): Promise<void> {
+  const isChunked = ({ file }: DiskUpload): boolean => file.stat.size > ONE_REQUEST_BYTES;
+  function* entries(): Generator<DiskUpload & UploadEntry> {
+    for (const upload of uploads.filter((each) => !isChunked(each))) {
+      try {
+        upload.onStart?.();
+        yield { ...upload, content: readAtOnce(upload.disk, upload.file) };
+      } catch (error) {
+        upload.onError(error);
+      }
+    }
+  }
+  await folder.uploadMany(entries(), {
+    async onResult({ file, error }, { onDone, onError }) {
+      if (file) await Promise.resolve(onDone(file)).catch(onError);
+      else onError(error);
+    },
+  });
+  for (const upload of uploads.filter(isChunked))
+    await uploadInChunks(folder, upload, checkpoints).catch(upload.onError);
 }

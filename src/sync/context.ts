@@ -1,6 +1,8 @@
-import type { Carrier, Schedule } from '../client/transfer/schedule.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { Server } from './remote/server.ts';
+
+/** Gives the means to report how many bytes of one file have been transferred, and that the file is done with. */
+export type StartFile = (size: number) => { reach(bytes: number): void; end(): void };
 
 /** What a pass works with. */
 export interface SyncContext {
@@ -15,8 +17,8 @@ export interface SyncContext {
   signal?: AbortSignal;
   /** Called when a first pass has bound the directory to its folder, before any transfer. */
   onBound?(): Promise<void>;
-  /** Stands in for `transferAll`, and shows how far it is. */
-  withProgress?<File>(text: string, folder: Carrier, files: File[], schedule: Schedule<File>): Promise<void>;
+  /** Runs `work`, which transfers files of these sizes, and shows how far it is. */
+  withProgress?(activity: string, sizes: number[], work: (start: StartFile) => Promise<void>): Promise<void>;
 }
 
 export interface PassOptions {

@@ -1,12 +1,31 @@
-import { expect, test, vi } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { afterAll, expect, test, vi } from 'vitest';
 import { formatDuration } from '../../src/cli/terminal/format.ts';
 import { meterOf } from '../../src/cli/terminal/meter.ts';
 import { type Frame, progressLine, showingProgress } from '../../src/cli/terminal/progress.ts';
-import { transferWithProgress } from '../../src/cli/transfer/metered.ts';
+import { getFiles, writerInto } from '../../src/cli/transfer/get.ts';
+import { putFiles } from '../../src/cli/transfer/put.ts';
+import { nodeDisk } from '../../src/disk/node-disk.ts';
+import { findFile } from '../../src/disk/stamps.ts';
+import { removeTemporaryDirectories, temporaryDirectory } from '../e2e/support/processes.ts';
 
 vi.mock('../../src/cli/terminal/progress.ts', { spy: true });
 
+afterAll(removeTemporaryDirectories);
+
 const MIB = 2 ** 20;
+
+/** Runs `put` on files of ten bytes each. */
+function put(folder, count: number) {
+  const root = temporaryDirectory();
+  const disk = nodeDisk(root);
+  const sources = Array.from({ length: count }, (_, index) => {
+    const path = `file${index}`;
+    writeFileSync(`${root}/${path}`, new Uint8Array(10));
+    return { path, disk, file: findFile(disk, path) };
+  });
+  return putFiles(folder, sources, { files: [], unreadable: [], records: [] });
+}
 
 test('the rate and the time left follow the recent pace, and a stall has no time left', () => {
   const meter = meterOf([1000 * MIB]);
@@ -37,34 +56,32 @@ test('a file that is skipped, or reported twice, is done without adding to the r
   });
 });
 
-test('bytes are counted while they go through a lane, either way', async () => {
+test('bytes are counted while they travel, either way', async () => {
   let frame: () => Frame;
-  vi.mocked(showingProgress).mockImplementationOnce((_, given, work) => {
+  const capture = (_, given, work) => {
     frame = given;
     return work();
-  });
+  };
+  vi.mocked(showingProgress).mockImplementationOnce(capture).mockImplementationOnce(capture);
   const seen: string[] = [];
   const look = () => seen.push(frame().facts[0]);
-  const folder = {
-    supports: async () => false,
-    async upload(_path, _content, { onProgress }) {
-      onProgress(3);
+  async function* content() {
+    for (const length of [4, 6]) {
+      yield new Uint8Array(length);
       look();
-      return { size: 10 };
+    }
+  }
+  const folder = {
+    withSignal: () => folder,
+    async uploadMany([entry]) {
+      entry.onProgress(3);
+      look();
     },
-    async *download() {
-      yield* [new Uint8Array(4), new Uint8Array(6)];
-    },
+    downloadMany: ([file], receive) => receive({ file, content: content() }),
   };
-  await transferWithProgress('Copying', folder, ['up', 'down'], {
-    sizeOf: () => 10,
-    goesAlone: () => true,
-    async transfer(way, lane) {
-      if (way === 'up') await lane.upload('path', new Uint8Array(10));
-      else for await (const _ of await lane.download({})) look();
-    },
-  });
-  expect(seen).toEqual(['3 B of 20 B', '14 B of 20 B', '20 B of 20 B']);
+  await put(folder, 1);
+  await getFiles(folder, [{ path: 'down', size: 10 }], writerInto(temporaryDirectory()), () => 'down', false);
+  expect(seen).toEqual(['3 B of 10 B', '4 B of 10 B', '10 B of 10 B']);
 });
 
 test('the line is plain text that fits any terminal', () => {
@@ -85,12 +102,16 @@ test('files that go in a batch count towards the rate', async () => {
     return work();
   });
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);
-  const upload = async (uploads) => uploads.map(() => ({ status: 'fulfilled', value: { size: 10 } }));
-  const folder = { supports: async () => true, batches: { upload } };
-  await transferWithProgress('Copying', folder, Array(20).fill('path'), {
-    sizeOf: () => 10,
-    transfer: async (path, lane) => void (await lane.upload(path, new Uint8Array(10))),
-  });
+  const folder = {
+    withSignal: () => folder,
+    async uploadMany(entries, { onResult }) {
+      for (const entry of [...entries]) {
+        entry.onProgress(10);
+        await onResult({ file: { size: 10 } }, entry);
+      }
+    },
+  };
+  await put(folder, 20);
   now.mockReturnValue(2000);
   expect(frame().facts).toEqual(['200 B of 200 B', '100 B/s', '0s left', '20/20 files']);
   now.mockRestore();

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 /** Lowest first. A room imports only those before it, and a file at the top may import any. */
 const ROOMS = {
-  client: 'base crypto http routes files listing download edit upload past folder transfer shares',
+  client: 'base crypto http routes files listing download edit upload past folder shares',
   cli: 'base terminal settings network remote synced past transfer share runtime deploy commands',
 };
 

@@ -1,6 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { Folder } from '../../src/client/index.ts';
-import { transferAll } from '../../src/client/transfer/schedule.ts';
 import { utf8 } from '../../src/protocol/bytes.ts';
 import { failBefore, on } from '../support/intercept.ts';
 import { fetchWorker } from '../support/worker.ts';
@@ -11,22 +10,28 @@ const numbered = (count: number) =>
   Array.from({ length: count }, (_, index) => `d/${String(index).padStart(3, '0')}`);
 const PATHS = numbered(12);
 
-/** Gives each file's outcome, or the code of its error, by path. */
-async function each<File>(folder: Folder, files: File[], work) {
+const entriesOf = (paths: string[]) => paths.map((path) => ({ path, content: utf8(path) }));
+
+/** Gives each file's path, or the code of its error, by path. */
+async function uploadAll(folder: Folder, paths = PATHS) {
   const outcomes = {};
-  await transferAll(folder, files, {
-    sizeOf: () => 5,
-    async transfer(file, lane) {
-      outcomes[file.path ?? file] = await work(file, lane).catch((error) => error.code);
-    },
-  });
+  function onResult({ path, file, error }): void {
+    outcomes[path] = file?.path ?? error.code;
+  }
+  await folder
+    .uploadMany(entriesOf(paths), { onResult })
+    .catch((error) => expect(error.code).toBe('unreachable'));
   return outcomes;
 }
 
-const uploadAll = (folder: Folder, paths = PATHS) =>
-  each(folder, paths, async (path, lane) => (await lane.upload(path, utf8(path))).path);
-const downloadAll = (folder: Folder, files) =>
-  each(folder, files, async (file, lane) => textOf(await lane.download(file)));
+/** Gives each file's text, or the code of its error, by path. */
+async function downloadAll(folder: Folder, files) {
+  const outcomes = {};
+  await folder.downloadMany(files, async ({ file, content }) => {
+    outcomes[file.path] = await textOf(content).catch((error) => error.code);
+  });
+  return outcomes;
+}
 const asThemselves = (paths: string[]) => Object.fromEntries(paths.map((path) => [path, path]));
 
 test('300 small files go up in two requests, and come down in two', async () => {
@@ -134,8 +139,98 @@ test('an answer that is cut off goes on with the files that are missing, and an 
 test('a failure that ends the work is thrown once every file that began has ended', async () => {
   const { options, open } = await newAccount();
   const folder = await open({ token: `${options.token}0` });
-  const transfer = async (path, lane) => void (await lane.upload(path, utf8(path)));
-  await expect(transferAll(folder, PATHS, { sizeOf: () => 5, transfer })).rejects.toMatchObject({
+  const onResult = vi.fn();
+  await expect(folder.uploadMany(entriesOf(PATHS), { onResult })).rejects.toMatchObject({
     code: 'unauthorized',
   });
+  expect(onResult).toHaveBeenCalledTimes(PATHS.length);
+});
+
+test('1,000 small files take five requests, and their results come in order', {
+  timeout: 60_000,
+}, async () => {
+  const { routes, fetch } = recording();
+  const folder = await (await newAccount()).open({ fetch });
+  const paths = numbered(1000);
+  const results = await folder.uploadMany(entriesOf(paths));
+  expect(results.map(({ file }) => file.path)).toEqual(paths);
+  expect(routes).toEqual(['health', ...Array(4).fill('upload_batch')]);
+});
+
+test('entries of every kind go in one call, and a bad one fails alone', async () => {
+  const { routes, fetch } = recording();
+  const folder = await (await newAccount()).open({ fetch });
+  const large = new Uint8Array(600_000).fill(7);
+  const onProgress = vi.fn();
+  async function* stream() {
+    yield utf8('streamed');
+  }
+  async function* entries() {
+    yield { path: 'first', content: 'blob', attributes: { modifiedMs: 5 }, onProgress };
+    yield { path: 'large', content: large };
+    yield { path: 'stream', content: stream() };
+    yield { path: 'number', content: 5 };
+    yield* entriesOf([...PATHS, PATHS[0]]);
+  }
+  const results = await folder.uploadMany(entries());
+  expect(results.map(({ path, error }) => error?.code ?? path)).toEqual([
+    ...['first', 'large', 'stream', 'invalid_argument'],
+    ...[...PATHS, 'conflict'],
+  ]);
+  expect(routes.filter((route) => route.startsWith('upload'))).toEqual(['upload', 'upload', 'upload_batch']);
+  expect(onProgress.mock.calls).toEqual([[4]]);
+  expect((await folder.find('first')).attributes).toMatchObject({ modifiedMs: 5 });
+
+  const files = results.flatMap(({ file }) => file ?? []);
+  routes.length = 0;
+  const sizes = [];
+  for await (const { file, content } of folder.downloadMany(files))
+    sizes.push([file.path, (await textOf(content)).length]);
+  expect(sizes).toEqual(files.map(({ path, size }) => [path, size]));
+  expect(routes).toEqual(['download_batch', 'download']);
+  expect((await folder.bytes(files[1])).every((byte, index) => byte === large[index])).toBe(true);
+  expect(await folder.bytes(files[0])).toEqual(utf8('blob'));
+});
+
+test('an endless source is read only a few batches ahead, and a cancel ends it', async () => {
+  const stop = new AbortController();
+  const fetch = intercept('/upload_batch', async (_pass, _init, count) => {
+    if (count === 4) stop.abort();
+    while (!stop.signal.aborted) await new Promise((resolve) => setTimeout(resolve, 5));
+    throw stop.signal.reason;
+  });
+  const folder = await (await newAccount()).open({ fetch, signal: stop.signal });
+  let taken = 0;
+  function* endless() {
+    for (;;) yield { path: `file${taken++}`, content: utf8('x') };
+  }
+  await expect(folder.uploadMany(endless())).rejects.toMatchObject({ name: 'AbortError' });
+  expect(taken).toBe(4 * 250 + 1);
+});
+
+test('files that nobody reads are not fetched, and a caller that stops leaves no request running', async () => {
+  const { open, folder } = await newAccount();
+  await uploadAll(folder);
+  const { files } = await folder.list();
+  const signals = [];
+  const fetch = intercept('/download_batch', async (_pass, { signal }) => {
+    signals.push(signal);
+    await new Promise((resolve) => signal.addEventListener('abort', resolve));
+    throw signal.reason;
+  });
+  const stalled = await open({ fetch });
+  await stalled.downloadMany(files, async () => {});
+  expect(signals).toEqual([]);
+  for await (const { content } of stalled.downloadMany(files)) {
+    textOf(content).catch(() => {});
+    await vi.waitFor(() => expect(signals).toHaveLength(1));
+    break;
+  }
+  expect(signals[0].aborted).toBe(true);
+});
+
+test('the deprecated `batches` still sends and fetches', async () => {
+  const { folder } = await newAccount();
+  const files = (await folder.batches.upload(entriesOf(PATHS))).map(({ value }) => value);
+  expect(await Array.fromAsync(folder.batches.download(files), textOf)).toEqual(PATHS);
 });

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { transferAll } from '../../src/client/transfer/schedule.ts';
 import { runPass } from '../../src/sync/pass.ts';
 import { newDevice, syncedPair } from './support/device.ts';
 import { memoryDisk, systemError } from './support/memory-disk.ts';
@@ -158,9 +157,9 @@ test('transfers are shown with their sizes, and a pass without any shows nothing
     fingerprint: 'key',
     device: 'laptop',
     requestsSent: () => 0,
-    withProgress(text, folder, files, schedule) {
-      shown.push(`${text} ${files.map(schedule.sizeOf)}`);
-      return transferAll(folder, files, schedule);
+    withProgress(text, sizes, work) {
+      shown.push(`${text} ${sizes}`);
+      return work(() => ({ reach() {}, end() {} }));
     },
   };
   await runPass(context);

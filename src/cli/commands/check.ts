@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { hasCode } from '../../client/base/errors.ts';
+import { counting } from '../../client/files/counting.ts';
 import { isEmpty } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
-import type { Lane } from '../../client/transfer/schedule.ts';
 import { byPath } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { folderOf } from '../remote/connect.ts';
@@ -21,9 +21,13 @@ async function readThrough(content: AsyncIterable<Uint8Array>): Promise<void> {
 }
 
 /** False if the file has been moved or deleted since it was listed. One that was replaced is checked as it is now. */
-async function verify(folder: Folder, lane: Lane, file: RemoteFile): Promise<boolean> {
+async function verify(
+  folder: Folder,
+  file: RemoteFile,
+  content: AsyncIterable<Uint8Array>,
+): Promise<boolean> {
   try {
-    await readThrough(await lane.download(file));
+    await readThrough(content);
     return true;
   } catch (error) {
     if (!hasCode(error, 'conflict', 'not_found')) throw error;
@@ -42,21 +46,21 @@ async function check(typed: string, _flags: unknown, command: Command): Promise<
   if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
 
   const faults = new Map<string, Fault>();
-  const checking = tallyTransfers(folder, tree.files, {
-    activity: 'Checking',
-    sizeOf: (file) => file.size,
-    async transfer(file, lane) {
+  const sizes = tree.files.map(({ size }) => size);
+  const checking = tallyTransfers('Checking', sizes, (track) =>
+    folder.downloadMany(tree.files, async ({ file, content }) => {
+      const { onProgress, record, onError } = track(file.path, file.size);
       try {
-        return (await verify(folder, lane, file)) ? 'added' : 'unchanged';
+        record((await verify(folder, file, counting(content, onProgress))) ? 'added' : 'unchanged');
       } catch (error) {
         if (hasCode(error, 'storage_inconsistency', 'not_found')) faults.set(file.path, 'missing');
-        if (!hasCode(error, 'integrity')) throw error;
+        if (!hasCode(error, 'integrity')) return onError(error);
         faults.set(file.path, 'damaged');
         // Its path opened with this key, so the usual advice about the phrase does not hold.
-        throw new Failure((error as Error).message);
+        onError(new Failure((error as Error).message));
       }
-    },
-  });
+    }),
+  );
   const tally = await guarded(checking);
   const { added: verified, unchanged: gone, bytes } = tally;
   const failed = [...tally.failed, ...tree.unreadable.map(problemOf)]

@@ -33,8 +33,8 @@ type Source = RemoteTree & { purged?: number };
 function getFile(folder: Folder, file: RemoteFile, { local, mayReplace }: Destination): Promise<Tally> {
   const into = namesDirectory(local);
   const writer = writerInto(into ? local : dirname(local));
-  const placeOf = (): string => (into ? writable(writer, leafOf(file.path)) : basename(local));
-  return getFiles(folder, [file], writer, placeOf, mayReplace);
+  const localPathOf = (): string => (into ? writable(writer, leafOf(file.path)) : basename(local));
+  return getFiles(folder, [file], writer, localPathOf, mayReplace);
 }
 
 /** The destination if LOCAL is left out: the working directory, under the remote name. */

@@ -11,7 +11,7 @@ import { configDirectoryOf, flagsOf, labelOf } from '../settings/settings.ts';
 import { fingerprintOf } from '../synced/fingerprint.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
-import { transferWithProgress as withProgress } from '../transfer/metered.ts';
+import { withMeters as withProgress } from '../transfer/metered.ts';
 import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
 
 interface SyncFlags extends PassOptions {

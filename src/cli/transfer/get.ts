@@ -1,12 +1,12 @@
 import { fstatSync, fsyncSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { isatty } from 'node:tty';
-import { inParallel } from '../../client/base/pool.ts';
+import { inParallel, inParallelBySize } from '../../client/base/pool.ts';
 import type { Problem, RemoteTree } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { applyAttributes, CANNOT_HOLD, hasAttributes } from '../../disk/attributes.ts';
 import type { Disk } from '../../disk/disk.ts';
-import { fetchFile } from '../../disk/download.ts';
+import { type DiskDownload, downloadToDisk } from '../../disk/download.ts';
 import { succeeds } from '../../disk/errors.ts';
 import { LINK_BROKEN } from '../../disk/hard-links.ts';
 import { isInOwnPlace, OWN, ownPlaceAt } from '../../disk/own-places.ts';
@@ -21,7 +21,7 @@ import { Failure } from '../base/failure.ts';
 import { problemOf } from '../remote/tree.ts';
 import { attempt } from '../terminal/problems.ts';
 import type { Summary } from './summary.ts';
-import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
+import { hasSameContent, type Tally, type Tracker, tallyTransfers } from './tally.ts';
 
 export const namesDirectory = (local: string): boolean =>
   local.endsWith('/') ||
@@ -43,12 +43,12 @@ export interface Destination {
   mayReplace: boolean;
 }
 
-/** Brings each file to the path that `placeOf` gives it beneath the writer's root. */
+/** Brings each file to the path that `localPathOf` gives it beneath the writer's root. */
 export async function getFiles(
   folder: Folder,
   files: readonly RemoteFile[],
   writer: Writer,
-  placeOf: (file: RemoteFile) => string,
+  localPathOf: (file: RemoteFile) => string,
   mayReplace: boolean,
 ): Promise<Tally> {
   const { disk } = writer;
@@ -58,9 +58,13 @@ export async function getFiles(
   const twinsOnDisk = new Set<bigint>();
   const warnings: Problem[] = [];
 
-  const transfer: Transfer<RemoteFile> = async (file, lane) => {
+  /** Compares a file with what is on the disk. Gives its download, if it needs one. */
+  async function prepare(
+    file: RemoteFile,
+    { record, ...tracker }: Tracker,
+  ): Promise<DiskDownload | undefined> {
     const { attributes, saltedHash: hash } = file;
-    const path = placeOf(file);
+    const path = localPathOf(file);
     const existing = fileAt(writer, path);
     if (existing && hasTwin(file) && twinsOnDisk.has(existing.stat.inode)) {
       throw new Failure('this disk cannot tell its name from that of another file; rename one with `mv`');
@@ -69,22 +73,37 @@ export async function getFiles(
       if (attributes && !hasAttributes(existing.stat, attributes))
         applyAttributes(disk, existing.diskPath, attributes);
       if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
-      return 'unchanged';
+      record('unchanged');
+      return undefined;
     }
     if (existing && !mayReplace)
       throw new Failure('a different file has its name here; give LOCAL, to replace that');
     // The writer checks this too, but only after the download.
     if (existing) assertNotInUse(disk, existing.diskPath, existing.stat.size);
     const replaces = existing && { ...existing, hash: '' };
-    const { stat } = await fetchFile(lane, file, writer, { path, hash, attributes, replaces });
-    if (existing && existing.stat.links > 1) warnings.push({ path: file.path, message: LINK_BROKEN });
-    if (hasTwin(file)) twinsOnDisk.add(stat.inode);
-    return existing ? 'replaced' : 'added';
-  };
-  const tally = await tallyTransfers(folder, files, {
-    sizeOf: (file) => file.size,
-    transfer,
-    goesAlone: hasTwin,
+    return {
+      ...file,
+      ...tracker,
+      to: { path, hash, attributes, replaces },
+      onDone({ stat }) {
+        if (existing && existing.stat.links > 1) warnings.push({ path: file.path, message: LINK_BROKEN });
+        if (hasTwin(file)) twinsOnDisk.add(stat.inode);
+        record(existing ? 'replaced' : 'added');
+      },
+    };
+  }
+  const sizeOf = ({ size }: RemoteFile): number => size;
+  const rounds = [files.filter((file) => !hasTwin(file)), ...files.filter(hasTwin).map((twin) => [twin])];
+  const tally = await tallyTransfers('Copying', files.map(sizeOf), async (track) => {
+    for (const round of rounds) {
+      const downloads: DiskDownload[] = [];
+      await inParallelBySize(round, sizeOf, async (file) => {
+        const tracker = track(file.path, file.size);
+        const download = await prepare(file, tracker).catch(tracker.onError);
+        if (download) downloads.push(download);
+      });
+      await downloadToDisk(folder, writer, downloads);
+    }
   });
   await inParallel([...writer.touched], 4, disk.flushDirectory);
   return { ...tally, warnings };
@@ -123,11 +142,11 @@ export async function getTree(
   const beneathTop = (directories: Set<string>): string[] =>
     [...directories].filter((path) => path !== top && isWithin(path, top) && !skipOf(path));
   writer.makesPrivate = new Set(beneathTop(bySome).map((path) => relativeTo(top, path)));
-  const placeOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
+  const localPathOf = ({ path }: { path: string }): string => writable(writer, relativeTo(top, path));
   const failed: Problem[] = [];
   for (const path of beneathTop(byAll)) {
     await attempt(failed, path, async () => {
-      const diskPath = makeDirectory(writer, placeOf({ path }));
+      const diskPath = makeDirectory(writer, localPathOf({ path }));
       succeeds(() => makePrivate(writer.disk, diskPath), ...CANNOT_HOLD);
     });
   }
@@ -135,11 +154,11 @@ export async function getTree(
     folder,
     tree.files.filter(({ path }) => !skipOf(path)),
     writer,
-    placeOf,
+    localPathOf,
     mayReplace,
   );
   for (const path of tree.records.filter((each) => each !== top && !skipOf(each))) {
-    await attempt(tally.failed, path, async () => void makeDirectory(writer, placeOf({ path })));
+    await attempt(tally.failed, path, async () => void makeDirectory(writer, localPathOf({ path })));
   }
   return {
     ...tally,

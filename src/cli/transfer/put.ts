@@ -1,4 +1,5 @@
 import { hasCode } from '../../client/base/errors.ts';
+import { inParallelBySize } from '../../client/base/pool.ts';
 import type { AttributeChange } from '../../client/edit/attributes.ts';
 import { clashOf, directoriesOf, type RemoteTree } from '../../client/files/tree.ts';
 import type { ContentSource, FileVersion, Folder, RemoteFile } from '../../client/index.ts';
@@ -6,14 +7,14 @@ import { attributesOf, hasAttributes } from '../../disk/attributes.ts';
 import { privateParentsOf } from '../../disk/privacy.ts';
 import { withSpooled } from '../../disk/spool.ts';
 import { withContent } from '../../disk/stamps.ts';
-import { type Checkpoints, uploadFromDisk } from '../../disk/upload.ts';
+import { type Checkpoints, type DiskUpload, uploadFromDisk } from '../../disk/upload.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { Failure } from '../base/failure.ts';
 import { interruptible } from '../base/interrupt.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { problemOf } from '../remote/tree.ts';
 import type { Source, Sources } from './sources.ts';
-import { hasSameContent, type Tally, type Transfer, tallyTransfers } from './tally.ts';
+import { hasSameContent, type Tally, type Tracker, tallyTransfers } from './tally.ts';
 
 export interface PutOptions {
   plain?: boolean;
@@ -21,8 +22,8 @@ export interface PutOptions {
   checkpoints?: Checkpoints;
 }
 
-/** Gives a function that takes a path for one file, and tells what that replaces. It throws if none may go there. */
-function placesIn(remote: RemoteTree, plain: boolean): (path: string) => RemoteFile | undefined {
+/** Gives a function that tells which file an upload to a path would replace. It throws if the path is blocked. */
+function occupantsIn(remote: RemoteTree, plain: boolean): (path: string) => RemoteFile | undefined {
   const stored = new Map(remote.files.map((file) => [file.path, file]));
   const unreadable = new Map(remote.unreadable.map((file) => [file.pathHash, file]));
   // Without a key, the server's word is all that tells where the encrypted files are.
@@ -69,10 +70,13 @@ export async function putFiles(
   remote: RemoteTree,
   { plain = false, dryRun = false, checkpoints }: PutOptions = {},
 ): Promise<Tally> {
-  const occupantOf = placesIn(remote, plain);
+  const occupantOf = occupantsIn(remote, plain);
   const touched: AttributeChange[] = [];
+  const uploads = new Map<Source, DiskUpload>();
 
-  const transfer: Transfer<Source> = async ({ path, disk, file, isPrivateAt }, lane) => {
+  /** Compares a file with what is stored, and adds it to `uploads` if it has to be sent encrypted. */
+  async function prepare(source: Source, { record, ...tracker }: Tracker): Promise<void> {
+    const { path, disk, file, isPrivateAt } = source;
     const replaces = occupantOf(path);
     const stored = replaces?.attributes;
     const privateParents = privateParentsOf(
@@ -82,26 +86,33 @@ export async function putFiles(
     );
     const attributes = { ...attributesOf(file.stat), privateParents };
     if (replaces && (await hasSameContent(folder, disk, file, replaces))) {
-      if (dryRun) return 'unchanged';
+      if (dryRun) return record('unchanged');
       const version = await hideNameOf(folder, replaces);
       const isStale =
         !stored || !hasAttributes(file.stat, stored) || privateParents !== (stored.privateParents ?? 0);
       if (isStale && replaces.encrypted) touched.push({ file: version, attributes });
-      return 'unchanged';
+      return record('unchanged');
     }
-    if (!dryRun) {
-      const version = plain
-        ? await withContent(disk, file, (content) => folder.uploadPlain(path, content))
-        : await uploadFromDisk(lane, disk, file, path, { replaces, attributes, checkpoints });
-      await hideNameOf(folder, version);
+    async function onDone(version?: FileVersion): Promise<void> {
+      if (version) await hideNameOf(folder, version);
+      record(replaces ? 'replaced' : 'added');
     }
-    return replaces ? 'replaced' : 'added';
-  };
+    if (dryRun) await onDone();
+    else if (plain)
+      await onDone(await withContent(disk, file, (content) => folder.uploadPlain(path, content)));
+    else uploads.set(source, { ...tracker, path, disk, file, replaces, attributes, onDone });
+  }
+  const sizeOf = ({ file }: Source): number => file.stat.size;
   // On Ctrl+C, the library ends an upload that has no checkpoint yet.
   const tally = await interruptible((signal) =>
-    tallyTransfers(folder.withSignal(signal), files, {
-      sizeOf: ({ file }) => file.stat.size,
-      transfer: (source, lane) => (signal.aborted ? Promise.reject(signal.reason) : transfer(source, lane)),
+    tallyTransfers('Copying', files.map(sizeOf), async (track) => {
+      await inParallelBySize(files, sizeOf, async (source) => {
+        signal.throwIfAborted();
+        const tracker = track(source.path, sizeOf(source));
+        await prepare(source, tracker).catch(tracker.onError);
+      });
+      const inOrder = files.flatMap((source) => uploads.get(source) ?? []);
+      await uploadFromDisk(folder.withSignal(signal), inOrder, checkpoints);
     }),
   );
   await sendAttributes(folder, touched);
@@ -116,7 +127,7 @@ export async function putStream(
   remote: RemoteTree,
   { plain = false, dryRun = false }: PutOptions,
 ): Promise<Tally> {
-  const replaces = placesIn(remote, plain)(path);
+  const replaces = occupantsIn(remote, plain)(path);
   const tally: Tally = { added: [], replaced: [], unchanged: [], bytes: 0, failed: [] };
   tally[replaces ? 'replaced' : 'added'].push(path);
   if (dryRun) return tally;

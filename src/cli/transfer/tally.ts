@@ -1,12 +1,12 @@
+import { failsEveryFile } from '../../client/base/errors.ts';
 import { sourceChanged } from '../../client/files/content.ts';
 import type { Problem } from '../../client/files/tree.ts';
 import type { FileVersion, Folder } from '../../client/index.ts';
-import type { Lane, Schedule } from '../../client/transfer/schedule.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { Changed } from '../../disk/errors.ts';
 import { type FoundFile, withContent } from '../../disk/stamps.ts';
-import { attempt } from '../terminal/problems.ts';
-import { transferWithProgress } from './metered.ts';
+import { describeFailure } from '../base/failure.ts';
+import { withMeters } from './metered.ts';
 
 export type Outcome = 'added' | 'replaced' | 'unchanged';
 
@@ -18,32 +18,40 @@ export interface Tally extends Record<Outcome, string[]> {
   warnings?: Problem[];
 }
 
-export type Transfer<File> = (file: File, lane: Lane) => Promise<Outcome>;
-
-interface Work<File> extends Omit<Schedule<File>, 'transfer'> {
-  transfer: Transfer<File>;
-  /** What the line of progress calls it. */
-  activity?: string;
+/** Enters one file in the tally and in the line of progress. */
+export interface Tracker {
+  onProgress(bytes: number): void;
+  record(outcome: Outcome): void;
+  /** Notes the failure, or throws it on if every other file would fail alike. */
+  onError(error: unknown): void;
 }
 
-/** Runs the transfers under a line of progress. One that fails is noted, and the others go on. */
-export async function tallyTransfers<File extends { path: string }>(
-  folder: Folder,
-  files: readonly File[],
-  { transfer, activity = 'Copying', ...schedule }: Work<File>,
+/** Runs `work`, which transfers files of these sizes, under a line of progress. */
+export async function tallyTransfers(
+  activity: string,
+  sizes: number[],
+  work: (track: (path: string, size: number) => Tracker) => Promise<void>,
 ): Promise<Tally> {
   const tally: Tally = { added: [], replaced: [], unchanged: [], bytes: 0, failed: [] };
-  await transferWithProgress(activity, folder, files, {
-    ...schedule,
-    transfer: (file, lane) =>
-      attempt(tally.failed, file.path, async () => {
-        const outcome = await transfer(file, lane).catch((error: unknown) => {
-          throw error instanceof Changed ? sourceChanged() : error;
-        });
-        tally[outcome].push(file.path);
-        if (outcome !== 'unchanged') tally.bytes += schedule.sizeOf(file);
-      }),
-  });
+  await withMeters(activity, sizes, (start) =>
+    work((path, size) => {
+      const { reach, end } = start(size);
+      return {
+        onProgress: reach,
+        record(outcome) {
+          end();
+          tally[outcome].push(path);
+          if (outcome !== 'unchanged') tally.bytes += size;
+        },
+        onError(error) {
+          end();
+          if (failsEveryFile(error)) throw error;
+          const message = describeFailure(error instanceof Changed ? sourceChanged() : error);
+          tally.failed.push({ path, message });
+        },
+      };
+    }),
+  );
   return tally;
 }
 

@@ -1,4 +1,11 @@
-import { type BatchLimit, KiB } from '../../protocol/limits.ts';
+import { type BatchLimit, KiB, MiB } from '../../protocol/limits.ts';
+
+/** Above this size, a file's own request costs little beside its bytes. */
+export const BATCHED_BYTES = 512 * KiB;
+/** A batch is in memory three times as it is uploaded: as read, as sealed, and as the body. */
+export const CONTENT_BATCH: BatchLimit = { entries: 250, bytes: 4 * MiB };
+/** Fewer files take one round of requests anyway, so it does not pay to ask whether the server has batches. */
+export const FEWEST_TO_BATCH = 9;
 
 /** Room for all that a request holds beside its entries: address, folder, signature and key. */
 const ENVELOPE_BYTES = 2 * KiB;

@@ -2,7 +2,7 @@ import type { Capability } from '../../protocol/capabilities.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { HcfsError } from '../base/errors.ts';
 import { deriveFolderKeys, type FolderKeys, folderKeysOf } from '../crypto/keys.ts';
-import { downloadMany } from '../download/download-many.ts';
+import { downloadInOrder } from '../download/download-many.ts';
 import { type DownloadCalls, downloadCalls } from '../download/folder-calls.ts';
 import { type EditCalls, editCalls } from '../edit/folder-calls.ts';
 import { type FolderContext, placeOf, supports } from '../files/context.ts';
@@ -13,7 +13,7 @@ import { type Past, pastOf } from '../past/past.ts';
 import { holdsAnotherPhrase } from '../past/phrase-check.ts';
 import type { ClientOptions } from '../routes/client.ts';
 import { type UploadCalls, uploadCalls } from '../upload/folder-calls.ts';
-import { type Upload, uploadMany } from '../upload/upload-many.ts';
+import { sendBatch, type Upload } from '../upload/send-batch.ts';
 
 export interface FolderOptions extends ClientOptions {
   /** The recovery phrase. */
@@ -33,7 +33,7 @@ export interface FolderKeyOptions extends Omit<FolderOptions, 'phrase' | 'key'> 
   phrase?: undefined;
 }
 
-export interface Batches {
+interface Batches {
   upload(uploads: readonly Upload[]): Promise<PromiseSettledResult<FileVersion>[]>;
   download(files: readonly FileVersion[]): AsyncIterable<AsyncIterable<Uint8Array>>;
 }
@@ -61,7 +61,7 @@ export interface Folder extends ListingCalls, UploadCalls, DownloadCalls, EditCa
   /** Whether it or its trash holds files of another recovery phrase, and none that this one opens. */
   isOfAnotherPhrase(): Promise<boolean>;
 
-  /** What `transferAll` sends small files by. It is no promise to programs. */
+  /** @deprecated Use `uploadMany` and `downloadMany`. */
   readonly batches?: Batches;
 }
 
@@ -83,8 +83,10 @@ function folderOf(context: FolderContext): Folder {
     unregister: () => unregisterFolder(context),
     isOfAnotherPhrase: () => holdsAnotherPhrase(context),
     batches: {
-      upload: (uploads) => uploadMany(context, uploads),
-      download: (files) => downloadMany(context, files),
+      upload: (uploads) => sendBatch(context, uploads),
+      async *download(files) {
+        for await (const { content } of downloadInOrder(context, files)) yield content;
+      },
     },
   };
 }

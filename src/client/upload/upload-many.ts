@@ -1,157 +1,106 @@
-import { utf8 } from '../../protocol/bytes.ts';
-import { BATCH_LIMITS, KiB } from '../../protocol/limits.ts';
-import type { BatchEntry } from '../../protocol/schemas/batches.ts';
-import { batchUploadText } from '../../protocol/signed-texts.ts';
-import { inBatches } from '../base/batches.ts';
-import { HcfsError, hasCode } from '../base/errors.ts';
-import { inParallel } from '../base/pool.ts';
-import { blobSize } from '../crypto/cipher.ts';
-import { sign } from '../crypto/keys.ts';
+import { BATCHED_BYTES, CONTENT_BATCH, FEWEST_TO_BATCH } from '../base/batches.ts';
+import { failsEveryFile } from '../base/errors.ts';
+import { inParallelBySize } from '../base/pool.ts';
 import { type Content, sourceOf } from '../files/content.ts';
-import { type FolderContext, settleWrite } from '../files/context.ts';
+import { type FolderContext, supports } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
-import { backOff } from '../http/retry.ts';
-import { findEntries } from '../listing/listing.ts';
-import type { Client } from '../routes/client.ts';
-import { type BlobFacts, type Destination, describeUpload, recognise, versionOf } from './manifest.ts';
-import { aim, sealWhole, type UploadOptions, uploadFile } from './upload.ts';
+import { sendBatch, type Upload } from './send-batch.ts';
+import { type UploadOptions, uploadFile } from './upload.ts';
 
-/** Above this, a file's own request costs little beside its bytes. */
-export const BATCHED_BYTES = 512 * KiB;
-
-/** Of a batch whose files have to go alone. */
-const ALONE_AT_ONCE = 4;
-
-export interface Upload extends Pick<UploadOptions, 'replaces' | 'hideName' | 'attributes'> {
+/** One file for `uploadMany`: the arguments of `upload`, in one object. */
+export interface UploadEntry extends UploadOptions {
   path: string;
-  content: Content;
+  content: Content | AsyncIterable<Uint8Array>;
 }
 
-interface Sealed {
+/** What became of one entry: it has either the stored `file` or an `error`. */
+export type UploadResult =
+  { path: string; file: FileVersion; error?: undefined } | { path: string; file?: undefined; error: Error };
+
+export interface UploadManyOptions<Entry = UploadEntry> {
+  /** Called as soon as an entry has its result. If it throws, no further upload starts, and the call throws that. */
+  onResult?(result: UploadResult, entry: Entry): void | Promise<void>;
+}
+
+interface Queued<Entry> {
   position: number;
-  destination: Destination;
-  facts: BlobFacts;
-  pieces: Uint8Array[];
-  entry: BatchEntry;
+  entry: Entry;
+  size: number;
 }
 
-type Result = FileVersion | HcfsError;
-
-async function seal(folder: FolderContext, upload: Upload, position: number): Promise<Sealed> {
-  const { context, destination } = aim(folder, upload.path, upload);
-  const { facts, pieces } = await sealWhole(context, sourceOf(upload.content));
-  const entry = { ...describeUpload(context, destination, facts), ciphertext_size: blobSize(facts.size) };
-  return { position, destination, facts, pieces, entry };
-}
-
-/** A batch that is too much for the Worker would be so again, and each try leaves its blobs to be swept. */
-function givingUpAtWorkerLimit(context: FolderContext): FolderContext {
-  const { connection } = context;
-  function onFailedAttempt(error: HcfsError): void {
-    connection.onFailedAttempt?.(error);
-    if (error.code === 'worker_limit') throw error;
+/** A stream may have any size. So may invalid content, whose upload will say what is wrong with it. */
+function sizeOf({ content }: UploadEntry): number {
+  try {
+    return sourceOf(content as Content).size;
+  } catch {
+    return Number.POSITIVE_INFINITY;
   }
-  return { ...context, connection: { ...connection, onFailedAttempt } };
 }
 
-/** After a lost answer, a second try finds the files of the first in its way. A look tells them from others'. */
-async function sendOnce(context: FolderContext, batch: Sealed[]): Promise<Result[]> {
-  const files = batch.map(({ entry }) => entry);
-  const signed = await sign(context.keys, batchUploadText(files.map((file) => file.ciphertext_hash)));
-  let answered: Result[] | undefined;
-
-  async function write(client: Client): Promise<Result[]> {
-    const { results } = await client.uploadBatch(
-      { ...signed, folder_hash: context.hash, files },
-      batch.flatMap(({ pieces }) => pieces),
-    );
-    answered = batch.map(({ destination, facts }, index) => {
-      const result = results[index];
-      if (!result) throw new HcfsError('bad_answer', 'the server left a file out of its answer to a batch');
-      if ('revision_id' in result) return versionOf(destination, facts, result.revision_id);
-      return new HcfsError(result.error, result.message.slice(0, 1000), { status: result.status });
-    });
-    return answered;
-  }
-  async function look(): Promise<Result[] | undefined> {
-    const entries = await findEntries(
-      context,
-      files.map((file) => file.path_hash),
-    );
-    const found = batch.map(({ destination, facts }) =>
-      recognise(destination, facts, entries.get(destination.pathHash)),
-    );
-    if (!found.some(Boolean)) return undefined;
-    return found.map(
-      (version, index) =>
-        version ??
-        answered?.[index] ??
-        new HcfsError('unreachable', 'the answer was lost, and the file is not there'),
-    );
-  }
-  return settleWrite(givingUpAtWorkerLimit(context), write, look, (results) =>
-    results.some((result) => result instanceof HcfsError),
-  );
-}
-
-/** A blob that R2 would not take goes again, without the rest. */
-async function send(
+/** Gathers small files until they fill a batch. Any other file is passed on at once, as a group of one. */
+async function* groupsOf<Entry extends UploadEntry>(
   context: FolderContext,
-  batch: Sealed[],
-  settle: (position: number, result: Result) => void,
-): Promise<void> {
-  for (let [failures, left] = [1, batch]; ; failures++) {
-    const results = await sendOnce(context, left);
-    let fault: HcfsError | undefined;
-    left = left.filter(({ position }, index) => {
-      const result = results[index] as Result;
-      settle(position, result);
-      if (!(result instanceof HcfsError) || result.code !== 'storage_unavailable') return false;
-      fault = result;
-      return true;
-    });
-    if (!fault) return;
-    await backOff(context.connection, fault, failures, true);
+  entries: Iterable<Entry> | AsyncIterable<Entry>,
+): AsyncGenerator<Queued<Entry>[]> {
+  let gathered: Queued<Entry>[] = [];
+  let [position, smallFiles, bytes] = [0, 0, 0];
+  async function* flush(): AsyncGenerator<Queued<Entry>[]> {
+    if (smallFiles >= FEWEST_TO_BATCH && (await supports(context, 'batch_transfers'))) yield gathered;
+    else for (const file of gathered) yield [file];
+    [gathered, bytes] = [[], 0];
   }
+  for await (const entry of entries) {
+    const file = { position: position++, entry, size: sizeOf(entry) };
+    if (file.size > BATCHED_BYTES) {
+      yield [file];
+      continue;
+    }
+    smallFiles++;
+    if (gathered.length === CONTENT_BATCH.entries || bytes + file.size > CONTENT_BATCH.bytes) yield* flush();
+    gathered.push(file);
+    bytes += file.size;
+  }
+  yield* flush();
 }
 
-/** For files of up to `BATCHED_BYTES`, which are all held in memory, on a server with `batch_transfers`. */
-export async function uploadMany(
-  context: FolderContext,
-  uploads: readonly Upload[],
-): Promise<PromiseSettledResult<FileVersion>[]> {
-  const settled: PromiseSettledResult<FileVersion>[] = [];
-  const sealed: Sealed[] = [];
-  for (const [position, upload] of uploads.entries()) {
-    await seal(context, upload, position).then(
-      (each) => sealed.push(each),
-      (reason: unknown) => {
-        settled[position] = { status: 'rejected', reason };
-      },
-    );
-  }
-  function settle(position: number, result: Result): void {
-    settled[position] =
-      result instanceof HcfsError
-        ? { status: 'rejected', reason: result }
-        : { status: 'fulfilled', value: result };
-  }
-  for (const batch of inBatches(
-    sealed,
-    BATCH_LIMITS.transfer,
-    ({ entry }) => utf8(JSON.stringify(entry)).length + 1,
-  )) {
-    await send(context, batch, settle).catch((reason: unknown) => {
-      for (const { position } of batch) settled[position] ??= { status: 'rejected', reason };
-    });
-  }
-  // The Free plan's CPU time is enough for a small file, but not for a batch.
-  await inParallel([...uploads.entries()], ALONE_AT_ONCE, async ([position, upload]) => {
-    const result = settled[position];
-    if (result?.status !== 'rejected' || !hasCode(result.reason, 'worker_limit')) return;
-    [settled[position]] = await Promise.allSettled([
-      uploadFile(context, upload.path, upload.content, upload),
-    ]);
+async function sendGroup(context: FolderContext, entries: UploadEntry[]): Promise<UploadResult[]> {
+  const outcomes = await (entries.length > 1
+    ? sendBatch(context, entries as Upload[])
+    : Promise.allSettled(entries.map((entry) => uploadFile(context, entry.path, entry.content, entry))));
+  return outcomes.map((outcome, index) => {
+    const { path, onProgress } = entries[index] as UploadEntry;
+    if (outcome.status === 'rejected')
+      return { path, error: outcome.reason ?? new Error('the upload failed') };
+    // A batch reports no progress until it has arrived.
+    if (entries.length > 1) onProgress?.(outcome.value.size);
+    return { path, file: outcome.value };
   });
-  return settled;
+}
+
+/** Takes entries only as fast as it can send them, so memory holds a few batches however many there are. */
+export async function uploadMany<Entry extends UploadEntry>(
+  context: FolderContext,
+  entries: Iterable<Entry> | AsyncIterable<Entry>,
+  { onResult }: UploadManyOptions<Entry> = {},
+): Promise<UploadResult[]> {
+  const results: UploadResult[] = [];
+  const bytesOf = ([first, second]: Queued<Entry>[]): number =>
+    first && !second ? first.size : CONTENT_BATCH.bytes;
+  await inParallelBySize(groupsOf(context, entries), bytesOf, async (group) => {
+    const sent = await sendGroup(
+      context,
+      group.map(({ entry }) => entry),
+    );
+    // Every file of a batch is reported, even if one of them ends the call.
+    const reports = group.map(async ({ position, entry }, index) => {
+      const result = sent[index] as UploadResult;
+      results[position] = result;
+      await onResult?.(result, entry);
+      if (result.error) context.connection.signal?.throwIfAborted();
+      if (failsEveryFile(result.error)) throw result.error;
+    });
+    await Promise.allSettled(reports);
+    await Promise.all(reports);
+  });
+  return results;
 }

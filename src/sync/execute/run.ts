@@ -33,8 +33,13 @@ export async function attempt(run: Run, path: string, step: () => void | Promise
   try {
     await step();
   } catch (error) {
-    run.failures.push({ path, reason: reasonOf(isRefusal(error) ? new FileProblem(error.message) : error) });
+    noteFailure(run, path, error);
   }
+}
+
+/** Throws the error on, unless it concerns this path alone. */
+export function noteFailure(run: Run, path: string, error: unknown): void {
+  run.failures.push({ path, reason: reasonOf(isRefusal(error) ? new FileProblem(error.message) : error) });
 }
 
 export const refused = (reason: string): string => `the server refused it (${reason})`;

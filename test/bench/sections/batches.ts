@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { transferAll } from '../../../src/client/transfer/schedule.ts';
 import { type Folder, libraryFolder, newDefaultFolder, sealedMove } from '../support/folder.ts';
 import { ask, jsonOf, send } from '../support/http.ts';
 import { type Contender, race, type Trial } from '../support/race.ts';
@@ -12,11 +11,9 @@ async function uploadAll(folder: Folder): Promise<Trial> {
   const library = await libraryFolder(folder);
   const attributes = { modifiedMs: Date.now(), mode: 0o644 };
   return {
-    run: () =>
-      transferAll(library, FILES, {
-        sizeOf: ({ content }) => content.length,
-        transfer: async ({ path, content }, lane) => void (await lane.upload(path, content, { attributes })),
-      }),
+    async run() {
+      await library.uploadMany(FILES.map(({ path, content }) => ({ path, content, attributes })));
+    },
     async verify() {
       const listed = new Map((await library.list()).files.map((file) => [file.path, file]));
       assert.equal(listed.size, FILES.length);

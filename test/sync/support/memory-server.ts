@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { HcfsError } from '../../../src/client/base/errors.ts';
+import { failsEveryFile, HcfsError } from '../../../src/client/base/errors.ts';
+import { inParallelBySize } from '../../../src/client/base/pool.ts';
 import type { Attributes } from '../../../src/client/crypto/attributes.ts';
 import { fitsOneBatch, splitMoves } from '../../../src/client/edit/move-batches.ts';
 import type { ContentSource } from '../../../src/client/files/content.ts';
@@ -18,6 +19,7 @@ export type Moment = Map<string, Stored>;
 
 const markOf = ({ mark, revisionId }: Logged) => mark ?? revisionId;
 export const hashOf = (text: string) => createHash('md5').update(text).digest('hex');
+const sizeOfEntry = ({ content }) => content.size;
 const textOf = async (content: ContentSource) => Buffer.from(await content.read(0, content.size)).toString();
 
 /**
@@ -166,13 +168,28 @@ export function memoryServer() {
       if (current?.revisionId !== file.revisionId) throw new HcfsError('conflict', 'the file has changed');
       yield Buffer.from(current.text);
     },
-    batches: {
-      upload: (uploads) =>
-        Promise.allSettled(uploads.map((each) => server.upload(each.path, each.content, each))),
-      async *download(files) {
-        batched.downloads += files.length;
-        for (const file of files) yield server.download(file);
-      },
+    // These two go through `this`, so that a test which wraps `upload` or `download` sees every file.
+    async uploadMany(entries, { onResult }) {
+      const results = [];
+      await inParallelBySize(entries, sizeOfEntry, async (entry) => {
+        const { path, content } = entry;
+        const result = await this.upload(path, content, entry).then(
+          (file) => ({ path, file }),
+          (error) => ({ path, error }),
+        );
+        results.push(result);
+        await onResult(result, entry);
+        if (failsEveryFile(result.error)) throw result.error;
+      });
+      return results;
+    },
+    downloadMany(files, receive) {
+      if (offers.batch_transfers) batched.downloads += files.length;
+      return inParallelBySize(
+        files,
+        ({ size }) => size,
+        (file) => receive({ file, content: this.download(file) }),
+      );
     },
     splitMoves,
     async move(moves) {

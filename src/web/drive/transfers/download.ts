@@ -2,7 +2,6 @@ import { makeZip, predictLength } from 'client-zip';
 import { counting } from '../../../client/files/counting.ts';
 import type { RemoteFile } from '../../../client/files/entries.ts';
 import type { Folder } from '../../../client/folder/folder.ts';
-import { BATCHED_BYTES } from '../../../client/upload/upload-many.ts';
 import { commonDirectory, leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { type Download, save } from '../../download/save.ts';
 import { contentsOf } from '../catalog/contents.ts';
@@ -32,19 +31,6 @@ type Facts = { name: string; size: number; lastModified: Date };
 /** The years that a zip can hold. */
 const ZIP_TIMES = [Date.UTC(1980, 0, 2), Date.UTC(2107, 0)] as const;
 
-/** Each file with its content, which must be read before the next is asked for. Small ones come in batches. */
-async function* oneByOne(
-  folder: Folder,
-  files: RemoteFile[],
-): AsyncGenerator<[RemoteFile, AsyncIterable<Uint8Array>]> {
-  const batches = (await folder.supports('batch_transfers')) ? folder.batches : undefined;
-  const isBatched = ({ size }: RemoteFile): boolean => batches !== undefined && size <= BATCHED_BYTES;
-  const small = files.filter(isBatched);
-  let index = 0;
-  for await (const content of batches?.download(small) ?? []) yield [small[index++] as RemoteFile, content];
-  for (const file of files) if (!isBatched(file)) yield [file, folder.download(file)];
-}
-
 function downloadZip(folder: Folder, entries: Entry[]): Promise<void> {
   const base = commonDirectory(entries.map(({ path }) => path));
   const name = `${(entries.length === 1 ? entries[0]?.name : leafOf(base)) || folder.label}.zip`;
@@ -57,8 +43,6 @@ function downloadZip(folder: Folder, entries: Entry[]): Promise<void> {
       message: 'it is not encrypted with this phrase',
     }));
     job.totalFiles = files.length;
-    // The order in which they arrive, on which the length of a large zip depends.
-    const inOrder = files.toSorted((a, b) => Number(a.size > BATCHED_BYTES) - Number(b.size > BATCHED_BYTES));
     const directories = records.map((path) => ({ name: `${relativeTo(base, path)}/` }));
     const factsOf = (file: RemoteFile): Facts => ({
       name: relativeTo(base, file.path),
@@ -69,12 +53,12 @@ function downloadZip(folder: Folder, entries: Entry[]): Promise<void> {
       { name: string } | (Facts & { input: AsyncIterable<Uint8Array> })
     > {
       yield* directories;
-      for await (const [file, input] of oneByOne(source, inOrder)) {
+      for await (const { file, content: input } of source.downloadMany(files)) {
         yield { ...factsOf(file), input };
         job.files++;
       }
     }
-    const size = Number(predictLength([...directories, ...inOrder.map(factsOf)]));
+    const size = Number(predictLength([...directories, ...files.map(factsOf)]));
     await saveFor(job, { name, size, pieces: piecesOf(makeZip(members())) }, signal);
   });
 }

@@ -1,6 +1,6 @@
-import { hasCode } from '../../../client/base/errors.ts';
+import { failsEveryFile, hasCode } from '../../../client/base/errors.ts';
 import { openFolder } from '../../../client/folder/folder.ts';
-import { type Lane, transferAll } from '../../../client/transfer/schedule.ts';
+import type { UploadEntry, UploadResult } from '../../../client/upload/upload-many.ts';
 import { leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { counted, explain } from '../../words.ts';
 import { refresh } from '../live.ts';
@@ -9,6 +9,8 @@ import { dismiss, type Job, runJob } from './jobs.ts';
 import { type Plan, planUploads, type Upload } from './plan-uploads.ts';
 import type { Sources } from './sources.ts';
 import { watchedFetch } from './watched-fetch.ts';
+
+type Entry = UploadEntry & { upload: Upload };
 
 const titleOf = ([first, ...others]: { path: string }[]): string =>
   first && others.length === 0 ? leafOf(first.path) : counted(others.length + (first ? 1 : 0), 'file');
@@ -26,28 +28,29 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
     const emptyDirectories = plan.records.map((path) => relativeTo(plan.into, path));
     return upload(workspace, plan.into, Promise.resolve({ files, emptyDirectories }));
   };
-  async function transfer(upload: Upload, lane: Lane): Promise<void> {
-    signal.throwIfAborted();
+  function entryOf(upload: Upload): Entry {
     const { path, file, replaces } = upload;
     let sent = 0;
     function onProgress(bytes: number): void {
       job.bytes += bytes - sent;
       sent = bytes;
     }
-    try {
-      await lane.upload(path, file, {
-        replaces,
-        attributes: { modifiedMs: file.lastModified },
-        onProgress,
-      });
-      left.delete(upload);
-      job.files++;
-    } catch (error) {
-      // These would befall every other file too.
-      if (signal.aborted || hasCode(error, 'unreachable', 'unauthorized', 'quota_exceeded')) throw error;
-      job.problems.push({ path, message: explain(error) });
-    }
-    onProgress(file.size);
+    return {
+      path,
+      content: file,
+      replaces,
+      attributes: { modifiedMs: file.lastModified },
+      onProgress,
+      upload,
+    };
+  }
+  function onResult({ path, error }: UploadResult, { upload, onProgress }: Entry): void {
+    // These would befall every other file too.
+    if (error && (signal.aborted || failsEveryFile(error) || hasCode(error, 'quota_exceeded'))) throw error;
+    onProgress?.(upload.file.size);
+    if (error) job.problems.push({ path, message: explain(error) });
+    else left.delete(upload);
+    job.files = plan.uploads.length - left.size;
   }
   try {
     const fetch = watchedFetch((bytes) => {
@@ -57,7 +60,8 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
     const { label, hideNames } = workspace.folder;
     const folder = await openFolder({ ...connection, phrase, label, hideNames, fetch, signal });
     await register();
-    await transferAll(folder, plan.uploads, { sizeOf: ({ file }) => file.size, transfer });
+    const smallestFirst = plan.uploads.toSorted((a, b) => a.file.size - b.file.size);
+    await folder.uploadMany(smallestFirst.map(entryOf), { onResult });
     await folder.addDirectories(plan.records);
   } finally {
     refresh();
