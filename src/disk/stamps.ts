@@ -68,7 +68,7 @@ export function findFile(disk: Disk, path: string, diskPath = path): FoundFile |
 }
 
 /** Waits until any further write to these files would change their stamps. Usually no wait is needed. */
-export async function outlastTicks(disk: Disk, files: FoundFile[]): Promise<void> {
+export async function waitForClockTick(disk: Disk, files: FoundFile[]): Promise<void> {
   let times = files.flatMap(({ stat }) => [stat.modified, stat.changed]);
   for (let pause = 1; times.length > 0 && pause <= 4096; pause *= 2) {
     const now = disk.clock();
@@ -82,6 +82,6 @@ export async function outlastTicks(disk: Disk, files: FoundFile[]): Promise<void
 
 export const oneTickBefore = (time: bigint): bigint => time - (isCoarse(time) ? LONGEST_TICK : MILLISECOND);
 
-/** Whether no write from `now` on would get the timestamp `time`, within the period that `outlastTicks` checks. */
+/** Whether no write from `now` on would get the timestamp `time`, within the period that `waitForClockTick` checks. */
 export const isInAnotherTick = (time: bigint, now: bigint): boolean =>
   time < now || time > now + LONGEST_TICK;

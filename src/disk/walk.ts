@@ -30,7 +30,7 @@ export interface Walk extends Omit<LocalTree, 'files'> {
 interface WalkOptions {
   rules?: IgnoreRules;
   /** If false, SQLite databases and journals are treated as ordinary files. */
-  mindsDatabases?: boolean;
+  skipsOpenDatabases?: boolean;
 }
 
 export const NOT_SYNCED = { symlink: 'it is a symbolic link', special: 'it is not a regular file' };
@@ -53,7 +53,7 @@ export function markUnknown(walk: Walk, path: string, stat?: Stat): void {
 export async function walkDisk(
   disk: Disk,
   textOf: (file: FoundFile) => Promise<string>,
-  { rules = ignoreRules(disk.foldsCase), mindsDatabases = true }: WalkOptions = {},
+  { rules = ignoreRules(disk.foldsCase), skipsOpenDatabases = true }: WalkOptions = {},
 ): Promise<Walk> {
   const walk: Walk = {
     found: [],
@@ -79,7 +79,7 @@ export async function walkDisk(
     const names = disk.list(diskDirectory).sort();
     for (const name of ignoreFilesAmong(names)) await loadRules(directory, diskDirectory, name);
     const twins = names.every(isPlain) ? undefined : normalizationCollisions(names);
-    const mayHaveJournals = mindsDatabases && names.some(hasJournalSuffix);
+    const mayHaveJournals = skipsOpenDatabases && names.some(hasJournalSuffix);
     for (const name of names) {
       const leaf = twins ? name.normalize('NFC') : name;
       const path = joinPaths(directory, leaf);

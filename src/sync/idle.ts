@@ -47,7 +47,7 @@ function digestOf(disk: Disk, walk: Walk): string {
 }
 
 /** Saves the note. Call it after the state is saved, with the walk whose plan was empty. */
-export function noteCalm(context: SyncContext, walk: Walk, calm: IdleState): Promise<void> {
+export function saveIdleNote(context: SyncContext, walk: Walk, calm: IdleState): Promise<void> {
   const { disk } = context;
   return saveOwnFile<Note>(disk, FORMAT, {
     ...calm,
@@ -58,10 +58,11 @@ export function noteCalm(context: SyncContext, walk: Walk, calm: IdleState): Pro
   });
 }
 
-export const isNoteFor = (context: SyncContext, note: Note): boolean => note.setting === settingOf(context);
+export const isIdleNoteFor = (context: SyncContext, note: Note): boolean =>
+  note.setting === settingOf(context);
 
 /** Checks the disk against the note. It needs no key and no lock, writes nothing, and opens no synced file. */
-export async function unchangedSinceCalm(disk: Disk): Promise<Unchanged | undefined> {
+export async function unchangedSinceLastSync(disk: Disk): Promise<Unchanged | undefined> {
   const note = await loadOwnFile<Note>(disk, FORMAT);
   if (!note) return undefined;
   const texts = new Map(note.ignoreTexts);

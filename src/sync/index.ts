@@ -1,7 +1,7 @@
 // What the command line uses. This is not part of the package's public API.
 
 export { openDirectory } from './directory.ts';
-export { unchangedSinceCalm } from './idle.ts';
+export { unchangedSinceLastSync } from './idle.ts';
 export { recallDirectory, recordDirectory } from './known-directories.ts';
 export { assertNotNested } from './nesting.ts';
 export { runPass } from './pass.ts';

@@ -2,11 +2,11 @@ import { isQuiet } from '../client/listing/mirror.ts';
 import { spellingWarnings } from '../disk/ignore-rules.ts';
 import type { Walk } from '../disk/walk.ts';
 import type { PassOptions, SyncContext } from './context.ts';
-import { isNoteFor, unchangedSinceCalm } from './idle.ts';
+import { isIdleNoteFor, unchangedSinceLastSync } from './idle.ts';
 import { reconcile } from './reconcile.ts';
 import { type Feed, readFeed } from './remote/view.ts';
 import { emptyReport, type Report, sortReport } from './report.ts';
-import { settleWarnings } from './warnings.ts';
+import { markWarningsShown } from './warnings.ts';
 
 export interface PassResult {
   report: Report;
@@ -20,7 +20,7 @@ export interface PassResult {
 export async function runPass(
   context: SyncContext,
   options: PassOptions = {},
-  firstLook = unchangedSinceCalm(context.disk),
+  firstLook = unchangedSinceLastSync(context.disk),
 ): Promise<PassResult> {
   const requestsBefore = context.requestsSent();
   const report = emptyReport(context.server.label, options.dryRun ?? false);
@@ -32,7 +32,7 @@ export async function runPass(
 
   const unchanged = await firstLook;
   let feed: Feed | undefined;
-  if (unchanged && isNoteFor(context, unchanged.note) && !options.acceptMount) {
+  if (unchanged && isIdleNoteFor(context, unchanged.note) && !options.acceptMount) {
     const { note, walk } = unchanged;
     feed = await readFeed(context.server, note.cursor);
     // An idle pass ends here, after one request and without loading the state.
@@ -42,7 +42,7 @@ export async function runPass(
     }
   }
   const { remote, scan } = await reconcile(context, options, report, feed);
-  await settleWarnings(context.disk, report);
+  await markWarningsShown(context.disk, report);
   sortReport(report);
   return result(remote.cursor, scan.walk);
 }

@@ -3,7 +3,7 @@ import type { Disk } from '../disk/disk.ts';
 import { Changed } from '../disk/errors.ts';
 import { hardLinksAmong } from '../disk/hard-links.ts';
 import { addWithParents, IGNORE_FILE, STATE_DIRECTORY, conflictTag as tagOf } from '../disk/paths.ts';
-import { type FoundFile, outlastTicks, stampOf } from '../disk/stamps.ts';
+import { type FoundFile, stampOf, waitForClockTick } from '../disk/stamps.ts';
 import { leafOf, parentOf } from '../protocol/directories.ts';
 import { isCopy, saveAnchored } from './anchor.ts';
 import type { PassOptions, SyncContext } from './context.ts';
@@ -13,7 +13,7 @@ import { dropCheckpoints } from './execute/resume.ts';
 import type { Run } from './execute/run.ts';
 import { failureLog, lastOfEach } from './failures.ts';
 import { assertSameFolder } from './guards.ts';
-import { noteCalm } from './idle.ts';
+import { saveIdleNote } from './idle.ts';
 import { countDeletes } from './mass-delete.ts';
 import { pathsWithSteps } from './plan/plan.ts';
 import { type Intent, intentsOf } from './plan/recover.ts';
@@ -97,7 +97,7 @@ export async function reconcile(
       const calm = { cursor: remote.cursor, skipped: plan.skipped, ignoreTexts: [...known.ignoreTexts] };
       if (report.failed.length === 0) {
         dropCheckpoints(disk);
-        await noteCalm(context, walk, calm);
+        await saveIdleNote(context, walk, calm);
       }
       return seen;
     }
@@ -119,7 +119,7 @@ export async function reconcile(
     };
     // A download can get the inode, and within a tick the whole stamp, of a file that it follows. After a
     // crash, the stored hash of that file would be taken for its own.
-    if (plan.download.length + plan.setLocal.length > 0) await outlastTicks(disk, walk.found);
+    if (plan.download.length + plan.setLocal.length > 0) await waitForClockTick(disk, walk.found);
     await executePlan(run, plan);
     state.intents = [...intents.values()].flat();
     failures.add(run.failures);

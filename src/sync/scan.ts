@@ -3,7 +3,7 @@ import { recoverLeftover } from '../disk/aside.ts';
 import type { Disk } from '../disk/disk.ts';
 import { reasonOf } from '../disk/errors.ts';
 import { decodeIgnoreFile } from '../disk/ignore-rules.ts';
-import { type FoundFile, outlastTicks, readWhole, stampOf, withContent } from '../disk/stamps.ts';
+import { type FoundFile, readWhole, stampOf, waitForClockTick, withContent } from '../disk/stamps.ts';
 import type { LocalFile, LocalTree } from '../disk/tree.ts';
 import { markUnknown, type Walk, walkDisk } from '../disk/walk.ts';
 import { MiB } from '../protocol/limits.ts';
@@ -42,7 +42,7 @@ export async function scanDisk(options: ScanOptions): Promise<Scan> {
   async function textOf(file: FoundFile): Promise<string> {
     let text = options.known.ignoreTexts.get(stampOf(file));
     if (text === undefined) {
-      if (!dryRun) await outlastTicks(disk, [file]);
+      if (!dryRun) await waitForClockTick(disk, [file]);
       options.onRead(file);
       text = decodeIgnoreFile(await readWhole(disk, file));
     }
@@ -87,7 +87,7 @@ export async function scanDisk(options: ScanOptions): Promise<Scan> {
     if (hash) add(file, stamp, hash);
     return !hash;
   });
-  if (!dryRun) await outlastTicks(disk, unread);
+  if (!dryRun) await waitForClockTick(disk, unread);
   for (const file of unread) {
     try {
       options.onRead(file);

@@ -49,7 +49,7 @@ export async function noteWarnings(
 }
 
 /** Marks the pending warnings as shown. Call it when a pass has ended and its report will be printed. */
-export async function settleWarnings(disk: Disk, report: Report): Promise<void> {
+export async function markWarningsShown(disk: Disk, report: Report): Promise<void> {
   if (report.dryRun || report.warnings.length === 0) return;
   const { standing, owed } = await load(disk);
   if (owed.length === 0) return;

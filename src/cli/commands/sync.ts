@@ -46,7 +46,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
       engine,
       bound,
       settings,
-      firstLook: flags.watch ? undefined : await engine.unchangedSinceCalm(disk),
+      firstLook: flags.watch ? undefined : await engine.unchangedSinceLastSync(disk),
     };
   });
   const { runPass, watch, PACE: pace } = engine;

@@ -123,7 +123,7 @@ export async function directorySources(
     own.ignores(path, isDirectory) || excluded.ignores(path, isDirectory);
   const walk = await walkDisk(disk, async (file) => (ignore ? textOf(disk, file) : ''), {
     rules: { ...own, ignores },
-    mindsDatabases: ignore,
+    skipsOpenDatabases: ignore,
   });
 
   const placed = (path: string): string => joinPaths(top, path);
