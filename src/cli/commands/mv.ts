@@ -27,7 +27,7 @@ async function mv(typed: string[], _flags: unknown, command: Command): Promise<v
   if (areSeveral && !hasSlash && !isDirectory) {
     throw new Failure(`${destination} is not a directory; to make it one, write ${destination}/`, 'usage');
   }
-  // A directory merges with one that exists. If it went into it, a resumed move would land a level too deep.
+  // A directory merges with an existing one. If it moved inside it, a resumed move would end up a level too deep.
   const into = hasSlash || areSeveral || (isFileAt(tree, first) && isDirectory);
   if (!into && isDirectory) tree = await folder.listTree([first, destination]);
   const to = into && !areSeveral ? inside(first) : destination;

@@ -18,7 +18,7 @@ const journalEntry = z.object({
   /** As a person would type it. */
   command: z.string(),
   startedMs: z.number(),
-  /** `resumed` is finished, but by a second run. */
+  /** `resumed` means that a second run finished it. */
   state: z.enum(['unfinished', 'resumed', 'finished', 'permanent', 'undone']),
   /** Set while a `permanent` command has not come to its end. */
   isUnfinished: z.boolean().optional(),

@@ -1,11 +1,11 @@
 import type { RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, MovePlan, Relocation } from '../../client/index.ts';
+import type { Folder, MovePlan, Relocation, UndoRecord } from '../../client/index.ts';
 import { isWithin } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { problemOf, subtree } from '../remote/tree.ts';
 import { failOn } from '../terminal/problems.ts';
-import { showingProgress } from '../terminal/progress.ts';
+import { type Frame, showingProgress } from '../terminal/progress.ts';
 import { stepOfMove } from './intent.ts';
 import type { Recording } from './recording.ts';
 
@@ -26,33 +26,27 @@ export async function checkedMove(
       );
   }
   const plan = await folder.planMove(relocations, { tree, merge: true });
-  failOn(
-    plan.problems.flatMap(({ unreadable }) => (unreadable ? problemOf(unreadable) : [])),
-    NOTHING_MOVED,
-  );
-  failOn(
-    plan.problems.map(({ path, message }) => ({ path, message: `${message}; choose another path` })),
-    NOTHING_MOVED,
-  );
+  const unreadable = plan.problems.flatMap((problem) => problem.unreadable ?? []);
+  failOn(unreadable.map(problemOf), NOTHING_MOVED);
+  const advised = plan.problems.map(({ path, message }) => ({
+    path,
+    message: `${message}; choose another path`,
+  }));
+  failOn(advised, NOTHING_MOVED);
   return plan;
 }
 
 /** Applies a plan so that `undo` can take it back, and gives the number of files moved. */
 export async function applyMove(folder: Folder, plan: MovePlan, recording: Recording): Promise<number> {
   const steps = plan.batches.flat().map(stepOfMove);
-  const frame = { share: 0, facts: [] };
+  let share = 0;
+  const frame = (): Frame => ({ share, facts: [] });
   const { moved } = await recording.run({ ...plan, steps }, async (record) => {
-    const applying = folder.apply(plan, {
-      onProgress(done) {
-        frame.share = done.files.length / steps.length;
-        return record(done);
-      },
-    });
-    const result = await showingProgress(
-      'Moving',
-      () => frame,
-      () => applying,
-    );
+    function onProgress(done: UndoRecord): Promise<void> {
+      share = done.files.length / steps.length;
+      return record(done);
+    }
+    const result = await showingProgress('Moving', frame, () => folder.apply(plan, { onProgress }));
     const count = result.moved.length;
     failOn(
       result.failures.map(refusalOf),

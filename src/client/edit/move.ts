@@ -23,13 +23,8 @@ export interface MoveResult {
   failures: MoveFailure[];
 }
 
-export interface ApplyResult {
-  /** The files of the batches that were applied, as they are now. */
-  moved: FileVersion[];
-  /** The moves at fault in the batch that the server refused. No later batch was sent. */
-  failures: MoveFailure[];
-  undo: UndoRecord;
-}
+/** `moved` holds the batches that were applied. After a batch with `failures`, no other was sent. */
+export type ApplyResult = MoveResult & { undo: UndoRecord };
 
 interface Step {
   move: Move;
@@ -89,7 +84,7 @@ async function lookForMoves(context: FolderContext, steps: Step[]): Promise<Move
     const untouched = found?.revision_seq === after.revisionSeq && found.salted_hash === after.saltedHash;
     return untouched ? found.revision_id : undefined;
   };
-  // Plain files have no seal. Of those, all that can be seen is that each is where it should be.
+  // Plain files have no sealed path, so the only evidence is that each is where it should be.
   const isSealed = steps.some(({ after }) => after.encrypted);
   if (!(isSealed ? steps.some(hasOurSeal) : steps.every(revisionOf))) return undefined;
   // A file that has changed again since keeps its old revision id, so that a write based on it is refused.

@@ -18,10 +18,14 @@ export type RemoveTreeResult = RemoveResult<RemoteFile> & { undo: UndoRecord };
 /** An id, a revision in hex, and the names of the fields. */
 const ENTRY_BYTES = 160;
 
+export function purgeEntry(file: Pick<RemoteFile, 'id' | 'revisionId'>, deleted: boolean) {
+  return { id: file.id, base_revision_id: file.revisionId, deleted };
+}
+
 export const inPurgeBatches = <File>(files: readonly File[]): File[][] =>
   inBatches(files, BATCH_LIMITS.purge, () => ENTRY_BYTES);
 
-/** A `DeletedFile` among them is in the trash already, and is only forgotten. */
+/** A `DeletedFile` among them is in the trash already, so it is only purged. */
 export async function removeForGood(
   context: FolderContext,
   files: readonly RemoteFile[],
@@ -35,24 +39,20 @@ export async function removeForGood(
   const { removed, failures } = await removeFiles(context, live);
   const result: RemoveResult<RemoteFile> = { removed: [], failures };
   for (let batch of inPurgeBatches([...removed, ...trashed])) {
-    // A batch is all or nothing, so it goes again without a file that has come back since.
+    // A batch is all or nothing, so it is sent again without any file that was restored meanwhile.
     while (batch.length > 0) {
-      const entries = batch.map(({ id, revisionId }) => ({
-        id,
-        base_revision_id: revisionId,
-        deleted: true,
-      }));
-      const answer = await context.client.purgeFiles(context.hash, entries);
+      const answer = await context.client.purgeFiles(
+        context.hash,
+        batch.map((file) => purgeEntry(file, true)),
+      );
       if (answer.failures.length === 0) break;
       const reasons = new Map(answer.failures.map(({ id, reason }) => [id, reason]));
       const refused = batch.filter((file) => reasons.has(file.id));
       if (refused.length === 0)
         throw new HcfsError('bad_answer', 'the server refused a file that was not named');
       for (const file of refused) {
-        failures.push({
-          file,
-          reason: reasons.get(file.id) === 'forbidden' ? 'forbidden' : 'revision_mismatch',
-        });
+        const reason = reasons.get(file.id) === 'forbidden' ? 'forbidden' : 'revision_mismatch';
+        failures.push({ file, reason });
       }
       batch = batch.filter((file) => !reasons.has(file.id));
     }

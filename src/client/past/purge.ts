@@ -1,5 +1,5 @@
 import { byPath, isWithin } from '../../protocol/directories.ts';
-import { inPurgeBatches } from '../edit/remove-tree.ts';
+import { inPurgeBatches, purgeEntry } from '../edit/remove-tree.ts';
 import type { FolderContext } from '../files/context.ts';
 import { checkedTop } from '../listing/list-parts.ts';
 import { listEntries } from '../listing/listing.ts';
@@ -22,7 +22,7 @@ export interface PurgeResult {
   problems: RestoreProblem[];
 }
 
-/** Every file at or below `path`, deleted or not, also those that do not open. */
+/** Every file at or below `path`, deleted or not, including those that this key cannot open. */
 export async function planPurge(context: FolderContext, path: string): Promise<Purgeable[]> {
   const top = checkedTop(path);
   const deleted = (await readTrash(context)).flatMap(({ before, at }) =>
@@ -46,14 +46,8 @@ export async function purge(context: FolderContext, files: readonly Purgeable[])
   await requirePast(context);
   const result: PurgeResult = { contents: 0, bytes: 0, problems: [] };
   for (const batch of inPurgeBatches(files)) {
-    const answer = await context.client.purgeFiles(
-      context.hash,
-      batch.map((file) => ({
-        id: file.id,
-        base_revision_id: file.revisionId,
-        deleted: file.deletedAt !== undefined,
-      })),
-    );
+    const entries = batch.map((file) => purgeEntry(file, file.deletedAt !== undefined));
+    const answer = await context.client.purgeFiles(context.hash, entries);
     const paths = new Map(batch.map((file) => [file.id, file.path]));
     result.contents += answer.purged_contents;
     result.bytes += answer.purged_bytes;

@@ -17,7 +17,7 @@ export interface RestoreStep {
   from: Place | null;
   to: Place | null;
   baseRevisionId: string;
-  /** The change to go back to before. Null is the file's latest. */
+  /** The file goes back to its state before this change. Null means its latest change. */
   version: number | null;
 }
 
@@ -27,9 +27,9 @@ export interface RestoreProblem extends Problem {
 
 /** Plain JSON. */
 export interface RestorePlan {
-  /** Sorted by path. They can be taken whatever the problems. */
+  /** Sorted by path. They can be taken even if there are problems. */
   steps: RestoreStep[];
-  /** The files that cannot be what they were. */
+  /** The files that cannot be restored. */
   problems: RestoreProblem[];
   /** As in a `Snapshot`. */
   purged: number;
@@ -66,15 +66,13 @@ const MESSAGES: Record<RestoreFailureReason, string> = {
   target_exists: 'the path is taken by another file',
 };
 
-export const problemOf = (
+export function problemOf(
   path: string,
   reason: RestoreFailureReason,
   message = MESSAGES[reason],
-): RestoreProblem => ({
-  path,
-  reason,
-  message,
-});
+): RestoreProblem {
+  return { path, reason, message };
+}
 
 /** Deletions first, and each other step after the one that frees its path. A cycle is one group. */
 export const inRestoreOrder = (steps: readonly RestoreStep[]): RestoreStep[][] => [

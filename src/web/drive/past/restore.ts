@@ -21,7 +21,7 @@ export function offerUndo(folder: Folder, done: string, record: UndoRecord, path
   });
 }
 
-/** `partial` is for a plan whose problems the user has seen. */
+/** Applies a plan, says `done`, and offers to undo it. `partial` is for a plan whose problems the user has seen. */
 export async function restore(
   folder: Folder,
   plan: RestorePlan,

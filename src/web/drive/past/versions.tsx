@@ -50,7 +50,7 @@ export function Versions({
 
   async function goBack({ id, former, change, revisionSeq: revision, atMs }: HistoryEntry): Promise<void> {
     const byTime = change === null ? { second: atMs / 1000 } : { change };
-    // By its path now, which another device may have changed.
+    // It uses the file's current path, which another device may have changed.
     const plan = await folder.past.planRewind(
       former ? byTime : { revision },
       history.value?.[0]?.path ?? file.path,
