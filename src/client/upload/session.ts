@@ -176,5 +176,3 @@ export async function uploadInSession(wanted: Plan): Promise<FileVersion> {
     throw error;
   }
 }
-
-export { CHUNK_BYTES } from './send.ts';

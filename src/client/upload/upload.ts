@@ -119,5 +119,3 @@ export async function uploadFile(
   options.onProgress?.(version.size);
   return version;
 }
-
-export { prepareUpload as aim, sealWhole };
