@@ -72,5 +72,7 @@ test("the library's examples work as they are printed", async () => {
 
   const { code, stdout, stderr } = await startProgram([process.execPath, 'try.mjs'], { cwd: project }).ended;
   expect(code, stderr).toBe(0);
-  expect(stdout).toMatch(/^Hello\n\[ 'notes\/today\.txt' \]\n40 files\n(\d+%\n)*100%\nline 1000\n/);
+  expect(stdout).toMatch(/^Hello\n5 bytes\n1000 files uploaded\n7890 bytes downloaded\n/);
+  expect(stdout).toContain('\ncreated inbox/new.txt\n1002 files in the mirror\n1000 files moved\n');
+  expect(stdout).toMatch(/\n\[ 'notes\/today\.txt' \]\n(\d+%\n)*100%\nline 1000\n/);
 });
