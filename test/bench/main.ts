@@ -5,7 +5,7 @@ import { chosenSections, flags } from './support/options.ts';
 import { HOW_TO_GET_RCLONE, rcloneProblem, rcloneVersion } from './support/rclone.ts';
 import { duration, type Findings, render, TARGET_COLUMNS } from './support/report.ts';
 
-// Progress goes to standard error, and the tables of docs/performance.md to standard output.
+// Progress goes to standard error, and the tables of results to standard output.
 
 /** What a user waits for, and the memory that it takes. */
 const MAIN = ['sync', 'latency', 'growth', 'large', 'paths', 'batches', 'rename', 'heap'];
