@@ -11,7 +11,7 @@ files.set('/_headers', Buffer.from(headersFile()));
 
 rmSync(join(root, 'public/assets'), { recursive: true, force: true });
 for (const [path, content] of files) {
-  // The pages themselves are source, and lie there already.
+  // The HTML files are source files, and are in public/ already.
   if (path.endsWith('.html')) continue;
   const target = join(root, 'public', path);
   mkdirSync(dirname(target), { recursive: true });

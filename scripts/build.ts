@@ -1,18 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { compileWorker } from '../src/cli/runtime/compile.ts';
 import { compilePages } from '../src/cli/runtime/compile-pages.ts';
 import { bundledMiniflare, bundleMiniflare } from './bundle-miniflare.ts';
+import { root } from './root.ts';
 
 // Builds dist/. `prepare` is the one hook that an install from git runs, but npm also runs it for `npx` and
 // `npm ci`. A checkout runs its source, and needs only the library built, for a script that imports it by name.
 const preparingFor = process.env.npm_lifecycle_event === 'prepare' ? process.env.npm_command : undefined;
 if (preparingFor === 'exec') process.exit(0);
 
-const root = resolve(import.meta.dirname, '..');
 const dist = join(root, 'dist');
 // Under the `npm ci` of a project that takes this one from git, dist/ has just been built whole.
 if (preparingFor !== 'ci') rmSync(dist, { recursive: true, force: true });
@@ -21,8 +21,8 @@ const tsc = join(root, 'node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { cwd: root, stdio: 'inherit' });
 if (preparingFor === 'ci') process.exit(0);
 
-// The command line is bundled, because loading its hundreds of modules takes longer than most commands do.
-// Its pieces stay in one directory, two below package.json, where they look for that and for the Worker.
+// The command line is bundled, because loading its hundreds of modules takes longer than most commands do. Its chunks
+// stay in dist/cli, because they find package.json and the Worker by relative paths.
 const cli = join(dist, 'cli');
 const { metafile } = await build({
   absWorkingDir: root,
@@ -61,7 +61,7 @@ const bundled = [
   ...(await bundleMiniflare(cli)),
 ];
 
-/** Its licence file, or else what its manifest says. */
+/** A package's licence file, or else the licence that its package.json names. */
 function licenceOf(directory: string): string {
   const read = (name: string): string => readFileSync(join(root, directory, name), 'utf8');
   const file = readdirSync(join(root, directory)).find((name) => /^licen[cs]e/i.test(name));

@@ -4,21 +4,21 @@ import { build, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { root } from './root.ts';
 
-// The package carries Miniflare itself. As a dependency it would outweigh all the rest, and as an optional
-// one npm would leave it out on Node 20, which it does not name among its engines. Only workerd is optional.
+// Miniflare is bundled into the package. As a dependency it would be larger than all the rest, and npm would skip it as
+// an optional one on Node 20, which its `engines` excludes. Only workerd is optional.
 
 const BUNDLE = 'miniflare/index.cjs';
 
 const ENTRY = `export { convertV4MiniflareOptions, Miniflare } from 'miniflare';`;
 
-/** Has a bundle in the directory that was given to `bundleMiniflare` import that copy. */
+/** An esbuild plugin that resolves "miniflare" to the copy that `bundleMiniflare` put in the output directory. */
 export const bundledMiniflare: Plugin = {
   name: 'bundled-miniflare',
   setup: (builder) =>
     builder.onResolve({ filter: /^miniflare$/ }, () => ({ path: `./${BUNDLE}`, external: true })),
 };
 
-/** Gives the files that went into it. */
+/** Bundles Miniflare into `directory`, and returns the source files of the bundle. */
 export async function bundleMiniflare(directory: string): Promise<string[]> {
   const source = realpathSync(join(root, 'node_modules/miniflare'));
   const { default: own } = await import('miniflare/package.json', { with: { type: 'json' } });
@@ -36,12 +36,12 @@ export async function bundleMiniflare(directory: string): Promise<string[]> {
     minifyWhitespace: true,
     platform: 'node',
     target: 'node22',
-    // It looks for undici on disk. The last two serve images and a kind of proxy, which `serve` never asks for.
+    // Miniflare looks for undici on disk. sharp and kerberos serve images and proxies, which `serve` never uses.
     external: ['workerd', 'undici', 'sharp', 'kerberos'],
     metafile: true,
     logLevel: 'error',
   });
-  // It reads these from beside itself. Its explorer, a web page of its own, is never turned on.
+  // Miniflare reads its own Workers from beside its bundle. Its explorer page is never enabled, so it is left out.
   const outbase = join(source, 'dist/src');
   await build({
     entryPoints: globSync('workers/**/*.js', { cwd: outbase, exclude: ['**/local-explorer'] }),

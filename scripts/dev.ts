@@ -6,7 +6,7 @@ import { succeeds } from '../src/disk/errors.ts';
 import { root } from './root.ts';
 import { watchSource } from './watch-source.ts';
 
-// `serve --dev`, with its settings from the environment, which also follows changes to the source.
+// Runs `serve --dev` with settings from the environment, and reloads it when the source changes.
 
 const DEFAULT_PORT = '8787';
 
@@ -24,7 +24,7 @@ const dataDirectory = process.env.HCFS_DATA_DIR
   ? resolve(process.env.INIT_CWD ?? '.', process.env.HCFS_DATA_DIR)
   : join(root, port === DEFAULT_PORT ? '.wrangler/state' : `.wrangler/state-${port}`);
 
-/** No signal to npm reaches this process. It ends the shell between the two, and SIGKILL not even that. */
+/** Exits when npm does. A signal to npm ends at most the shell between the two, so this polls for both. */
 function endWithNpm(): void {
   const parent = process.ppid;
   const { stdout } = spawnSync('ps', ['-o', 'ppid=,comm=', '-p', String(parent)], { encoding: 'utf8' });

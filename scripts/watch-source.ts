@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { succeeds } from '../src/disk/errors.ts';
 import { root } from './root.ts';
 
-/** Those that go into the Worker or the pages. */
+/** The source directories of the Worker and the pages. */
 const DIRECTORIES = ['src/', 'src/{client,protocol,server,web}/**/', 'public/{drive,share}/'];
 
 /** An editor or git writes several files at once. */

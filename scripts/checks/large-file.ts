@@ -12,16 +12,16 @@ import { MiB } from '../../src/protocol/limits.ts';
 import { heapGauge, residentMemory } from './memory.ts';
 import { neutralEnvironment, type Place, scratchDirectory } from './run.ts';
 
-// Sends a file through `put` and `get`, at two sizes. The larger has more bytes than 32 bits can count, and
-// needs twice its size on the disk. Memory is flat if it needs little more of that than the smaller.
+// Sends a file through `put` and `get`, at two sizes. The larger is over 4 GiB, and needs twice its size on the disk.
+// Memory use counts as flat if the larger file needs little more memory than the smaller.
 
 const [SMALL_MIB, LARGE_MIB] = [128, 4200];
 /** In MiB. */
 const ALLOWED_GROWTH = {
   client: 128,
   worker: 32,
-  // The runtime also plays R2, and keeps some of what passes through it. Its figure is here to catch a file
-  // held in a stream's buffers, which the Worker's would miss.
+  // The runtime also simulates R2, and retains some of the data. Its limit catches a file that is held in a stream's
+  // buffers, which the Worker's heap would not show.
   runtime: 448,
 };
 const CLIENT_MIB = 300;

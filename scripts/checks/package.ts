@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { root } from '../root.ts';
 import { neutralEnvironment, type Place, run, scratchDirectory, serve } from './run.ts';
 
 // Installs the package in an empty directory and uses it as a newcomer would. With --git it installs the
 // last commit from a git URL instead of a packed archive.
 
-const root = resolve(import.meta.dirname, '../..');
 const scratch = scratchDirectory();
 const project = join(scratch, 'project');
 const LIGHT_INSTALL_MB = 30;
@@ -66,7 +66,7 @@ function checkLibrary(server: string, token: string): void {
   console.log('hcfs-edge/client runs and has types');
 }
 
-/** Gives the megabytes that it takes on disk, where hard links share their blocks. */
+/** Installs the package, and returns its size on disk in megabytes. Hard links count once. */
 function install(from: string, where: Place, ...flags: string[]): number {
   mkdirSync(where.cwd, { recursive: true });
   writeFileSync(join(where.cwd, 'package.json'), '{ "private": true }');
@@ -82,7 +82,7 @@ function install(from: string, where: Place, ...flags: string[]): number {
   return megabytes;
 }
 
-/** On this script's Node, which is 22, against the server and the settings of the full install. */
+/** Checks an install without optional packages, on Node 22, against the full install's server and settings. */
 function checkLightInstall(from: string): void {
   const PATH = [dirname(process.execPath), place.env.PATH].join(delimiter);
   const light = { cwd: join(scratch, 'light'), env: { ...place.env, PATH } };

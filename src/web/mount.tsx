@@ -7,7 +7,7 @@ import { Card } from './ui/card.tsx';
 export const server: string =
   document.querySelector<HTMLMetaElement>('meta[name="hcfs-server"]')?.content || location.origin;
 
-class LastResort extends Component<{ children: ReactNode }, { failed: boolean }> {
+class ErrorBoundary extends Component<{ children: ReactNode }, { failed: boolean }> {
   override state = { failed: false };
 
   static getDerivedStateFromError = (): { failed: boolean } => ({ failed: true });
@@ -28,7 +28,7 @@ class LastResort extends Component<{ children: ReactNode }, { failed: boolean }>
 }
 
 export function mount(page: ReactNode): void {
-  // A browser that translates by itself would send decrypted names and texts to its maker.
+  // Automatic translation would send decrypted names and text to the browser's vendor.
   document.documentElement.translate = false;
   document.head.append(
     Object.assign(document.createElement('meta'), { name: 'google', content: 'notranslate' }),
@@ -40,5 +40,5 @@ export function mount(page: ReactNode): void {
     />
   );
   const container = document.getElementById('page') ?? document.body;
-  createRoot(container).render(<LastResort>{isSecureContext ? page : insecure}</LastResort>);
+  createRoot(container).render(<ErrorBoundary>{isSecureContext ? page : insecure}</ErrorBoundary>);
 }

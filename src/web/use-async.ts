@@ -6,7 +6,7 @@ export interface Loaded<Value> {
   error?: string;
 }
 
-/** What `load` gives. It runs again whenever it is another function, so make it with `useCallback`. */
+/** The result of `load`, which runs again whenever its identity changes, so wrap it in `useCallback`. */
 export function useLoaded<Value>(load: (signal: AbortSignal) => Promise<Value>): Loaded<Value> {
   const [result, setResult] = useState<Loaded<Value> & { load?: unknown }>({});
   useEffect(() => {

@@ -1,6 +1,6 @@
 /** The service worker answers only beneath this path, so the pages' own requests never pass through it. */
 export const SCOPE = '/assets/download/';
-/** An empty page for a frame, and the source of the one film or sound that is put in it. */
+/** An empty page for the player's iframe, and the URL of the audio or video that plays in it. */
 export const PLAYER_PAGE = `${SCOPE}player`;
 export const PLAYER_SOURCE = `${SCOPE}media`;
 

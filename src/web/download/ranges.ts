@@ -1,6 +1,6 @@
 import type { RangeGiven, RangeWanted } from './messages.ts';
 
-// The service worker's side of a player. It remembers nothing, so the browser may stop it during a pause.
+// The service worker's part of media playback. It keeps no state, so the browser may stop it during a pause.
 
 declare const clients: { get(id: string): Promise<Pick<MessagePort, 'postMessage'> | undefined> };
 
@@ -15,7 +15,7 @@ export const playerPage = (): Response =>
     },
   );
 
-/** Answers with what the frame that asked can decrypt of the range. A player asks again for the rest. */
+/** Answers a range request with the first part, decrypted by the requesting frame. The player asks for the rest. */
 export async function rangeFor(request: Request, clientId: string): Promise<Response> {
   const frame = await clients.get(clientId);
   if (!frame) return Response.error();

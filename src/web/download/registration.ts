@@ -1,6 +1,6 @@
 import { SCOPE } from './messages.ts';
 
-/** Undefined where the browser allows none, as in some private windows. */
+/** Registers the service worker. Undefined where the browser allows none, as in some private windows. */
 export async function downloadWorker(): Promise<ServiceWorker | undefined> {
   const registration = await navigator.serviceWorker
     ?.register('/assets/download-worker.js', { scope: SCOPE })

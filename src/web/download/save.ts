@@ -9,11 +9,11 @@ export interface Download {
   pieces: AsyncIterable<Uint8Array>;
 }
 
-/** Up to this size a file is checked whole before the browser hears of it. */
+/** Up to this size, a file is verified in full before the browser's download starts. */
 const HELD_BYTES = 8 * MiB;
 /** Browsers stop a service worker after 30 s without an event. */
 const KEEP_ALIVE_MS = 10_000;
-/** The browser may still be reading, or asking where to save. */
+/** How long a download's URL stays valid: the browser may still be reading it, or asking where to save. */
 const LINGER_MS = 60_000;
 
 /** The browser keeps blobs outside the page's heap. */
@@ -58,7 +58,7 @@ async function saveStreaming(
     for await (const piece of pieces) {
       // The worker asks again only once it has been given something.
       if (piece.length === 0) continue;
-      // Not before there is a piece, so that a refusal starts no download.
+      // The iframe starts the download, so it is added only with the first piece: a refused request starts none.
       if (!frame.isConnected) document.body.append(frame);
       await untilAsked();
       send(piece);

@@ -1,7 +1,7 @@
 import { type FromPage, type FromWorker, type Offer, PLAYER_PAGE, PLAYER_SOURCE } from './messages.ts';
 import { playerPage, rangeFor } from './ranges.ts';
 
-// A service worker that turns pieces from a page into a download or a film. It holds no key and stores nothing.
+// A service worker that turns a page's bytes into a download or a media stream. It has no key and stores nothing.
 
 interface FetchEvent extends Event {
   request: Request;
@@ -22,7 +22,7 @@ function bodyFrom(port: MessagePort): ReadableStream<Uint8Array> {
         else controller.enqueue(data);
       };
     },
-    // Asking only as the disk takes the bytes is what keeps memory flat.
+    // Backpressure keeps memory flat: the next piece is requested only when the disk has taken the last.
     pull: () => tell('more'),
     cancel: () => tell('cancelled'),
   });

@@ -1,6 +1,6 @@
 import { useEffect, useEffectEvent } from 'react';
 
-/** Keys that work anywhere on the page, but not while one types, or in a dialog or a menu. True takes the key. */
+/** Page-wide shortcuts, off in text fields, dialogs and menus. `handle` returns true if it used the key. */
 export function useShortcuts(handle: (event: KeyboardEvent) => unknown): void {
   const onKey = useEffectEvent((event: KeyboardEvent) => {
     const isTyping = (event.target as Element).matches?.('input:not([type=checkbox]), textarea');

@@ -13,7 +13,7 @@ interface Unlocked {
 function Drive(): ReactNode {
   const [unlocked, setUnlocked] = useState<Unlocked>();
   async function enter(opening: Promise<Session>): Promise<void> {
-    // The first screen does not wait for the rest, which loads while the server is asked.
+    // The rest of the app loads while the session opens, so the sign-in screen does not wait for it.
     const [session, { Shell }] = await Promise.all([opening, import('./shell.tsx')]);
     setUnlocked({ session, Shell });
   }

@@ -5,7 +5,7 @@ import { Button } from '../ui/button.tsx';
 import { Empty, Loading, Notice } from '../ui/states.tsx';
 import { connection, refresh } from './live.ts';
 
-/** Stands in for what `useLive` has not given yet. */
+/** Shown until `useLive` has a value: a spinner, or the error. */
 export function Pending({ error }: { error: string | undefined }): ReactNode {
   if (!error) return <Loading />;
   return (
@@ -19,7 +19,7 @@ export function Pending({ error }: { error: string | undefined }): ReactNode {
   );
 }
 
-/** For a value of `useLive` that could not be read again. A lost connection has a notice of its own. */
+/** Warns that a value of `useLive` could not be refreshed. A lost connection has its own notice. */
 export function Outdated({ error }: { error: string | undefined }): ReactNode {
   if (useStore(connection) !== 'online' || !error) return null;
   const again = (

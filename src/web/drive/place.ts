@@ -3,7 +3,7 @@ import { createStore } from '../store.ts';
 
 const VIEWS = ['files', 'trash', 'links'] as const;
 
-/** Where the user is. All of it stands in the URL's fragment, which no request carries. */
+/** Where the user is in the drive. It is all kept in the URL's fragment, which is never sent to the server. */
 export interface Place {
   view: (typeof VIEWS)[number];
   /** Empty for the account's first folder. */
@@ -22,7 +22,7 @@ function decoded(segment: string): string {
   }
 }
 
-function placeOf(fragment: string): Place {
+function parsePlace(fragment: string): Place {
   const [address = '', query] = fragment.replace(/^#\/?/, '').split('?');
   const [view, label = '', ...segments] = address.split('/').map(decoded);
   const path = segments.filter(Boolean).join('/').normalize('NFC');
@@ -42,8 +42,8 @@ export function hrefOf({ view, label, path, search, open }: Place): string {
   return `#/${segments.map(encodeURIComponent).join('/')}${query && `?${query}`}`;
 }
 
-export const currentPlace = createStore(placeOf(location.hash));
-addEventListener('hashchange', () => currentPlace.set(placeOf(location.hash)));
+export const currentPlace = createStore(parsePlace(location.hash));
+addEventListener('hashchange', () => currentPlace.set(parsePlace(location.hash)));
 
 /** `replace` leaves no step for the Back button. */
 export function go(place: Place, how: 'push' | 'replace' = 'push'): void {

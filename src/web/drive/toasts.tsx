@@ -21,7 +21,7 @@ export const tell = (text: string, undo?: Toast['undo']): void => latest.set({ t
 /** Runs an edit that has no dialog to show its failure in. */
 export async function attempt(work: () => Promise<unknown>, undo?: Toast['undo']): Promise<void> {
   await work().catch((error: unknown) =>
-    // An undo that failed on its way, and not for the state of its files, is offered again.
+    // An undo is offered again if its request failed, but not if its files have changed.
     latest.set({
       text: explain(error),
       isFailure: true,

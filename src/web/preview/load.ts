@@ -34,7 +34,7 @@ const MEDIA_TYPES = new Map<string, string>(
   }).flatMap(([type, list]) => list.split(' ').map((extension) => [`.${extension}`, type] as const)),
 );
 
-/** A larger film or sound plays as it is fetched, where it can. Any other preview is held whole. */
+/** Larger audio and video is streamed where possible. Any other preview is loaded in full. */
 const PLAYED_WHOLE_BYTES = 8 * MiB;
 const MEDIA_BYTES = 256 * MiB;
 const TEXT_BYTES = MiB / 2;
@@ -72,7 +72,7 @@ function dataUrlOf(blob: Blob): Promise<string> {
   });
 }
 
-/** Whatever is not known by its extension is tried as text. What it gives lasts until `signal` aborts. */
+/** Loads a preview. A file with an unknown extension is tried as text. The result is valid until `signal` aborts. */
 export async function loadPreview(
   name: string,
   size: number,

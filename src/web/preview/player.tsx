@@ -4,18 +4,18 @@ import { MiB } from '../../protocol/limits.ts';
 import { PLAYER_PAGE, PLAYER_SOURCE, type RangeGiven, type RangeWanted } from '../download/messages.ts';
 import { toBlob } from '../download/save.ts';
 
-// A film plays while it is fetched, and can be wound. The service worker passes the player's requests for ranges
-// to this page, and as it hears only those of its own pages, the player stands in a frame.
+// Audio and video play while they download, and you can seek in them. The service worker passes the player's range
+// requests to this page. It sees only requests from pages in its scope, so the player is in an iframe.
 
 export type ReadRange = (signal: AbortSignal, offset: number, length: number) => AsyncIterable<Uint8Array>;
 
 interface PlayerProps {
   name: string;
   size: number;
-  /** Of audio or of video. */
+  /** The media type, of audio or video. */
   type: string;
   read: ReadRange;
-  /** Without a cause, it is the browser that cannot play the file. */
+  /** No `cause` means that the browser cannot play the file. */
   onError(cause?: unknown): void;
 }
 
@@ -40,7 +40,7 @@ export function Player({ name, size, type, read, onError }: PlayerProps): ReactN
     return () => controller.abort();
   }, [frame]);
 
-  /** A key stays inside a frame, and this one is for the dialog around it. */
+  /** Key events do not leave an iframe, so Escape is forwarded to the dialog around it. */
   function passEscapeOn({ key }: { key: string }): void {
     if (key === 'Escape')
       frame?.frameElement?.dispatchEvent(new KeyboardEvent('keydown', { key, bubbles: true }));

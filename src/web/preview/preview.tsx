@@ -12,9 +12,9 @@ const Pdf = lazy(() => import('./pdf.tsx'));
 interface PreviewProps {
   name: string;
   size: number;
-  /** Gives the plaintext. Another function is taken for another file. */
+  /** Streams the decrypted content. Passing a different function loads the preview again. */
   open(signal: AbortSignal): AsyncIterable<Uint8Array>;
-  /** With it, a film or a sound of any size plays at once. */
+  /** Reads a range. If it is given, audio and video of any size start playing at once. */
   read?: ReadRange;
 }
 

@@ -32,7 +32,7 @@ export function Dialog({ title, size = 'small', tools, onClose, children }: Dial
 
 const waiting = createStore<ReactNode[]>([]);
 
-/** Shows a dialog once those before it have closed, and gives what it closed with. */
+/** Shows a dialog after any earlier ones have closed, and resolves to the value passed to `close`. */
 export function ask<Answer = void>(
   render: (close: (answer?: Answer) => void) => ReactNode,
 ): Promise<Answer | undefined> {

@@ -3,7 +3,7 @@ import { type ComponentProps, type FormEvent, type ReactNode, useId } from 'reac
 type Own = { label: string; hint?: ReactNode; problem?: string; onChange?(value: string): void };
 type FieldProps = Own & Omit<ComponentProps<'input'> & ComponentProps<'textarea'>, 'onChange' | 'ref'>;
 
-/** Spelling services would be sent what is typed, and that may be a phrase or a hidden name. */
+/** Spell checkers may send the text to a service, and it may be a recovery phrase or a hidden name. */
 const VERBATIM = { spellCheck: false, autoCapitalize: 'none', autoCorrect: 'off', autoComplete: 'off' };
 
 /** A labelled input, or a text area if it has `rows`. */
@@ -57,7 +57,7 @@ interface ChoiceProps<Key extends string> {
   onChange(value: Key): void;
 }
 
-/** One of a few, side by side. */
+/** A group of radio buttons, side by side. */
 export function Choice<Key extends string>({ label, options, value, onChange }: ChoiceProps<Key>): ReactNode {
   const name = useId();
   return (
@@ -72,7 +72,7 @@ export function Choice<Key extends string>({ label, options, value, onChange }: 
   );
 }
 
-/** Never submitted to a server. */
+/** A form that is handled in the page, and never submitted to a server. */
 export function Form({ onSubmit, children }: { onSubmit(): void; children: ReactNode }): ReactNode {
   function submit(event: FormEvent): void {
     event.preventDefault();

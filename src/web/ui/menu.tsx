@@ -8,7 +8,7 @@ export interface Action {
   /** The key that does the same, as `KeyboardEvent.key` names it. */
   shortcut?: string;
   dangerous?: boolean;
-  /** It gets no button of its own. */
+  /** The action appears only in menus, and not as a button. */
   menuOnly?: boolean;
   run(): unknown;
 }
@@ -58,7 +58,7 @@ export function ButtonMenu({ actions, children }: { actions: Action[]; children:
 
 export interface Anchor {
   element: Element;
-  /** Of the pointer, if that opened the menu. */
+  /** The pointer's position, if a pointer opened the menu. */
   point?: { x: number; y: number };
 }
 

@@ -36,7 +36,7 @@ export const rewindAction = ({ folder }: Workspace, path: string): Action => ({
   run: () => ask((close) => <Rewind folder={folder} path={path} close={() => close()} />),
 });
 
-/** Only what this token may do to all of `entries`, which `areFound` if a search gave them. */
+/** The actions that this token allows on all of `entries`. `areFound` is true for search results. */
 export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boolean): Action[] {
   const { folder } = workspace;
   const mayChange = entries.every(({ file }) => workspace.mayChange(file));

@@ -11,12 +11,12 @@ const ROWS = 'application/x-hcfs-rows';
 const EVENTS = ['dragover', 'dragleave', 'drop', 'dragend'] as const;
 
 export interface Drops {
-  /** The directory that files from outside are held over. */
+  /** The directory over which files from outside the page are being dragged. */
   receiving: string | undefined;
   onDrag(entries: Entry[], event: ReactDragEvent): void;
 }
 
-/** Rows move to whatever has `data-directory`. Files from outside go there too, or else to `path`. */
+/** Drag and drop. Rows move to an element with `data-directory`. Outside files upload there, or else to `path`. */
 export function useDrops(workspace: Workspace, path: string): Drops {
   const dragged = useRef<Entry[]>([]);
   const [receiving, setReceiving] = useState<string>();

@@ -4,7 +4,7 @@ import { ancestorsOf, leafOf } from '../../../protocol/directories.ts';
 import { useShortcuts } from '../keyboard.ts';
 import { go, hrefOf, type Place } from '../place.ts';
 
-/** Each is also a place to drop on. */
+/** The path of the current directory. Each parent is a link and a drop target. */
 export function Breadcrumbs({ place: { label, path, search } }: { place: Place }): ReactNode {
   const inner = path === '' ? [] : [...ancestorsOf(path), path];
   const above = search ? [''] : ['', ...inner].slice(0, -1);

@@ -12,7 +12,7 @@ const folded = (text: string): string =>
 
 export type Searcher = (query: string) => Entry[];
 
-/** It searches the decrypted paths, so it finds hidden names, and the server never hears the query. */
+/** Searches the decrypted paths in the browser, so it finds hidden names, and the server never sees the query. */
 export function searcherOf(label: string, { files, records }: RemoteTree): Searcher {
   const directories = directoriesOf(
     files.map(({ path }) => path),

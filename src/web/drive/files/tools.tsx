@@ -60,16 +60,16 @@ function directoryActions(workspace: Workspace, path: string): Action[] {
 interface ToolsProps {
   workspace: Workspace;
   path: string;
-  /** Takes the chooser of files, which an empty directory opens too. */
+  /** Receives the file input, which the button of an empty directory opens too. */
   files: RefObject<HTMLInputElement | null>;
 }
 
-/** What can be done to the directory on show. */
+/** The toolbar of the current directory. */
 export function Tools({ workspace, path, files }: ToolsProps): ReactNode {
   const directory = useRef<HTMLInputElement>(null);
   function onChosen({ target }: ChangeEvent<HTMLInputElement>): void {
     void upload(workspace, path, chosenFiles([...(target.files ?? [])]));
-    // Or choosing the same file again would be no change.
+    // Otherwise, choosing the same file again would fire no change event.
     target.value = '';
   }
   return (

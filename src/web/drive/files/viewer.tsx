@@ -12,7 +12,7 @@ import { go, type Place } from '../place.ts';
 import { download } from '../transfers/download.ts';
 import type { Workspace } from '../workspace.ts';
 
-/** Holds on to the file as it was opened, so that reading the list again does not restart a film. */
+/** Keeps the file as it was when opened, so that refreshing the list does not restart a video. */
 function Revision({ folder, name, ...props }: { folder: Folder; name: string; file: RemoteFile }): ReactNode {
   const [file] = useState(props.file);
   const open = useCallback((signal: AbortSignal) => folder.withSignal(signal).download(file), [folder, file]);
@@ -20,7 +20,7 @@ function Revision({ folder, name, ...props }: { folder: Folder; name: string; fi
   return <Preview name={name} size={file.size} open={open} read={read} />;
 }
 
-/** The file that the place has open, with a way to its neighbours in `rows`. */
+/** Previews the file that `place.open` names, with buttons for the previous and next files in `rows`. */
 export function Viewer({
   workspace,
   place,
@@ -40,7 +40,7 @@ export function Viewer({
     if (next) show(next.path);
   }
   const onKey = useEffectEvent(({ key, altKey, target }: KeyboardEvent) => {
-    // A dialog over the preview keeps its keys.
+    // The arrow keys belong to a media player, or to a dialog that is open over the preview.
     if (altKey || target instanceof HTMLMediaElement || document.querySelector('.modal:not(.full-modal)'))
       return;
     if (key === 'ArrowLeft' || key === 'ArrowRight') step(key === 'ArrowLeft' ? -1 : 1);

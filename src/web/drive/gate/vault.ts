@@ -6,8 +6,8 @@ import { DRIVE_PATH } from '../../../protocol/pages.ts';
 import { server } from '../../mount.tsx';
 import type { Secrets } from './session.ts';
 
-// All that the drive ever stores: a key file, which holds the phrase under the password, and the token under
-// the phrase. It is named for the server, so that `hcfs-edge web` never sends one server the token of another.
+// All that the drive ever stores: the recovery phrase encrypted with the password, and the token encrypted with the
+// phrase. The item is named after the server, so `hcfs-edge web` never sends a token to another server.
 const ITEM = `hcfs-edge vault 1 ${server}`;
 
 const tokenKey = (phrase: string): Uint8Array =>

@@ -12,7 +12,7 @@ import { go, hrefOf, type Place } from '../place.ts';
 import { linkActions } from './actions.tsx';
 import { expiryText, WholeLink } from './parts.tsx';
 
-/** No feed tells of links. */
+/** Links are not in the change log, so they are polled. */
 const POLL_MS = 15_000;
 
 function entryOf(share: Share, account: string): Entry & { share: Share } {

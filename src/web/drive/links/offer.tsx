@@ -7,7 +7,7 @@ import { counted, explain } from '../../words.ts';
 import { tell } from '../toasts.tsx';
 import type { Workspace } from '../workspace.ts';
 
-/** Comes after files were deleted for good. A link is a copy, and goes on serving them. */
+/** Offers to revoke the links to permanently deleted files, since each link still serves its own copy. */
 export async function offerToRevoke(
   { session, folder }: Pick<Workspace, 'session' | 'folder'>,
   files: readonly { id: string; path: string }[],
@@ -53,7 +53,7 @@ export async function offerToRevoke(
     </Dialog>
   ));
   if (!agrees) return;
-  // One may have ended by itself meanwhile.
+  // A link may have expired meanwhile.
   for (const { token } of serving) await unlessNotFound(shares.revoke(token));
   tell(`Revoked ${counted(serving.length, 'link')}.`);
 }

@@ -20,7 +20,7 @@ interface ShareDialogProps {
   close(): void;
 }
 
-/** Closing it before there is a link takes back what has been sent. */
+/** Creates a link. Closing the dialog before the link exists cancels the upload and discards it. */
 function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialogProps): ReactNode {
   const [expires, setExpires] = useState<ShareLifetime>('24h');
   const [password, setPassword] = useState('');

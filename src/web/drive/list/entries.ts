@@ -5,7 +5,7 @@ import { counted } from '../../words.ts';
 
 /** One row of a list: a file or a directory. */
 export interface Entry<File extends FileVersion = RemoteFile> {
-  /** A file keeps it through a rename, and so stays selected. */
+  /** Identifies the row. A file keeps its key through a rename, and so stays selected. */
   key: string;
   path: string;
   name: string;
@@ -13,7 +13,7 @@ export interface Entry<File extends FileVersion = RemoteFile> {
   file?: File;
   size?: number;
   modifiedMs?: number;
-  /** Shown for `modifiedMs`, where its minute is not exact enough. */
+  /** Shown instead of `modifiedMs`, where a time to the minute is not exact enough. */
   time?: string;
   /** A line under the name. */
   note?: string;

@@ -51,7 +51,7 @@ export function List<Item extends AnyEntry>({
     overscan: 8,
     scrollMargin: HEAD_HEIGHT,
     scrollPaddingStart: HEAD_HEIGHT,
-    // The row with the focus must stay, however far it is scrolled away.
+    // The focused row stays rendered, however far it is scrolled out of view.
     rangeExtractor: (range) => [...new Set([...defaultRangeExtractor(range), cursor])].sort((a, b) => a - b),
   });
 
@@ -68,7 +68,7 @@ export function List<Item extends AnyEntry>({
   }
   function stepOf(key: string): number | undefined {
     const page = Math.floor((scroller.current?.clientHeight ?? 0) / ROW_HEIGHT) - 1;
-    // The first press only takes the row that the cursor is on.
+    // With nothing selected, an arrow key selects the cursor's row without moving.
     const one = items.length > 0 ? 1 : 0;
     return {
       ArrowDown: one,

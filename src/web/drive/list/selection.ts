@@ -1,11 +1,11 @@
 import { useMemo, useState } from 'react';
 import type { AnyEntry } from './entries.ts';
 
-/** `only` selects one row, `toggle` adds or drops it, `range` reaches to it, and `focus` leaves the selection. */
+/** `only` selects one row, `toggle` adds or removes it, `range` extends to it, and `focus` moves only the cursor. */
 export type Gesture = 'only' | 'toggle' | 'range' | 'focus';
 
 export interface Selection<Item> {
-  /** In the order of the list. What has left the list has left the selection. */
+  /** The selected items, in list order. An item that leaves the list is no longer selected. */
   items: Item[];
   has(item: Item): boolean;
   /** The row that the keyboard is on. */
@@ -43,7 +43,7 @@ export function useSelection<Item extends AnyEntry>(rows: readonly Item[]): Sele
   return {
     items,
     has: ({ key }) => keys.has(key),
-    // If its row has gone, the cursor stays at that height.
+    // If the cursor's row is gone, the cursor stays at the same index.
     cursor: cursor ? (indexes.get(cursor.key) ?? Math.min(cursor.index, rows.length - 1)) : 0,
     pick(index, gesture) {
       const key = rows[index]?.key;
