@@ -3,7 +3,7 @@ import { folderHashOf } from '../../client/crypto/keys.ts';
 import { ACCESS_LEVELS, type Access, type LiveLinks } from '../../protocol/schemas/admin.ts';
 import { adminClientOf, routeOf } from '../remote/connect.ts';
 import { warnIfFolderIsNew } from '../remote/folders.ts';
-import { flagsOf, labelOf, requiredSetting } from '../settings/settings.ts';
+import { flagsOf, givenLabel, requiredSetting } from '../settings/settings.ts';
 import { counted, formatTime, table } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 import { parseDuration } from '../terminal/quantities.ts';
@@ -21,7 +21,7 @@ async function create(account: string | undefined, flags: CreateFlags, command: 
   const admin = await adminClientOf(command);
   const expiresAt = Math.floor(Date.now() / 1000) + (flags.expiresIn ?? Number.POSITIVE_INFINITY);
   const owner = account ?? (await requiredSetting(command, 'account'));
-  const label = flagsOf(command).folder === undefined ? undefined : labelOf(command);
+  const label = givenLabel(command);
   const created = await admin.createToken({
     ss58_address: owner,
     access: flags.access,

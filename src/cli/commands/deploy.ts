@@ -75,11 +75,11 @@ async function deployCommand(flags: DeployFlags, command: Command): Promise<void
   const deployable = await loadDeployable();
   const config = configFor(deployable.config, { name, overrides, variables: flags.var });
   const shownOn = wantsJson(command) ? 'stderr' : 'stdout';
-  const order = { config, databases, location, adminToken, dryRun, shownOn, canAsk: canAsk() } as const;
+  const options = { config, databases, location, adminToken, dryRun, shownOn, canAsk: canAsk() } as const;
   const { url, ...deployed } = await deploy(
     deployable,
     await findWrangler(deployable.wranglerVersion),
-    order,
+    options,
   );
 
   // Printed before waiting for /readyz, because the user may interrupt that wait.

@@ -9,7 +9,7 @@ import { formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 
 /** For a server without the `past` capability, which lists only the changes of a file that still exists. */
-async function bareHistory(folder: Folder, path: string): Promise<HistoryEntry[]> {
+async function historyWithoutPast(folder: Folder, path: string): Promise<HistoryEntry[]> {
   if (path === '') throw new Failure('this server has a history only for files; name one', 'not_found');
   const file = await folder.find(path);
   if (!file)
@@ -70,7 +70,9 @@ const rowOf = (entry: HistoryEntry, isDirectory: boolean): string[] => [
 async function history(typed: string, _flags: unknown, command: Command): Promise<void> {
   const path = remotePath(typed);
   const folder = await folderOf(command);
-  const reading = (await folder.supports('past')) ? folder.past.history(path) : bareHistory(folder, path);
+  const reading = (await folder.supports('past'))
+    ? folder.past.history(path)
+    : historyWithoutPast(folder, path);
   const entries = await reading.catch(blamingFolder(command));
   if (entries.length === 0) await assertFolderExists(command);
   // Scripts expect only real changes in `changes`, so the state before the oldest change has its own field.

@@ -2,7 +2,7 @@ import { realpath } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { sealKeyFile } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
-import { admitKeyFile } from '../settings/kept-key.ts';
+import { acceptNextKeyFile } from '../settings/kept-key.ts';
 import { openWithPassword, readKeyText } from '../settings/key.ts';
 import { choosePassword, givenPassword, passwordIn } from '../settings/password.ts';
 import { configDirectoryOf, keyFileOf } from '../settings/settings.ts';
@@ -24,7 +24,7 @@ async function passwd(_flags: unknown, command: Command): Promise<void> {
       'conflict',
     );
   }
-  await admitKeyFile(configDirectoryOf(command), current, next);
+  await acceptNextKeyFile(configDirectoryOf(command), current, next);
   // Replacing a symbolic link would leave its target readable with the old password.
   await replacePrivateFile(await realpath(keyFile), next);
   report(command, { key_file: keyFile }, [

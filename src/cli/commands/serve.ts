@@ -38,7 +38,7 @@ function checkRuntime(): void {
   }
 }
 
-interface Wish {
+interface ServeOptions {
   port: number;
   /** The flag or variable that chooses the port. */
   portSetting: string;
@@ -58,23 +58,23 @@ interface Serving {
 }
 
 /** Starts the server of `serve` and of `npm run dev`, and returns once it answers. */
-export async function startServing({ portSetting, ...wish }: Wish): Promise<Serving> {
+export async function startServing({ portSetting, ...options }: ServeOptions): Promise<Serving> {
   const variables = localVariables();
-  const databases = askedDatabases(wish.databases);
+  const databases = askedDatabases(options.databases);
   checkRuntime();
   // Miniflare is slow to load, and no other command needs it.
   const { startLocalServer } = await import('../runtime/local-server.ts');
-  const adminToken = wish.adminToken ?? randomHex(24);
-  const server = await startLocalServer({ ...wish, adminToken, variables, databases }).catch(
+  const adminToken = options.adminToken ?? randomHex(24);
+  const server = await startLocalServer({ ...options, adminToken, variables, databases }).catch(
     (error: unknown) => {
       if (!/address already in use/i.test(String(error))) throw error;
-      throw new Failure(`port ${wish.port} is in use; choose another with ${portSetting}`);
+      throw new Failure(`port ${options.port} is in use; choose another with ${portSetting}`);
     },
   );
   const lines = [
-    `hcfs-edge${wish.dev ? ' in development mode' : ''} on ${server.url}, with its data in ${wish.dataDirectory}`,
+    `hcfs-edge${options.dev ? ' in development mode' : ''} on ${server.url}, with its data in ${options.dataDirectory}`,
     driveLine(server.url),
-    ...(wish.adminToken ? [] : [`ADMIN_TOKEN=${adminToken}`]),
+    ...(options.adminToken ? [] : [`ADMIN_TOKEN=${adminToken}`]),
     ...nextSteps(server.url),
   ];
   return { server, adminToken, lines };

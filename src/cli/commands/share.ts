@@ -1,16 +1,15 @@
 import { type Command, Option } from 'commander';
-import { openFolder, openShares } from '../../client/index.ts';
+import { openShares } from '../../client/index.ts';
 import { tokenOf } from '../../client/shares/link.ts';
 import { makerOf, originOf, shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
 import { SHARE_LIFETIMES, type ShareLifetime } from '../../protocol/schemas/shares.ts';
 import { describeFailure } from '../base/failure.ts';
 import { interruptible } from '../base/interrupt.ts';
-import { connectionOf } from '../remote/connect.ts';
+import { connectionOf, folderOf } from '../remote/connect.ts';
 import { blamingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { storedFile } from '../remote/tree.ts';
-import { unlockWhile } from '../settings/key.ts';
-import { labelOf } from '../settings/settings.ts';
+import { unlockPhrase } from '../settings/key.ts';
 import { type PasswordFlag, passwordOption, passwordToSet } from '../share/password.ts';
 import { receive } from '../share/receive.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
@@ -20,7 +19,6 @@ import { withMeter } from '../transfer/metered.ts';
 
 interface CreateFlags extends PasswordFlag {
   expires: ShareLifetime;
-  plain?: boolean;
 }
 
 const expiry = (seconds: number | null): string =>
@@ -30,15 +28,9 @@ async function create(typed: string, flags: CreateFlags, command: Command): Prom
   const path = remotePath(typed);
   const connection = await connectionOf(command);
   const password = await passwordToSet(flags);
-  const [phrase] = await unlockWhile(command, async () => {});
-  const folder = await openFolder({
-    ...connection,
-    phrase,
-    label: labelOf(command),
-    allowPlain: flags.plain,
-  });
+  const folder = await folderOf(command);
   const file = await storedFile(folder, path).catch(blamingFolder(command));
-  const shares = await openShares({ ...connection, phrase });
+  const shares = await openShares({ ...connection, phrase: await unlockPhrase(command) });
   const { link, token, expiresAt } = await interruptible((signal) =>
     withMeter('Sharing', file.size, (onProgress) =>
       shares.withSignal(signal).create(folder, file, { expires: flags.expires, password, onProgress }),
@@ -70,8 +62,7 @@ const jsonOf = ({ token, link, name, size, source, now, ...share }: TracedShare)
 
 async function list(_flags: unknown, command: Command): Promise<void> {
   const connection = await connectionOf(command);
-  const [phrase] = await unlockWhile(command, async () => {});
-  const owned = await openShares({ ...connection, phrase });
+  const owned = await openShares({ ...connection, phrase: await unlockPhrase(command) });
   const listed = await owned.list();
   const shares = await owned.trace(listed).catch((error: unknown) => {
     if (!wantsJson(command))

@@ -10,9 +10,9 @@ import { Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { isKept } from '../settings/kept-key.ts';
-import { configDirectoryOf, flagsOf, keyFileOf, labelOf } from '../settings/settings.ts';
+import { configDirectoryOf, givenLabel, keyFileOf, labelOf } from '../settings/settings.ts';
 import { readTextFile } from '../settings/text-files.ts';
-import { pendingIn, syncedAround } from '../synced/pending.ts';
+import { findSyncedDirectory, pendingIn } from '../synced/pending.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { counted, formatBytes, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -96,8 +96,8 @@ function describePending(pass: Report): string[] {
 }
 
 async function status(path: string | undefined, _flags: unknown, command: Command): Promise<void> {
-  const named = flagsOf(command).folder === undefined ? undefined : labelOf(command);
-  const around = await syncedAround(path ?? '.');
+  const named = givenLabel(command);
+  const around = await findSyncedDirectory(path ?? '.');
   const synced = named === undefined || named === around?.settings.label ? around : undefined;
   if (path !== undefined && !synced) {
     const withWhat = named === undefined ? '' : ` with the folder "${named}"`;

@@ -1,14 +1,12 @@
-import { hostname } from 'node:os';
 import { relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
-import { openFolder } from '../../client/index.ts';
 import type { PassOptions } from '../../sync/context.ts';
 import type { SyncDirectory } from '../../sync/directory.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { unlockWhile } from '../settings/key.ts';
-import { configDirectoryOf, flagsOf, labelOf } from '../settings/settings.ts';
-import { fingerprintOf } from '../synced/fingerprint.ts';
+import { configDirectoryOf, givenLabel, labelOf } from '../settings/settings.ts';
+import { openSyncContext } from '../synced/context.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { warn } from '../terminal/output.ts';
 import { withMeters as withProgress } from '../transfer/metered.ts';
@@ -30,7 +28,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   if (flags.watch && flags.dryRun) throw new Failure('--watch and --dry-run do not go together');
   const connection = await connectionOf(command);
   const place = { configDirectory: configDirectoryOf(command), account: connection.account, path };
-  const named = flagsOf(command).folder === undefined ? undefined : labelOf(command);
+  const named = givenLabel(command);
   // The sync engine is imported here, so that other commands start without loading it.
   const [phrase, { engine, bound, settings, firstLook }] = await unlockWhile(command, async () => {
     const engine = await import('../../sync/index.ts');
@@ -60,23 +58,9 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
   const record = (): Promise<void> => engine.recordDirectory(place, settings);
   if (bound?.label === settings.label && !flags.dryRun) await record().catch(() => {});
 
-  let requests = 0;
-  const server = await openFolder({
-    ...connection,
-    phrase,
-    ...settings,
-    signal: stop.signal,
-    fetch: (url, init) => {
-      requests++;
-      return (connection.fetch ?? fetch)(url, init);
-    },
-  });
+  const folderOptions = { ...connection, ...settings, phrase, signal: stop.signal };
   const context = {
-    server,
-    disk: directory.disk,
-    fingerprint: fingerprintOf(connection.account, phrase),
-    device: hostname(),
-    requestsSent: () => requests,
+    ...(await openSyncContext(directory.disk, folderOptions)),
     signal: stop.signal,
     onBound: () =>
       record().catch((error) =>
@@ -93,7 +77,7 @@ async function sync(path: string, flags: SyncFlags, command: Command): Promise<v
     await watch({
       directory,
       context,
-      serverWith: server.withSignal,
+      serverWith: context.server.withSignal,
       firstPass: options,
       onPass: watchPrinter(command),
       onTrouble: warn,

@@ -5,11 +5,11 @@ import { Failure } from '../base/failure.ts';
 import type { Deployable } from '../runtime/deployable.ts';
 import { databaseAt, numberOfBinding, type WranglerConfig, withDatabases } from './config.ts';
 import type { Program } from './program.ts';
-import { survey } from './survey.ts';
+import { findExistingDatabases } from './survey.ts';
 import { createWorkspace } from './workspace.ts';
-import { type Manner, type Wrangler, wranglerIn } from './wrangler.ts';
+import { type Wrangler, type WranglerOptions, wranglerIn } from './wrangler.ts';
 
-export interface Order extends Manner {
+export interface DeployOptions extends WranglerOptions {
   config: WranglerConfig;
   /** Default: as many as there are, or one. */
   databases?: number;
@@ -30,7 +30,7 @@ export interface Deployed {
 
 const BUCKET_EXISTS = /\[code: 10004\]/;
 
-function countOf({ config, databases: asked }: Order, existing: number[]): number {
+function countOf({ config, databases: asked }: DeployOptions, existing: number[]): number {
   const known = Math.max(...existing, ...config.d1_databases.map(({ binding }) => numberOfBinding(binding)));
   if (asked !== undefined && asked < known) throw new Failure(tooFewDatabases(asked, known));
   return asked ?? known;
@@ -39,7 +39,7 @@ function countOf({ config, databases: asked }: Order, existing: number[]): numbe
 /** Creates and migrates the stores. `wrangler deploy` would create them only with the code, and with no location. */
 async function prepareStores(
   wrangler: Wrangler,
-  { config, location }: Order,
+  { config, location }: DeployOptions,
   existing: number[],
 ): Promise<void> {
   // A jurisdiction is a rule and a location only a hint. Wrangler refuses a bucket that is given both.
@@ -64,7 +64,10 @@ async function prepareStores(
 }
 
 /** Sets the secret if one was given or the Worker has none. Returns the token if it was generated here. */
-async function setAdminToken(wrangler: Wrangler, { adminToken, dryRun }: Order): Promise<string | undefined> {
+async function setAdminToken(
+  wrangler: Wrangler,
+  { adminToken, dryRun }: DeployOptions,
+): Promise<string | undefined> {
   if (adminToken === undefined && !dryRun) {
     const secrets = await wrangler.read(['secret', 'list'], z.array(z.object({ name: z.string() })));
     if (secrets.some(({ name }) => name === 'ADMIN_TOKEN')) return undefined;
@@ -84,19 +87,23 @@ function addressAmong(targets: string[]): string | undefined {
  * The schema goes first, so that new code never meets an old database; migrations only add, so the old
  * code goes on working meanwhile. Every step can be repeated.
  */
-export async function deploy(deployable: Deployable, program: Program, order: Order): Promise<Deployed> {
+export async function deploy(
+  deployable: Deployable,
+  program: Program,
+  options: DeployOptions,
+): Promise<Deployed> {
   const workspace = createWorkspace(deployable);
   try {
-    const wrangler = wranglerIn(workspace, program, order);
-    workspace.configure(order.config);
-    if (order.canAsk && !order.dryRun) await wrangler.chooseAccount();
-    const existing = order.dryRun ? [] : await survey(wrangler, order.config);
-    const databases = countOf(order, existing);
-    const config = withDatabases(order.config, databases);
+    const wrangler = wranglerIn(workspace, program, options);
+    workspace.configure(options.config);
+    if (options.canAsk && !options.dryRun) await wrangler.chooseAccount();
+    const existing = options.dryRun ? [] : await findExistingDatabases(wrangler, options.config);
+    const databases = countOf(options, existing);
+    const config = withDatabases(options.config, databases);
     workspace.configure(config);
-    await prepareStores(wrangler, { ...order, config }, existing);
+    await prepareStores(wrangler, { ...options, config }, existing);
     const url = addressAmong(await wrangler.upload());
-    return { url, databases, adminToken: await setAdminToken(wrangler, order) };
+    return { url, databases, adminToken: await setAdminToken(wrangler, options) };
   } finally {
     workspace.remove();
   }

@@ -110,7 +110,7 @@ async function checkContents(
 }
 
 /** The numbers of the deployment's databases that exist. */
-export async function survey(wrangler: Wrangler, config: WranglerConfig): Promise<number[]> {
+export async function findExistingDatabases(wrangler: Wrangler, config: WranglerConfig): Promise<number[]> {
   const found = await findDatabases(wrangler, config);
   const bindings = await liveBindings(wrangler);
   if (bindings) checkSameStores(config, found, bindings);

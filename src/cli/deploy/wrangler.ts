@@ -19,7 +19,7 @@ export interface Wrangler {
   upload(): Promise<string[]>;
 }
 
-export interface Manner {
+export interface WranglerOptions {
   /** Builds, and skips every step that needs an account. */
   dryRun: boolean;
   shownOn: 'stdout' | 'stderr';
@@ -39,14 +39,18 @@ function parseJson(text: string): unknown {
   }
 }
 
-const wordsOf = ({ stdout, stderr }: Exit): string => stripVTControlCharacters(`${stdout}${stderr}`).trim();
+const outputOf = ({ stdout, stderr }: Exit): string => stripVTControlCharacters(`${stdout}${stderr}`).trim();
 
 function failure(args: string[], exit: Exit, how = 'failed'): Failure {
-  for (const line of wordsOf(exit).match(/.+/g) ?? []) warn(line);
+  for (const line of outputOf(exit).match(/.+/g) ?? []) warn(line);
   return new Failure(`"wrangler ${args.join(' ')}" ${how}; mend what it reports, then deploy again`);
 }
 
-export function wranglerIn(workspace: Workspace, program: Program, { dryRun, shownOn }: Manner): Wrangler {
+export function wranglerIn(
+  workspace: Workspace,
+  program: Program,
+  { dryRun, shownOn }: WranglerOptions,
+): Wrangler {
   // Wrangler tells programs the outcome of an upload only through this file.
   const outputFile = join(workspace.directory, 'output.jsonl');
   const env = {
@@ -66,7 +70,7 @@ export function wranglerIn(workspace: Workspace, program: Program, { dryRun, sho
   async function run(args: string[], options: Pick<Call, 'input' | 'shownOn'>, fine?: RegExp): Promise<void> {
     announce(args);
     const exit = await call(args, options);
-    if (!exit.succeeded && !fine?.test(wordsOf(exit))) throw failure(args, exit);
+    if (!exit.succeeded && !fine?.test(outputOf(exit))) throw failure(args, exit);
   }
 
   return {
@@ -74,7 +78,7 @@ export function wranglerIn(workspace: Workspace, program: Program, { dryRun, sho
 
     async read<Value>(args: string[], schema: z.ZodType<Value>, absent?: RegExp) {
       const exit = await call(args);
-      if (!exit.succeeded && absent?.test(wordsOf(exit))) return undefined as Value;
+      if (!exit.succeeded && absent?.test(outputOf(exit))) return undefined as Value;
       if (!exit.succeeded) throw failure(args, exit);
       const answer = schema.safeParse(parseJson(exit.stdout));
       if (!answer.success) throw failure(args, exit, 'did not print the JSON that was expected');

@@ -10,7 +10,7 @@ import {
 } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
 import { type Fetch, nodeFetch } from '../network/fetch.ts';
-import { unlockWhile } from '../settings/key.ts';
+import { unlockPhrase } from '../settings/key.ts';
 import { unwrapped } from '../settings/pasted.ts';
 import { labelOf, requiredSetting, stallMsOf } from '../settings/settings.ts';
 import { reportRetry } from '../terminal/output.ts';
@@ -67,6 +67,6 @@ export async function folderOf(command: Command): Promise<Folder> {
   const { plain, hideNames } = command.opts<{ plain?: boolean; hideNames?: boolean }>();
   const connection = await connectionOf(command);
   const label = labelOf(command);
-  const [phrase] = await unlockWhile(command, async () => {});
+  const phrase = await unlockPhrase(command);
   return openFolder({ ...connection, label, phrase, allowPlain: plain, hideNames });
 }

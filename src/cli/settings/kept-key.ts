@@ -67,7 +67,7 @@ export async function keptPhrase(directory: string, keyText: string): Promise<st
 }
 
 /** Call before replacing a key file with another of the same phrase: both are accepted, in case of a crash. */
-export async function admitKeyFile(directory: string, current: string, next: string): Promise<void> {
+export async function acceptNextKeyFile(directory: string, current: string, next: string): Promise<void> {
   const kept = await keptFor(directory, current);
   if (kept) await save(directory, { ...kept, key_files: [current, next].map(digestOf) });
 }

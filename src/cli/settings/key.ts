@@ -87,8 +87,12 @@ export async function unlockWhile<Result>(
   return [remember(kept ?? (await openWithPassword(keyText, undefined, obstacle))), await meanwhile()];
 }
 
+/** The recovery phrase. It asks for the password if neither a setting nor the keychain opens the key file. */
+export const unlockPhrase = async (command: Command): Promise<string> =>
+  (await unlockWhile(command, async () => {}))[0];
+
 /** The recovery phrase, if it can be had without asking for a password. */
-export async function phraseAtHand(command: Command): Promise<string | undefined> {
+export async function phraseWithoutPrompt(command: Command): Promise<string | undefined> {
   try {
     const known = unlocked.get(command);
     if (known) return known;

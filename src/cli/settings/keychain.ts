@@ -8,10 +8,10 @@ import { warn } from '../terminal/output.ts';
 import { canAskAside } from '../terminal/prompts.ts';
 
 /** Timeouts: `brief` where the keychain should answer at once, `person` where someone may have to unlock it. */
-const PATIENCE_MS = { brief: 1500, person: 60_000 };
+const TIMEOUT_MS = { brief: 1500, person: 60_000 };
 
 /** On a terminal, someone is there to answer the keychain's prompt. A script or a service must not hang on it. */
-const usualPatience = (): number => (canAskAside() ? PATIENCE_MS.person : PATIENCE_MS.brief);
+const usualTimeoutMs = (): number => (canAskAside() ? TIMEOUT_MS.person : TIMEOUT_MS.brief);
 
 const WAITING = 'Waiting for the keychain. It may be asking you something on the desktop.';
 
@@ -61,7 +61,7 @@ function refusalOf({ code, message }: { code: string; message: string }): Failur
   return missing(needsService ? `it takes a Secret Service, such as GNOME Keyring: ${reason}` : reason);
 }
 
-async function call(request: Call, patienceMs: number): Promise<unknown> {
+async function call(request: Call, timeoutMs: number): Promise<unknown> {
   const input = JSON.stringify({ ...request, library: libraryPath() });
   const child = spawn(process.execPath, ['--input-type=commonjs', '--eval', CALLER], {
     stdio: ['pipe', 'pipe', 'ignore'],
@@ -78,9 +78,9 @@ async function call(request: Call, patienceMs: number): Promise<unknown> {
       if (error) throw refusalOf(error);
       if (value !== undefined) return value;
       // The timeout starts once the child has loaded, so that a slow start is not taken for a locked keychain.
-      timers.push(setTimeout(end, patienceMs));
-      if (patienceMs > PATIENCE_MS.brief && canAskAside())
-        timers.push(setTimeout(warn, PATIENCE_MS.brief, WAITING));
+      timers.push(setTimeout(end, timeoutMs));
+      if (timeoutMs > TIMEOUT_MS.brief && canAskAside())
+        timers.push(setTimeout(warn, TIMEOUT_MS.brief, WAITING));
     }
     throw locked('does not answer, and may be locked');
   } finally {
@@ -93,20 +93,20 @@ async function call(request: Call, patienceMs: number): Promise<unknown> {
 /** Throws `no_keychain` if the system has none. A locked keychain passes: it prompts when it is written to. */
 export async function assertKeychain(): Promise<void> {
   // No entry has this name, so there is nothing for which to prompt.
-  await call({ name: 'probe', method: 'getPassword' }, PATIENCE_MS.brief).catch((error: unknown) => {
+  await call({ name: 'probe', method: 'getPassword' }, TIMEOUT_MS.brief).catch((error: unknown) => {
     if (!(error instanceof Failure && error.code === 'keychain_locked')) throw error;
   });
 }
 
 export async function readSecret(name: string): Promise<string | undefined> {
-  const secret = await call({ name, method: 'getPassword' }, usualPatience());
+  const secret = await call({ name, method: 'getPassword' }, usualTimeoutMs());
   return typeof secret === 'string' ? secret : undefined;
 }
 
 export async function storeSecret(name: string, secret: string): Promise<void> {
-  await call({ name, method: 'setPassword', secret }, PATIENCE_MS.person);
+  await call({ name, method: 'setPassword', secret }, TIMEOUT_MS.person);
 }
 
 export async function deleteSecret(name: string): Promise<void> {
-  await call({ name, method: 'deletePassword' }, usualPatience());
+  await call({ name, method: 'deletePassword' }, usualTimeoutMs());
 }

@@ -53,6 +53,10 @@ export function checkedLabel(label: string): string {
 
 export const labelOf = (command: Command): string => checkedLabel(flagsOf(command).folder ?? 'default');
 
+/** The label that --folder names, or undefined if the flag was left out. */
+export const givenLabel = (command: Command): string | undefined =>
+  flagsOf(command).folder === undefined ? undefined : labelOf(command);
+
 export function stallMsOf(): number | undefined {
   const text = process.env.HCFS_STALL_SECONDS?.trim();
   if (!text) return undefined;

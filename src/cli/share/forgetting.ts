@@ -6,7 +6,7 @@ import { type Forgetting, linksLeftBy } from '../../client/shares/forgetting.ts'
 import { shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
 import { describeFailure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
-import { phraseAtHand, unlockWhile } from '../settings/key.ts';
+import { phraseWithoutPrompt, unlockPhrase } from '../settings/key.ts';
 import { counted } from '../terminal/format.ts';
 import { wantsJson, warn } from '../terminal/output.ts';
 import { askYesOrNo, canAsk } from '../terminal/prompts.ts';
@@ -56,8 +56,8 @@ export async function mindingLinks<Result>(
   const { revokeLinks, yes } = command.opts<{ revokeLinks?: boolean; yes?: boolean }>();
   const connection = await connectionOf(command);
   const tell = (line: string): void => (wantsJson(command) ? undefined : warn(line));
-  const phraseOf = async (): Promise<string | undefined> =>
-    revokeLinks ? (await unlockWhile(command, async () => {}))[0] : phraseAtHand(command);
+  const phraseOf = (): Promise<string | undefined> =>
+    revokeLinks ? unlockPhrase(command) : phraseWithoutPrompt(command);
 
   const { serving, unchecked, why } = await findLinks(connection, phraseOf, forgetting).catch(
     (error: unknown): Found => {

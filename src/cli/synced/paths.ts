@@ -10,9 +10,9 @@ import { connectionOf } from '../remote/connect.ts';
 import { unlockWhile } from '../settings/key.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { quoted } from '../terminal/shell.ts';
-import { fingerprintOf } from './fingerprint.ts';
+import { fingerprintOf } from './context.ts';
 import { type PathArgument, pathArgumentsOf } from './path-arguments.ts';
-import { type Synced, syncedAround } from './pending.ts';
+import { findSyncedDirectory, type Synced } from './pending.ts';
 
 // Inside a synced directory, a path on the command line has two readings. The local one starts at the
 // working directory, in the folder that it is synced with. The usual one starts at the top of --folder.
@@ -115,7 +115,7 @@ export async function resolveSyncedPaths(command: Command): Promise<void> {
   const typed = pathArgumentsOf(command);
   if (typed.every(isAbsolute) || typed.some((argument) => argument.typed === '')) return;
   // The working directory may have been deleted, or lie beneath another user's synced directory.
-  const synced = await syncedAround('.').catch(() => undefined);
+  const synced = await findSyncedDirectory('.').catch(() => undefined);
   if (!synced) return;
   const { label, hideNames } = synced.settings;
   if (flagsOf(command).folder !== undefined && labelOf(command) !== label) return;

@@ -1,20 +1,18 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { openFolder } from '../../client/index.ts';
 import { STATE_DIRECTORY } from '../../disk/paths.ts';
 import type { SyncDirectory } from '../../sync/directory.ts';
 import type { Report } from '../../sync/report.ts';
 import type { Settings } from '../../sync/settings.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { unlockWhile } from '../settings/key.ts';
-import { fingerprintOf } from './fingerprint.ts';
+import { openSyncContext } from './context.ts';
 
 export type Synced = SyncDirectory & { settings: Settings };
 
 /** The synced directory that `path` is, or lies in. It is opened as for a dry run, without its lock. */
-export async function syncedAround(path: string): Promise<Synced | undefined> {
+export async function findSyncedDirectory(path: string): Promise<Synced | undefined> {
   for (let root = realpathSync.native(path); ; root = dirname(root)) {
     if (existsSync(join(root, STATE_DIRECTORY))) {
       const engine = await import('../../sync/index.ts');
@@ -30,17 +28,6 @@ export async function syncedAround(path: string): Promise<Synced | undefined> {
 export async function pendingIn({ disk, settings }: Synced, command: Command): Promise<Report> {
   const connection = await connectionOf(command);
   const [phrase, { runPass }] = await unlockWhile(command, () => import('../../sync/index.ts'));
-  let requests = 0;
-  const server = await openFolder({
-    ...connection,
-    ...settings,
-    phrase,
-    fetch(url, init) {
-      requests++;
-      return connection.fetch(url, init);
-    },
-  });
-  const fingerprint = fingerprintOf(connection.account, phrase);
-  const context = { server, disk, fingerprint, device: hostname(), requestsSent: () => requests };
+  const context = await openSyncContext(disk, { ...connection, ...settings, phrase });
   return (await runPass(context, { dryRun: true })).report;
 }

@@ -35,7 +35,7 @@ export function joinConflictCopies(outcomes: Outcome[], rules: Rules): Outcome[]
  * Gives every file a path of its own. A directory keeps its name against a file, and the file that the
  * server has at a path keeps it against a newcomer, so that every device picks the same winner.
  */
-export function displaceRivals(outcomes: Outcome[], trees: Trees, tag: string): void {
+export function renameConflicts(outcomes: Outcome[], trees: Trees, tag: string): void {
   const staying = outcomes.filter(({ action }) => action !== 'delete' && action !== 'hold');
   const directories = new Set<string>();
   for (const { path } of staying) addWithParents(directories, parentOf(path));

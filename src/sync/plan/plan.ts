@@ -5,10 +5,10 @@ import { attributeStep, attributesHere, planPrivacy, seenBefore } from './attrib
 import { partEditsFromBackups } from './backups.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
-import { displaceRivals, hideCopiesOfHidden, joinConflictCopies } from './displace.ts';
+import { hideCopiesOfHidden, joinConflictCopies, renameConflicts } from './displace.ts';
 import { caseCollisions, doubtfulDeletions, holdBlocked, rulesStillNeeded, unusableFiles } from './hold.ts';
 import { matchFiles, type Tracked } from './match.ts';
-import { joinTwins } from './twins.ts';
+import { joinEqualFiles } from './twins.ts';
 import type { Match, Outcome, Plan, Rules, WithLocal, WithRemote } from './types.ts';
 
 /** The steps that make both sides alike. It does no I/O, and leaves its arguments as they are. */
@@ -37,7 +37,7 @@ export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = [
   for (const outcome of outcomes) {
     const mine = attributesHere(outcome, trees.local, rules);
     outcome.attributes = attributeStep(outcome, mine, rules);
-    const record = agreement(outcome, mine);
+    const record = recordBeforeSteps(outcome, mine);
     if (record) plan.synced.files.set(record.id, record);
     const { action, path } = outcome;
     if (action === 'hold') continue;
@@ -71,7 +71,7 @@ function placeFiles(
   rules: Rules,
   avoid: Iterable<string>,
 ): { outcomes: Outcome[]; blocked: Set<string>; skipped: Notice[] } {
-  const outcomes = joinConflictCopies(joinTwins(decide(matches)), rules);
+  const outcomes = joinConflictCopies(joinEqualFiles(decide(matches)), rules);
   for (const match of unseen) outcomes.push({ ...match, path: match.synced.path, action: 'hold' });
 
   const obstacles = [
@@ -85,7 +85,7 @@ function placeFiles(
   const wanted = outcomes.filter(
     ({ action, local, path }) => local || action !== 'download' || !rules.ignores(path, false),
   );
-  displaceRivals(wanted, trees, rules.conflictTag);
+  renameConflicts(wanted, trees, rules.conflictTag);
 
   // A file that cannot move keeps its old spelling, which may collide with another.
   while (rules.foldsCase) {
@@ -98,7 +98,7 @@ function placeFiles(
 }
 
 /** The file's sync record before its steps run: the current path and content of the side that has to change. */
-function agreement(outcome: Outcome, mine?: Attributes): SyncedFile | undefined {
+function recordBeforeSteps(outcome: Outcome, mine?: Attributes): SyncedFile | undefined {
   const { synced, local, remote, path, action } = outcome;
   if (action === 'delete' && synced && local) return { ...synced, identity: local.identity };
   if (action === 'hold' || action === 'delete') return synced;

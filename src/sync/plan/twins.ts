@@ -10,7 +10,7 @@ const isThere = ({ remote, path }: Outcome): boolean => remote?.path === path;
  * Files that would bring the same content to one path become one file, as when one machine moves a file to where
  * another has copied it. Each side keeps what it has at that path, and deletes the file that would have joined it.
  */
-export function joinTwins(outcomes: Outcome[]): Outcome[] {
+export function joinEqualFiles(outcomes: Outcome[]): Outcome[] {
   const staying = outcomes.filter(({ action }) => action !== 'delete');
   if (new Set(staying.map(({ path }) => path)).size === staying.length) return outcomes;
 

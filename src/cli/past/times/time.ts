@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { noSuchTime, readDay } from './day.ts';
-import { DAY_MS, offsetsOf, timeAt } from './zones.ts';
+import { DAY_MS, offsetsOf, wallTimeToUtc } from './zones.ts';
 
 // Date libraries either need to be told the format, or skip what they do not understand. Here, every part of the
 // text must be understood, and what has two meanings is refused.
@@ -81,7 +81,7 @@ export function readTime(typed: string, now: Date): Date | { second: number } | 
     const day = readDay(words, today);
     const offsetAt = day !== undefined && offsetsOf(clock.zone, day + DAY_MS / 2);
     if (day === undefined || !offsetAt) continue;
-    const ms = timeAt(day + sinceMidnight(clock), offsetAt, clock.hour === undefined);
+    const ms = wallTimeToUtc(day + sinceMidnight(clock), offsetAt, clock.hour === undefined);
     return clock.second && !clock.fraction ? { second: ms / 1000 } : new Date(ms);
   }
   return undefined;

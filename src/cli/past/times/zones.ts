@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 
 // A "wall" time is what a clock shows, written as if that were UTC.
 
-export const HOUR_MS = 3_600_000;
+const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
 
 /** The abbreviations that `date` prints and that name one zone, by their hours ahead of UTC. */
@@ -83,7 +83,7 @@ export function offsetsOf(zone: string | undefined, near: number): ((ms: number)
 }
 
 /** Converts a wall time to UTC. Throws if a clock change skipped or repeated it, where `Date` would guess. */
-export function timeAt(wall: number, offsetAt: (ms: number) => number, isWholeDay: boolean): number {
+export function wallTimeToUtc(wall: number, offsetAt: (ms: number) => number, isWholeDay: boolean): number {
   const candidates = [...new Set([wall - DAY_MS, wall + DAY_MS].map(offsetAt))].map(
     (offset) => wall - offset,
   );
