@@ -36,7 +36,7 @@ export function mount(page: ReactNode): void {
   const insecure = (
     <Card
       title="This page needs HTTPS"
-      lead="Browsers keep their cryptography from pages that came over plain HTTP. Open it with https://, or on localhost."
+      lead="Browsers turn off cryptography for pages that came over plain HTTP. Open it with https://, or on localhost."
     />
   );
   const container = document.getElementById('page') ?? document.body;

@@ -78,7 +78,7 @@ export function addTokenCommand(admin: Command): void {
     .addOption(new Option('--access <level>', 'what it may do').choices(ACCESS_LEVELS).default('write'))
     .option(
       '--recoverable',
-      'it can do nothing for good: no purge, no folder remove; best for devices that sync',
+      'it cannot delete anything permanently: no purge, no folder remove; best for devices that sync',
     )
     .option('--actor <name>', 'who holds it (default: the account)')
     .option('--first-name <name>', "the actor's first name")

@@ -105,7 +105,7 @@ async function deployCommand(flags: DeployFlags, command: Command): Promise<void
     : [driveLine(address), ...nextSteps(address)];
   report(command, result, lines);
   if (problem) {
-    const advice = 'a new address can take some minutes, so look again, or mend the cause and deploy again';
+    const advice = 'a new address can take some minutes, so look again, or fix the cause and deploy again';
     throw new Failure(`the Worker is deployed, but ${url}/readyz ${problem}; ${advice}`, 'not_ready');
   }
 }
@@ -114,9 +114,11 @@ export function addDeployCommand(program: Command): void {
   program
     .command('deploy')
     .description('put the server on your Cloudflare account, or upgrade it there')
-    .option('--name <name>', 'of the Worker and its stores (default: "hcfs-edge")')
+    .option('--name <name>', 'the name of the Worker and its stores (default: "hcfs-edge")')
     .addOption(
-      new Option('--location <hint>', 'where new databases and a new bucket should lie').choices(LOCATIONS),
+      new Option('--location <hint>', 'where new databases and a new bucket should be located').choices(
+        LOCATIONS,
+      ),
     )
     .option('--databases <number>', 'spread accounts over this many; remembered, and only grows')
     .option('--var <name=value>', `set one of ${VARIABLES.join(', ')}; remembered`, addVariable)

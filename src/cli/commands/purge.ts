@@ -47,7 +47,7 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
 export function addPurgeCommand(program: Command): void {
   program
     .command('purge')
-    .description('forget deleted files and earlier versions for good; what exists stays')
+    .description('permanently delete the trash and earlier versions; current files stay')
     .argument('<path>', 'a file or directory in the folder or its trash, or / for all of it')
     .option('-y, --yes', 'do not ask first')
     .addOption(revokeLinksOption())

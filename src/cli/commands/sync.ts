@@ -92,11 +92,11 @@ export function addSyncCommand(program: Command): void {
   program
     .command('sync')
     .description('keep a directory and a folder alike, both ways')
-    .argument('<directory>', 'it remembers --folder and --hide-names', parseLocalPath)
+    .argument('<directory>', 'the local directory; it remembers --folder and --hide-names', parseLocalPath)
     .option('--watch', 'keep running, and sync whenever either side changes')
     .option('--dry-run', 'show what would be done, and change nothing')
     .option('--hide-names', 'tell the server no names of the files that this machine adds or moves')
-    .option('--no-hide-names', 'go back to telling it')
+    .option('--no-hide-names', 'tell the server the names again')
     .option('--allow-mass-delete', 'go on even if most of the files would be deleted or emptied')
     .option('--recreate-folder', 'if the folder is gone from the server, upload everything again')
     .option('--recreate-directory', 'if the directory is gone from this machine, download everything again')

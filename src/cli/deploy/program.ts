@@ -85,7 +85,7 @@ async function fetchedOnce(version: string): Promise<string> {
     const shell = process.platform === 'win32';
     const exit = await launch('npm', { args, env: {}, shownOn: 'stderr' }, { cwd, shell }).catch(() => {});
     if (!exit?.succeeded) {
-      const advice = `mend that, or install it yourself and set HCFS_WRANGLER to its ${SCRIPT}`;
+      const advice = `fix that, or install it yourself and set HCFS_WRANGLER to its ${SCRIPT}`;
       throw new Failure(`npm is missing, or could not fetch wrangler ${version}; ${advice}`);
     }
     // Another run may have installed it meanwhile.

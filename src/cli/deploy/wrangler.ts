@@ -43,7 +43,7 @@ const outputOf = ({ stdout, stderr }: Exit): string => stripVTControlCharacters(
 
 function failure(args: string[], exit: Exit, how = 'failed'): Failure {
   for (const line of outputOf(exit).match(/.+/g) ?? []) warn(line);
-  return new Failure(`"wrangler ${args.join(' ')}" ${how}; mend what it reports, then deploy again`);
+  return new Failure(`"wrangler ${args.join(' ')}" ${how}; fix what it reports, then deploy again`);
 }
 
 export function wranglerIn(
@@ -98,7 +98,7 @@ export function wranglerIn(
       if (outcome) return outcome.targets;
       // Wrangler exits with 0 when one of its questions is answered with no.
       throw new Failure(
-        'wrangler uploaded nothing, as when its question is declined; what ran before runs on, so deploy again when you are ready',
+        'wrangler uploaded nothing, as when its question is declined; the previous version keeps running, so deploy again when you are ready',
         'cancelled',
       );
     },

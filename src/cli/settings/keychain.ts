@@ -58,7 +58,7 @@ function refusalOf({ code, message }: { code: string; message: string }): Failur
   if (code === 'NoStorageAccess') return locked('is locked, or refuses access');
   const reason = message.split('\n')[0] ?? code;
   const needsService = code === 'PlatformFailure' && process.platform === 'linux';
-  return missing(needsService ? `it takes a Secret Service, such as GNOME Keyring: ${reason}` : reason);
+  return missing(needsService ? `it needs a Secret Service, such as GNOME Keyring: ${reason}` : reason);
 }
 
 async function call(request: Call, timeoutMs: number): Promise<unknown> {

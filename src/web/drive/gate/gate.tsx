@@ -89,7 +89,7 @@ function SignIn({ enter }: GateProps): ReactNode {
             value={password}
             onChange={setPassword}
             problem={problems.password}
-            hint="Both are kept here, encrypted with it, until you lock the drive."
+            hint="The token and phrase are kept here, encrypted with this password, until you lock the drive."
           />
         )}
         <Alert>{error}</Alert>
