@@ -65,20 +65,22 @@ it('applies no plan that has problems or has gone stale, and merges only when as
   expect(await pathsOf(folder)).toEqual(['e/a', 'e/b']);
 });
 
-it('removes a tree with its directory records, which stay if a file does', async () => {
+it('removes only what is at its paths, and keeps the directory records if a file stays', async () => {
   const { folder } = await newAccount();
-  await store(folder, 'd/a', 'd/b');
-  await folder.addDirectories(['d/empty']);
-  const stale = await folder.listTree();
+  await store(folder, 'd/a', 'd/b', 'dd');
+  await folder.addDirectories(['d/empty', 'other']);
+  const tree = await folder.listTree();
   await write(folder, 'd/b', 'edited');
-  expect((await folder.removeTree(stale)).failures).toMatchObject([{ file: { path: 'd/b' } }]);
-  expect(await folder.listDirectories()).toEqual(['d/empty']);
+  expect((await folder.removeTree(['d'], { tree })).failures).toMatchObject([{ file: { path: 'd/b' } }]);
+  expect(await folder.listDirectories()).toEqual(['d/empty', 'other']);
 
-  const { undo } = await folder.removeTree(await folder.listTree());
-  expect(await folder.listTree()).toMatchObject({ files: [], records: [] });
+  const { undo } = await folder.removeTree(['d']);
+  expect(await folder.listTree()).toMatchObject({ files: [{ path: 'dd' }], records: ['other'] });
   await carryOut(folder, folder.past.planUndo(undo));
-  expect(await folder.listTree()).toMatchObject({ files: [{ path: 'd/b' }], records: ['d/empty'] });
+  expect(await pathsOf(folder)).toEqual(['d/b', 'dd']);
+  expect(await folder.listDirectories()).toEqual(['d/empty', 'other']);
 
-  await folder.removeTree(await folder.listTree(), { permanent: true });
+  await folder.removeTree([''], { permanent: true });
+  expect(await pathsOf(folder)).toEqual([]);
   expect((await folder.past.trash()).files).toMatchObject([{ path: 'd/a' }]);
 });

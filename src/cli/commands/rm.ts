@@ -57,7 +57,7 @@ async function rm(typed: string[], flags: RmFlags, command: Command): Promise<vo
   const planned = { steps: files.map(stepOfRemoval), directories: { add: [], remove: records } };
   const remove = (): Promise<RemoveResult<RemoteFile>> =>
     recording.run(permanent ? 'permanent' : planned, (onProgress) =>
-      folder.removeTree({ files, records }, { permanent, onProgress }),
+      folder.removeTree(tops, { tree: { files, unreadable, records }, permanent, onProgress }),
     );
   const [{ removed, failures }, links] =
     keptDays === 0 || revokeLinks

@@ -1,6 +1,5 @@
 import type { FolderContext } from '../files/context.ts';
 import type { RemoteFile } from '../files/entries.ts';
-import type { RemoteTree } from '../files/tree.ts';
 import { addDirectories, removeDirectories } from '../listing/directories.ts';
 import { type AttributeChange, type AttributeResult, setAttributes } from './attributes.ts';
 import { type ApplyResult, applyMoves, type MoveResult, moveFiles } from './move.ts';
@@ -36,11 +35,11 @@ export interface EditCalls {
   splitMoves(moves: readonly Move[]): Move[][];
   /** Deletes each file. One that has changed since the given revision stays, and is a failure. */
   remove<File extends Removable>(files: readonly File[]): Promise<RemoveResult<File>>;
-  /** As `remove`; then, if no file failed, it removes the directory records. Gives the record for `past.planUndo`. */
-  removeTree(
-    tree: Pick<RemoteTree, 'files' | 'records'>,
-    options?: RemoveTreeOptions,
-  ): Promise<RemoveTreeResult>;
+  /**
+   * Deletes the files at or beneath `paths` and then, if none failed, the directory records. The root is "".
+   * Gives the record for `past.planUndo`. Throws `invalid_path`, or `forbidden` if the token may not purge.
+   */
+  removeTree(paths: readonly string[], options?: RemoveTreeOptions): Promise<RemoveTreeResult>;
   /** Records directories, so that they exist while empty. Throws `invalid_path`, or `invalid_argument` with `hideNames`. */
   addDirectories(paths: readonly string[]): Promise<void>;
   /** Removes those records, and no file. Throws `invalid_path`. */
@@ -55,7 +54,7 @@ export const editCalls = (context: FolderContext): EditCalls => ({
   move: (moves) => moveFiles(context, moves),
   splitMoves,
   remove: (files) => removeFiles(context, files),
-  removeTree: (tree, options) => removeTree(context, tree, options),
+  removeTree: (paths, options) => removeTree(context, paths, options),
   addDirectories: (paths) => addDirectories(context, paths),
   removeDirectories: (paths) => removeDirectories(context, paths),
 });

@@ -1,19 +1,22 @@
+import { withinAny } from '../../protocol/directories.ts';
 import { BATCH_LIMITS } from '../../protocol/limits.ts';
 import { inBatches } from '../base/batches.ts';
 import { HcfsError } from '../base/errors.ts';
 import { type FolderContext, supports } from '../files/context.ts';
-import type { RemoteFile } from '../files/entries.ts';
-import type { RemoteTree } from '../files/tree.ts';
+import type { RemoteFile, UnreadableFile } from '../files/entries.ts';
 import { removeDirectories } from '../listing/directories.ts';
+import { checkedTop, listTree } from '../listing/list-parts.ts';
+import type { PlanOptions } from './plan-move.ts';
 import { type RemoveResult, removeFiles } from './remove.ts';
 import { type ApplyOptions, recordRemoval, type UndoRecord } from './undo-record.ts';
 
-export interface RemoveTreeOptions extends ApplyOptions {
+export interface RemoveTreeOptions extends PlanOptions, ApplyOptions {
   /** Keeps no versions and nothing in the trash. `undo` then only tells what was deleted. */
   permanent?: boolean;
 }
 
-export type RemoveTreeResult = RemoveResult<RemoteFile> & { undo: UndoRecord };
+/** The `unreadable` files at those paths were not deleted. */
+export type RemoveTreeResult = RemoveResult<RemoteFile> & { unreadable: UnreadableFile[]; undo: UndoRecord };
 
 /** An id, a revision in hex, and the names of the fields. */
 const ENTRY_BYTES = 160;
@@ -63,12 +66,16 @@ export async function removeForGood(
 
 export async function removeTree(
   context: FolderContext,
-  { files, records }: Pick<RemoteTree, 'files' | 'records'>,
-  { permanent, onProgress }: RemoveTreeOptions = {},
+  paths: readonly string[],
+  { tree: given, permanent, onProgress }: RemoveTreeOptions = {},
 ): Promise<RemoveTreeResult> {
+  const isInside = withinAny(paths.map(checkedTop));
+  const tree = given ?? (await listTree(context, paths));
+  const files = tree.files.filter(({ path }) => isInside(path));
+  const unreadable = tree.unreadable.filter(({ claimedPath }) => isInside(claimedPath ?? ''));
   const result = await (permanent ? removeForGood(context, files) : removeFiles(context, files));
   await onProgress?.(recordRemoval(result.removed));
-  const directories = result.failures.length > 0 ? [] : records;
+  const directories = result.failures.length > 0 ? [] : tree.records.filter(isInside);
   await removeDirectories(context, directories);
-  return { ...result, undo: recordRemoval(result.removed, directories) };
+  return { ...result, unreadable, undo: recordRemoval(result.removed, directories) };
 }

@@ -8,14 +8,16 @@ import { tell } from '../toasts.tsx';
 import type { Workspace } from '../workspace.ts';
 
 export async function remove({ session, folder, keptDays }: Workspace, entries: Entry[]): Promise<void> {
-  const { files, records } = await contentsOf(folder, entries);
+  const tree = await contentsOf(folder, entries);
+  const { files } = tree;
   const leaving = `${counted(files.length, 'file')} will leave every device`;
   const [fate, verb] =
     keptDays > 0
       ? [`${leaving}, and can be restored from the trash for ${counted(keptDays, 'day')}.`, 'Delete']
       : [`${leaving}. This server keeps no trash, so it cannot be undone.`, 'Delete for good'];
   if (files.length > 0 && !(await confirmLoss(`Delete ${describe(entries)}?`, fate, verb))) return;
-  const { removed, failures, undo } = await folder.removeTree({ files, records });
+  const paths = entries.map(({ path }) => path);
+  const { removed, failures, undo } = await folder.removeTree(paths, { tree });
   const [failure] = failures;
   const cause =
     failure?.reason === 'forbidden' ? 'is not this token’s to delete' : 'has been moved or changed meanwhile';
