@@ -5,7 +5,7 @@ import type { LocalFile } from './tree.ts';
 import { type Incoming, type Writer, writeFile } from './writer.ts';
 
 /** One file to download, and what to do about its outcome. If `onError` throws, no further file starts. */
-export interface DiskDownload extends FileVersion {
+export interface DiskDownload {
   to: Omit<Incoming, 'content'>;
   onStart?(): void;
   onProgress(bytes: number): void;
@@ -13,16 +13,18 @@ export interface DiskDownload extends FileVersion {
   onError(error: unknown): void;
 }
 
-/** Downloads files for `sync` and `get`. */
-export function downloadToDisk(
+/** Downloads files for `sync` and `get`. It asks `downloadOf` as needed, so a large tree costs little memory. */
+export function downloadToDisk<File extends FileVersion>(
   folder: Pick<Folder, 'downloadMany'>,
   writer: Writer,
-  downloads: DiskDownload[],
+  files: File[],
+  downloadOf: (file: File) => DiskDownload,
 ): Promise<void> {
   // What cannot fit is left out here, or it would be fetched along with the rest of its batch.
-  const fitting = downloads.filter(({ to, size, onError }) => {
+  const fitting = files.filter((file) => {
+    const { to, onError } = downloadOf(file);
     try {
-      requireRoom(writer.disk, to.path, size);
+      requireRoom(writer.disk, to.path, file.size);
       return true;
     } catch (error) {
       onError(error);
@@ -30,13 +32,14 @@ export function downloadToDisk(
     }
   });
   return folder.downloadMany(fitting, async ({ file, content }) => {
+    const { to, onStart, onProgress, onDone, onError } = downloadOf(file);
     const write = (): Promise<LocalFile> =>
-      writeFile(writer, { ...file.to, content: counting(content, file.onProgress) });
+      writeFile(writer, { ...to, content: counting(content, onProgress) });
     try {
-      file.onStart?.();
-      file.onDone(await withRoom(writer.disk, file.to.path, file.size, write));
+      onStart?.();
+      onDone(await withRoom(writer.disk, to.path, file.size, write));
     } catch (error) {
-      file.onError(error);
+      onError(error);
     }
   });
 }

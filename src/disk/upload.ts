@@ -69,12 +69,16 @@ async function uploadInChunks(
 /** Uploads files for `sync` and `put`. Those that need a checkpoint go last, one at a time. */
 export async function uploadFromDisk(
   folder: Pick<Folder, 'upload' | 'uploadMany'>,
-  uploads: DiskUpload[],
+  uploads: Iterable<DiskUpload>,
   checkpoints?: Checkpoints,
 ): Promise<void> {
-  const isChunked = ({ file }: DiskUpload): boolean => file.stat.size > ONE_REQUEST_BYTES;
+  const chunked: DiskUpload[] = [];
   function* entries(): Generator<DiskUpload & UploadEntry> {
-    for (const upload of uploads.filter((each) => !isChunked(each))) {
+    for (const upload of uploads) {
+      if (upload.file.stat.size > ONE_REQUEST_BYTES) {
+        chunked.push(upload);
+        continue;
+      }
       try {
         upload.onStart?.();
         yield { ...upload, content: readAtOnce(upload.disk, upload.file) };
@@ -89,6 +93,5 @@ export async function uploadFromDisk(
       else onError(error);
     },
   });
-  for (const upload of uploads.filter(isChunked))
-    await uploadInChunks(folder, upload, checkpoints).catch(upload.onError);
+  for (const upload of chunked) await uploadInChunks(folder, upload, checkpoints).catch(upload.onError);
 }

@@ -13,6 +13,7 @@ import { isInOwnPlace, OWN, ownPlaceAt } from '../../disk/own-places.ts';
 import { isReserved, RESERVED } from '../../disk/paths.ts';
 import { makePrivate, privateDirectoriesOf } from '../../disk/privacy.ts';
 import { assertNotInUse, databaseOf } from '../../disk/sqlite.ts';
+import type { FoundFile } from '../../disk/stamps.ts';
 import { fileAt, makeDirectory, writable, writerOn } from '../../disk/target.ts';
 import type { Writer } from '../../disk/writer.ts';
 import { byPath, isWithin, joinPaths, relativeTo } from '../../protocol/directories.ts';
@@ -58,11 +59,11 @@ export async function getFiles(
   const twinsOnDisk = new Set<bigint>();
   const warnings: Problem[] = [];
 
-  /** Compares a file with what is on the disk. Gives its download, if it needs one. */
-  async function prepare(
-    file: RemoteFile,
-    { record, ...tracker }: Tracker,
-  ): Promise<DiskDownload | undefined> {
+  /** By file to download, where it goes and what it replaces there. */
+  const targets = new Map<RemoteFile, DiskDownload['to']>();
+
+  /** Compares a file with what is on the disk, and gives it a target if it has to be downloaded. */
+  async function prepare(file: RemoteFile, { record }: Tracker): Promise<void> {
     const { attributes, saltedHash: hash } = file;
     const path = localPathOf(file);
     const existing = fileAt(writer, path);
@@ -73,36 +74,33 @@ export async function getFiles(
       if (attributes && !hasAttributes(existing.stat, attributes))
         applyAttributes(disk, existing.diskPath, attributes);
       if (hasTwin(file)) twinsOnDisk.add(existing.stat.inode);
-      record('unchanged');
-      return undefined;
+      return record('unchanged');
     }
     if (existing && !mayReplace)
       throw new Failure('a different file has its name here; give LOCAL, to replace that');
     // The writer checks this too, but only after the download.
     if (existing) assertNotInUse(disk, existing.diskPath, existing.stat.size);
-    const replaces = existing && { ...existing, hash: '' };
-    return {
-      ...file,
-      ...tracker,
-      to: { path, hash, attributes, replaces },
-      onDone({ stat }) {
-        if (existing && existing.stat.links > 1) warnings.push({ path: file.path, message: LINK_BROKEN });
-        if (hasTwin(file)) twinsOnDisk.add(stat.inode);
-        record(existing ? 'replaced' : 'added');
-      },
-    };
+    targets.set(file, { path, hash, attributes, replaces: existing && { ...existing, hash: '' } });
+  }
+  function downloadOf(file: RemoteFile, { record, ...tracker }: Tracker): DiskDownload {
+    const to = targets.get(file) as DiskDownload['to'];
+    function onDone({ stat }: FoundFile): void {
+      if (to.replaces && to.replaces.stat.links > 1) warnings.push({ path: file.path, message: LINK_BROKEN });
+      if (hasTwin(file)) twinsOnDisk.add(stat.inode);
+      record(to.replaces ? 'replaced' : 'added');
+    }
+    return { ...tracker, to, onDone };
   }
   const sizeOf = ({ size }: RemoteFile): number => size;
   const rounds = [files.filter((file) => !hasTwin(file)), ...files.filter(hasTwin).map((twin) => [twin])];
   const tally = await tallyTransfers('Copying', files.map(sizeOf), async (track) => {
     for (const round of rounds) {
-      const downloads: DiskDownload[] = [];
-      await inParallelBySize(round, sizeOf, async (file) => {
+      await inParallelBySize(round, sizeOf, (file) => {
         const tracker = track(file.path, file.size);
-        const download = await prepare(file, tracker).catch(tracker.onError);
-        if (download) downloads.push(download);
+        return prepare(file, tracker).catch(tracker.onError);
       });
-      await downloadToDisk(folder, writer, downloads);
+      const wanted = round.filter((file) => targets.has(file));
+      await downloadToDisk(folder, writer, wanted, (file) => downloadOf(file, track(file.path, file.size)));
     }
   });
   await inParallel([...writer.touched], 4, disk.flushDirectory);

@@ -24,8 +24,10 @@ export function uploadAll(run: Run, outcomes: WithLocal[]): Promise<void> {
   const ready = outcomes.filter(isInPlace);
   const sizes = ready.map(({ local }) => local.stat.size);
   return showing(run, 'Uploading', sizes, (start) => {
-    const uploads = ready.map((outcome) => uploadOf(run, outcome, start));
-    return uploadFromDisk(run.server, uploads, checkpointsOn(run.writer.disk)).catch((error: unknown) => {
+    function* uploads(): Generator<DiskUpload> {
+      for (const outcome of ready) yield uploadOf(run, outcome, start);
+    }
+    return uploadFromDisk(run.server, uploads(), checkpointsOn(run.writer.disk)).catch((error: unknown) => {
       // A full database ends the uploads, but not the pass.
       if (!isRefusal(error)) throw error;
       const ended = new Set([...run.report.uploaded, ...run.failures.map(({ path }) => path)]);
@@ -38,8 +40,8 @@ export function downloadAll(run: Run, outcomes: WithRemote[]): Promise<void> {
   const ready = outcomes.filter(isInPlace);
   const sizes = ready.map(({ remote }) => remote.size);
   return showing(run, 'Downloading', sizes, (start) => {
-    const downloads = ready.map((outcome) => downloadOf(run, outcome, start));
-    return downloadToDisk(run.server, run.writer, downloads);
+    const files = ready.map((outcome) => ({ ...toVersion(outcome.remote), outcome }));
+    return downloadToDisk(run.server, run.writer, files, ({ outcome }) => downloadOf(run, outcome, start));
   });
 }
 
@@ -84,7 +86,6 @@ function downloadOf(run: Run, outcome: WithRemote, start: StartFile): DiskDownlo
   const { id, hash } = remote;
   const { reach, end } = start(remote.size);
   return {
-    ...toVersion(remote),
     to: { path, hash, replaces: local, attributes: outcome.attributes?.apply },
     onProgress: reach,
     onStart: () => run.signal?.throwIfAborted(),
