@@ -3,6 +3,7 @@ import { attributesOf } from '../../src/disk/attributes.ts';
 import {
   atEveryStep,
   breakOff,
+  crash,
   everyKindOfChange,
   receiving,
   START,
@@ -149,4 +150,21 @@ test('a file that is restored while its delete fails here, after the file has go
     },
   });
   expect([hasFailed, remote.files().a, desktop.tree().a]).toEqual([true, 'A', 'A']);
+});
+
+test('a file that waits under the name of a spare copy, which an earlier crash left, is not deleted', async () => {
+  const { laptop, desktop, remote } = await syncedPair({ a: 'A', b: 'B', c: 'C', d: 'D', e: 'E' });
+  laptop.swap('a', 'b');
+  await laptop.sync();
+  const swapped = remote.files();
+  const isWaiting = () => Object.keys(desktop.tree()).some((path) => path.includes('conflict'));
+  // The first crash falls between the link and the unlink of the move to the waiting name.
+  await expect(
+    desktop.sync({ onStep: (step) => step === 'disk.unlink' && isWaiting() && crash() }),
+  ).rejects.toThrow();
+  // The second falls once the spare is gone, and the file has that name alone.
+  const waitsAlone = () => isWaiting() && Object.values(desktop.tree()).length === 5;
+  await expect(desktop.sync({ onStep: () => waitsAlone() && crash() })).rejects.toThrow();
+  await desktop.sync();
+  expect([desktop.tree(), remote.files()]).toEqual([swapped, swapped]);
 });

@@ -77,7 +77,9 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
    * if the crash fell between a link and an unlink.
    */
   const namesOf = (record: SyncedFile): LocalFile[] =>
-    (localByContent.get(contentKey(record)) ?? []).filter((file) => !isAnothers(file, record.id));
+    (localByContent.get(contentKey(record)) ?? []).filter(
+      (file) => !isAnothers(file, record.id) || synced.files.has(spareRecord(file).id),
+    );
   const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
 
   function moved(record: SyncedFile, to: string): Partial<SyncedFile> {
@@ -89,7 +91,11 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
     for (const name of names) {
       if (name !== file && (name.path === record.path || isConflictCopy(name))) dropSpare(name);
     }
-    if (file) return { path: file.path };
+    if (file) {
+      // The interrupted plan may have deleted a spare copy, and then given its name to the file itself.
+      files.delete(spareRecord(file).id);
+      return { path: file.path };
+    }
     // It has been edited or replaced since, or was copied to another drive.
     return here && (here.identity === record.identity || !local.files.has(record.path)) ? { path: to } : {};
   }
