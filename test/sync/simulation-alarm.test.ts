@@ -5,7 +5,7 @@ import { memoryServer } from './support/memory-server.ts';
 import { simulate } from './support/simulation.ts';
 
 vi.mock('../../src/sync/plan/backups.ts', () => ({
-  partEditsFromBackups: (matches) => ({ matches, followed: new Map() }),
+  splitEditsFromBackups: (matches) => ({ matches, followed: new Map() }),
 }));
 
 test('the simulation fails a planner that lets an edit follow a file into its backup', async () => {

@@ -4,7 +4,7 @@ import { Failure } from '../base/failure.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
-import { blamingFolder } from '../remote/folders.ts';
+import { explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, storedFile } from '../remote/tree.ts';
 import { failOn } from '../terminal/problems.ts';
@@ -34,7 +34,7 @@ async function cat(typed: string[], { at }: { at?: When }, command: Command): Pr
     files.push(
       await (at
         ? earlierFile(command, folder, path, at)
-        : storedFile(folder, path).catch(blamingFolder(command))),
+        : storedFile(folder, path).catch(explainMissingFolder(command))),
     );
   }
   await writeToOutput(contentOf(folder, files));

@@ -6,7 +6,7 @@ import type { Folder, RemoteFile } from '../../client/index.ts';
 import { byPath } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { folderOf } from '../remote/connect.ts';
-import { assertFolderExists, blamingFolder, guardFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder, guardFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { problemOf, readSubtree } from '../remote/tree.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
@@ -41,7 +41,7 @@ async function check(typed: string, _flags: unknown, command: Command): Promise<
   const top = remotePath(typed);
   const folder = await folderOf(command);
   const guarded = await guardFolder(command, 'its files are deleted');
-  const tree = await readSubtree(folder, top).catch(blamingFolder(command));
+  const tree = await readSubtree(folder, top).catch(explainMissingFolder(command));
   // To a script, a folder that is gone must not look like one that is sound.
   if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
 

@@ -10,7 +10,7 @@ import { Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
-import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
+import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -81,7 +81,7 @@ async function remove(typed: string | undefined, flags: RemoveFlags, command: Co
   const loss = `folder "${label}" and its ${counted(info.file_count, 'file')} for good`;
   const kept = info.kept_bytes > 0 ? `, with ${formatBytes(info.kept_bytes)} of versions and trash` : '';
   if (!flags.yes) await requireConsent(`delete ${loss}${kept}`, 'nothing was deleted');
-  const [count, links] = await mindingLinks(command, { label, hash }, () =>
+  const [count, links] = await withLinkRevocation(command, { label, hash }, () =>
     // The folder was just listed, so "not found" means that a retried request had already removed it.
     unlessNotFound(unregisterFolder(place, !registered)),
   );

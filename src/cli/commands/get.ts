@@ -10,7 +10,7 @@ import { purgedRemark } from '../past/plans.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { readSubtree } from '../remote/tree.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
@@ -68,7 +68,7 @@ async function get(
   const folder = await folderOf(command);
   const tree: Source = await (at
     ? treeAt(command, folder, top, at)
-    : readSubtree(folder, top).catch(blamingFolder(command)));
+    : readSubtree(folder, top).catch(explainMissingFolder(command)));
   // To a script, a mistyped label must not look like a folder that was fetched.
   if (isEmpty(tree)) await assertFolderExists(command, { evenDefault: true });
   const file = tree.files.find(({ path }) => path === top);

@@ -3,7 +3,7 @@ import type { Folder, HistoryEntry } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
 import { formatWhen } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -73,7 +73,7 @@ async function history(typed: string, _flags: unknown, command: Command): Promis
   const reading = (await folder.supports('past'))
     ? folder.past.history(path)
     : historyWithoutPast(folder, path);
-  const entries = await reading.catch(blamingFolder(command));
+  const entries = await reading.catch(explainMissingFolder(command));
   if (entries.length === 0) await assertFolderExists(command);
   // Scripts expect only real changes in `changes`, so the state before the oldest change has its own field.
   const changes = entries.filter(({ kind }) => kind !== 'earlier').map(fieldsOf);

@@ -4,7 +4,7 @@ import type { When } from '../../client/index.ts';
 import { listAt, listDeleted } from '../past/listings.ts';
 import { atOption } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { reportListing } from '../remote/show.ts';
 import { nothingAt, readSubtree } from '../remote/tree.ts';
@@ -21,14 +21,14 @@ async function ls(typed: string, { at, deleted, recursive }: LsFlags, command: C
   if (deleted) return listDeleted(command, folder, top);
   if (at) return listAt(command, folder, top, { at, recursive });
   if (recursive) {
-    const tree = await readSubtree(folder, top).catch(blamingFolder(command));
+    const tree = await readSubtree(folder, top).catch(explainMissingFolder(command));
     if (isEmpty(tree)) await assertFolderExists(command);
     return reportListing(command, tree.files, tree.unreadable, []);
   }
   const file = top === '' ? undefined : await folder.find(top);
   if (file) return reportListing(command, [file], [], []);
   const { exists, files, unreadable, directories } = await folder.listDirectory(top);
-  if (!exists) return blamingFolder(command)(nothingAt(folder, top));
+  if (!exists) return explainMissingFolder(command)(nothingAt(folder, top));
   const isBare = top === '' && files.length + unreadable.length + directories.length === 0;
   if (isBare) await assertFolderExists(command);
   reportListing(command, files, unreadable, directories);

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
 import { folderOf } from '../remote/connect.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { nothingAt } from '../remote/tree.ts';
-import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
+import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -15,7 +15,7 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
   const folder = await folderOf(command);
   const files = await folder.past.planPurge(top);
   if (files.length === 0)
-    await (top === '' ? assertFolderExists(command) : blamingFolder(command)(nothingAt(folder, top)));
+    await (top === '' ? assertFolderExists(command) : explainMissingFolder(command)(nothingAt(folder, top)));
   if (files.length > 0 && !yes) {
     const deleted = files.filter((file) => file.deletedAt !== undefined).length;
     const losses = [
@@ -28,7 +28,7 @@ async function purge(typed: string, { yes }: { yes?: boolean }, command: Command
   }
   const elsewhere = await keptElsewhere(folder, [top], files);
   const forgetting = { label: folder.label, paths: [top], files, keepsCurrent: true };
-  const [{ contents, bytes, problems }, links] = await mindingLinks(command, forgetting, () =>
+  const [{ contents, bytes, problems }, links] = await withLinkRevocation(command, forgetting, () =>
     folder.past.purge(files),
   );
   // The response to a retried request counts nothing, so the message describes the resulting state.

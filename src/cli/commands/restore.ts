@@ -7,7 +7,7 @@ import { beginRecording } from '../past/recording.ts';
 import { readSnapshot } from '../past/snapshot.ts';
 import { atOption, formatWhen } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
-import { blamingFolder } from '../remote/folders.ts';
+import { explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { warn } from '../terminal/output.ts';
@@ -28,7 +28,7 @@ const NOTHING_LEFT: RestorePlan = {
 
 async function planOf(command: Command, folder: Folder, top: string, at?: When): Promise<RestorePlan> {
   const planning = at ? folder.past.planRewind(at, top) : folder.past.planUndelete(top);
-  const plan = await planning.catch(blamingFolder(command));
+  const plan = await planning.catch(explainMissingFolder(command));
   // An empty plan may mean a mistyped path. Reading the snapshot reports that.
   if (at && plan.steps.length + plan.problems.length === 0) await readSnapshot(command, folder, top, at);
   return plan;

@@ -9,7 +9,7 @@ import { remotePath } from '../remote/paths.ts';
 import { refusalOf } from '../remote/refusals.ts';
 import { isTrashed, planRemoval } from '../remote/removal.ts';
 import { problemOf } from '../remote/tree.ts';
-import { mindingLinks, revokeLinksOption } from '../share/forgetting.ts';
+import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
 import { requireConsent } from '../terminal/consent.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
@@ -61,7 +61,7 @@ async function rm(typed: string[], flags: RmFlags, command: Command): Promise<vo
     );
   const [{ removed, failures }, links] =
     keptDays === 0 || revokeLinks
-      ? await mindingLinks(command, { label: folder.label, paths: tops, files }, remove)
+      ? await withLinkRevocation(command, { label: folder.label, paths: tops, files }, remove)
       : [await remove(), {}];
 
   const failed = [...failures.map(refusalOf), ...unreadable.map(problemOf)];

@@ -6,7 +6,7 @@ import { SHARE_LIFETIMES, type ShareLifetime } from '../../protocol/schemas/shar
 import { describeFailure } from '../base/failure.ts';
 import { interruptible } from '../base/interrupt.ts';
 import { connectionOf, folderOf } from '../remote/connect.ts';
-import { blamingFolder } from '../remote/folders.ts';
+import { explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { storedFile } from '../remote/tree.ts';
 import { unlockPhrase } from '../settings/key.ts';
@@ -29,7 +29,7 @@ async function create(typed: string, flags: CreateFlags, command: Command): Prom
   const connection = await connectionOf(command);
   const password = await passwordToSet(flags);
   const folder = await folderOf(command);
-  const file = await storedFile(folder, path).catch(blamingFolder(command));
+  const file = await storedFile(folder, path).catch(explainMissingFolder(command));
   const shares = await openShares({ ...connection, phrase: await unlockPhrase(command) });
   const { link, token, expiresAt } = await interruptible((signal) =>
     withMeter('Sharing', file.size, (onProgress) =>

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Folder, When } from '../../client/index.ts';
 import type { Snapshot } from '../../client/past/views.ts';
 import { Failure } from '../base/failure.ts';
-import { assertFolderExists, blamingFolder } from '../remote/folders.ts';
+import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { purgedRemark } from './plans.ts';
 import { formatWhen } from './when.ts';
 
@@ -16,7 +16,7 @@ export async function readSnapshot(
   top: string,
   when: When,
 ): Promise<Snapshot> {
-  const snapshot = await folder.past.at(when, top).catch(blamingFolder(command));
+  const snapshot = await folder.past.at(when, top).catch(explainMissingFolder(command));
   const { files, unreadable, purged } = snapshot;
   if (files.length + unreadable.length === 0) {
     await assertFolderExists(command);

@@ -80,7 +80,7 @@ export async function warnIfFolderIsNew(connection: ClientOptions, label: string
 }
 
 /** An error handler: if a path was not found because the whole folder is missing, it reports that instead. */
-export const blamingFolder =
+export const explainMissingFolder =
   (command: Command) =>
   async (error: unknown): Promise<never> => {
     const isMissing = codeOf(error) === 'not_found';

@@ -3,7 +3,7 @@ import { isEmpty, partOf, type RemoteTree } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
 import { counted } from '../terminal/format.ts';
-import { assertFolderExists, blamingFolder } from './folders.ts';
+import { assertFolderExists, explainMissingFolder } from './folders.ts';
 import { nothingAt } from './tree.ts';
 
 /** What `rm` deletes. For good, that includes what the trash has at those paths. */
@@ -71,7 +71,9 @@ export async function planRemoval(
       );
     }
     if (isMissing && !isResumed) {
-      await (top === '' ? assertFolderExists(command) : blamingFolder(command)(nothingAt(folder, top)));
+      await (top === ''
+        ? assertFolderExists(command)
+        : explainMissingFolder(command)(nothingAt(folder, top)));
     }
     hasDirectory ||= below > 0;
   }

@@ -48,7 +48,7 @@ const pathOf = ({ now, name }: TracedShare): string => now?.path || name;
  * Runs `forget`, which deletes something permanently. A link serves its own copy, which survives that, so the affected
  * links are shown first. They are revoked afterwards if --revoke-links was passed or the user agrees.
  */
-export async function mindingLinks<Result>(
+export async function withLinkRevocation<Result>(
   command: Command,
   forgetting: Forgetting,
   forget: () => Promise<Result>,

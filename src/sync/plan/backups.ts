@@ -30,7 +30,7 @@ export interface Parted {
 }
 
 /** Splits a match into two files if one side edited the file and the other renamed it to a backup. */
-export function partEditsFromBackups(matches: Match[], trees: Trees, rules: Rules): Parted {
+export function splitEditsFromBackups(matches: Match[], trees: Trees, rules: Rules): Parted {
   const views = { local: viewOf('local', matches), remote: viewOf('remote', matches) };
   const followed = new Map<string, FollowedEdit>();
 

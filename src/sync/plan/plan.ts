@@ -2,7 +2,7 @@ import type { Attributes } from '../../client/crypto/attributes.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import { attributeStep, attributesHere, planPrivacy, seenBefore } from './attributes.ts';
-import { partEditsFromBackups } from './backups.ts';
+import { splitEditsFromBackups } from './backups.ts';
 import { decide } from './decide.ts';
 import { planDirectories, wholeDirectoryMoves } from './directories.ts';
 import { hideCopiesOfHidden, joinConflictCopies, renameConflicts } from './displace.ts';
@@ -14,7 +14,7 @@ import type { Match, Outcome, Plan, Rules, WithLocal, WithRemote } from './types
 /** The steps that make both sides alike. It does no I/O, and leaves its arguments as they are. */
 export function planSync(trees: Trees, rules: Rules, avoid: Iterable<string> = []): Plan {
   const found = matchFiles(trees, rules);
-  const { matches, followed } = partEditsFromBackups(found.matches, trees, rules);
+  const { matches, followed } = splitEditsFromBackups(found.matches, trees, rules);
   const { outcomes, blocked, skipped } = placeFiles(matches, found.unseen, trees, rules, avoid);
   const directories = planDirectories(outcomes, trees, blocked, rules);
   const plan: Plan = {

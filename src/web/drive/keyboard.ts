@@ -14,5 +14,5 @@ export function useShortcuts(handle: (event: KeyboardEvent) => unknown): void {
   }, []);
 }
 
-export const withCommand = (event: { ctrlKey: boolean; metaKey: boolean }): boolean =>
+export const hasCtrlOrCommand = (event: { ctrlKey: boolean; metaKey: boolean }): boolean =>
   event.ctrlKey || event.metaKey;

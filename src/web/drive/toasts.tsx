@@ -4,7 +4,7 @@ import { HcfsError } from '../../client/base/errors.ts';
 import { createStore, useStore } from '../store.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { explain } from '../words.ts';
-import { useShortcuts, withCommand } from './keyboard.ts';
+import { hasCtrlOrCommand, useShortcuts } from './keyboard.ts';
 import { refresh } from './live.ts';
 
 interface Toast {
@@ -43,7 +43,7 @@ function takeBack(): boolean {
 export function Toasts(): ReactNode {
   const toast = useStore(latest);
   const dismiss = (): void => latest.set(undefined);
-  useShortcuts((event) => withCommand(event) && !event.shiftKey && event.key === 'z' && takeBack());
+  useShortcuts((event) => hasCtrlOrCommand(event) && !event.shiftKey && event.key === 'z' && takeBack());
   useEffect(() => {
     if (!toast || toast.undo || toast.isFailure) return;
     const timer = setTimeout(() => latest.set(undefined), SHOWN_MS);

@@ -4,7 +4,7 @@ import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'rea
 import { Button, IconButton } from '../../ui/button.tsx';
 import { type Action, type Anchor, MenuAt } from '../../ui/menu.tsx';
 import { counted } from '../../words.ts';
-import { useShortcuts, withCommand } from '../keyboard.ts';
+import { hasCtrlOrCommand, useShortcuts } from '../keyboard.ts';
 import type { AnyEntry, Order } from './entries.ts';
 import { Head } from './head.tsx';
 import { Row } from './row.tsx';
@@ -87,12 +87,15 @@ export function List<Item extends AnyEntry>({
     const subjects = items.length > 0 ? items : atCursor;
     const action = subjects.length > 0 && actionsFor(subjects).find(({ shortcut }) => shortcut === key);
     if (step !== undefined) {
-      const index = Math.max(0, Math.min(cursor + (withCommand(event) ? step || 1 : step), rows.length - 1));
-      selection.pick(index, event.shiftKey ? 'range' : withCommand(event) ? 'focus' : 'only');
+      const index = Math.max(
+        0,
+        Math.min(cursor + (hasCtrlOrCommand(event) ? step || 1 : step), rows.length - 1),
+      );
+      selection.pick(index, event.shiftKey ? 'range' : hasCtrlOrCommand(event) ? 'focus' : 'only');
       virtual.scrollToIndex(index);
       followsKeys.current = true;
     } else if (action) action.run();
-    else if (key === 'a' && withCommand(event)) selection.setAll(true);
+    else if (key === 'a' && hasCtrlOrCommand(event)) selection.setAll(true);
     else if (key === 'Escape') selection.setAll(false);
     else if (key === 'Enter' && target.matches('.row, .row input, .row a')) open(rows[cursor]);
     else if (key === ' ' && target.matches('.row')) selection.pick(cursor, 'toggle');

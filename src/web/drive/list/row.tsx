@@ -3,7 +3,7 @@ import type { DragEvent, MouseEvent, ReactNode } from 'react';
 import { FileIcon } from '../../ui/file-icon.tsx';
 import type { Anchor } from '../../ui/menu.tsx';
 import { counted, formatBytes, formatMoment } from '../../words.ts';
-import { withCommand } from '../keyboard.ts';
+import { hasCtrlOrCommand } from '../keyboard.ts';
 import type { AnyEntry } from './entries.ts';
 import type { Gesture } from './selection.ts';
 
@@ -44,7 +44,7 @@ export function Row({
     event.preventDefault();
     const isTap = (event.nativeEvent as PointerEvent).pointerType === 'touch';
     if (event.shiftKey) onPick('range');
-    else if (withCommand(event)) onPick('toggle');
+    else if (hasCtrlOrCommand(event)) onPick('toggle');
     else if (isTap && href) onOpen();
     else if (event.detail > 1) {
       // The second click of a pair may land on a row of the directory that the first has opened.
