@@ -1,4 +1,4 @@
-import type { Attributes } from '../client/crypto/attributes.ts';
+import type { Attributes } from '../client/index.ts';
 import type { Disk } from './disk.ts';
 import { succeeds } from './errors.ts';
 import { STATE_DIRECTORY } from './paths.ts';

@@ -1,5 +1,5 @@
-import { counting } from '../client/files/counting.ts';
 import type { FileVersion, Folder } from '../client/index.ts';
+import { counting } from '../client/internal.ts';
 import { requireRoom, withRoom } from './room.ts';
 import type { LocalFile } from './tree.ts';
 import { type Incoming, type Writer, writeFile } from './writer.ts';

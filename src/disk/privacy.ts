@@ -1,4 +1,4 @@
-import type { Attributes } from '../client/crypto/attributes.ts';
+import type { Attributes } from '../client/index.ts';
 import { parentOf } from '../protocol/directories.ts';
 import { platformHasModes } from './attributes.ts';
 import type { Disk } from './disk.ts';

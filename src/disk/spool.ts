@@ -2,7 +2,7 @@ import { createCipheriv, randomBytes } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { ContentSource } from '../client/files/content.ts';
+import type { ContentSource } from '../client/index.ts';
 import { removeFile } from './busy.ts';
 import { temporaryName } from './paths.ts';
 

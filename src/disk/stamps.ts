@@ -1,4 +1,4 @@
-import type { ContentSource } from '../client/files/content.ts';
+import type { ContentSource } from '../client/index.ts';
 import { leafOf } from '../protocol/directories.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';

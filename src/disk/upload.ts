@@ -1,6 +1,5 @@
-import { type ContentSource, sourceChanged } from '../client/files/content.ts';
-import type { FileVersion, Folder, UploadOptions } from '../client/index.ts';
-import type { UploadEntry } from '../client/upload/upload-many.ts';
+import type { ContentSource, FileVersion, Folder, UploadEntry, UploadOptions } from '../client/index.ts';
+import { sourceChanged } from '../client/internal.ts';
 import { MiB } from '../protocol/limits.ts';
 import type { Disk } from './disk.ts';
 import { Changed } from './errors.ts';

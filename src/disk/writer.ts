@@ -1,5 +1,5 @@
-import type { Attributes } from '../client/crypto/attributes.ts';
-import { readFrames } from '../client/files/content.ts';
+import type { Attributes } from '../client/index.ts';
+import { readFrames } from '../client/internal.ts';
 import { joinPaths, leafOf, parentOf } from '../protocol/directories.ts';
 import { renameIfFree, temporaryBeside, withFileAside } from './aside.ts';
 import { applyAttributes, attributesOf } from './attributes.ts';

@@ -1,4 +1,4 @@
-import { isQuiet } from '../client/listing/mirror.ts';
+import { isQuiet } from '../client/internal.ts';
 import { spellingWarnings } from '../disk/ignore-rules.ts';
 import type { Walk } from '../disk/walk.ts';
 import type { PassOptions, SyncContext } from './context.ts';

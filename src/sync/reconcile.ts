@@ -1,4 +1,4 @@
-import { inParallel } from '../client/base/pool.ts';
+import { inParallel } from '../client/internal.ts';
 import type { Disk } from '../disk/disk.ts';
 import { Changed } from '../disk/errors.ts';
 import { hardLinksAmong } from '../disk/hard-links.ts';

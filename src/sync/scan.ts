@@ -1,4 +1,4 @@
-import type { ContentSource } from '../client/files/content.ts';
+import type { ContentSource } from '../client/index.ts';
 import { recoverLeftover } from '../disk/aside.ts';
 import type { Disk } from '../disk/disk.ts';
 import { reasonOf } from '../disk/errors.ts';

@@ -1,4 +1,4 @@
-import type { Attributes } from '../client/crypto/attributes.ts';
+import type { Attributes } from '../client/index.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { RecentDeletes } from './mass-delete.ts';
 import { loadOwnFile, pathOf, saveOwnFile } from './own-files.ts';

@@ -1,4 +1,4 @@
-import type { FileChange } from '../client/listing/changes.ts';
+import type { FileChange } from '../client/index.ts';
 import { holdsModes } from '../disk/attributes.ts';
 import { MAKES_ALL_PRIVATE } from '../disk/privacy.ts';
 import type { FoundFile } from '../disk/stamps.ts';

@@ -1,4 +1,4 @@
-import type { Attributes } from '../client/crypto/attributes.ts';
+import type { Attributes } from '../client/index.ts';
 import type { LocalFile, LocalTree } from '../disk/tree.ts';
 
 // The three trees that a pass compares. Paths are relative, POSIX-style and in NFC. A `hash` is the

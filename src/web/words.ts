@@ -1,4 +1,4 @@
-import { HcfsError } from '../client/base/errors.ts';
+import { HcfsError } from '../client/index.ts';
 
 export { formatBytes } from '../protocol/sizes.ts';
 

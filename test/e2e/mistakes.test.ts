@@ -1,12 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import {
-  assertNothingEncrypted,
-  assertPhraseFits,
-  labelsToCheck,
-} from '../../src/cli/remote/phrase-check.ts';
+import { assertNothingEncrypted, assertPhraseFits } from '../../src/cli/remote/phrase-check.ts';
 import { createClient, generateRecoveryPhrase } from '../../src/client/index.ts';
+import { labelsToCheck } from '../../src/client/internal.ts';
 import { newMachine, PHRASE } from './support/machine.ts';
 import { runCli, temporaryDirectory } from './support/processes.ts';
 import { startProxy } from './support/proxy.ts';

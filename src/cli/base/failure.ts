@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { Diagnosis, HcfsError, hasCode } from '../../client/base/errors.ts';
+import { HcfsError } from '../../client/index.ts';
+import { Diagnosis, hasCode } from '../../client/internal.ts';
 
 /** A failure whose message already says what to do. */
 export class Failure extends Error {

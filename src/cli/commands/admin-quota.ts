@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
+import { hasCode } from '../../client/internal.ts';
 import type { AccountUsage } from '../../protocol/schemas/admin.ts';
 import { addressProblem } from '../../protocol/schemas/fields.ts';
 import { Failure } from '../base/failure.ts';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { folderHashOf } from '../../client/crypto/keys.ts';
+import { folderHashOf } from '../../client/internal.ts';
 import { ACCESS_LEVELS, type Access, type LiveLinks } from '../../protocol/schemas/admin.ts';
 import { adminClientOf, routeOf } from '../remote/connect.ts';
 import { warnIfFolderIsNew } from '../remote/folders.ts';

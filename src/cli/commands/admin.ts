@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { collect, pagesOf } from '../../client/base/pages.ts';
+import { collect, pagesOf } from '../../client/internal.ts';
 import { databaseBinding } from '../../protocol/databases.ts';
 import type { AuditPage } from '../../protocol/schemas/admin.ts';
 import { Failure } from '../base/failure.ts';
@@ -24,7 +24,7 @@ async function status(_flags: unknown, command: Command): Promise<void> {
     ['Kept versions and trash', formatBytes(work.kept_bytes)],
   ];
   const { database_bytes, database_limit_bytes: limit, database_full_at_bytes: fullAt = 0 } = work;
-  // The first release tells no size.
+  // An older server reports no size.
   if (!limit) return report(command, work, table(rows));
   const databases = work.databases ?? [{ name: '', size_bytes: database_bytes ?? 0, accounts: 0 }];
   const warnings: string[] = [];

@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
-import { counting } from '../../client/files/counting.ts';
-import { isEmpty } from '../../client/files/tree.ts';
 import type { Folder, RemoteFile } from '../../client/index.ts';
+import { counting, hasCode, isEmpty } from '../../client/internal.ts';
 import { byPath } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { folderOf } from '../remote/connect.ts';

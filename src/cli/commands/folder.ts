@@ -1,9 +1,14 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { unlessNotFound } from '../../client/base/errors.ts';
-import { type FolderPlace, placeOf } from '../../client/files/context.ts';
-import { folderInfo, registerFolder, unregisterFolder } from '../../client/files/registration.ts';
 import { createClient } from '../../client/index.ts';
+import {
+  type FolderRef,
+  folderInfo,
+  folderRefOf,
+  registerFolder,
+  unlessNotFound,
+  unregisterFolder,
+} from '../../client/internal.ts';
 import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import type { UnregisteredFolder } from '../../protocol/schemas/folders.ts';
 import { Failure } from '../base/failure.ts';
@@ -16,12 +21,12 @@ import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 
 /** These commands touch no file, so they need no key and ask for no password. */
-async function placeNamed(typed: string | undefined, command: Command): Promise<FolderPlace> {
+async function placeNamed(typed: string | undefined, command: Command): Promise<FolderRef> {
   const label = typed === undefined ? labelOf(command) : checkedLabel(typed);
   if (flagsOf(command).folder !== undefined && label !== labelOf(command)) {
     throw new Failure(`the command names "${label}" and --folder another; name one folder`);
   }
-  return placeOf(await connectionOf(command), label);
+  return folderRefOf(await connectionOf(command), label);
 }
 
 async function add(typed: string | undefined, _flags: unknown, command: Command): Promise<void> {
@@ -53,14 +58,13 @@ async function list(_flags: unknown, command: Command): Promise<void> {
 }
 
 /** The server has no label for an unregistered folder, so its hash is used as the label. */
-async function placeWithHash(
-  hash: string,
-  typed: string | undefined,
-  command: Command,
-): Promise<FolderPlace> {
+async function placeWithHash(hash: string, typed: string | undefined, command: Command): Promise<FolderRef> {
   if ((typed ?? flagsOf(command).folder) !== undefined)
     throw new Failure('name the folder by its label or by --hash, not by both', 'usage');
-  return { ...placeOf(await connectionOf(command), hash), hash: hash === PLAIN_FOLDER ? NO_FOLDER : hash };
+  return {
+    ...folderRefOf(await connectionOf(command), hash),
+    hash: hash === PLAIN_FOLDER ? NO_FOLDER : hash,
+  };
 }
 
 interface RemoveFlags {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, sep } from 'node:path';
 import type { Command } from 'commander';
-import { isEmpty, type RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, RemoteFile, When } from '../../client/index.ts';
+import type { Folder, RemoteFile, RemoteTree, When } from '../../client/index.ts';
+import { isEmpty } from '../../client/internal.ts';
 import { writable } from '../../disk/target.ts';
 import { leafOf } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';

@@ -7,10 +7,11 @@ import {
   parseRecoveryPhrase,
   sealKeyFile,
 } from '../../client/index.ts';
+import { labelsToCheck } from '../../client/internal.ts';
 import { removeFile } from '../../disk/busy.ts';
 import { codeOf, Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
-import { assertNothingEncrypted, assertPhraseFits, labelsToCheck } from '../remote/phrase-check.ts';
+import { assertNothingEncrypted, assertPhraseFits } from '../remote/phrase-check.ts';
 import { updateConfig } from '../settings/config-file.ts';
 import { choosePassword, givenPassword } from '../settings/password.ts';
 import { configDirectoryOf, keyFileOf, labelOf } from '../settings/settings.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { isEmpty } from '../../client/files/tree.ts';
 import type { When } from '../../client/index.ts';
+import { isEmpty } from '../../client/internal.ts';
 import { listAt, listDeleted } from '../past/listings.ts';
 import { atOption } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isDirectoryAt, isFileAt } from '../../client/files/tree.ts';
+import { isDirectoryAt, isFileAt } from '../../client/internal.ts';
 import { ancestorsOf } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { folderOf } from '../remote/connect.ts';

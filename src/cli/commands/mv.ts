@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/files/tree.ts';
+import { isDirectoryAt, isEmpty, isFileAt, partOf } from '../../client/internal.ts';
 import { joinPaths, leafOf } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { applyMove, checkedMove } from '../past/move.ts';
@@ -55,6 +55,6 @@ export function addMvCommand(program: Command): void {
     .usage('[options] <old> <new>\n       hcfs-edge mv [options] <old>... <directory>/')
     .argument('<paths...>', 'what to move; then its new path, or the directory to move it into')
     .option('--plain', 'also move files that are not encrypted')
-    .option('--hide-names', 'send only the sealed paths')
+    .option('--hide-names', 'do not show the server any name or path')
     .action(mv);
 }

@@ -76,6 +76,6 @@ export function addPutCommand(program: Command): void {
     .option('--no-ignore', 'also upload what .hcfsignore and the default rules leave out')
     .option('--dry-run', 'show what would be uploaded, and change nothing')
     .option('--plain', 'store without encryption')
-    .addOption(new Option('--hide-names', 'send only the sealed paths').conflicts('plain'))
+    .addOption(new Option('--hide-names', 'do not show the server any name or path').conflicts('plain'))
     .action(put);
 }

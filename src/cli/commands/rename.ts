@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { substitution } from '../../client/edit/substitution.ts';
-import { isEmpty, isFileAt } from '../../client/files/tree.ts';
+import { isEmpty, isFileAt, substitution } from '../../client/internal.ts';
 import { relativeTo } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { applyMove } from '../past/move.ts';
@@ -103,6 +102,6 @@ export function addRenameCommand(program: Command): void {
     .option('-i, --ignore-case', 'match in upper and lower case alike')
     .option('--dry-run', 'show the plan and change nothing')
     .option('--plain', 'also rename files that are not encrypted')
-    .option('--hide-names', 'send only the sealed paths')
+    .option('--hide-names', 'do not show the server any name or path')
     .action(rename);
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Folder, RemoteFile, RemoveResult } from '../../client/index.ts';
-import { whoami } from '../../client/routes/whoami.ts';
+import { whoami } from '../../client/internal.ts';
 import { describeKept, keptElsewhere } from '../past/elsewhere.ts';
 import { stepOfRemoval } from '../past/intent.ts';
 import { beginRecording } from '../past/recording.ts';

@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
-import { openShares } from '../../client/index.ts';
-import { tokenOf } from '../../client/shares/link.ts';
-import { makerOf, originOf, shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
+import { openShares, type TracedShare } from '../../client/index.ts';
+import { makerOf, originOf, shareLifetimes, tokenOf } from '../../client/internal.ts';
 import { SHARE_LIFETIMES, type ShareLifetime } from '../../protocol/schemas/shares.ts';
 import { describeFailure } from '../base/failure.ts';
 import { interruptible } from '../base/interrupt.ts';

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { folderHashOf } from '../../client/crypto/keys.ts';
 import { type ClientOptions, createClient } from '../../client/index.ts';
-import { whoami } from '../../client/routes/whoami.ts';
+import { folderHashOf, whoami } from '../../client/internal.ts';
 import type { Identity } from '../../protocol/schemas/admin.ts';
 import type { FolderInfo, UnregisteredFolder } from '../../protocol/schemas/folders.ts';
 import type { Usage } from '../../protocol/schemas/usage.ts';

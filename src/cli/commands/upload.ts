@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
-import type { Problem } from '../../client/files/tree.ts';
-import { type Client, createClient } from '../../client/index.ts';
+import { type Client, createClient, type Problem } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import type { OpenUpload } from '../../protocol/schemas/usage.ts';
 import { Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { serverProblem } from '../../client/http/connection.ts';
+import { serverProblem } from '../../client/internal.ts';
 import { DRIVE_PATH } from '../../protocol/pages.ts';
 import { Failure } from '../base/failure.ts';
 import { requiredSetting } from '../settings/settings.ts';

@@ -1,7 +1,7 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import type { Sent } from '../../client/http/stall.ts';
+import type { Sent } from '../../client/internal.ts';
 import { randomHex } from '../../protocol/bytes.ts';
 import { KiB, MiB } from '../../protocol/limits.ts';
 

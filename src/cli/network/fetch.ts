@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { serverProblem } from '../../client/http/connection.ts';
-import type { LinkedInit } from '../../client/http/stall.ts';
+import { type LinkedInit, serverProblem } from '../../client/internal.ts';
 import { Failure } from '../base/failure.ts';
 import { payloadOf, sendParts, streamOf } from './bodies.ts';
 import { type Environment, proxyFor } from './proxy-settings.ts';

@@ -4,8 +4,7 @@ import https from 'node:https';
 import { connect, isIP, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import tls from 'node:tls';
-import { Diagnosis } from '../../client/base/errors.ts';
-import { PROXY_LOGIN } from '../../client/http/gateways.ts';
+import { Diagnosis, PROXY_LOGIN } from '../../client/internal.ts';
 import { hostOf, type ProxyServer, portOf } from './proxy-settings.ts';
 
 /** Starts a request on a connection that is kept for the next. */

@@ -1,5 +1,5 @@
-import { inParallel } from '../../client/base/pool.ts';
 import type { Folder } from '../../client/index.ts';
+import { inParallel } from '../../client/internal.ts';
 import { quoted } from '../terminal/shell.ts';
 
 /** A file that was renamed from `from`, as `sed -i.bak` does, and took the earlier versions of that path along. */

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { undoRecord } from '../../client/edit/undo-record.ts';
 import type { FileChange, Folder, Move, RemoteFile, UndoRecord } from '../../client/index.ts';
+import { undoRecord } from '../../client/internal.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
 

@@ -3,7 +3,7 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { undoRecord } from '../../client/edit/undo-record.ts';
+import { undoRecord } from '../../client/internal.ts';
 import { removeFile } from '../../disk/busy.ts';
 import { codeOf, Failure } from '../base/failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { childrenOf } from '../../client/files/children.ts';
 import type { Folder, When } from '../../client/index.ts';
+import { childrenOf } from '../../client/internal.ts';
 import { assertFolderExists } from '../remote/folders.ts';
 import { fileRow, reportListing, warnOfUnreadable } from '../remote/show.ts';
 import { problemOf } from '../remote/tree.ts';

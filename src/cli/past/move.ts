@@ -1,5 +1,4 @@
-import type { RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, MovePlan, Relocation, UndoRecord } from '../../client/index.ts';
+import type { Folder, MovePlan, Relocation, RemoteTree, UndoRecord } from '../../client/index.ts';
 import { isWithin } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { refusalOf } from '../remote/refusals.ts';

@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
-import type { Folder, RestorePlan, RestoreResult } from '../../client/index.ts';
-import type { RestoreOptions } from '../../client/past/restore.ts';
-import type { RestoreProblem, RestoreStep } from '../../client/past/steps.ts';
+import type {
+  Folder,
+  RestoreOptions,
+  RestorePlan,
+  RestoreProblem,
+  RestoreResult,
+  RestoreStep,
+} from '../../client/index.ts';
 import { labelOf } from '../settings/settings.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { print, report, wantsJson } from '../terminal/output.ts';

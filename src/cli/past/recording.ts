@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { hasCode, isDenial } from '../../client/base/errors.ts';
 import { createClient, type Folder, type Move, recordRemoval, type UndoRecord } from '../../client/index.ts';
+import { hasCode, isDenial } from '../../client/internal.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { wantsJson, warn } from '../terminal/output.ts';

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Folder, When } from '../../client/index.ts';
-import type { Snapshot } from '../../client/past/views.ts';
+import type { Folder, Snapshot, When } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
 import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { purgedRemark } from './plans.ts';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import type { HcfsError } from '../../client/base/errors.ts';
 import {
   type AdminClient,
   type ClientOptions,
   type Connection,
   createAdminClient,
   type Folder,
+  type HcfsError,
   openFolder,
 } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';

@@ -1,9 +1,13 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import { failsEveryFile, hasCode } from '../../client/base/errors.ts';
-import { type FolderPlace, placeOf } from '../../client/files/context.ts';
-import { watchForRemoval } from '../../client/files/registration.ts';
 import type { ClientOptions, Folder } from '../../client/index.ts';
+import {
+  type FolderRef,
+  failsEveryFile,
+  folderRefOf,
+  hasCode,
+  watchForRemoval,
+} from '../../client/internal.ts';
 import { codeOf, Failure } from '../base/failure.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
 import { nearest } from '../terminal/nearest.ts';
@@ -22,7 +26,7 @@ export function noSuchFolderAmong(label: string, folders: readonly { label: stri
 }
 
 /** Lists the account's folders if this one does not exist. An unregistered folder with content does exist. */
-async function foldersWithout({ client, hash }: FolderPlace): Promise<{ label: string }[] | undefined> {
+async function foldersWithout({ client, hash }: FolderRef): Promise<{ label: string }[] | undefined> {
   const { folders } = await client.listFolders();
   if (folders.some((folder) => folder.folder_hash === hash)) return undefined;
   const [{ files }, { relative_paths }] = await Promise.all([
@@ -38,7 +42,7 @@ async function foldersWithout({ client, hash }: FolderPlace): Promise<{ label: s
  */
 export async function assertFolderExists(command: Command, { evenDefault = false } = {}): Promise<void> {
   const label = labelOf(command);
-  const others = await foldersWithout(placeOf(await connectionOf(command), label));
+  const others = await foldersWithout(folderRefOf(await connectionOf(command), label));
   if (!others) return;
   if (evenDefault || flagsOf(command).folder !== undefined) throw noSuchFolderAmong(label, others);
   if (others[0])
@@ -51,7 +55,7 @@ export type Guard = <Result>(work: Promise<Result>) => Promise<Result>;
 /** Call it before the folder is listed. `outcome` says what a removal means for this command. */
 export async function guardFolder(command: Command, outcome: string): Promise<Guard> {
   const label = labelOf(command);
-  const wasRemoved = await watchForRemoval(placeOf(await connectionOf(command), label));
+  const wasRemoved = await watchForRemoval(folderRefOf(await connectionOf(command), label));
   return async (work) => {
     // Any other failure may be a result of the removal, which is then the thing to report.
     await work.catch((error: unknown) => {
@@ -72,7 +76,7 @@ export async function registerIfAllowed(folder: Folder): Promise<void> {
 /** A token may be made before its folder, so a label that is not there only gets a warning. */
 export async function warnIfFolderIsNew(connection: ClientOptions, label: string): Promise<void> {
   // The token already exists, so the command must not fail if this check is refused.
-  const others = await foldersWithout(placeOf(connection, label)).catch(() => undefined);
+  const others = await foldersWithout(folderRefOf(connection, label)).catch(() => undefined);
   if (!others) return;
   warn(
     `warning: the account has no folder "${label}" yet; if it should, check the label's spelling and case`,

@@ -1,10 +1,7 @@
-import { folderHashOf } from '../../client/crypto/keys.ts';
 import type { Client } from '../../client/index.ts';
-import { folderAgainstPhrase, holdsEncryptedFiles } from '../../client/past/phrase-check.ts';
+import { folderAgainstPhrase, folderHashOf, holdsEncryptedFiles } from '../../client/internal.ts';
 import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import { Failure } from '../base/failure.ts';
-
-export { labelsToCheck } from '../../client/past/phrase-check.ts';
 
 export async function assertNothingEncrypted(client: Client, labels: readonly string[]): Promise<void> {
   const refusal = (where: string): Failure =>

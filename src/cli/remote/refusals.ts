@@ -1,5 +1,4 @@
-import type { Problem } from '../../client/files/tree.ts';
-import type { MoveResult } from '../../client/index.ts';
+import type { MoveResult, Problem } from '../../client/index.ts';
 
 type Reason = MoveResult['failures'][number]['reason'];
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { isEmpty, partOf, type RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, RemoteFile } from '../../client/index.ts';
+import type { Folder, RemoteFile, RemoteTree } from '../../client/index.ts';
+import { isEmpty, partOf } from '../../client/internal.ts';
 import { Failure } from '../base/failure.ts';
 import { counted } from '../terminal/format.ts';
 import { assertFolderExists, explainMissingFolder } from './folders.ts';

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Subdirectory } from '../../client/files/children.ts';
-import type { RemoteFile, UnreadableFile } from '../../client/index.ts';
+import type { RemoteFile, Subdirectory, UnreadableFile } from '../../client/index.ts';
 import { counted, formatBytes, formatLocalTime, formatTime, table } from '../terminal/format.ts';
 import { report, warn } from '../terminal/output.ts';
 import { problemOf } from './tree.ts';

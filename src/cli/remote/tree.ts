@@ -1,5 +1,5 @@
-import { isEmpty, type Problem, partOf, type RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, RemoteFile, UnreadableFile } from '../../client/index.ts';
+import type { Folder, Problem, RemoteFile, RemoteTree, UnreadableFile } from '../../client/index.ts';
+import { isEmpty, partOf } from '../../client/internal.ts';
 import { Failure } from '../base/failure.ts';
 import { failOn } from '../terminal/problems.ts';
 

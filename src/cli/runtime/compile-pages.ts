@@ -34,6 +34,28 @@ const englishOnly: Plugin = {
   },
 };
 
+/**
+ * esbuild loads all that a file re-exports along with that file, so the first screen would wait for the whole
+ * library. Each importer therefore gets its own copy of the library's door, with only the names that it mentions.
+ */
+const narrowDoors: Plugin = {
+  name: 'narrow-doors',
+  setup(builder) {
+    builder.onResolve({ filter: /\/client\/(index|internal)\.ts$/ }, ({ path, resolveDir, importer }) => ({
+      path: join(resolveDir, path),
+      suffix: `?${relative(root, importer)}`,
+    }));
+    builder.onLoad({ filter: /client.(index|internal)\.ts$/ }, async ({ path, suffix }) => {
+      const words = new Set((await readFile(join(root, suffix.slice(1)), 'utf8')).match(/\w+/g));
+      const contents = (await readFile(path, 'utf8')).replace(
+        /^export \{([^}]*)\}.*$/gm,
+        (line, names: string) => (names.split(',').some((name) => words.has(name.trim())) ? line : ''),
+      );
+      return { contents, loader: 'ts' };
+    });
+  },
+};
+
 const OPTIONS = {
   absWorkingDir: root,
   outdir: 'assets',
@@ -56,7 +78,7 @@ export async function compilePages(): Promise<PagesBuild> {
       loader: { '.woff2': 'file' },
       // Zod tries `new Function` as it loads, which violates the Content Security Policy. Any chunk may load first.
       banner: { js: 'globalThis.__zod_globalConfig??={jitless:true};' },
-      plugins: [englishOnly],
+      plugins: [englishOnly, narrowDoors],
     }),
     // Not every browser runs a module as a service worker.
     build({ ...OPTIONS, entryPoints: { 'download-worker': 'src/web/download/worker.ts' } }),

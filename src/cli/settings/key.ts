@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
 import { openKeyFile } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 import { warn } from '../terminal/output.ts';
 import { askSecret, canAskAside } from '../terminal/prompts.ts';

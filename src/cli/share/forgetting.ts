@@ -1,9 +1,13 @@
 import { type Command, Option } from 'commander';
-import { hasCode, unlessNotFound } from '../../client/base/errors.ts';
-import { type ClientOptions, openShares } from '../../client/index.ts';
-import { shareRoutes } from '../../client/routes/shares.ts';
-import { type Forgetting, linksLeftBy } from '../../client/shares/forgetting.ts';
-import { shareLifetimes, type TracedShare } from '../../client/shares/shares.ts';
+import { type ClientOptions, openShares, type TracedShare } from '../../client/index.ts';
+import {
+  type Forgetting,
+  hasCode,
+  linksLeftBy,
+  shareLifetimes,
+  shareRoutes,
+  unlessNotFound,
+} from '../../client/internal.ts';
 import { describeFailure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { phraseWithoutPrompt, unlockPhrase } from '../settings/key.ts';

@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { linkPasswordProblem } from '../../client/shares/create.ts';
+import { linkPasswordProblem } from '../../client/internal.ts';
 import { Failure } from '../base/failure.ts';
 import { askSecret, canAskAside } from '../terminal/prompts.ts';
 

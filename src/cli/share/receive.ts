@@ -1,8 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { counting } from '../../client/files/counting.ts';
 import { HcfsError, openLink, type SharedFile } from '../../client/index.ts';
-import { parseLink } from '../../client/shares/link.ts';
+import { counting, parseLink } from '../../client/internal.ts';
 import { LINK_BROKEN } from '../../disk/hard-links.ts';
 import { withRoom } from '../../disk/room.ts';
 import { fileAt } from '../../disk/target.ts';

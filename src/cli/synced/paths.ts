@@ -1,9 +1,8 @@
 import { lstatSync, realpathSync } from 'node:fs';
 import { posix, relative, sep } from 'node:path';
 import type { Command } from 'commander';
-import { hasCode } from '../../client/base/errors.ts';
-import { isEmpty, partOf } from '../../client/files/tree.ts';
 import { type Folder, openFolder, type When } from '../../client/index.ts';
+import { hasCode, isEmpty, partOf } from '../../client/internal.ts';
 import { pathProblem } from '../../protocol/paths.ts';
 import { Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';

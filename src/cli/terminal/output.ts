@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { HcfsError } from '../../client/base/errors.ts';
-import { Stall } from '../../client/http/stall.ts';
+import type { HcfsError } from '../../client/index.ts';
+import { Stall } from '../../client/internal.ts';
 
 /** Characters that could move the cursor, start an escape sequence, break a line or reorder it. */
 const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;

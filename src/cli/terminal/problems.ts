@@ -1,5 +1,5 @@
-import { failsEveryFile } from '../../client/base/errors.ts';
-import type { Problem } from '../../client/files/tree.ts';
+import type { Problem } from '../../client/index.ts';
+import { failsEveryFile } from '../../client/internal.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 
 export const listProblems = (label: string, problems: readonly Problem[]): string[] =>

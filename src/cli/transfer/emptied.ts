@@ -1,5 +1,4 @@
-import type { Problem, RemoteTree } from '../../client/files/tree.ts';
-import type { Folder } from '../../client/index.ts';
+import type { Folder, Problem, RemoteTree } from '../../client/index.ts';
 import { formatBytes } from '../terminal/format.ts';
 import { quoted } from '../terminal/shell.ts';
 

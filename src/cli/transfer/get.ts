@@ -1,9 +1,8 @@
 import { fstatSync, fsyncSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { isatty } from 'node:tty';
-import { inParallel, inParallelBySize } from '../../client/base/pool.ts';
-import type { Problem, RemoteTree } from '../../client/files/tree.ts';
-import type { Folder, RemoteFile } from '../../client/index.ts';
+import type { Folder, Problem, RemoteFile, RemoteTree } from '../../client/index.ts';
+import { inParallel, inParallelBySize } from '../../client/internal.ts';
 import { applyAttributes, CANNOT_HOLD, hasAttributes } from '../../disk/attributes.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { type DiskDownload, downloadToDisk } from '../../disk/download.ts';

@@ -1,6 +1,7 @@
 import { type Stats, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { isDirectoryAt, type RemoteTree } from '../../client/files/tree.ts';
+import type { RemoteTree } from '../../client/index.ts';
+import { isDirectoryAt } from '../../client/internal.ts';
 import { joinPaths } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
 import { remotePath } from '../remote/paths.ts';

@@ -1,8 +1,12 @@
-import { hasCode } from '../../client/base/errors.ts';
-import { inParallelBySize } from '../../client/base/pool.ts';
-import type { AttributeChange } from '../../client/edit/attributes.ts';
-import { clashOf, directoriesOf, type RemoteTree } from '../../client/files/tree.ts';
-import type { ContentSource, FileVersion, Folder, RemoteFile } from '../../client/index.ts';
+import type {
+  AttributeChange,
+  ContentSource,
+  FileVersion,
+  Folder,
+  RemoteFile,
+  RemoteTree,
+} from '../../client/index.ts';
+import { clashOf, directoriesOf, hasCode, inParallelBySize } from '../../client/internal.ts';
 import { attributesOf, hasAttributes } from '../../disk/attributes.ts';
 import { privateParentsOf } from '../../disk/privacy.ts';
 import { withSpooled } from '../../disk/spool.ts';

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import type { Problem } from '../../client/files/tree.ts';
+import type { Problem } from '../../client/index.ts';
 import type { Disk } from '../../disk/disk.ts';
 import {
   decodeIgnoreFile,

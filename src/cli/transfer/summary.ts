@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Problem } from '../../client/files/tree.ts';
+import type { Problem } from '../../client/index.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 import { failOn, listFailures, listProblems } from '../terminal/problems.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Problem } from '../../client/files/tree.ts';
+import type { Problem } from '../../client/index.ts';
 import { IN_USE } from '../../disk/sqlite.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { Report } from '../../sync/report.ts';

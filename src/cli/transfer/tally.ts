@@ -1,7 +1,5 @@
-import { failsEveryFile } from '../../client/base/errors.ts';
-import { sourceChanged } from '../../client/files/content.ts';
-import type { Problem } from '../../client/files/tree.ts';
-import type { FileVersion, Folder } from '../../client/index.ts';
+import type { FileVersion, Folder, Problem } from '../../client/index.ts';
+import { failsEveryFile, sourceChanged } from '../../client/internal.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { Changed } from '../../disk/errors.ts';
 import { type FoundFile, withContent } from '../../disk/stamps.ts';

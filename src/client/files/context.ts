@@ -5,8 +5,8 @@ import { type FolderKeys, folderHashOf } from '../crypto/keys.ts';
 import { writeOrLook } from '../http/retry.ts';
 import { type Client, type ClientOptions, createClient } from '../routes/client.ts';
 
-/** Where a folder is. That is enough to register or unregister it. */
-export interface FolderPlace {
+/** Names a folder on a server, without its key. That is enough to register or unregister it. */
+export interface FolderRef {
   connection: ClientOptions;
   client: Client;
   label: string;
@@ -14,7 +14,7 @@ export interface FolderPlace {
 }
 
 /** What every operation on a folder's files works with. */
-export interface FolderContext extends FolderPlace {
+export interface FolderContext extends FolderRef {
   keys: FolderKeys;
   hideNames: boolean;
   allowPlain: boolean;
@@ -22,11 +22,11 @@ export interface FolderContext extends FolderPlace {
   offered: { capabilities?: Promise<string[]> };
 }
 
-export function placeOf(connection: ClientOptions, label: string): FolderPlace {
+export function folderRefOf(connection: ClientOptions, label: string): FolderRef {
   return { connection, client: createClient(connection), label, hash: folderHashOf(label) };
 }
 
-/** Whether the server offers something that the first release did not. It asks once. */
+/** Whether `/health` lists a capability. The server is asked once. */
 export async function supports({ client, offered }: FolderContext, capability: Capability): Promise<boolean> {
   offered.capabilities ??= client.health().then(
     (health) => health.capabilities,
@@ -40,7 +40,7 @@ export async function supports({ client, offered }: FolderContext, capability: C
 
 /** `writeOrLook`, with the folder's typed calls. */
 export function settleWrite<Result>(
-  { connection }: FolderPlace,
+  { connection }: FolderRef,
   write: (client: Client) => Promise<Result>,
   look: () => Promise<Result | undefined>,
   mayBeRepeat?: (result: Result) => boolean,

@@ -1,18 +1,18 @@
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { hasCode } from '../base/errors.ts';
-import { type FolderPlace, settleWrite } from './context.ts';
+import { type FolderRef, settleWrite } from './context.ts';
 
-export async function folderInfo({ client, hash }: FolderPlace): Promise<FolderInfo | undefined> {
+export async function folderInfo({ client, hash }: FolderRef): Promise<FolderInfo | undefined> {
   return (await client.listFolders()).folders.find((folder) => folder.folder_hash === hash);
 }
 
 /** False if the server says that it was registered already. */
-export async function registerFolder(place: FolderPlace, deviceName?: string): Promise<boolean> {
+export async function registerFolder(ref: FolderRef, deviceName?: string): Promise<boolean> {
   try {
     return await settleWrite(
-      place,
-      (client) => client.registerFolder(place.hash, place.label, deviceName).then(() => true),
-      async () => ((await folderInfo(place)) ? true : undefined),
+      ref,
+      (client) => client.registerFolder(ref.hash, ref.label, deviceName).then(() => true),
+      async () => ((await folderInfo(ref)) ? true : undefined),
     );
   } catch (error) {
     if (hasCode(error, 'conflict')) return false;
@@ -21,14 +21,14 @@ export async function registerFolder(place: FolderPlace, deviceName?: string): P
 }
 
 /** The number of files deleted, or null if the answer that held it was lost. */
-export function unregisterFolder(place: FolderPlace, includeUnregistered = false): Promise<number | null> {
+export function unregisterFolder(ref: FolderRef, includeUnregistered = false): Promise<number | null> {
   async function isThere(): Promise<boolean> {
-    const { folders, unregistered = [] } = await place.client.listFolders({ includeUnregistered });
-    return [...folders, ...unregistered].some((folder) => folder.folder_hash === place.hash);
+    const { folders, unregistered = [] } = await ref.client.listFolders({ includeUnregistered });
+    return [...folders, ...unregistered].some((folder) => folder.folder_hash === ref.hash);
   }
   return settleWrite<number | null>(
-    place,
-    async (client) => (await client.unregisterFolder(place.hash, { includeUnregistered })).files_deleted,
+    ref,
+    async (client) => (await client.unregisterFolder(ref.hash, { includeUnregistered })).files_deleted,
     async () => ((await isThere()) ? undefined : null),
   );
 }
@@ -37,7 +37,7 @@ export function unregisterFolder(place: FolderPlace, includeUnregistered = false
  * Gives a function that tells whether the folder has been removed since this call. A later upload starts the folder
  * anew under the same hash, so only its change log can tell: the new one refuses a cursor of the old.
  */
-export async function watchForRemoval({ client, hash }: FolderPlace): Promise<() => Promise<boolean>> {
+export async function watchForRemoval({ client, hash }: FolderRef): Promise<() => Promise<boolean>> {
   let cursor = (await client.getState(hash, { limit: 1 })).changes_cursor;
   return async () => {
     try {

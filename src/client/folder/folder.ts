@@ -5,7 +5,7 @@ import { deriveFolderKeys, type FolderKeys, folderKeysOf } from '../crypto/keys.
 import { downloadInOrder } from '../download/download-many.ts';
 import { type DownloadCalls, downloadCalls } from '../download/folder-calls.ts';
 import { type EditCalls, editCalls } from '../edit/folder-calls.ts';
-import { type FolderContext, placeOf, supports } from '../files/context.ts';
+import { type FolderContext, folderRefOf, supports } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
 import { folderInfo, registerFolder, unregisterFolder } from '../files/registration.ts';
 import { type ListingCalls, listingCalls } from '../listing/folder-calls.ts';
@@ -76,7 +76,7 @@ function folderOf(context: FolderContext): Folder {
     ...downloadCalls(context),
     ...editCalls(context),
     past: pastOf(context),
-    withSignal: (signal) => folderOf({ ...context, ...placeOf({ ...connection, signal }, label) }),
+    withSignal: (signal) => folderOf({ ...context, ...folderRefOf({ ...connection, signal }, label) }),
     supports: (capability) => supports(context, capability),
     info: () => folderInfo(context),
     register: (deviceName) => registerFolder(context, deviceName),
@@ -105,6 +105,6 @@ function keysOf(label: string, phrase?: string, key?: Uint8Array): Promise<Folde
  */
 export async function openFolder(options: FolderOptions | FolderKeyOptions): Promise<Folder> {
   const { phrase, key, label = 'default', hideNames = false, allowPlain = false, ...connection } = options;
-  const place = placeOf(connection, label);
-  return folderOf({ ...place, keys: await keysOf(label, phrase, key), hideNames, allowPlain, offered: {} });
+  const ref = folderRefOf(connection, label);
+  return folderOf({ ...ref, keys: await keysOf(label, phrase, key), hideNames, allowPlain, offered: {} });
 }

@@ -2,7 +2,7 @@ import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { hasCode, unlessNotFound } from '../base/errors.ts';
 import { inParallel } from '../base/pool.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
-import { type FolderContext, placeOf } from '../files/context.ts';
+import { type FolderContext, folderRefOf } from '../files/context.ts';
 import { hashesOf, isReadable, openEntry } from '../files/entries.ts';
 import { findEntries, listEntries } from '../listing/listing.ts';
 import type { ClientOptions } from '../routes/client.ts';
@@ -60,7 +60,13 @@ export async function traceSources(
   const found = new Map<ShareSource, SourceNow>();
   for (const label of new Set(sources.map(({ folder }) => folder))) {
     const keys = await deriveFolderKeys(phrase, label);
-    const context = { ...placeOf(connection, label), keys, hideNames: false, allowPlain: true, offered: {} };
+    const context = {
+      ...folderRefOf(connection, label),
+      keys,
+      hideNames: false,
+      allowPlain: true,
+      offered: {},
+    };
     await traceInFolder(
       context,
       sources.filter(({ folder }) => folder === label),

@@ -1,4 +1,4 @@
-import { hasCode } from '../../client/base/errors.ts';
+import { hasCode } from '../../client/internal.ts';
 import { makePrivate } from '../../disk/privacy.ts';
 import { assertNoLinkAbove, changeAttributes } from '../../disk/writer.ts';
 import { seenAfter } from '../plan/attributes.ts';

@@ -1,5 +1,5 @@
-import { hasCode } from '../../client/base/errors.ts';
-import type { Move } from '../../client/edit/move-batches.ts';
+import type { Move } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import { conflictPath } from '../../disk/paths.ts';
 import { randomHex } from '../../protocol/bytes.ts';
 import type { WithRemote } from '../plan/types.ts';

@@ -1,4 +1,4 @@
-import type { Attributes } from '../../client/crypto/attributes.ts';
+import type { Attributes } from '../../client/index.ts';
 import { attributesOf, isSameTime } from '../../disk/attributes.ts';
 import { covers } from '../../disk/paths.ts';
 import { privateDirectoriesOf, privateParentsOf } from '../../disk/privacy.ts';

@@ -1,4 +1,4 @@
-import type { Attributes } from '../../client/crypto/attributes.ts';
+import type { Attributes } from '../../client/index.ts';
 import type { Notice } from '../../disk/tree.ts';
 import type { SyncedFile, Trees } from '../trees.ts';
 import { attributeStep, attributesHere, planPrivacy, seenBefore } from './attributes.ts';

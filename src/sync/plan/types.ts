@@ -1,4 +1,4 @@
-import type { Attributes } from '../../client/crypto/attributes.ts';
+import type { Attributes } from '../../client/index.ts';
 import type { LocalFile, Notice } from '../../disk/tree.ts';
 import type { RemoteFile, SyncedFile, SyncedTree } from '../trees.ts';
 

@@ -1,6 +1,5 @@
-import { inParallel } from '../../client/base/pool.ts';
-import type { Attributes } from '../../client/crypto/attributes.ts';
-import type { FileChange } from '../../client/listing/changes.ts';
+import type { Attributes, FileChange } from '../../client/index.ts';
+import { inParallel } from '../../client/internal.ts';
 import { pathHash } from '../../protocol/paths.ts';
 import { areSame } from '../plan/attributes.ts';
 import type { Intent } from '../plan/recover.ts';

@@ -1,7 +1,12 @@
-import { HcfsError, isOutage } from '../../client/base/errors.ts';
-import type { Attributes } from '../../client/crypto/attributes.ts';
-import type { FileVersion, RemoteFile as ListedFile, UnreadableFile } from '../../client/files/entries.ts';
-import type { Folder } from '../../client/folder/folder.ts';
+import {
+  type Attributes,
+  type FileVersion,
+  type Folder,
+  HcfsError,
+  type RemoteFile as ListedFile,
+  type UnreadableFile,
+} from '../../client/index.ts';
+import { isOutage } from '../../client/internal.ts';
 import type { RemoteFile } from '../trees.ts';
 
 /** As much of a folder as a sync uses. */

@@ -1,6 +1,5 @@
-import { hasCode } from '../../client/base/errors.ts';
-import type { Changes, FileChange } from '../../client/listing/changes.ts';
-import type { MirrorState } from '../../client/listing/mirror.ts';
+import type { Changes, FileChange, MirrorState } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import { PAGE_SIZES } from '../../protocol/limits.ts';
 import { SyncError } from '../errors.ts';
 import type { RemoteFile } from '../trees.ts';

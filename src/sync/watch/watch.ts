@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isOutage } from '../../client/base/errors.ts';
+import { isOutage } from '../../client/internal.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { PassOptions, SyncContext } from '../context.ts';
 import type { SyncDirectory } from '../directory.ts';

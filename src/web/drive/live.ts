@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'react';
-import { hasCode } from '../../client/base/errors.ts';
-import type { Folder } from '../../client/folder/folder.ts';
-import type { Changes } from '../../client/listing/changes.ts';
+import type { Changes, Folder } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import { createStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';
 import { explain } from '../words.ts';

@@ -1,6 +1,6 @@
 import { FolderX, KeyRound, WifiOff } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { folderHashOf } from '../../client/crypto/keys.ts';
+import { folderHashOf } from '../../client/internal.ts';
 import { useStore } from '../store.ts';
 import { Dialogs } from '../ui/dialog.tsx';
 import { Alert, Empty, Notice } from '../ui/states.tsx';

@@ -1,6 +1,6 @@
 import { Check, ChevronDown, HardDrive, Link, Lock, type LucideIcon, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { folderHashOf } from '../../client/crypto/keys.ts';
+import { folderHashOf } from '../../client/internal.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Brand } from '../ui/card.tsx';

@@ -1,6 +1,6 @@
 import { CircleAlert, X } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
-import { HcfsError } from '../../client/base/errors.ts';
+import { HcfsError } from '../../client/index.ts';
 import { createStore, useStore } from '../store.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { explain } from '../words.ts';

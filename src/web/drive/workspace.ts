@@ -1,7 +1,5 @@
 import { useCallback, useEffect, useMemo, useState } from 'react';
-import { type Folder, openFolder } from '../../client/folder/folder.ts';
-import type { Changes } from '../../client/listing/changes.ts';
-import type { Mirror } from '../../client/listing/mirror.ts';
+import { type Changes, type Folder, type Mirror, openFolder } from '../../client/index.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { createStore, useStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';

@@ -1,6 +1,6 @@
 import { EyeOff } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useCallback, useState } from 'react';
-import { counting } from '../../client/files/counting.ts';
+import { counting } from '../../client/internal.ts';
 import { Alert, Empty, Loading, Notice } from '../ui/states.tsx';
 import { useLoaded } from '../use-async.ts';
 import { explain } from '../words.ts';

@@ -1,7 +1,7 @@
 import { CircleCheck, Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { counting } from '../../client/files/counting.ts';
-import type { SharedFile } from '../../client/shares/receive.ts';
+import type { SharedFile } from '../../client/index.ts';
+import { counting } from '../../client/internal.ts';
 import { categoryOf } from '../../protocol/file-types.ts';
 import { MiB } from '../../protocol/limits.ts';
 import { splitExtension } from '../../protocol/paths.ts';

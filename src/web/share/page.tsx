@@ -1,7 +1,7 @@
 import { LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { hasCode } from '../../client/base/errors.ts';
-import { type OpenedLink, openLink, type SharedFile } from '../../client/shares/receive.ts';
+import { type OpenedLink, openLink, type SharedFile } from '../../client/index.ts';
+import { hasCode } from '../../client/internal.ts';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Field, Form } from '../ui/fields.tsx';

@@ -1,8 +1,5 @@
-import { isReadable } from '../../../client/files/entries.ts';
-import { partOf, type RemoteTree } from '../../../client/files/tree.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
-import { directoryIn } from '../../../client/listing/list-parts.ts';
-import type { Mirror, MirrorState } from '../../../client/listing/mirror.ts';
+import type { Folder, Mirror, MirrorState, RemoteTree } from '../../../client/index.ts';
+import { directoryIn, isReadable, partOf } from '../../../client/internal.ts';
 import { byPath, commonDirectory } from '../../../protocol/directories.ts';
 
 /** A state is sorted once, however many views ask for it. */

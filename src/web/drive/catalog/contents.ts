@@ -1,5 +1,4 @@
-import type { RemoteTree } from '../../../client/files/tree.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
+import type { Folder, RemoteTree } from '../../../client/index.ts';
 import { withinAny } from '../../../protocol/directories.ts';
 import type { Entry } from '../list/entries.ts';
 

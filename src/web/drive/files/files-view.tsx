@@ -1,6 +1,6 @@
 import { FolderOpen, KeyRound, SearchX, ShieldAlert, Upload } from 'lucide-react';
 import { type ReactNode, useCallback, useDeferredValue, useMemo, useRef, useState } from 'react';
-import type { UnreadableFile } from '../../../client/files/entries.ts';
+import type { UnreadableFile } from '../../../client/index.ts';
 import { leafOf, parentOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';

@@ -1,4 +1,5 @@
-import { directoriesOf, type RemoteTree } from '../../../client/files/tree.ts';
+import type { RemoteTree } from '../../../client/index.ts';
+import { directoriesOf } from '../../../client/internal.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import { splitPath } from '../../../protocol/paths.ts';
 import { directoryEntry, type Entry, fileEntry } from '../list/entries.ts';

@@ -1,6 +1,6 @@
 import { Download, Ellipsis, Eye, EyeOff, FolderPlus, FolderUp, Upload } from 'lucide-react';
 import { type ChangeEvent, type ReactNode, type RefObject, useRef } from 'react';
-import { isEmpty, partOf } from '../../../client/files/tree.ts';
+import { isEmpty, partOf } from '../../../client/internal.ts';
 import { joinPaths, leafOf } from '../../../protocol/directories.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
 import { Button, IconButton } from '../../ui/button.tsx';

@@ -1,7 +1,6 @@
 import { ChevronLeft, ChevronRight, Download, Link } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useEffectEvent, useMemo, useState } from 'react';
-import type { RemoteFile } from '../../../client/files/entries.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
+import type { Folder, RemoteFile } from '../../../client/index.ts';
 import type { ReadRange } from '../../preview/player.tsx';
 import { Preview } from '../../preview/preview.tsx';
 import { Button, IconButton } from '../../ui/button.tsx';

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
-import { hasCode } from '../../../client/base/errors.ts';
+import { hasCode } from '../../../client/internal.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { Checkbox, Field, Form } from '../../ui/fields.tsx';
@@ -7,7 +7,8 @@ import { Alert } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
 import { explain } from '../../words.ts';
 import { NewPhrase } from './new-phrase.tsx';
-import { openSession, type Session } from './session.ts';
+import type { Session } from './session.ts';
+import { openSession } from './sign-in.ts';
 import { forget, isRemembered, recall, remember } from './vault.ts';
 
 interface GateProps {

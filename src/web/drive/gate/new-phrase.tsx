@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { generateRecoveryPhrase } from '../../../client/crypto/phrase.ts';
+import { generateRecoveryPhrase } from '../../../client/index.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { CopyButton } from '../../ui/copy-button.tsx';

@@ -1,6 +1,6 @@
 import { blake3 } from '@noble/hashes/blake3.js';
-import { openShortBlob, sealBlob } from '../../../client/crypto/cipher.ts';
-import { openKeyFile, sealKeyFile } from '../../../client/crypto/key-file.ts';
+import { openKeyFile, sealKeyFile } from '../../../client/index.ts';
+import { openShortBlob, sealBlob } from '../../../client/internal.ts';
 import { bytesToHex, hexToBytes, utf8 } from '../../../protocol/bytes.ts';
 import { DRIVE_PATH } from '../../../protocol/pages.ts';
 import { server } from '../../mount.tsx';

@@ -1,6 +1,6 @@
 import { CalendarClock, Copy, Unlink } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Share, Shares } from '../../../client/shares/shares.ts';
+import type { Share, Shares } from '../../../client/index.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
 import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';

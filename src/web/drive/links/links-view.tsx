@@ -1,6 +1,7 @@
 import { Link } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
-import { makerOf, openShares, originOf, type Share } from '../../../client/shares/shares.ts';
+import { openShares, type Share } from '../../../client/index.ts';
+import { makerOf, originOf } from '../../../client/internal.ts';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Empty } from '../../ui/states.tsx';
 import type { Session } from '../gate/session.ts';

@@ -1,6 +1,5 @@
-import { unlessNotFound } from '../../../client/base/errors.ts';
-import { linksLeftBy } from '../../../client/shares/forgetting.ts';
-import { openShares } from '../../../client/shares/shares.ts';
+import { openShares } from '../../../client/index.ts';
+import { linksLeftBy, unlessNotFound } from '../../../client/internal.ts';
 import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';
 import { counted, explain } from '../../words.ts';

@@ -1,7 +1,6 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import type { RemoteFile } from '../../../client/files/entries.ts';
-import { linkPasswordProblem, type NewShare } from '../../../client/shares/create.ts';
-import { openShares } from '../../../client/shares/shares.ts';
+import { type NewShare, openShares, type RemoteFile } from '../../../client/index.ts';
+import { linkPasswordProblem } from '../../../client/internal.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
 import { Button } from '../../ui/button.tsx';

@@ -1,5 +1,5 @@
-import type { Children } from '../../../client/files/children.ts';
-import type { FileVersion, RemoteFile } from '../../../client/files/entries.ts';
+import type { FileVersion, RemoteFile } from '../../../client/index.ts';
+import type { Children } from '../../../client/internal.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import { counted } from '../../words.ts';
 

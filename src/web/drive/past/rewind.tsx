@@ -1,6 +1,5 @@
 import { type ReactNode, useCallback, useState } from 'react';
-import type { Folder } from '../../../client/folder/folder.ts';
-import type { RestorePlan, RestoreStep } from '../../../client/past/steps.ts';
+import type { Folder, RestorePlan, RestoreStep } from '../../../client/index.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,7 +1,6 @@
 import { ArchiveRestore, Download, Trash2 } from 'lucide-react';
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
-import type { Folder } from '../../../client/folder/folder.ts';
-import type { DeletedFile } from '../../../client/past/views.ts';
+import type { DeletedFile, Folder } from '../../../client/index.ts';
 import { joinPaths, parentOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
 import type { Action } from '../../ui/menu.tsx';

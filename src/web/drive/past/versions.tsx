@@ -1,8 +1,6 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useCallback } from 'react';
-import type { RemoteFile } from '../../../client/files/entries.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
-import type { HistoryEntry } from '../../../client/past/history.ts';
+import type { Folder, HistoryEntry, RemoteFile } from '../../../client/index.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,7 +1,6 @@
 import { type ReactNode, useCallback, useDeferredValue, useEffect, useState } from 'react';
-import { newNames } from '../../../client/edit/new-names.ts';
-import type { RemoteTree } from '../../../client/files/tree.ts';
-import type { Folder, MovePlan } from '../../../client/index.ts';
+import type { Folder, MovePlan, RemoteTree } from '../../../client/index.ts';
+import { newNames } from '../../../client/internal.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,6 +1,6 @@
 import { ArrowUp, ChevronRight } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
-import type { Folder } from '../../../client/folder/folder.ts';
+import type { Folder } from '../../../client/index.ts';
 import { commonDirectory, joinPaths, leafOf, parentOf } from '../../../protocol/directories.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { RenameRule } from '../../../client/edit/new-names.ts';
+import type { RenameRule } from '../../../client/internal.ts';
 import { Checkbox, Choice, Field } from '../../ui/fields.tsx';
 
 /** What has been typed for every kind of rule, so that looking at another loses nothing. */

@@ -1,7 +1,6 @@
 import { makeZip, predictLength } from 'client-zip';
-import { counting } from '../../../client/files/counting.ts';
-import type { RemoteFile } from '../../../client/files/entries.ts';
-import type { Folder } from '../../../client/folder/folder.ts';
+import type { Folder, RemoteFile } from '../../../client/index.ts';
+import { counting } from '../../../client/internal.ts';
 import { commonDirectory, leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { type Download, save } from '../../download/save.ts';
 import { contentsOf } from '../catalog/contents.ts';

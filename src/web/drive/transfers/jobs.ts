@@ -1,4 +1,4 @@
-import type { Problem } from '../../../client/files/tree.ts';
+import type { Problem } from '../../../client/index.ts';
 import { createStore } from '../../store.ts';
 import { explain } from '../../words.ts';
 import { isLocking } from '../gate/vault.ts';

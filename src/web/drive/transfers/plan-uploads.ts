@@ -1,5 +1,5 @@
-import type { RemoteFile } from '../../../client/files/entries.ts';
-import { clashOf, directoriesOf, type Problem } from '../../../client/files/tree.ts';
+import type { Problem, RemoteFile } from '../../../client/index.ts';
+import { clashOf, directoriesOf } from '../../../client/internal.ts';
 import { joinPaths } from '../../../protocol/directories.ts';
 import { pathHash, pathProblem, splitExtension, splitPath } from '../../../protocol/paths.ts';
 import type { Workspace } from '../workspace.ts';

@@ -1,6 +1,5 @@
-import { failsEveryFile, hasCode } from '../../../client/base/errors.ts';
-import { openFolder } from '../../../client/folder/folder.ts';
-import type { UploadEntry, UploadResult } from '../../../client/upload/upload-many.ts';
+import { openFolder, type UploadEntry, type UploadResult } from '../../../client/index.ts';
+import { failsEveryFile, hasCode } from '../../../client/internal.ts';
 import { leafOf, relativeTo } from '../../../protocol/directories.ts';
 import { counted, explain } from '../../words.ts';
 import { refresh } from '../live.ts';
