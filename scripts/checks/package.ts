@@ -58,12 +58,27 @@ function checkLibrary(server: string, token: string): void {
     for (const listed of (await folder.list()).files) {
       for await (const piece of folder.download(listed)) console.log(listed.path, new TextDecoder().decode(piece));
     }`;
-  writeFileSync(join(project, 'use.mjs'), script);
-  assert.equal(run([machineNode, 'use.mjs'], place), 'b.txt from the library');
-  writeFileSync(join(project, 'use.mts'), script);
+  const many = `
+    import { generateRecoveryPhrase, openFolder } from 'hcfs-edge/client';
+    let requests = 0;
+    const folder = await openFolder({
+      ...${options}, phrase: generateRecoveryPhrase(), label: 'many',
+      fetch: (url, init) => (requests++, fetch(url, init)),
+    });
+    const entries = Array.from({ length: 1000 }, (_, n) => ({ path: n + '.txt', content: 'Note ' + n }));
+    const results = await folder.uploadMany(entries);
+    console.log([requests, results.filter(({ file }) => file).length, (await folder.list()).files.length].join());`;
+  const outputOf = (name: string, program: string): string => {
+    for (const extension of ['mjs', 'mts']) writeFileSync(join(project, `${name}.${extension}`), program);
+    return run([machineNode, `${name}.mjs`], place);
+  };
+  assert.equal(outputOf('use', script), 'b.txt from the library');
+  const [requests = Number.NaN, ...stored] = outputOf('many', many).split(',').map(Number);
+  assert.deepEqual(stored, [1000, 1000]);
+  assert.ok(requests < 20, `1,000 small files took ${requests} requests`);
   const tsc = join(root, 'node_modules/typescript/bin/tsc');
-  run([process.execPath, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.mts'], place);
-  console.log('hcfs-edge/client runs and has types');
+  run([process.execPath, tsc, '--noEmit', '--strict', '--module', 'nodenext', 'use.mts', 'many.mts'], place);
+  console.log(`hcfs-edge/client runs and has types, and uploads 1,000 small files in ${requests} requests`);
 }
 
 /** Installs the package, and returns its size on disk in megabytes. Hard links count once. */
