@@ -84,3 +84,15 @@ it('removes only what is at its paths, and keeps the directory records if a file
   expect(await pathsOf(folder)).toEqual([]);
   expect((await folder.past.trash()).files).toMatchObject([{ path: 'd/a' }]);
 });
+
+it('finds a problem in a path that is asked to move to two places', async () => {
+  const { folder } = await newAccount();
+  await store(folder, 'd/a');
+  const whole = { from: 'd', to: 'e' };
+  expect((await folder.planMove([whole, { from: 'd', to: 'f' }])).problems).toMatchObject([
+    { path: 'd', message: 'd cannot move to both e and f' },
+  ]);
+  expect(
+    (await folder.planMove([whole, { file: await folder.find('d/a'), to: 'b' }])).problems,
+  ).toMatchObject([{ path: 'd/a', message: 'd/a cannot move to both b and e/a' }]);
+});

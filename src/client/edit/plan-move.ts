@@ -87,6 +87,16 @@ function checkRelocations(tree: RemoteTree, relocations: readonly Relocation[], 
   });
 }
 
+/** The paths that are given more than one target. */
+function conflictingTargets(wanted: readonly Relocation[]): Problem[] {
+  const last = new Map(wanted.map(({ from, to }) => [from, to]));
+  return wanted.flatMap(({ from, to }) =>
+    to === last.get(from)
+      ? []
+      : { path: from, message: `${from} cannot move to both ${to} and ${last.get(from)}` },
+  );
+}
+
 export async function planMove(
   context: FolderContext,
   wanted: readonly (Relocation | Move<RemoteFile>)[],
@@ -135,6 +145,8 @@ export async function planMove(
   const stayingPaths = new Set(staying.map(({ path }) => path));
   const problems = [
     ...checkRelocations(tree, relocations, options.merge),
+    ...conflictingTargets(relocations),
+    ...conflictingTargets(moves.map(({ file, to }) => ({ from: file.path, to }))),
     ...collisionsOf({ ...tree, records: [...after] }, moves),
     ...newRecords.flatMap((path) => {
       const message = clashOf(`${path}/`, stayingPaths, new Set());
