@@ -234,3 +234,30 @@ test('the deprecated `batches` still sends and fetches', async () => {
   const files = (await folder.batches.upload(entriesOf(PATHS))).map(({ value }) => value);
   expect(await Array.fromAsync(folder.batches.download(files), textOf)).toEqual(PATHS);
 });
+
+test.each(['AbortError', 'unauthorized'])(
+  '%s ends the call while its source has no entry to give',
+  async (cause) => {
+    const stop = new AbortController();
+    const { options, open } = await newAccount();
+    const folder = await open({ token: `${options.token}0`, signal: stop.signal });
+    async function* idle() {
+      if (cause === 'AbortError') stop.abort();
+      else yield { path: 'large', content: new Uint8Array(600_000) };
+      await new Promise(() => {});
+    }
+    const error = await folder.uploadMany(idle()).catch((thrown) => thrown);
+    expect([error.name, error.code]).toContain(cause);
+  },
+);
+
+test("an entry's onProgress that throws hides no stored file of its batch", async () => {
+  const { folder } = await newAccount();
+  const onResult = vi.fn();
+  function onProgress(): void {
+    throw new Error('mine');
+  }
+  const entries = entriesOf(PATHS).map((entry) => ({ ...entry, onProgress }));
+  await expect(folder.uploadMany(entries, { onResult })).rejects.toThrow('mine');
+  expect(onResult.mock.calls.map(([{ file }]) => file.path)).toEqual(PATHS);
+});

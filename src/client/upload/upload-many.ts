@@ -1,6 +1,7 @@
 import { BATCHED_BYTES, CONTENT_BATCH, FEWEST_TO_BATCH } from '../base/batches.ts';
 import { failsEveryFile } from '../base/errors.ts';
 import { inParallelBySize } from '../base/pool.ts';
+import { untilAborted } from '../base/until-aborted.ts';
 import { type Content, sourceOf } from '../files/content.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
@@ -68,11 +69,9 @@ async function sendGroup(context: FolderContext, entries: UploadEntry[]): Promis
     ? sendBatch(context, entries as Upload[])
     : Promise.allSettled(entries.map((entry) => uploadFile(context, entry.path, entry.content, entry))));
   return outcomes.map((outcome, index) => {
-    const { path, onProgress } = entries[index] as UploadEntry;
+    const { path } = entries[index] as UploadEntry;
     if (outcome.status === 'rejected')
       return { path, error: outcome.reason ?? new Error('the upload failed') };
-    // A batch reports no progress until it has arrived.
-    if (entries.length > 1) onProgress?.(outcome.value.size);
     return { path, file: outcome.value };
   });
 }
@@ -86,7 +85,12 @@ export async function uploadMany<Entry extends UploadEntry>(
   const results: UploadResult[] = [];
   const bytesOf = ([first, second]: Queued<Entry>[]): number =>
     first && !second ? first.size : CONTENT_BATCH.bytes;
-  await inParallelBySize(groupsOf(context, entries), bytesOf, async (group) => {
+  // Neither a cancel nor a failure waits for the next entry, which may be long in coming.
+  const failed = new AbortController();
+  const ended = AbortSignal.any([failed.signal, context.connection.signal ?? failed.signal]);
+  const source =
+    Symbol.asyncIterator in Object(entries) ? untilAborted(entries as AsyncIterable<Entry>, ended) : entries;
+  await inParallelBySize(groupsOf(context, source), bytesOf, async (group) => {
     const sent = await sendGroup(
       context,
       group.map(({ entry }) => entry),
@@ -95,12 +99,19 @@ export async function uploadMany<Entry extends UploadEntry>(
     const reports = group.map(async ({ position, entry }, index) => {
       const result = sent[index] as UploadResult;
       results[position] = result;
-      await onResult?.(result, entry);
+      try {
+        // A batch reports no progress until it has arrived.
+        if (result.file && group.length > 1) entry.onProgress?.(result.file.size);
+      } finally {
+        await onResult?.(result, entry);
+      }
       if (result.error) context.connection.signal?.throwIfAborted();
       if (failsEveryFile(result.error)) throw result.error;
     });
-    await Promise.allSettled(reports);
-    await Promise.all(reports);
+    const failure = (await Promise.allSettled(reports)).find((report) => report.status === 'rejected');
+    if (!failure) return;
+    failed.abort(failure.reason);
+    throw failure.reason;
   });
   return results;
 }

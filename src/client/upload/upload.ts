@@ -1,10 +1,12 @@
 import { LIMITS } from '../../protocol/limits.ts';
 import { isStreamChunkSize } from '../../protocol/schemas/uploads.ts';
 import { HcfsError } from '../base/errors.ts';
+import { untilAborted } from '../base/until-aborted.ts';
 import { blobSize, FRAME_BYTES, largestPlaintext } from '../crypto/cipher.ts';
 import { type Content, cutIntoFrames, isBytes, isStream, sourceOf } from '../files/content.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
+import { observed } from '../files/pieces.ts';
 import { type ChunkOptions, type Plan, parseCheckpoint } from './checkpoint.ts';
 import { commitUpload, type DestinationOptions, prepareUpload, signedManifest } from './manifest.ts';
 import { sealWhole } from './seal.ts';
@@ -41,22 +43,9 @@ async function uploadSized(plan: Plan): Promise<FileVersion> {
   return streams ? uploadAsStream(plan) : uploadInSession(plan);
 }
 
-/** Refuses a piece that is not bytes, and lets a cancel end the wait for a producer that has nothing to give. */
-const guarded = (pieces: AsyncIterator<Uint8Array>, signal?: AbortSignal): AsyncIterator<Uint8Array> => ({
-  next: () =>
-    new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const onAbort = (): void => reject(signal?.reason);
-      signal?.addEventListener('abort', onAbort);
-      pieces
-        .next()
-        .then((next) => {
-          if (next.done || isBytes(next.value)) return resolve(next);
-          reject(new HcfsError('invalid_argument', 'each piece of a stream must be a Uint8Array'));
-        }, reject)
-        .finally(() => signal?.removeEventListener('abort', onAbort));
-    }),
-});
+function requireBytes(piece: unknown): void {
+  if (!isBytes(piece)) throw new HcfsError('invalid_argument', 'each piece of a stream must be a Uint8Array');
+}
 
 /** Content that can be read only once has no checkpoint, and is never resumed. */
 async function uploadUnsized(
@@ -69,8 +58,8 @@ async function uploadUnsized(
       'invalid_argument',
       'for a stream, chunkBytes must be a power of two from 1 KiB to 16 MiB',
     );
-  const pieces = content[Symbol.asyncIterator]();
-  const rest = cutIntoFrames(guarded(pieces, context.connection.signal));
+  const pieces = untilAborted(content, context.connection.signal);
+  const rest = cutIntoFrames(observed(pieces, requireBytes));
   const head: Uint8Array[] = [];
   async function* frames(): AsyncGenerator<Uint8Array> {
     yield* head.splice(0);
@@ -92,8 +81,7 @@ async function uploadUnsized(
     }
     return await sendStream(plan, await openStream(plan), frames());
   } finally {
-    // Not awaited: a stream that is waiting for its producer would delay the error.
-    pieces.return?.().catch(() => {});
+    await pieces.return(undefined);
   }
 }
 
