@@ -26,11 +26,11 @@ import {
 import {
   obstacles,
   placeOfEntry,
+  planOf,
   problemOf,
   type RestorePlan,
   type RestoreProblem,
   type RestoreStep,
-  sortOut,
   stepOf,
 } from './steps.ts';
 import { lookAround } from './surroundings.ts';
@@ -48,14 +48,6 @@ const stepBack = (context: FolderContext, change: PastChange, before?: Place): R
     baseRevisionId: change.base_revision_id ?? change.revision_id,
     version: change.version,
   });
-
-type SortedSteps = Pick<RestorePlan, 'steps' | 'problems'>;
-
-const planOf = (sorted: SortedSteps): RestorePlan => ({
-  ...sorted,
-  purged: 0,
-  directories: { add: [], remove: [] },
-});
 
 /** The blob's hash is compared too, since any holder of a token can claim a `salted_hash` for other bytes. */
 const ALIKE: (keyof FileEntry)[] = [
@@ -84,10 +76,10 @@ async function arrivalsSince(context: FolderContext, { cursor }: PastChange): Pr
 }
 
 /** An empty directory at the path of a returning file was made after that file left, so the plan removes it. */
-async function withRecordsInTheWay(context: FolderContext, sorted: SortedSteps): Promise<RestorePlan> {
-  const targets = sorted.steps.flatMap(({ to }) => to?.path || []);
+async function withRecordsInTheWay(context: FolderContext, plan: RestorePlan): Promise<RestorePlan> {
+  const targets = plan.steps.flatMap(({ to }) => to?.path || []);
   const records = targets.length > 0 ? await listDirectories(context) : [];
-  return { ...planOf(sorted), directories: { add: [], remove: records.filter(withinAny(targets)) } };
+  return { ...plan, directories: { add: [], remove: records.filter(withinAny(targets)) } };
 }
 
 /** The files that could stop the state before this change from returning to its path. */
@@ -99,12 +91,12 @@ async function inTheWayOf(context: FolderContext, change: PastChange): Promise<M
 
 async function planRevision(context: FolderContext, path: string, revision: number): Promise<RestorePlan> {
   const found = await findRevision(context, path, revision);
-  if ('live' in found || isAsItWas(context, found.ended)) return planOf({ steps: [], problems: [] });
+  if ('live' in found || isAsItWas(context, found.ended)) return planOf([]);
   const step = stepBack(context, found.ended);
-  if (!found.ended.kept) return planOf({ steps: [], problems: [problemOf(step.path, 'not_kept')] });
+  if (!found.ended.kept) return planOf([], [problemOf(step.path, 'not_kept')]);
   const others = step.action === 'revert' ? new Map() : await inTheWayOf(context, found.ended);
   others.delete(step.id);
-  return withRecordsInTheWay(context, sortOut([step], obstacles(others.values(), []), []));
+  return withRecordsInTheWay(context, planOf([step], [], obstacles(others.values())));
 }
 
 /** The changes that a plan starts from. Where they are not all of the folder's, `around` has the files nearby. */
@@ -171,7 +163,7 @@ export async function planRewind(context: FolderContext, when: When, path: strin
   staying.push(...(around?.values() ?? []));
   const isFile = wanted.some(({ to }) => to?.path === top);
   const deleted = changes.filter((change) => !change.file);
-  const plan = await withRecordsInTheWay(context, sortOut(wanted, obstacles(staying, []), problems));
+  const plan = await withRecordsInTheWay(context, planOf(wanted, problems, obstacles(staying)));
   if (!isFile) plan.purged = countPurged(context, deleted, top);
   return changedInThatSecond ? { ...plan, keepsChangesOfThatSecond: true } : plan;
 }
@@ -233,5 +225,5 @@ export async function planUndelete(
       wanted.push(stepBack(context, change, toPlace(file)));
     }
   }
-  return planOf(sortOut(wanted, obstacles([], []), problems));
+  return planOf(wanted, problems);
 }

@@ -1,4 +1,5 @@
 import { byPath, isWithin } from '../../protocol/directories.ts';
+import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import { inPurgeBatches, purgeEntry } from '../edit/remove-tree.ts';
 import type { FolderContext } from '../files/context.ts';
 import { checkedTop } from '../listing/list-parts.ts';
@@ -25,21 +26,18 @@ export interface PurgeResult {
 /** Every file at or below `path`, deleted or not, including those that this key cannot open. */
 export async function planPurge(context: FolderContext, path: string): Promise<Purgeable[]> {
   const top = checkedTop(path);
+  const purgeable = (entry: FileEntry): Purgeable => ({
+    id: entry.id,
+    path: placeOfEntry(context, entry).path,
+    revisionId: entry.revision_id,
+  });
   const deleted = (await readTrash(context)).flatMap(({ before, at }) =>
-    before ? { entry: before, deletedAt: at } : [],
+    before ? { ...purgeable(before), deletedAt: at } : [],
   );
-  const live = (await listEntries(context)).entries.map((entry) => ({ entry }));
+  const live = (await listEntries(context)).entries.map(purgeable);
   // One that was restored in between is in both, and counts as it is now.
-  const byId = new Map([...deleted, ...live].map((file) => [file.entry.id, file]));
-  return [...byId.values()]
-    .map(({ entry, ...rest }) => ({
-      id: entry.id,
-      path: placeOfEntry(context, entry).path,
-      revisionId: entry.revision_id,
-      ...rest,
-    }))
-    .filter((file) => isWithin(file.path, top))
-    .sort(byPath);
+  const byId = new Map([...deleted, ...live].map((file) => [file.id, file]));
+  return [...byId.values()].filter((file) => isWithin(file.path, top)).sort(byPath);
 }
 
 export async function purge(context: FolderContext, files: readonly Purgeable[]): Promise<PurgeResult> {

@@ -115,10 +115,8 @@ async function moveBack(
   steps: RestoreStep[],
   options: ApplyOptions,
 ): Promise<RestoreResult> {
-  const entries = await findEntries(
-    context,
-    steps.flatMap(({ from }) => from?.pathHash ?? []),
-  );
+  const hashes = steps.flatMap(({ from }) => from?.pathHash ?? []);
+  const entries = await findEntries(context, hashes);
   const problems: RestoreProblem[] = [];
   const moves = steps.flatMap((step) => {
     const entry = entries.get(step.from?.pathHash ?? '');

@@ -84,7 +84,10 @@ export const inRestoreOrder = (steps: readonly RestoreStep[]): RestoreStep[][] =
 ];
 
 /** Tracks the paths that are taken. `against` tells why a file cannot go to its place. */
-export function obstacles(staying: Iterable<Pick<Place, 'path' | 'pathHash'>>, records: readonly string[]) {
+export function obstacles(
+  staying: Iterable<Pick<Place, 'path' | 'pathHash'>>,
+  records: readonly string[] = [],
+) {
   const files = new Set<string>();
   const hashes = new Set<string>();
   const directories = directoriesOf([], records);
@@ -102,12 +105,12 @@ export function obstacles(staying: Iterable<Pick<Place, 'path' | 'pathHash'>>, r
   return { add, against };
 }
 
-/** Turns each step whose path is taken into a problem. That file stays where it is, which may block another step. */
-export function sortOut(
+/** A step whose path is taken becomes a problem. That file stays where it is, which may block another step. */
+export function planOf(
   wanted: readonly RestoreStep[],
-  taken: ReturnType<typeof obstacles>,
-  problems: readonly RestoreProblem[],
-): Pick<RestorePlan, 'steps' | 'problems'> {
+  problems: readonly RestoreProblem[] = [],
+  taken = obstacles([]),
+): RestorePlan {
   const found = [...problems];
   let steps = inRestoreOrder(wanted).flat();
   for (let known = -1; known < found.length; ) {
@@ -120,5 +123,6 @@ export function sortOut(
       return false;
     });
   }
-  return { steps: steps.sort(byPath), problems: found.sort(byPath) };
+  const directories = { add: [], remove: [] };
+  return { steps: steps.sort(byPath), problems: found.sort(byPath), purged: 0, directories };
 }

@@ -35,15 +35,11 @@ export async function lookAround(context: FolderContext, paths: readonly string[
   ]);
   const hadFileLately = (hashes: string[]): boolean =>
     hashes.some((hash) => atOrAbove.has(hash)) || changes.some((change) => leaves(change, hashes));
-  const beneath = await oneBeneathEach(
-    context,
-    paths.filter((path) => !hadFileLately(hashesOf(path))),
-  );
+  const unsure = paths.filter((path) => !hadFileLately(hashesOf(path)));
+  const beneath = await oneBeneathEach(context, unsure);
   const entries = [...changes.flatMap(({ file }) => file ?? []), ...beneath, ...atOrAbove.values()];
   const places = new Map(entries.map((entry) => [entry.id, placeOfEntry(context, entry)]));
-  const seen = [
-    ...places.values(),
-    ...changes.flatMap(({ before }) => (before ? placeOfEntry(context, before) : [])),
-  ];
+  const earlier = changes.flatMap(({ before }) => (before ? placeOfEntry(context, before) : []));
+  const seen = [...places.values(), ...earlier];
   return { places, isDirectory: (path) => seen.some((place) => place.path.startsWith(`${path}/`)) };
 }

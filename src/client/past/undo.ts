@@ -8,11 +8,11 @@ import { findEntries } from '../listing/listing.ts';
 import { openBefore, openNow, readHistory, readTrash, requirePast } from './read.ts';
 import {
   obstacles,
+  planOf,
   problemOf,
   type RestorePlan,
   type RestoreProblem,
   type RestoreStep,
-  sortOut,
   stepOf,
 } from './steps.ts';
 
@@ -100,8 +100,7 @@ export async function planUndo(
   const records = tree.records.filter((path) => !going.has(path));
   const files = new Set(staying.map((file) => file.path));
   return {
-    ...sortOut(wanted, obstacles(staying, records), problems),
-    purged: 0,
+    ...planOf(wanted, problems, obstacles(staying, records)),
     directories: {
       add: removed.filter((path) => !recorded.has(path) && !clashOf(`${path}/`, files, new Set())),
       remove: added.filter((path) => recorded.has(path)),

@@ -88,12 +88,8 @@ export async function listTrash(context: FolderContext, path: string): Promise<T
     if (!isReadable(file)) {
       if (isWithin(file.claimedPath ?? '', top)) trash.unreadable.push(file);
     } else if (isWithin(file.path, top)) {
-      trash[file.kept ? 'files' : 'expired'].push({
-        ...file,
-        deletedAt: change.at,
-        deletedBy: change.actor,
-        lastSeenMs: change.at_ms - 1,
-      });
+      const deletion = { deletedAt: change.at, deletedBy: change.actor, lastSeenMs: change.at_ms - 1 };
+      trash[file.kept ? 'files' : 'expired'].push({ ...file, ...deletion });
     }
   }
   trash.files.sort(byPath);
