@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { whoami } from '../../src/client/routes/whoami.ts';
+import { whoami } from '../../src/client/routes/client.ts';
 import { admin, connection } from './support/folders.ts';
 
 it('tells a token its account and rights, and refuses a wrong one', async () => {

@@ -45,13 +45,7 @@ export function settleWrite<Result>(
   look: () => Promise<Result | undefined>,
   mayBeRepeat?: (result: Result) => boolean,
 ): Promise<Result> {
-  const { account } = connection;
-  return writeOrLook(
-    connection,
-    (watched) => write(createClient({ ...watched, account })),
-    look,
-    mayBeRepeat,
-  );
+  return writeOrLook(connection, (watched) => write(createClient(watched)), look, mayBeRepeat);
 }
 
 /** The path in NFC, as it is hashed, sealed and stored. */

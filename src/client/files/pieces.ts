@@ -11,6 +11,18 @@ export async function* observed(
   }
 }
 
+/** Passes `pieces` on, and reports how many bytes have passed so far. */
+export function counting(
+  pieces: AsyncIterable<Uint8Array>,
+  onProgress: (bytes: number) => void,
+): AsyncGenerator<Uint8Array> {
+  let bytes = 0;
+  return observed(pieces, (piece) => {
+    bytes += piece.length;
+    onProgress(bytes);
+  });
+}
+
 /** The bytes from `start` up to `end` of pieces that begin at `position`. It throws if they end before. */
 export async function* sliceOf(
   pieces: AsyncIterable<Uint8Array>,

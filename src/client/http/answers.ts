@@ -1,20 +1,16 @@
 import type * as z from 'zod';
 import { MiB } from '../../protocol/limits.ts';
 import { conflictEnvelope, errorEnvelope, flatError } from '../../protocol/schemas/envelope.ts';
-import { HcfsError } from '../base/errors.ts';
+import { Diagnosis, HcfsError } from '../base/errors.ts';
 import { connectionFailure } from './faults.ts';
-import { diagnosePage } from './gateways.ts';
+import { pageOf } from './gateways.ts';
 import { STALL_MS, Stall } from './stall.ts';
 
 /** Several times the largest page, and little enough that an endless answer cannot exhaust memory. */
 const MAX_ANSWER_BYTES = 64 * MiB;
 
 /** The stall time and route of each response. They are kept here so that the Response stays as `fetch` made it. */
-const arrivals = new WeakMap<Response, { stallMs: number; via: string }>();
-
-export function noteArrival(response: Response, stallMs: number, via: string): void {
-  arrivals.set(response, { stallMs, via });
-}
+export const arrivals = new WeakMap<Response, { stallMs: number; via: string }>();
 
 /** Yields a response's body. The stall timer runs only while a piece is awaited, so a slow consumer causes no stall. */
 export async function* piecesOf(response: Response): AsyncGenerator<Uint8Array> {
@@ -96,7 +92,12 @@ export async function refusalOf(response: Response, mayBeFlat = false): Promise<
     (mayBeFlat ? flatError.safeParse(body).data : undefined);
   if (refusal) return new HcfsError(refusal.error, refusal.message.slice(0, 1000), details);
   const via = arrivals.get(response)?.via ?? '';
+  const page = pageOf(response, text.slice(0, 256 * 1024));
+  if (page) {
+    const { code = 'bad_answer', says, isLasting } = page;
+    return new Diagnosis(code, via ? `asked${via}: ${says}` : says, { ...details, isLasting });
+  }
   // A proxy's 404 must never be taken for "no such file", so the status alone never decides the code.
   const unknown = `the answer${via} is HTTP ${response.status}, and not from an HCFS server`;
-  return diagnosePage(response, text, details, via) ?? new HcfsError('bad_answer', unknown, details);
+  return new HcfsError('bad_answer', unknown, details);
 }

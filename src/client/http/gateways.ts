@@ -1,4 +1,4 @@
-import { Diagnosis, type ErrorDetails, type HcfsErrorCode } from '../base/errors.ts';
+import type { HcfsErrorCode } from '../base/errors.ts';
 
 // The error pages that Cloudflare or a proxy sends instead of the server's answer.
 
@@ -10,53 +10,45 @@ interface Page {
   isLasting?: boolean;
 }
 
-const BLOCKED: Page = {
-  says: "a security rule blocks this client; exempt the server's host name under Security in Cloudflare's dashboard",
-  isLasting: true,
-};
-const NO_WORKER: Page = {
-  says: "no Worker answers at this address; check the server's URL, and that the Worker is deployed with this route",
-};
-const UNWELL: Page = {
-  says: 'Cloudflare could not run the Worker; try again later, and see cloudflarestatus.com',
-};
-
-const CLOUDFLARE_ERRORS: [numbers: RegExp, page: Page][] = [
-  [
-    /1102/,
-    {
-      code: 'worker_limit',
-      says: 'the Worker went over its limit of CPU time or memory; the Free plan gives a request 10 ms of CPU, so move to Workers Paid, or there raise limits.cpu_ms in wrangler.toml',
-    },
-  ],
-  [
-    /1027/,
-    {
-      code: 'daily_limit_reached',
-      says: "the Free plan's daily limit of 100,000 requests is used up; wait until midnight UTC, or move to Workers Paid",
-    },
-  ],
-  [
-    /1101/,
-    { code: 'internal_error', says: 'the Worker threw an exception; read its log with `wrangler tail`' },
-  ],
-  [
-    /1015/,
-    {
-      code: 'rate_limited',
-      says: "a rate limit holds this client back; wait, or loosen the rate limiting rule in Cloudflare's dashboard",
-    },
-  ],
-  [/1019/, { says: 'Workers call each other in a loop; check their routes', isLasting: true }],
-  [/100[5-9]|101[02]|1020|110[67]/, BLOCKED],
-  [/100[0-4]|101[468]|1033|1042|52[1-356]|530/, NO_WORKER],
-  [
-    /524/,
-    {
-      says: 'the answer took longer than Cloudflare waits; try again, and read the log with `wrangler tail`',
-    },
-  ],
-  [/./, UNWELL],
+const CLOUDFLARE_ERRORS: (Page & { numbers: RegExp })[] = [
+  {
+    numbers: /1102/,
+    code: 'worker_limit',
+    says: 'the Worker went over its limit of CPU time or memory; the Free plan gives a request 10 ms of CPU, so move to Workers Paid, or there raise limits.cpu_ms in wrangler.toml',
+  },
+  {
+    numbers: /1027/,
+    code: 'daily_limit_reached',
+    says: "the Free plan's daily limit of 100,000 requests is used up; wait until midnight UTC, or move to Workers Paid",
+  },
+  {
+    numbers: /1101/,
+    code: 'internal_error',
+    says: 'the Worker threw an exception; read its log with `wrangler tail`',
+  },
+  {
+    numbers: /1015/,
+    code: 'rate_limited',
+    says: "a rate limit holds this client back; wait, or loosen the rate limiting rule in Cloudflare's dashboard",
+  },
+  { numbers: /1019/, says: 'Workers call each other in a loop; check their routes', isLasting: true },
+  {
+    numbers: /100[5-9]|101[02]|1020|110[67]/,
+    says: "a security rule blocks this client; exempt the server's host name under Security in Cloudflare's dashboard",
+    isLasting: true,
+  },
+  {
+    numbers: /100[0-4]|101[468]|1033|1042|52[1-356]|530/,
+    says: "no Worker answers at this address; check the server's URL, and that the Worker is deployed with this route",
+  },
+  {
+    numbers: /524/,
+    says: 'the answer took longer than Cloudflare waits; try again, and read the log with `wrangler tail`',
+  },
+  {
+    numbers: /./,
+    says: 'Cloudflare could not run the Worker; try again later, and see cloudflarestatus.com',
+  },
 ];
 
 /** Finds Cloudflare's error number in a line of plain text, in one of several generations of HTML, or in JSON. */
@@ -74,7 +66,8 @@ function cloudflareNumberOf({ status, headers }: Response, body: string): string
   return (status >= 520 && status <= 526) || status === 530 ? String(status) : undefined;
 }
 
-function pageOf(response: Response, body: string): Page | undefined {
+/** Undefined for a page that is not known. */
+export function pageOf(response: Response, body: string): Page | undefined {
   const { status, headers } = response;
   const location = headers.get('Location') ?? '';
   if (headers.get('CF-Mitigated') === 'challenge' || (status >= 400 && body.includes('_cf_chl_opt'))) {
@@ -100,7 +93,7 @@ function pageOf(response: Response, body: string): Page | undefined {
   }
   if (status === 407) return { says: PROXY_LOGIN };
   const number = cloudflareNumberOf(response, body);
-  const page = number && CLOUDFLARE_ERRORS.find(([numbers]) => numbers.test(number))?.[1];
+  const page = number && CLOUDFLARE_ERRORS.find(({ numbers }) => numbers.test(number));
   if (page) return { ...page, says: `Cloudflare error ${number}: ${page.says}` };
   if (status >= 300 && status < 400 && URL.canParse(location)) {
     const { origin } = new URL(location);
@@ -113,19 +106,3 @@ function pageOf(response: Response, body: string): Page | undefined {
 
 export const PROXY_LOGIN =
   "the proxy wants a user name and password (HTTP 407); give the right ones in the proxy's URL, as http://USER:PASSWORD@HOST:PORT";
-
-/** Undefined for a page that is not known. */
-export function diagnosePage(
-  response: Response,
-  body: string,
-  details: ErrorDetails,
-  via = '',
-): Diagnosis | undefined {
-  const page = pageOf(response, body.slice(0, 256 * 1024));
-  if (!page) return undefined;
-  const lead = via && `asked${via}: `;
-  return new Diagnosis(page.code ?? 'bad_answer', lead + page.says, {
-    ...details,
-    isLasting: page.isLasting,
-  });
-}

@@ -21,7 +21,7 @@ export async function openOnce<Options extends Connection, Opened>(
       .catch(() => {});
   }
   try {
-    return await writeOrLook(connection, (watched) => open({ ...connection, ...watched }, key), takeBack);
+    return await writeOrLook(connection, (watched) => open(watched, key), takeBack);
   } catch (error) {
     if (connection.signal?.aborted) await takeBack();
     throw error;

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { MiB } from '../../protocol/limits.ts';
-import { noteArrival, parseAnswer, refusalOf } from './answers.ts';
+import { arrivals, parseAnswer, refusalOf } from './answers.ts';
 import type { Connection } from './connection.ts';
 import { connectionFailure } from './faults.ts';
 import { backOff } from './retry.ts';
@@ -8,7 +8,7 @@ import { type Link, type LinkedInit, type Sent, STALL_MS, Stall, watchForStall }
 
 type Query = Record<string, string | number | undefined>;
 
-export interface Call {
+interface Call {
   method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** The URL's segments, not yet escaped. */
   path: (string | number)[];
@@ -84,7 +84,7 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
       });
       Promise.resolve(fetch(url.href, init)).then(resolve, reject);
     });
-    noteArrival(response, stallMs, link.via ?? '');
+    arrivals.set(response, { stallMs, via: link.via ?? '' });
     return response;
   } catch (error) {
     throw error instanceof Stall ? error : connectionFailure(what(), error);
@@ -93,63 +93,49 @@ async function exchange(connection: Connection, call: Call): Promise<Response> {
   }
 }
 
-/** Makes one try. Gives a successful response with its body unread, and throws for any other. */
-async function send(connection: Connection, call: Call): Promise<Response> {
-  connection.signal?.throwIfAborted();
-  const response = await exchange(connection, call);
-  if (!response.ok) throw await refusalOf(response, call.flatErrors);
-  return response;
-}
-
-async function withRetries<Result>(
-  connection: Connection,
-  repeatable: boolean,
-  attempt: () => Promise<Result>,
-): Promise<Result> {
-  for (let failures = 1; ; failures++) {
-    try {
-      return await attempt();
-    } catch (error) {
-      await backOff(connection, error, failures, repeatable);
-    }
-  }
-}
-
 /** Some proxies take a whole body at once and pass it on slowly. For them, the last try waits ten times as long. */
 function withPatience({ stallMs = STALL_MS }: Connection, call: Call): Call {
   return sizeOf(call.body) > MiB / 2 ? { ...call, holdMs: (call.holdMs ?? 0) + 9 * stallMs } : call;
 }
 
-/** Sends a call, with retries, and gives its answer as checked by `schema`. */
-export function request<Answer>(
+/** Sends a call, with retries, and gives what `read` makes of a successful response. */
+async function send<Result>(
   connection: Connection,
-  schema: z.ZodType<Answer>,
   call: Call,
-): Promise<Answer> {
+  read: (response: Response) => Result | Promise<Result>,
+): Promise<Result> {
   let stalls = 0;
-  return withRetries(connection, call.repeatable ?? true, async () => {
+  for (let failures = 1; ; failures++) {
     try {
-      const response = await send(connection, stalls < 2 ? call : withPatience(connection, call));
-      return await parseAnswer(response, schema, call.flat);
+      connection.signal?.throwIfAborted();
+      const response = await exchange(connection, stalls < 2 ? call : withPatience(connection, call));
+      if (!response.ok) throw await refusalOf(response, call.flatErrors);
+      return await read(response);
     } catch (error) {
       if (error instanceof Stall) stalls++;
-      throw error;
+      await backOff(connection, error, failures, call.repeatable ?? true);
     }
-  });
+  }
 }
 
-/** Shorthands for `request` on one connection. `more` holds the rest of the call. */
-export function callsOn(connection: Connection) {
+/** The ways to send a call on one connection. Each checks the answer by `schema`. `more` holds the rest of the call. */
+export function callsOn(connection: Connection, defaults?: Partial<Call>) {
   type Path = Call['path'];
+  const request = <Answer>(schema: z.ZodType<Answer>, call: Call): Promise<Answer> =>
+    send(connection, call, (response) => parseAnswer(response, schema, call.flat));
+  const withMethod =
+    (method: Call['method']) =>
+    <Answer>(schema: z.ZodType<Answer>, path: Path, json?: object, more?: Partial<Call>) =>
+      request(schema, { ...defaults, method, path, json, ...more });
   return {
     get: <Answer>(schema: z.ZodType<Answer>, path: Path, query?: Query, more?: Partial<Call>) =>
-      request(connection, schema, { path, query, ...more }),
-    post: <Answer>(schema: z.ZodType<Answer>, path: Path, json?: object, more?: Partial<Call>) =>
-      request(connection, schema, { method: 'POST', path, json, ...more }),
-    /** Gives the response with its body unread. `range` is the value of a Range header. */
+      request(schema, { ...defaults, path, query, ...more }),
+    post: withMethod('POST'),
+    put: withMethod('PUT'),
+    patch: withMethod('PATCH'),
+    remove: withMethod('DELETE'),
+    /** Gives the response with its body unread and unchecked. `range` is the value of a Range header. */
     open: (call: Call, range?: string): Promise<Response> =>
-      withRetries(connection, true, () =>
-        send(connection, { ...call, headers: range ? { Range: range } : {} }),
-      ),
+      send(connection, { ...defaults, ...call, headers: range ? { Range: range } : {} }, (unread) => unread),
   };
 }

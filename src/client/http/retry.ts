@@ -51,9 +51,9 @@ export async function backOff(
  * browser may send one without telling us. `look` gives the write's result if it was applied, and `mayBeRepeat`
  * says whether a result is what a second copy would get.
  */
-export async function writeOrLook<Result>(
-  connection: Connection,
-  write: (watched: Connection) => Promise<Result>,
+export async function writeOrLook<Options extends Connection, Result>(
+  connection: Options,
+  write: (watched: Options) => Promise<Result>,
   look: () => Promise<Result | undefined>,
   mayBeRepeat: (result: Result) => boolean = () => false,
 ): Promise<Result> {
@@ -66,9 +66,8 @@ export async function writeOrLook<Result>(
     look().catch((cause: unknown) => {
       if (!(cause instanceof HcfsError)) throw cause;
       const Kind = cause instanceof Diagnosis ? Diagnosis : HcfsError;
-      throw new Kind('unreachable', `the write may or may not have been applied: ${cause.message}`, {
-        cause,
-      });
+      const message = `the write may or may not have been applied: ${cause.message}`;
+      throw new Kind('unreachable', message, { cause });
     });
   let result: Result;
   try {

@@ -8,31 +8,28 @@ import {
   type RevokedToken,
   revokeTokenResponse,
 } from '../../protocol/schemas/admin.ts';
-import { healthResponse } from '../../protocol/schemas/envelope.ts';
 import { HcfsError, hasCode } from '../base/errors.ts';
 import { type Connection, checkConnection } from '../http/connection.ts';
-import { callsOn, request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 import { writeOrLook } from '../http/retry.ts';
+import { health } from './client.ts';
 
 const TOKENS = ['admin', 'tokens'];
 
-/** A server without the `past` capability ignores `recoverable`, and would give a token that can destroy data. */
-async function requireRecoverableTokens(connection: Connection): Promise<void> {
-  const { capabilities } = await request(connection, healthResponse, { path: ['health'], flat: true });
-  if (!capabilities.includes('past')) {
-    throw new HcfsError('unsupported', 'this server has no recoverable tokens; upgrade it');
-  }
-}
-
-/** Gives the operator's calls, which throw as `createClient`'s do. The token must be the server's ADMIN_TOKEN. */
+/**
+ * Gives the operator's calls, which throw as `createClient`'s do. The token must be the server's ADMIN_TOKEN.
+ * Throws `invalid_argument` for a malformed server URL or token.
+ */
 export function createAdminClient(connection: Connection) {
   checkConnection(connection);
-  const { get, post } = callsOn(connection);
+  const { get, post, put } = callsOn(connection);
   const listTokens = (account?: string) => get(listTokensResponse, TOKENS, { ss58_address: account });
   return {
     /** Makes a token, which only this answer shows. Throws `unsupported` if the server cannot make it recoverable. */
     async createToken(grant: CreateTokenRequest) {
-      if (grant.recoverable) await requireRecoverableTokens(connection);
+      // A server without the `past` capability ignores `recoverable`, and would give a token that can destroy data.
+      if (grant.recoverable && !(await health(connection)).capabilities.includes('past'))
+        throw new HcfsError('unsupported', 'this server has no recoverable tokens; upgrade it');
       return post(createTokenResponse, TOKENS, grant, { repeatable: false });
     },
     /** Lists the tokens of one account, or of all. */
@@ -43,10 +40,9 @@ export function createAdminClient(connection: Connection) {
       const exists = async () => (await listTokens()).tokens.some((token) => token.token_id === tokenId);
       const existed = await exists();
       try {
-        return await writeOrLook<RevokedToken>(
+        return await writeOrLook<Connection, RevokedToken>(
           connection,
-          (watched) =>
-            request(watched, revokeTokenResponse, { method: 'DELETE', path: [...TOKENS, tokenId] }),
+          (watched) => callsOn(watched).remove(revokeTokenResponse, [...TOKENS, tokenId]),
           async () => ((await exists()) ? undefined : revoked),
         );
       } catch (error) {
@@ -59,11 +55,7 @@ export function createAdminClient(connection: Connection) {
     usage: (account: string) => get(accountResponse, ['admin', 'accounts', account]),
     /** Sets an account's quota in bytes. Null removes it. */
     setQuota: (account: string, quotaBytes: number | null) =>
-      request(connection, accountResponse, {
-        method: 'PUT',
-        path: ['admin', 'accounts', account],
-        json: { quota_bytes: quotaBytes },
-      }),
+      put(accountResponse, ['admin', 'accounts', account], { quota_bytes: quotaBytes }),
     /** Gives the pending clean-up, the number of open sessions and the size of each database. */
     status: () => get(adminStatusResponse, ['admin', 'status']),
     /** Compares one page of the bucket with the databases. The answer has the cursor of the next page. */

@@ -1,19 +1,28 @@
+import { type Whoami, whoamiResponse } from '../../protocol/schemas/admin.ts';
 import { healthResponse } from '../../protocol/schemas/envelope.ts';
 import { addressProblem } from '../../protocol/schemas/fields.ts';
 import { HcfsError } from '../base/errors.ts';
 import { type Connection, checkConnection } from '../http/connection.ts';
-import { request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 import { batchRoutes } from './batches.ts';
 import { fileRoutes } from './files.ts';
 import { folderRoutes } from './folders.ts';
 import { listingRoutes } from './listings.ts';
 import { pastRoutes } from './past.ts';
 import { sessionRoutes } from './sessions.ts';
-import { usageRoutes } from './usage.ts';
 
 export interface ClientOptions extends Connection {
   /** The SS58 address whose files are reached. */
   account: string;
+}
+
+export const health = (connection: Connection) =>
+  callsOn(connection).get(healthResponse, ['health'], {}, { flat: true });
+
+/** Gives the account and rights of a token, so it needs no account. Throws `unauthorized`. */
+export async function whoami(connection: Connection): Promise<Whoami> {
+  checkConnection(connection);
+  return callsOn(connection).get(whoamiResponse, ['whoami']);
 }
 
 /**
@@ -30,12 +39,11 @@ export function createClient(options: ClientOptions) {
   if (problem) throw new HcfsError('invalid_argument', `the account ${problem}`);
   return {
     /** Gives the server's capabilities. */
-    health: () => request(options, healthResponse, { path: ['health'], flat: true }),
+    health: () => health(options),
     ...folderRoutes(options, account),
     ...fileRoutes(options, account),
     ...batchRoutes(options, account),
     ...sessionRoutes(options, account),
-    ...usageRoutes(options, account),
     ...listingRoutes(options, account),
     ...pastRoutes(options, account),
   };

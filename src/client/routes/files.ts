@@ -5,7 +5,7 @@ import { NO_FOLDER } from '../../protocol/schemas/fields.ts';
 import { renameResponse } from '../../protocol/schemas/rename.ts';
 import { canUploadResponse, plainUploadResponse, uploadResponse } from '../../protocol/schemas/uploads.ts';
 import type { Connection } from '../http/connection.ts';
-import { callsOn, request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 import {
   inFolder,
   type PlainUpload,
@@ -16,9 +16,11 @@ import {
   wireRenameBatch,
 } from '../http/wire.ts';
 
+type FilesToDelete = { file_ids: string[]; base_revision_ids?: string[]; quiet?: boolean };
+
 // A write that names the revision it replaces can apply only once, so it is safe to repeat.
 export function fileRoutes(connection: Connection, account: string) {
-  const { post, open } = callsOn(connection);
+  const { post, remove, open } = callsOn(connection);
   const file = (folder: string, fileId: string): string[] =>
     folder === NO_FOLDER ? [account, fileId] : [account, folder, fileId];
   return {
@@ -32,13 +34,10 @@ export function fileRoutes(connection: Connection, account: string) {
         repeatable: false,
       }),
     /** Asks whether a file of this size would be accepted. It reserves nothing. */
-    canUpload: (folder: string, sizeBytes: number) =>
-      post(
-        canUploadResponse,
-        ['can_upload'],
-        { ...inFolder(account, folder), size_bytes: sizeBytes },
-        { flat: true },
-      ),
+    canUpload(folder: string, sizeBytes: number) {
+      const json = { ...inFolder(account, folder), size_bytes: sizeBytes };
+      return post(canUploadResponse, ['can_upload'], json, { flat: true });
+    },
     /** Gives a file's blob, unchecked. `range` is the value of a Range header. Throws `not_found`. */
     download: (folder: string, fileId: string, range?: string) =>
       open({ path: ['download', ...file(folder, fileId)] }, range),
@@ -56,24 +55,15 @@ export function fileRoutes(connection: Connection, account: string) {
       }),
     /** Deletes a file. Throws `not_found`, or `conflict` if `baseRevisionId` is out of date. */
     deleteFile: (folder: string, fileId: string, baseRevisionId?: string) =>
-      request(connection, deleteResponse, {
-        method: 'DELETE',
-        path: ['delete', ...file(folder, fileId)],
+      remove(deleteResponse, ['delete', ...file(folder, fileId)], undefined, {
         query: { base_revision_id: baseRevisionId },
         repeatable: baseRevisionId !== undefined,
       }),
     /** Deletes many files. The answer lists those that were refused. */
-    deleteFiles(
-      folder: string,
-      files: { file_ids: string[]; base_revision_ids?: string[]; quiet?: boolean },
-    ) {
+    deleteFiles(folder: string, files: FilesToDelete) {
+      const json = { ...files, ...inFolder(account, folder) };
       const repeatable = files.base_revision_ids !== undefined;
-      return post(
-        deleteFilesResponse,
-        ['delete_files'],
-        { ...files, ...inFolder(account, folder) },
-        { repeatable },
-      );
+      return post(deleteFilesResponse, ['delete_files'], json, { repeatable });
     },
   };
 }

@@ -13,12 +13,13 @@ import {
   sourceSummaryResponse,
   userSummaryResponse,
 } from '../../protocol/schemas/summaries.ts';
+import { usageResponse } from '../../protocol/schemas/usage.ts';
 import type { Connection } from '../http/connection.ts';
 import { callsOn } from '../http/request.ts';
 
 type Page = { offset?: number; limit?: number };
 type Filter = Page & { file_type?: string; uploaded_by?: string; sort_by?: SortKey; sort_order?: SortOrder };
-export type Search = Filter & {
+type Search = Filter & {
   q?: string;
   folder_hash?: string;
   file_id?: string;
@@ -56,6 +57,8 @@ export function listingRoutes(connection: Connection, account: string) {
     /** Gives one page of the changes to a file. */
     fileHistory: (folder: string, fileId: string, query: Page = {}) =>
       get(historyResponse, ['file_history', account, folder, fileId], query),
+    /** Gives the quota, what fills it, and the unfinished uploads. It needs the capability `account_usage`. */
+    accountUsage: () => get(usageResponse, ['account_usage', account]),
     /** Gives the account's totals. */
     userSummary: () => get(userSummaryResponse, ['get_user_summary', account]),
     /** Gives the account's totals by file type. */

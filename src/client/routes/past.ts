@@ -1,4 +1,3 @@
-import { toByteArray } from '../../protocol/bytes.ts';
 import {
   momentResponse,
   pastPage,
@@ -7,12 +6,12 @@ import {
   restoreResponse,
   type SeenFile,
 } from '../../protocol/schemas/past.ts';
+import type { Signed } from '../crypto/keys.ts';
 import type { Connection } from '../http/connection.ts';
 import { callsOn } from '../http/request.ts';
-import { inFolder } from '../http/wire.ts';
+import { inFolder, wireSignature } from '../http/wire.ts';
 
 type Page = { cursor?: string; limit?: number };
-type RestoreBatch = { entries: RestoreEntry[]; signature: string; signing_key: string };
 
 export function pastRoutes(connection: Connection, account: string) {
   const { get, post, open } = callsOn(connection);
@@ -32,12 +31,11 @@ export function pastRoutes(connection: Connection, account: string) {
     downloadVersion: (folder: string, version: number, range?: string) =>
       open({ path: ['download_version', account, folder, version] }, range),
     /** Puts files back into earlier states, all or none. Throws `not_kept` or `quota_exceeded`. */
-    restoreFiles: (folder: string, batch: RestoreBatch) =>
+    restoreFiles: (folder: string, { entries, ...signed }: Signed & { entries: RestoreEntry[] }) =>
       post(restoreResponse, ['restore_files'], {
         ...inFolder(account, folder),
-        entries: batch.entries,
-        signature: toByteArray(batch.signature),
-        signing_key: toByteArray(batch.signing_key),
+        entries,
+        ...wireSignature(signed),
       }),
     /** Destroys deleted files and earlier versions. The answer lists the entries that were refused. */
     purgeFiles: (folder: string, entries: SeenFile[]) =>

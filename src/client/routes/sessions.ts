@@ -7,9 +7,12 @@ import {
   sessionStatusResponse,
   uploadResponse,
 } from '../../protocol/schemas/uploads.ts';
+import type { OpenUpload } from '../../protocol/schemas/usage.ts';
+import { unlessNotFound } from '../base/errors.ts';
 import type { Connection } from '../http/connection.ts';
-import { callsOn, request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 import { type UploadManifest, wireManifest } from '../http/wire.ts';
+import { shareRoutes } from './shares.ts';
 
 const SESSIONS = ['upload', 'session'];
 const STREAMS = ['upload', 'stream'];
@@ -18,7 +21,8 @@ const STREAMS = ['upload', 'stream'];
 const COPYING_MS = 600_000;
 
 export function sessionRoutes(connection: Connection, account: string) {
-  const { get, post } = callsOn(connection);
+  const { get, post, put, remove } = callsOn(connection);
+  const abortSession = (session: string) => remove(abortSessionResponse, [...SESSIONS, session]);
   return {
     /** Begins an upload in chunks whose manifest is known. Throws `too_many_sessions` or `quota_exceeded`. */
     openSession: (manifest: UploadManifest, shape: SessionShape & { idempotency_key?: string }) =>
@@ -28,9 +32,7 @@ export function sessionRoutes(connection: Connection, account: string) {
       post(openSessionResponse, STREAMS, { ...stream, ss58_address: account }),
     /** Stores one chunk of a session or a stream. A stream's chunk needs its `hash`. */
     putChunk: (session: string, index: number, chunk: Uint8Array<ArrayBuffer>, hash?: string) =>
-      request(connection, chunkResponse, {
-        method: 'PUT',
-        path: [...SESSIONS, session, 'chunk', index],
+      put(chunkResponse, [...SESSIONS, session, 'chunk', index], undefined, {
         headers: {
           'Content-Type': 'application/octet-stream',
           ...(hash && { 'X-Chunk-Hash': hash, 'X-Chunk-Bytes': `${chunk.length}` }),
@@ -46,7 +48,12 @@ export function sessionRoutes(connection: Connection, account: string) {
     finalizeStream: (session: string, manifest: UploadManifest) =>
       post(uploadResponse, [...STREAMS, session, 'finalize'], { manifest: wireManifest(account, manifest) }),
     /** Ends a session or a stream, and drops its chunks. */
-    abortSession: (session: string) =>
-      request(connection, abortSessionResponse, { method: 'DELETE', path: [...SESSIONS, session] }),
+    abortSession,
+    /** Ends an upload that `accountUsage` lists, and frees what it holds. It is no error if it has ended already. */
+    async cancelUpload({ id, folder_hash }: Pick<OpenUpload, 'id' | 'folder_hash'>): Promise<void> {
+      await unlessNotFound<unknown>(
+        folder_hash === null ? shareRoutes(connection).abandon(id) : abortSession(id),
+      );
+    },
   };
 }

@@ -11,42 +11,33 @@ import {
 } from '../../protocol/schemas/shares.ts';
 import { chunkResponse } from '../../protocol/schemas/uploads.ts';
 import type { Connection } from '../http/connection.ts';
-import { type Call, callsOn, request } from '../http/request.ts';
+import { callsOn } from '../http/request.ts';
 
-const at = (...path: Call['path']): Call => ({
-  path: ['v1', 'shares', ...path],
-  flat: true,
-  flatErrors: true,
-});
+const SHARES = ['v1', 'shares'];
 const nothing = z.undefined();
 
 export function shareRoutes(connection: Connection) {
+  const { get, post, put, patch, remove, open } = callsOn(connection, { flat: true, flatErrors: true });
   return {
     begin: (metadata: ShareMetadata & { idempotency_key?: string }) =>
-      request(connection, shareReceipt, {
-        ...at('init'),
-        method: 'POST',
-        json: { ...metadata, total_chunks: shareChunkCount(metadata.ciphertext_size) },
+      post(shareReceipt, [...SHARES, 'init'], {
+        ...metadata,
+        total_chunks: shareChunkCount(metadata.ciphertext_size),
       }),
     putChunk: (token: string, index: number, chunk: Uint8Array<ArrayBuffer>) =>
-      request(connection, chunkResponse, {
-        ...at(token, 'chunks', index),
-        method: 'PUT',
+      put(chunkResponse, [...SHARES, token, 'chunks', index], undefined, {
         headers: { 'Content-Type': 'application/octet-stream' },
         body: chunk,
       }),
-    complete: (token: string) =>
-      request(connection, shareReceipt, { ...at(token, 'complete'), method: 'POST' }),
-    abandon: (token: string) => request(connection, nothing, { ...at(token, 'chunks'), method: 'DELETE' }),
-    setWraps: (wraps: OwnerWrap[]) =>
-      request(connection, ownerWrapsResponse, { ...at('owner-wraps'), method: 'PUT', json: { wraps } }),
-    list: () => request(connection, listSharesResponse, at()),
-    extend: (token: string, ttl: ShareLifetime) =>
-      request(connection, shareReceipt, { ...at(token), method: 'PATCH', json: { ttl } }),
-    revoke: (token: string) => request(connection, nothing, { ...at(token), method: 'DELETE' }),
-    meta: (token: string) => request(connection, shareMeta, { ...at(token, 'meta'), anonymous: true }),
+    complete: (token: string) => post(shareReceipt, [...SHARES, token, 'complete']),
+    abandon: (token: string) => remove(nothing, [...SHARES, token, 'chunks']),
+    setWraps: (wraps: OwnerWrap[]) => put(ownerWrapsResponse, [...SHARES, 'owner-wraps'], { wraps }),
+    list: () => get(listSharesResponse, SHARES),
+    extend: (token: string, ttl: ShareLifetime) => patch(shareReceipt, [...SHARES, token], { ttl }),
+    revoke: (token: string) => remove(nothing, [...SHARES, token]),
+    meta: (token: string) => get(shareMeta, [...SHARES, token, 'meta'], {}, { anonymous: true }),
     /** The stored bytes as they are, unchecked. `range` is the value of a Range header. */
     blob: (token: string, range?: string) =>
-      callsOn(connection).open({ ...at(token, 'blob'), anonymous: true }, range),
+      open({ path: [...SHARES, token, 'blob'], anonymous: true }, range),
   };
 }

@@ -65,11 +65,8 @@ function check({ name, size }: Original, { password }: ShareOptions): void {
     throw new HcfsError('payload_too_large', 'the file is larger than 5 GiB, the limit for a share');
 }
 
-function describe(
-  key: Uint8Array,
-  blobNonce: Uint8Array,
-  { hideName, size, ...original }: Original,
-): ShareMetadata {
+function describe(key: Uint8Array, blobNonce: Uint8Array, original: Original): ShareMetadata {
+  const { hideName, size } = original;
   const name = original.name.normalize('NFC');
   const nonce = pinningNonce(blobNonce, size);
   return {
@@ -132,11 +129,8 @@ export async function createShare(
     let receipt = await routes.complete(token);
     if (!isWrapped) await routes.setWraps(wraps);
     if (metadata.ttl !== expires) receipt = await routes.extend(token, expires);
-    return {
-      token,
-      link: formatLink({ server: connection.server, token, secret }),
-      expiresAt: expiryOf(receipt),
-    };
+    const link = formatLink({ server: connection.server, token, secret });
+    return { token, link, expiresAt: expiryOf(receipt) };
   } catch (error) {
     await discard(connection, token);
     throw error;

@@ -89,18 +89,10 @@ export async function ownerOf(account: string, phrase: string): Promise<Owner> {
 
 const wrapLabel = ({ account }: Owner, token: string): Uint8Array => utf8(`${account}\0${token}`);
 
-export const wrapSecret = (
-  owner: Owner,
-  token: string,
-  { isLocked, bytes }: Secret,
-  nonce?: Uint8Array,
-): Uint8Array =>
-  sealEnvelope(
-    owner.key,
-    wrapLabel(owner, token),
-    concatBytes(Uint8Array.of(Number(isLocked)), bytes),
-    nonce,
-  );
+export function wrapSecret(owner: Owner, token: string, secret: Secret, nonce?: Uint8Array): Uint8Array {
+  const plaintext = concatBytes(Uint8Array.of(Number(secret.isLocked)), secret.bytes);
+  return sealEnvelope(owner.key, wrapLabel(owner, token), plaintext, nonce);
+}
 
 export function unwrapSecret(owner: Owner, token: string, wrapped: Uint8Array): Secret | undefined {
   const plaintext = openEnvelope(owner.key, wrapLabel(owner, token), wrapped);

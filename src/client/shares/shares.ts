@@ -116,7 +116,11 @@ async function revoke(connection: Connection, token: string): Promise<void> {
   const isGone = async (): Promise<true | undefined> =>
     (await isLive(connection, token)) ? undefined : true;
   try {
-    await writeOrLook<unknown>(connection, (watched) => shareRoutes(watched).revoke(token), isGone);
+    await writeOrLook<Connection, unknown>(
+      connection,
+      (watched) => shareRoutes(watched).revoke(token),
+      isGone,
+    );
   } catch (error) {
     if (!(wasLive && hasCode(error, 'not_found') && (await isGone()))) throw error;
   }
@@ -170,21 +174,16 @@ function sharesOf(connection: ClientOptions, phrase: string, owner: Owner): Shar
     },
     async upload(name, content, { hideName = false, ...options } = {}) {
       const source = sourceOf(content);
-      return share(
-        { name, hideName, size: source.size, frames: readFrames(source, connection.signal) },
-        options,
-      );
+      const frames = readFrames(source, connection.signal);
+      return share({ name, hideName, size: source.size, frames }, options);
     },
     async list() {
       const live = await ifSupported(connection, shareRoutes(connection).list());
       return live.map((listed) => shareOf(connection, owner, listed));
     },
     async trace(shares) {
-      const found = await traceSources(
-        connection,
-        phrase,
-        shares.flatMap(({ source }) => source ?? []),
-      );
+      const sources = shares.flatMap(({ source }) => source ?? []);
+      const found = await traceSources(connection, phrase, sources);
       return shares.map((share) => ({ ...share, now: (share.source && found.get(share.source)) ?? null }));
     },
     ...shareLifetimes(connection),

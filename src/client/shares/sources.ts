@@ -60,18 +60,10 @@ export async function traceSources(
   const found = new Map<ShareSource, SourceNow>();
   for (const label of new Set(sources.map(({ folder }) => folder))) {
     const keys = await deriveFolderKeys(phrase, label);
-    const context = {
-      ...folderRefOf(connection, label),
-      keys,
-      hideNames: false,
-      allowPlain: true,
-      offered: {},
-    };
-    await traceInFolder(
-      context,
-      sources.filter(({ folder }) => folder === label),
-      found,
-    ).catch((error: unknown) => {
+    const ref = folderRefOf(connection, label);
+    const context = { ...ref, keys, hideNames: false, allowPlain: true, offered: {} };
+    const inFolder = sources.filter(({ folder }) => folder === label);
+    await traceInFolder(context, inFolder, found).catch((error: unknown) => {
       if (!hasCode(error, 'forbidden')) throw error;
     });
   }
