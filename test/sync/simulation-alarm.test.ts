@@ -9,7 +9,14 @@ vi.mock('../../src/sync/plan/backups.ts', () => ({
 }));
 
 test('the simulation fails a planner that lets an edit follow a file into its backup', async () => {
-  const { server } = memoryServer();
-  const devices = ['one', 'two', 'three'].map((name) => newDevice(name, memoryDisk(), server));
-  await expect(simulate(1, 150, { devices, names: ['a'], onlySave: true })).rejects.toThrow('lost edits');
+  // Any change to the order of a pass's steps changes what a seed does, so no single seed is relied on.
+  let alarms = 0;
+  for (let seed = 1; seed <= 10; seed++) {
+    const { server } = memoryServer();
+    const devices = ['one', 'two', 'three'].map((name) => newDevice(name, memoryDisk(), server));
+    await simulate(seed, 150, { devices, names: ['a'], onlySave: true }).catch((error) => {
+      if (error.message.includes('lost edits')) alarms++;
+    });
+  }
+  expect(alarms).toBeGreaterThanOrEqual(5);
 });
