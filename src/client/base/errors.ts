@@ -115,12 +115,13 @@ export function leavesOutcomeUnknown({ code, status }: HcfsError): boolean {
   return status >= 500 && code !== 'database_full' && code !== 'daily_limit_reached';
 }
 
-/** Gives the answer, or undefined if it fails with `not_found`. */
-export async function unlessNotFound<Value>(answer: Promise<Value>): Promise<Value | undefined> {
-  try {
-    return await answer;
-  } catch (error) {
-    if (hasCode(error, 'not_found')) return undefined;
-    throw error;
-  }
+/** For `catch`: gives undefined for an error with one of these codes, and throws any other. */
+export function ignoring(...codes: HcfsErrorCode[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!hasCode(error, ...codes)) throw error;
+  };
 }
+
+/** Gives the answer, or undefined if it fails with `not_found`. */
+export const unlessNotFound = <Value>(answer: Promise<Value>): Promise<Value | undefined> =>
+  answer.catch(ignoring('not_found'));

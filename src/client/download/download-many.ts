@@ -3,7 +3,7 @@ import { byteReader } from '../../protocol/byte-reader.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { DOWNLOAD_RESULTS, LENGTH_BYTES } from '../../protocol/schemas/batches.ts';
 import { BATCHED_BYTES, CONTENT_BATCH, FEWEST_TO_BATCH, inBatches } from '../base/batches.ts';
-import { HcfsError, hasCode } from '../base/errors.ts';
+import { HcfsError, ignoring } from '../base/errors.ts';
 import { inParallelBySize, slotsFor } from '../base/pool.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import type { FileVersion } from '../files/entries.ts';
@@ -59,9 +59,7 @@ async function* fetchBlobs(
     const wanted = files
       .slice(done)
       .map((file) => ({ path_hash: file.pathHash, revision_id: file.revisionId }));
-    const response = await client.downloadBatch(hash, wanted).catch((error: unknown) => {
-      if (!hasCode(error, 'worker_limit')) throw error;
-    });
+    const response = await client.downloadBatch(hash, wanted).catch(ignoring('worker_limit'));
     // The Free plan's CPU time is enough for a small file, but not for a batch.
     if (!response) return;
     try {

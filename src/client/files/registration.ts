@@ -1,5 +1,5 @@
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
-import { hasCode } from '../base/errors.ts';
+import { ignoring } from '../base/errors.ts';
 import { type FolderRef, settleWrite } from './context.ts';
 
 export async function folderInfo({ client, hash }: FolderRef): Promise<FolderInfo | undefined> {
@@ -8,16 +8,12 @@ export async function folderInfo({ client, hash }: FolderRef): Promise<FolderInf
 
 /** False if the server says that it was registered already. */
 export async function registerFolder(ref: FolderRef, deviceName?: string): Promise<boolean> {
-  try {
-    return await settleWrite(
-      ref,
-      (client) => client.registerFolder(ref.hash, ref.label, deviceName).then(() => true),
-      async () => ((await folderInfo(ref)) ? true : undefined),
-    );
-  } catch (error) {
-    if (hasCode(error, 'conflict')) return false;
-    throw error;
-  }
+  const isNew = await settleWrite(
+    ref,
+    (client) => client.registerFolder(ref.hash, ref.label, deviceName).then(() => true),
+    async () => ((await folderInfo(ref)) ? true : undefined),
+  ).catch(ignoring('conflict'));
+  return isNew ?? false;
 }
 
 /** The number of files deleted, or null if the answer that held it was lost. */
@@ -40,13 +36,9 @@ export function unregisterFolder(ref: FolderRef, includeUnregistered = false): P
 export async function watchForRemoval({ client, hash }: FolderRef): Promise<() => Promise<boolean>> {
   let cursor = (await client.getState(hash, { limit: 1 })).changes_cursor;
   return async () => {
-    try {
-      // The cursor of a folder that does not exist yet fits any folder, so the newer one is kept.
-      cursor = (await client.changes(hash, { cursor, limit: 1 })).next_cursor;
-      return false;
-    } catch (error) {
-      if (!hasCode(error, 'cursor_expired')) throw error;
-      return true;
-    }
+    const page = await client.changes(hash, { cursor, limit: 1 }).catch(ignoring('cursor_expired'));
+    // The cursor of a folder that does not exist yet fits any folder, so the newer one is kept.
+    if (page) cursor = page.next_cursor;
+    return !page;
   };
 }

@@ -1,6 +1,6 @@
 import { hexToBytes } from '../../protocol/bytes.ts';
 import { PAGE_SIZES } from '../../protocol/limits.ts';
-import { hasCode, unlessNotFound } from '../base/errors.ts';
+import { ignoring, unlessNotFound } from '../base/errors.ts';
 import { pagesOf } from '../base/pages.ts';
 import { openShortBlob } from '../crypto/cipher.ts';
 import { deriveFolderKeys, folderHashOf } from '../crypto/keys.ts';
@@ -51,9 +51,7 @@ export const holdsAnotherPhrase = async ({ client, hash, keys }: FolderContext):
   (await keyFits(client, hash, keys.secret)) === false;
 
 /** A token that is limited to one folder learns nothing from the others. */
-function unlessForbidden(error: unknown): undefined {
-  if (!hasCode(error, 'forbidden')) throw error;
-}
+const unlessForbidden = ignoring('forbidden');
 
 export async function holdsEncryptedFiles(client: Client, folderHash: string): Promise<boolean> {
   const first = await sealedPathsIn(client, folderHash).next().catch(unlessForbidden);

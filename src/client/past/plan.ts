@@ -1,7 +1,7 @@
 import { isWithin, withinAny } from '../../protocol/directories.ts';
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
 import type { PastChange } from '../../protocol/schemas/past.ts';
-import { HcfsError, hasCode } from '../base/errors.ts';
+import { HcfsError, ignoring } from '../base/errors.ts';
 import { type Place, toPlace } from '../edit/undo-record.ts';
 import { type FolderContext, supports } from '../files/context.ts';
 import { listDirectories } from '../listing/directories.ts';
@@ -111,10 +111,8 @@ const CHANGES_OF_A_SECOND = 100;
 /** Whether a file within `top` changed during that second. If very many files did, it assumes so. */
 async function changedDuring(context: FolderContext, second: number, top: string): Promise<boolean> {
   const query = { at_ms: second * 1000 - 1, limit: CHANGES_OF_A_SECOND };
-  const page = await context.client.changedSince(context.hash, query).catch((error: unknown) => {
-    // Then there is no earlier moment to go back to.
-    if (!hasCode(error, 'not_kept')) throw error;
-  });
+  // If that moment is not kept, there is no earlier one to go back to.
+  const page = await context.client.changedSince(context.hash, query).catch(ignoring('not_kept'));
   const during = page?.changes.filter((change) => change.at_ms <= lastMsOf({ second })) ?? [];
   const files = during.flatMap((change) => [openBefore(context, change), openNow(context, change)]);
   return (

@@ -1,5 +1,5 @@
 import type { FileEntry } from '../../protocol/schemas/listings.ts';
-import { hasCode, unlessNotFound } from '../base/errors.ts';
+import { ignoring, unlessNotFound } from '../base/errors.ts';
 import { inParallel } from '../base/pool.ts';
 import { deriveFolderKeys } from '../crypto/keys.ts';
 import { type FolderContext, folderRefOf } from '../files/context.ts';
@@ -63,9 +63,7 @@ export async function traceSources(
     const ref = folderRefOf(connection, label);
     const context = { ...ref, keys, hideNames: false, allowPlain: true, offered: {} };
     const inFolder = sources.filter(({ folder }) => folder === label);
-    await traceInFolder(context, inFolder, found).catch((error: unknown) => {
-      if (!hasCode(error, 'forbidden')) throw error;
-    });
+    await traceInFolder(context, inFolder, found).catch(ignoring('forbidden'));
   }
   return found;
 }

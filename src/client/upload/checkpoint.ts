@@ -3,7 +3,7 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
 import { bytesToHex, hexToBytes, utf8 } from '../../protocol/bytes.ts';
 import { hex64 } from '../../protocol/schemas/fields.ts';
-import { hasCode } from '../base/errors.ts';
+import { ignoring } from '../base/errors.ts';
 import type { ContentSource } from '../files/content.ts';
 import type { FolderContext } from '../files/context.ts';
 import type { Client } from '../routes/client.ts';
@@ -69,9 +69,7 @@ export async function statusIfOpen(
   { client }: FolderContext,
   sessionId: string,
 ): Promise<Awaited<ReturnType<Client['sessionStatus']>> | undefined> {
-  const status = await client.sessionStatus(sessionId).catch((error: unknown) => {
-    if (!hasCode(error, 'not_found', 'forbidden')) throw error;
-  });
+  const status = await client.sessionStatus(sessionId).catch(ignoring('not_found', 'forbidden'));
   return status?.state === 'receiving' ? status : undefined;
 }
 
