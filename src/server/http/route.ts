@@ -114,15 +114,8 @@ export function route<Caller, Params, Query, Input, Output>(
       const body = await definition.body?.read(call.request);
       const stores = storesOf(call, caller) as StoresOf<Caller>;
       if (definition.grows && stores) await checkRoom(stores.db, databaseLimitOf(call.env));
-      const input = {
-        ...call,
-        caller,
-        stores,
-        params: params as Params,
-        query: query as Query,
-        body: body as Input,
-      };
-      return definition.reply.render(await definition.handle(input));
+      const input = { params: params as Params, query: query as Query, body: body as Input };
+      return definition.reply.render(await definition.handle({ ...call, caller, stores, ...input }));
     },
   };
 }

@@ -10,20 +10,15 @@ import { downloadRoutes } from './hcfs/download.ts';
 import { entryRoutes } from './hcfs/entries.ts';
 import { folderRoutes } from './hcfs/folders.ts';
 import { listingRoutes } from './hcfs/listings.ts';
-import { partialListingRoutes } from './hcfs/partial-listings.ts';
 import { pastRoutes } from './hcfs/past.ts';
 import { renameRoute } from './hcfs/rename.ts';
-import { restoreRoutes } from './hcfs/restore.ts';
 import { sessionRoutes } from './hcfs/sessions.ts';
-import { streamRoutes } from './hcfs/streams.ts';
 import { summaryRoutes } from './hcfs/summaries.ts';
 import { uploadRoute } from './hcfs/upload.ts';
-import { usageRoute } from './hcfs/usage.ts';
 import { openApiRoute } from './openapi.ts';
 import type { Route } from './route.ts';
 import { serviceRoutes } from './service.ts';
-import { createShareRoutes } from './shares/create.ts';
-import { manageShareRoutes } from './shares/manage.ts';
+import { ownerRoutes } from './shares/owner.ts';
 import { recipientRoutes } from './shares/recipient.ts';
 import { whoamiRoute } from './whoami.ts';
 
@@ -33,20 +28,15 @@ export const routes: Route[] = [
   attributesRoute,
   uploadRoute,
   ...sessionRoutes,
-  ...streamRoutes,
   ...batchRoutes,
   ...downloadRoutes,
   ...deleteRoutes,
   ...listingRoutes,
-  ...partialListingRoutes,
   ...entryRoutes,
   ...summaryRoutes,
-  usageRoute,
   ...changeRoutes,
   ...pastRoutes,
-  ...restoreRoutes,
-  ...createShareRoutes,
-  ...manageShareRoutes,
+  ...ownerRoutes,
   ...recipientRoutes,
   backendlessRename,
   kooDriveRename,

@@ -6,11 +6,26 @@ import { failedDatabaseName, withDatabaseName } from '../databases/errors.ts';
 import type { Env } from '../env.ts';
 import { describeError, log, unlogged } from '../log.ts';
 import { pathHoldsToken } from './auth/tokens.ts';
-import { checkRateLimit, RATE_LIMIT_SECONDS } from './rate-limit.ts';
 import { hcfs } from './replies.ts';
 import type { Call, Dialect, Route } from './route.ts';
 
 export type AppContext = Context<{ Bindings: Env }>;
+
+/** The period of the limit in wrangler.toml. */
+const RATE_LIMIT_SECONDS = 10;
+
+/** Counts by network address, before the token is looked up, so that made-up tokens are limited too. */
+async function checkRateLimit({ env, request }: Call): Promise<void> {
+  const key = request.headers.get('CF-Connecting-IP') ?? 'unknown';
+  // A limiter that fails must not take storage down with it.
+  const outcome = await env.RATE_LIMIT?.limit({ key }).catch(() => undefined);
+  if (outcome?.success === false) {
+    throw new ProtocolError(
+      'rate_limited',
+      `Too many requests. Wait ${RATE_LIMIT_SECONDS} seconds, then try again.`,
+    );
+  }
+}
 
 const errorHeaders = (): Partial<Record<ErrorCode, Record<string, string>>> => ({
   unauthorized: { 'WWW-Authenticate': 'Bearer' },

@@ -55,10 +55,8 @@ export const jsonBatch = <Value>(
 ): Body<Value> => ({
   content: { 'application/json': schema },
   errors: ['invalid_manifest', 'batch_too_large'],
-  read: async (request) =>
-    parseBatch(
-      schema,
-      { name, entries: limit.entries },
-      bodyPieces(request, limit.bytes, () => batchTooLarge('The body', limit.bytes)),
-    ),
+  async read(request) {
+    const pieces = bodyPieces(request, limit.bytes, () => batchTooLarge('The body', limit.bytes));
+    return parseBatch(schema, { name, entries: limit.entries }, pieces);
+  },
 });

@@ -73,11 +73,8 @@ export const careValidateRename: Route = route({
   async handle({ caller, params: { id }, body }) {
     const ss58_address = caller.organisation;
     const caseId = await findFolderOf(caller.account({ ss58_address }), id);
-    const file = await setDisplayName(
-      caller.folder({ ss58_address, folder_hash: caseId }),
-      id,
-      body.fileName,
-    );
+    const folder = caller.folder({ ss58_address, folder_hash: caseId });
+    const file = await setDisplayName(folder, id, body.fileName);
     const { actor, first_name, last_name } = caller.identity;
     const data = {
       id,

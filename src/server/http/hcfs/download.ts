@@ -34,11 +34,10 @@ export function blobResponse(
   const range = wanted.read === 'bytes' ? wanted.range : undefined;
   headers.set('Content-Type', 'application/octet-stream');
   headers.set('Content-Length', `${range?.length ?? file.blob_bytes}`);
-  if (range)
-    headers.set(
-      'Content-Range',
-      `bytes ${range.offset}-${range.offset + range.length - 1}/${file.blob_bytes}`,
-    );
+  if (range) {
+    const last = range.offset + range.length - 1;
+    headers.set('Content-Range', `bytes ${range.offset}-${last}/${file.blob_bytes}`);
+  }
   return new Response(body, { status: range ? 206 : 200, headers });
 }
 
@@ -81,10 +80,8 @@ export const downloadRoutes: Route[] = fileUrls('download').map((url) =>
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder({ folder_hash: NO_FOLDER, ...params });
       const find = (): Promise<FileRow> => findFile(folder, 'path_hash', params.file_id);
-      return {
-        folder,
-        ...(await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)))),
-      };
+      const download = await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)));
+      return { folder, ...download };
     },
   }),
 );

@@ -1,6 +1,8 @@
 import { accountParams, folderParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/listings.ts';
 import { browse } from '../../registry/listings/browse.ts';
+import { listDirectory } from '../../registry/listings/directory.ts';
+import { findFiles } from '../../registry/listings/find.ts';
 import { searchFiles } from '../../registry/listings/search.ts';
 import { listState } from '../../registry/listings/state.ts';
 import { tokenThatMay } from '../auth/guards.ts';
@@ -8,13 +10,13 @@ import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
 import { wireFile, wirePage } from './wire.ts';
 
+const ofFolder = { method: 'GET', guard: tokenThatMay('read'), params: folderParams } as const;
+
 export const listingRoutes: Route[] = [
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/get_state/{ss58_address}/{folder_hash}',
     summary: "List a folder's files in order of creation",
-    guard: tokenThatMay('read'),
-    params: folderParams,
     query: schemas.stateQuery,
     reply: success(schemas.stateResponse),
     async handle({ caller, params, query }) {
@@ -24,23 +26,15 @@ export const listingRoutes: Route[] = [
     },
   }),
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/browse/{ss58_address}/{folder_hash}',
     summary: 'List one directory: subfolders with their totals, then files',
-    guard: tokenThatMay('read'),
-    params: folderParams,
     query: schemas.browseQuery,
     reply: success(schemas.browseResponse),
     errors: ['invalid_path', 'invalid_file_type'],
     async handle({ caller, params, query }) {
-      const page = await browse(caller.folder(params), query);
-      return {
-        ...params,
-        path: query.path,
-        folders: page.folders,
-        files: page.items.map(wireFile),
-        ...wirePage(page),
-      };
+      const { folders, ...page } = await browse(caller.folder(params), query);
+      return { ...params, path: query.path, folders, files: page.items.map(wireFile), ...wirePage(page) };
     },
   }),
   route({
@@ -60,6 +54,32 @@ export const listingRoutes: Route[] = [
         folder_label: file.folder_label,
       }));
       return { ...params, files, ...wirePage(page) };
+    },
+  }),
+  route({
+    ...ofFolder,
+    path: '/find_files/{ss58_address}/{folder_hash}',
+    summary: 'Look up files by path hash, leaving out those that do not exist',
+    query: schemas.findFilesQuery,
+    reply: success(schemas.findFilesResponse),
+    handle: async ({ caller, params, query }) => ({
+      files: (await findFiles(caller.folder(params), query.path_hashes)).map(wireFile),
+    }),
+  }),
+  route({
+    ...ofFolder,
+    path: '/list_directory/{ss58_address}/{folder_hash}',
+    summary: 'List one directory, or all beneath it, for a client that checks the sealed paths',
+    query: schemas.directoryQuery,
+    reply: success(schemas.directoryResponse),
+    errors: ['invalid_path'],
+    async handle({ caller, params, query }) {
+      const page = await listDirectory(caller.folder(params), query);
+      const folders = page.folders?.map((folder) => ({
+        ...folder,
+        sample: folder.sample && wireFile(folder.sample),
+      }));
+      return { ...page, files: page.files.map(wireFile), folders: folders ?? null };
     },
   }),
 ];

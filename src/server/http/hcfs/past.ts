@@ -1,3 +1,9 @@
+import { BATCH_LIMITS } from '../../../protocol/limits.ts';
+import { restoreText } from '../../../protocol/signed-texts.ts';
+import { purgeFiles } from '../../registry/past/forget.ts';
+import { restoreFiles } from '../../registry/past/restore.ts';
+import { checkSignature } from '../auth/signature.ts';
+import { jsonBatch } from '../bodies/json.ts';
 import type * as z from 'zod';
 import { folderParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/past.ts';
@@ -23,13 +29,13 @@ const answerOf = ({ changes, next_cursor }: PastPage): z.input<typeof schemas.pa
   next_cursor,
 });
 
+const ofFolder = { method: 'GET', guard: tokenThatMay('read'), params: folderParams } as const;
+
 export const pastRoutes: Route[] = [
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/changed_since/{ss58_address}/{folder_hash}',
     summary: 'List the files that have changed since a moment, as they were then and as they are',
-    guard: tokenThatMay('read'),
-    params: folderParams,
     query: schemas.momentQuery,
     reply: success(schemas.momentResponse),
     errors: ['not_found', 'not_kept'],
@@ -39,20 +45,17 @@ export const pastRoutes: Route[] = [
     },
   }),
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/trash/{ss58_address}/{folder_hash}',
     summary: 'List the deleted files',
-    guard: tokenThatMay('read'),
-    params: folderParams,
     query: schemas.trashQuery,
     reply: success(schemas.pastPage),
     handle: async ({ caller, params, query }) => answerOf(await listTrash(caller.folder(params), query)),
   }),
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/file_versions/{ss58_address}/{folder_hash}/{id}',
     summary: 'List the changes of a file, even a deleted one, each with the state before it',
-    guard: tokenThatMay('read'),
     params: schemas.versionsParams,
     query: schemas.versionsQuery,
     reply: success(schemas.pastPage),
@@ -61,30 +64,56 @@ export const pastRoutes: Route[] = [
       answerOf(await listVersions(caller.folder(params), params.id, query)),
   }),
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/history/{ss58_address}/{folder_hash}',
     summary: 'List the changes of a folder, or of the files that are or were at given paths, newest first',
-    guard: tokenThatMay('read'),
-    params: folderParams,
     query: schemas.historyQuery,
     reply: success(schemas.pastPage),
     handle: async ({ caller, params, query }) => answerOf(await listHistory(caller.folder(params), query)),
   }),
   route({
-    method: 'GET',
+    ...ofFolder,
     path: '/download_version/{ss58_address}/{folder_hash}/{version}',
     summary: "Stream a kept version's blob, or a range of it",
-    guard: tokenThatMay('read'),
     params: schemas.versionParams,
     reply: blob,
     errors: ['not_found', 'not_kept', 'range_not_satisfiable', 'storage_inconsistency'],
     async handle({ caller, params, stores, request }) {
       const folder = caller.folder(params);
       const find = (): Promise<FileState> => findVersion(folder, params.version);
-      return {
-        folder,
-        ...(await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)))),
-      };
+      const download = await openDownload(stores, find, (file) => requestedRead(request, file, etagOf(file)));
+      return { folder, ...download };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/restore_files',
+    summary: 'Restore a signed batch of files to earlier states, all or none',
+    guard: tokenThatMay('write'),
+    grows: true,
+    body: jsonBatch(schemas.restoreRequest, 'entries', BATCH_LIMITS.restore),
+    reply: success(schemas.restoreResponse),
+    errors: ['not_kept', 'quota_exceeded'],
+    async handle({ caller, body, stores }) {
+      const folder = caller.folder(body);
+      await checkSignature(body, restoreText(body.folder_hash, body.entries), 'these entries, in this order');
+      const answer = await restoreFiles(folder, body.entries);
+      // The content that a restore replaces becomes a version, which may exceed a limit on what is kept.
+      if (answer.restored.length > 0) stores.startCleanup();
+      return answer;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/purge_files',
+    summary: 'Permanently remove deleted files, and the versions of existing files',
+    guard: tokenThatMay('purge'),
+    body: jsonBatch(schemas.purgeRequest, 'entries', BATCH_LIMITS.purge),
+    reply: success(schemas.purgeResponse),
+    async handle({ caller, body, stores }) {
+      const answer = await purgeFiles(caller.folder(body), body.entries);
+      if (answer.purged_contents > 0) stores.startCleanup();
+      return answer;
     },
   }),
 ];

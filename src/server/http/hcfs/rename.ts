@@ -17,27 +17,21 @@ import { type Route, route } from '../route.ts';
 
 function moveOf({ new_relative_path: path, new_file_name: name, ...entry }: RenameEntry): Move {
   const invalid = Boolean((path != null && pathProblem(path)) || (name != null && nameProblem(name)));
-  const relative_path = invalid ? null : (path?.normalize('NFC') ?? null);
-  const file_name = invalid ? null : (name?.normalize('NFC') ?? null);
-  const { old_path_hash, new_path_hash, base_revision_id, new_encrypted_path: encrypted_path } = entry;
   return {
-    old_path_hash,
-    new_path_hash,
-    base_revision_id,
-    encrypted_path,
-    relative_path,
-    file_name,
+    old_path_hash: entry.old_path_hash,
+    new_path_hash: entry.new_path_hash,
+    base_revision_id: entry.base_revision_id,
+    encrypted_path: entry.new_encrypted_path,
+    relative_path: invalid ? null : (path?.normalize('NFC') ?? null),
+    file_name: invalid ? null : (name?.normalize('NFC') ?? null),
     invalid,
   };
 }
 
-function answerOf(moves: Move[], results: RenameResult[]): z.input<typeof renameResponse> {
-  const answer: z.input<typeof renameResponse> = {
-    status: 'ok',
-    renamed_count: 0,
-    successes: [],
-    failures: [],
-  };
+type Answer = z.input<typeof renameResponse>;
+
+function answerOf(moves: Move[], results: RenameResult[]): Answer {
+  const answer: Answer = { status: 'ok', renamed_count: 0, successes: [], failures: [] };
   for (const [index, move] of moves.entries()) {
     const result = results[index] ?? (move.invalid ? 'invalid_relative_path' : 'database_error');
     const old_path_hash = toByteArray(move.old_path_hash);

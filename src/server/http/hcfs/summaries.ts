@@ -1,9 +1,12 @@
 import { CATEGORIES, SOURCES } from '../../../protocol/file-types.ts';
+import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
 import { accountParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/summaries.ts';
 import { canUploadRequest, canUploadResponse } from '../../../protocol/schemas/uploads.ts';
-import { fitsQuota } from '../../registry/accounts/quota.ts';
+import { usageResponse } from '../../../protocol/schemas/usage.ts';
+import { fitsQuota, readUsage } from '../../registry/accounts/quota.ts';
 import { type Summary, summarize } from '../../registry/listings/summaries.ts';
+import { listOpenUploads } from '../../registry/uploads/open-uploads.ts';
 import { tokenThatMay } from '../auth/guards.ts';
 import { json } from '../bodies/json.ts';
 import { flat, success } from '../replies.ts';
@@ -25,6 +28,11 @@ function breakDown<Name extends string>(
     ];
   });
   return Object.fromEntries(fields);
+}
+
+function freeBytesOf({ quota_bytes, ...used }: AccountUsage): number | null {
+  if (quota_bytes === null) return null;
+  return Math.max(0, quota_bytes - used.stored_bytes - used.shared_bytes - used.reserved_bytes);
 }
 
 const ofAccount = {
@@ -78,6 +86,23 @@ export const summaryRoutes: Route[] = [
       if (!caller.may('write')) return { result: false, error: 'forbidden' };
       const result = await fitsQuota(folder, body.size_bytes);
       return { result, error: result ? null : 'quota_exceeded' };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/account_usage/{ss58_address}',
+    summary: "Tell an account's quota and what fills it, and list its unfinished uploads",
+    guard: tokenThatMay('read'),
+    params: accountParams,
+    reply: success(usageResponse),
+    async handle({ caller, params }) {
+      const scope = caller.account(params);
+      const [usage, uploads] = await Promise.all([
+        readUsage(scope.db, scope.account),
+        listOpenUploads(scope, caller.shares()),
+      ]);
+      // A token limited to one folder gets no account totals. It could learn the free space from /can_upload anyway.
+      return { usage: scope.onlyFolder === null ? usage : null, free_bytes: freeBytesOf(usage), uploads };
     },
   }),
 ];

@@ -54,14 +54,8 @@ export const wirePastChange = (logged: LoggedPast): z.input<typeof pastChange> =
   base_revision_id: logged.base_revision_id,
 });
 
-export const wirePage = ({
-  total_count,
-  has_more,
-  offset,
-  limit,
-}: CountedPage<unknown>): Omit<CountedPage<unknown>, 'items'> => ({
-  total_count,
-  has_more,
-  offset,
-  limit,
-});
+type PageFields = Omit<CountedPage<unknown>, 'items'>;
+
+export function wirePage({ total_count, has_more, offset, limit }: PageFields): PageFields {
+  return { total_count, has_more, offset, limit };
+}
