@@ -28,10 +28,8 @@ async function collectGarbage({ db, bucket }: Swept): Promise<void> {
 
 async function purgeFolder({ db, bucket }: Swept, folderId: number): Promise<void> {
   const files = await nextFilesToPurge(db, folderId, PAGE);
-  await deleteBlobs(
-    bucket,
-    files.map((file) => file.blob_key),
-  );
+  const keys = files.map((file) => file.blob_key);
+  await deleteBlobs(bucket, keys);
   await dropPurgedRows(db, folderId, files, PAGE);
 }
 

@@ -79,10 +79,8 @@ export async function downloadBatch(
   scope: FolderScope,
   wanted: WantedRevision[],
 ): Promise<ReadableStream> {
-  const files = await findBlobs(
-    scope,
-    wanted.map((file) => file.path_hash),
-  );
+  const pathHashes = wanted.map((file) => file.path_hash);
+  const files = await findBlobs(scope, pathHashes);
   const waiting = wanted.toReversed();
   const ahead: Promise<Frame>[] = [];
   function next(): Promise<Frame> | undefined {

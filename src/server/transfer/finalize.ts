@@ -47,11 +47,7 @@ async function assemble(stores: Stores, scope: FolderScope, session: SessionWith
       return checkDigest(digest, session.ciphertext_hash);
     },
     (key, digest) =>
-      commitUpload(
-        { ...scope, actor: session.actor },
-        { upload: session.upload, blob: { key, ...digest } },
-        { id: session.id },
-      ),
+      commitUpload(scope, { upload: session.upload, blob: { key, ...digest } }, { id: session.id }),
   );
   stores.startCleanup();
   return receipt;
@@ -81,7 +77,7 @@ async function adopt(
   );
   const commit = (key: string): Promise<Receipt> =>
     commitUpload(
-      { ...scope, actor: session.actor },
+      scope,
       { upload: uploadOf(manifest), blob: { key, ...digest } },
       { id, keptChunks: { keys, chunkSize } },
     );
@@ -102,8 +98,9 @@ export async function finalizeSession(
     throw invalidBody(`This session was opened at ${route}, and is finalized there.`);
   }
   if (session.receipt) return session.receipt;
+  const opener = { ...scope, actor: session.actor };
   try {
-    return await (manifest ? adopt(stores, scope, session, manifest) : assemble(stores, scope, session));
+    return await (manifest ? adopt(stores, opener, session, manifest) : assemble(stores, opener, session));
   } catch (error) {
     // A concurrent finalize may have succeeded, and freed the chunks that this one was reading.
     const { receipt } = await findSession(stores.db, session.id);

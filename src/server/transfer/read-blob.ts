@@ -28,12 +28,8 @@ function openPiece(
 ): Promise<ReadableStream | undefined> {
   const from = Math.max(offset - piece.start, 0);
   const to = Math.min(offset + length - piece.start, piece.bytes);
-  return openObject(
-    bucket,
-    piece.piece_key,
-    piece.bytes,
-    to - from < piece.bytes ? { offset: from, length: to - from } : undefined,
-  );
+  const part = to - from < piece.bytes ? { offset: from, length: to - from } : undefined;
+  return openObject(bucket, piece.piece_key, piece.bytes, part);
 }
 
 /** Gives a body that `pump` writes. If `pump` fails, the body ends early; the client's retry gets the error. */

@@ -2,6 +2,9 @@ import { KiB } from '../../protocol/limits.ts';
 import { blobPieces, getBlob, storageFault } from '../blobs/bucket.ts';
 import { putExactly, putUnsized } from '../blobs/put.ts';
 import { releaseBlobKeys } from '../registry/core/garbage.ts';
+import type { FolderScope } from '../registry/core/scope.ts';
+import { commitUpload } from '../registry/uploads/commit-upload.ts';
+import type { Receipt, Upload } from '../registry/uploads/upload.ts';
 import type { Incoming, Pieces } from '../streams.ts';
 import { type Digest, digestWhile } from './digest.ts';
 import { storeBlob } from './store-blob.ts';
@@ -31,37 +34,37 @@ async function* unfitted(bucket: R2Bucket, key: string, length: number, overflow
   yield* overflow;
 }
 
-/** Stores and hashes the bytes. `validate` may refuse them by throwing; its result is passed to `commit`. */
-export function receiveBlob<Validated, Result>(
+/** Stores and hashes the bytes, and commits them as the upload that `describe` gives. It may refuse by throwing. */
+export async function receiveBlob(
   stores: Stores,
+  scope: FolderScope,
   { pieces, likelyBytes = 0 }: Incoming,
-  validate: (digest: Digest) => Validated,
-  commit: (key: string, digest: Digest, validated: Validated) => Promise<Result>,
-): Promise<Result> {
+  describe: (digest: Digest) => Upload,
+): Promise<Receipt> {
   const { bucket } = stores;
   const streams = likelyBytes >= STREAM_FROM_BYTES;
   const overflow: Uint8Array[] = [];
 
-  async function put(key: string): Promise<[Digest, Validated]> {
+  async function put(key: string): Promise<[Digest, Upload]> {
     const digest = await digestWhile(pieces, (seen) =>
       streams
         ? putExactly(bucket, key, fitted(seen, likelyBytes, overflow), likelyBytes)
         : putUnsized(bucket, key, seen),
     );
-    return [digest, validate(digest)];
+    return [digest, describe(digest)];
   }
 
-  return storeBlob(stores, put, async (key, [digest, validated]) => {
-    if (!streams || digest.bytes === likelyBytes) return commit(key, digest, validated);
+  const receipt = await storeBlob(stores, put, async (key, [digest, upload]) => {
+    const commit = (finalKey: string): Promise<Receipt> =>
+      commitUpload(scope, { upload, blob: { key: finalKey, ...digest } });
+    if (!streams || digest.bytes === likelyBytes) return commit(key);
     const content = unfitted(bucket, key, Math.min(digest.bytes, likelyBytes), overflow);
     try {
-      return await storeBlob(
-        stores,
-        (copy) => putExactly(bucket, copy, content, digest.bytes),
-        (copy) => commit(copy, digest, validated),
-      );
+      return await storeBlob(stores, (copy) => putExactly(bucket, copy, content, digest.bytes), commit);
     } finally {
       await releaseBlobKeys(stores.db, [key]).then(stores.startCleanup, () => undefined);
     }
   });
+  if (receipt.replaced) stores.startCleanup();
+  return receipt;
 }

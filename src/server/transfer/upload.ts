@@ -3,10 +3,9 @@ import { saltedHasher } from '../../protocol/hashers.ts';
 import { pathHash, splitPath } from '../../protocol/paths.ts';
 import type { Manifest } from '../../protocol/schemas/uploads.ts';
 import type { FolderScope } from '../registry/core/scope.ts';
-import { commitUpload } from '../registry/uploads/commit-upload.ts';
 import type { Receipt, Upload } from '../registry/uploads/upload.ts';
 import { type Incoming, observePieces } from '../streams.ts';
-import { checkDigest, type Digest } from './digest.ts';
+import { checkDigest } from './digest.ts';
 import { receiveBlob } from './receive-blob.ts';
 import type { Stores } from './stores.ts';
 
@@ -27,26 +26,13 @@ export const uploadOf = (manifest: Described): Upload => ({
   is_restricted: null,
 });
 
-async function receive(
-  stores: Stores,
-  scope: FolderScope,
-  content: Incoming,
-  describe: (digest: Digest) => Upload,
-): Promise<Receipt> {
-  const receipt = await receiveBlob(stores, content, describe, (key, digest, upload) =>
-    commitUpload(scope, { upload, blob: { key, ...digest } }),
-  );
-  if (receipt.replaced) stores.startCleanup();
-  return receipt;
-}
-
 export const uploadEncrypted = (
   stores: Stores,
   scope: FolderScope,
   manifest: Manifest,
   ciphertext: Incoming,
 ): Promise<Receipt> =>
-  receive(stores, scope, ciphertext, (digest) => {
+  receiveBlob(stores, scope, ciphertext, (digest) => {
     checkDigest(digest, manifest.ciphertext_hash);
     return uploadOf(manifest);
   });
@@ -61,7 +47,7 @@ export function uploadPlain(
 ): Promise<Receipt> {
   const salted = saltedHasher(scope.account);
   const pieces = observePieces(content.pieces, (piece) => salted.update(piece));
-  return receive(stores, scope, { ...content, pieces }, (digest) => ({
+  return receiveBlob(stores, scope, { ...content, pieces }, (digest) => ({
     path_hash: pathHash(path),
     salted_hash: salted.hex(),
     size_bytes: digest.bytes,

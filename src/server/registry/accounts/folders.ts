@@ -93,6 +93,7 @@ export function listUnregisteredFolders(scope: AccountScope): Promise<Unregister
  */
 export async function unregisterFolder(scope: FolderScope, includeUnregistered: boolean): Promise<number> {
   const isMissing = includeUnregistered ? sql`${folderId(scope)} is null` : sql`not ${isRegistered(scope)}`;
+  const isUnfinished = and(eq(sessions.account, scope.account), isNull(sessions.receipt));
   const outcome = await write<{ refusal: string | null; files: number }>(
     scope.db,
     ({ decide, accepted, now }) => [
@@ -125,14 +126,7 @@ export async function unregisterFolder(scope: FolderScope, includeUnregistered: 
       orm
         .update(sessions)
         .set({ expires_at: 0 })
-        .where(
-          and(
-            eq(sessions.account, scope.account),
-            isNull(sessions.receipt),
-            eq(sessions.folder_id, folderId(scope)),
-            accepted,
-          ),
-        ),
+        .where(and(isUnfinished, eq(sessions.folder_id, folderId(scope)), accepted)),
       orm
         .update(folders)
         .set({ hash: null, detached_at: now })

@@ -1,7 +1,7 @@
 import { desc, eq, max, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { DAY_SECONDS } from '../../../protocol/limits.ts';
 import { nowSeconds } from '../../clock.ts';
-import { only, orm, query, retrying } from '../core/database.ts';
+import { evaluate, only, orm, query, retrying } from '../core/database.ts';
 import { accounts, folders, places, tokens } from '../core/schema.ts';
 import { insertSelect, jsonSet, jsonTable } from '../core/sql.ts';
 
@@ -22,9 +22,8 @@ export const assignedDatabase = (account: SQLWrapper | string): SQL =>
 
 /** The number of the account's database, or undefined for an account that has never been used. */
 export async function findAccountDatabase(first: D1Database, account: string): Promise<number | undefined> {
-  const statement = sql<{ database: number | null }[]>`
-    select coalesce(${assignedDatabase(account)}, iif(${hasRows(account)}, 1, null)) as database`;
-  return only(await query(first, statement)).database ?? undefined;
+  const database = sql`coalesce(${assignedDatabase(account)}, iif(${hasRows(account)}, 1, null))`;
+  return (await evaluate<{ database: number | null }>(first, { database })).database ?? undefined;
 }
 
 export async function holdsAccount(db: D1Database, account: string): Promise<boolean> {
@@ -48,12 +47,12 @@ export async function assignDatabase(
   newcomerBytes: number,
 ): Promise<number> {
   const now = nowSeconds();
-  const { from, columns } = jsonTable(candidates, ['number', 'bytes'], (candidate) => candidate);
+  const { from, column } = jsonTable(candidates, (candidate) => candidate);
   const latest = orm.select().from(places).orderBy(desc(sql`rowid`)).limit(MOST_NEWCOMERS);
-  const roomiest = sql`(select ${columns.number} from ${from}
+  const roomiest = sql`(select ${column('number')} from ${from}
     left join (select database, count(*) as count from ${latest} where placed_at > ${now - DAY_SECONDS} group by 1) as newcomers
-      on newcomers.database = ${columns.number}
-    order by ${columns.bytes} + coalesce(newcomers.count, 0) * ${newcomerBytes}, ${columns.number} desc limit 1)`;
+      on newcomers.database = ${column('number')}
+    order by ${column('bytes')} + coalesce(newcomers.count, 0) * ${newcomerBytes}, ${column('number')} desc limit 1)`;
   const statement = insertSelect(
     places,
     { address: account, database: sql`iif(${hasRows(account)}, 1, ${roomiest})`, placed_at: now },
@@ -85,12 +84,7 @@ export async function findAccountDatabases(
   first: D1Database,
   addresses: string[],
 ): Promise<Map<string, number>> {
-  const rows = await query(
-    first,
-    orm
-      .select()
-      .from(places)
-      .where(sql`${places.address} in ${jsonSet(addresses)}`),
-  );
+  const isWanted = sql`${places.address} in ${jsonSet(addresses)}`;
+  const rows = await query(first, orm.select().from(places).where(isWanted));
   return new Map(rows.map((row) => [row.address, row.database]));
 }

@@ -2,11 +2,11 @@ import { and, eq, gt, isNull, lte, ne, or, type SQL, type SQLWrapper, sql } from
 import { ProtocolError } from '../../../protocol/errors.ts';
 import type { AccountUsage } from '../../../protocol/schemas/admin.ts';
 import { nowSeconds } from '../../clock.ts';
-import { only, orm, query } from '../core/database.ts';
+import { evaluate, orm } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { accounts, sessions, shares, totals, WHOLE_ACCOUNT } from '../core/schema.ts';
 import type { FolderScope } from '../core/scope.ts';
-import { type Expression, jsonObject } from '../core/sql.ts';
+import type { Expression } from '../core/sql.ts';
 
 export const isOpenSession = (account: string, now: number): SQL =>
   sql`${and(eq(sessions.account, account), gt(sessions.expires_at, now), isNull(sessions.receipt))}`;
@@ -48,10 +48,8 @@ export const quotaExceeded = (bytes: number): ProtocolError =>
   );
 
 export async function fitsQuota({ db, account }: FolderScope, bytes: number): Promise<boolean> {
-  const statement = sql<
-    { exceeds: number }[]
-  >`select ${exceedsQuota(account, bytes, nowSeconds())} as exceeds`;
-  return !only(await query(db, statement)).exceeds;
+  const exceeds = exceedsQuota(account, bytes, nowSeconds());
+  return !(await evaluate<{ exceeds: number }>(db, { exceeds })).exceeds;
 }
 
 /** An account that has no row yet has stored nothing. */
@@ -72,10 +70,8 @@ function usageOf(account: string, now: number): Record<keyof AccountUsage, SQL> 
   };
 }
 
-export async function readUsage(db: D1Database, account: string): Promise<AccountUsage> {
-  const statement = sql<{ usage: string }[]>`select ${jsonObject(usageOf(account, nowSeconds()))} as usage`;
-  return JSON.parse(only(await query(db, statement)).usage);
-}
+export const readUsage = (db: D1Database, account: string): Promise<AccountUsage> =>
+  evaluate(db, usageOf(account, nowSeconds()));
 
 /** Records how much the account holds when its quota is lowered, so that past/bounds.ts keeps those versions. */
 function noteLowering(account: string, quotaBytes: number, now: number): SQLWrapper {

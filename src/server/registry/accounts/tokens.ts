@@ -18,16 +18,9 @@ const toInfo = (row: Omit<typeof tokens.$inferSelect, 'secret_hash'>): TokenInfo
 type TokenWithDatabase = TokenInfo & { database: number };
 
 async function findToken(db: D1Database, isWanted: SQL | undefined): Promise<TokenWithDatabase | undefined> {
-  const [token] = await query(
-    db,
-    orm
-      .select({
-        ...INFO_COLUMNS,
-        database: sql<number>`coalesce(${assignedDatabase(tokens.ss58_address)}, 1)`.as('database'),
-      })
-      .from(tokens)
-      .where(isWanted),
-  );
+  const database = sql<number>`coalesce(${assignedDatabase(tokens.ss58_address)}, 1)`.as('database');
+  const columns = { ...INFO_COLUMNS, database };
+  const [token] = await query(db, orm.select(columns).from(tokens).where(isWanted));
   return token && { ...toInfo(token), database: token.database };
 }
 
@@ -59,15 +52,11 @@ export async function saveToken(
   return token_id;
 }
 
-export const listTokens = (db: D1Database, account: string | undefined): Promise<TokenInfo[]> =>
-  query(
-    db,
-    orm
-      .select(INFO_COLUMNS)
-      .from(tokens)
-      .where(account === undefined ? undefined : eq(tokens.ss58_address, account))
-      .orderBy(sql`rowid`),
-  ).then((rows) => rows.map(toInfo));
+export async function listTokens(db: D1Database, account: string | undefined): Promise<TokenInfo[]> {
+  const isWanted = account === undefined ? undefined : eq(tokens.ss58_address, account);
+  const rows = await query(db, orm.select(INFO_COLUMNS).from(tokens).where(isWanted).orderBy(sql`rowid`));
+  return rows.map(toInfo);
+}
 
 /** Deletes the token, and gives what its row held. */
 export async function revokeToken(db: D1Database, tokenId: string): Promise<TokenWithDatabase> {

@@ -1,10 +1,10 @@
-import type { Query, SQL, SQLWrapper } from 'drizzle-orm';
+import { type Query, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/sqlite-proxy';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { MiB } from '../../../protocol/limits.ts';
 import { DatabaseFault } from './faults.ts';
 import { render } from './render.ts';
-import { serializedBytes } from './sql.ts';
+import { aliased, type Expression, serializedBytes } from './sql.ts';
 
 /**
  * Builds statements and never runs them: Drizzle's own batch cannot take raw SQL with parameters,
@@ -72,6 +72,10 @@ export function only<Row>(rows: readonly Row[]): Row {
   if (row === undefined) throw new Error('A statement that always gives a row gave none');
   return row;
 }
+
+/** Evaluates the expressions in one statement. */
+export const evaluate = async <Row>(db: D1Database, fields: Record<keyof Row, Expression>): Promise<Row> =>
+  only(await query(db, sql<Row[]>`select ${aliased(fields)}`));
 
 const ATTEMPTS = 3;
 

@@ -41,13 +41,8 @@ export const noSuchFile = (): ProtocolError =>
   new ProtocolError('not_found', 'No file in this folder has that id.');
 
 export async function findFile(scope: FolderScope, key: 'path_hash' | 'id', value: string): Promise<FileRow> {
-  const [file] = await query(
-    scope.db,
-    orm
-      .select()
-      .from(files)
-      .where(and(inFolder(scope), eq(files[key], value))),
-  );
+  const isWanted = and(inFolder(scope), eq(files[key], value));
+  const [file] = await query(scope.db, orm.select().from(files).where(isWanted));
   if (!file) throw noSuchFile();
   return file;
 }

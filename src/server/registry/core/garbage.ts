@@ -7,7 +7,7 @@ import { batch, orm, query, retrying } from './database.ts';
 import type { Operation } from './operation.ts';
 import { isPieced } from './pieces.ts';
 import { garbage, pieces } from './schema.ts';
-import { insertSelect, jsonSet } from './sql.ts';
+import { exists, insertSelect, jsonSet } from './sql.ts';
 
 // Every object in R2 is owned by a file, a version, a share, a chunk or a garbage row, so none is ever forgotten.
 //
@@ -91,12 +91,9 @@ export async function claimGarbage(db: D1Database, limit: number): Promise<Claim
 export async function forgetGarbage(db: D1Database, { claim, keys, pieceKeys }: Claim): Promise<void> {
   const isClaimed = sql`${garbage.blob_key} in ${jsonSet(keys)} and ${eq(garbage.claim, claim)}`;
   if (pieceKeys.length === 0) return void (await query(db, orm.delete(garbage).where(isClaimed)));
+  const hasPieces = exists(pieces, eq(pieces.blob_key, garbage.blob_key));
   await batch(db, [
     orm.delete(pieces).where(sql`${pieces.piece_key} in ${jsonSet(pieceKeys)}`),
-    orm
-      .delete(garbage)
-      .where(
-        sql`${isClaimed} and not exists (select 1 from ${pieces} where ${eq(pieces.blob_key, garbage.blob_key)})`,
-      ),
+    orm.delete(garbage).where(sql`${isClaimed} and not ${hasPieces}`),
   ]);
 }

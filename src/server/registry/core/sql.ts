@@ -36,6 +36,9 @@ export function insertSelect<Table extends SQLiteTable>(
 export const addExcluded = (...columns: SQLiteColumn[]): SQL =>
   list(columns.map(({ name }) => sql.raw(`${name} = ${name} + excluded.${name}`)));
 
+export const exists = (table: SQLiteTable, condition: SQLWrapper | undefined): SQL =>
+  sql`exists (select 1 from ${table} where ${condition})`;
+
 /** The name of the first condition that holds, or null. Undefined conditions are left out. */
 export function firstThatHolds<Name extends string>(...cases: [Name, SQLWrapper | undefined][]): SQL {
   const branches = cases.flatMap(([name, condition]) =>
@@ -84,7 +87,7 @@ interface Slice {
 
 export interface JsonTable<Name extends string> {
   from: SQL;
-  columns: Record<Name, SQL>;
+  column(name: Name): SQL;
 }
 
 /**
@@ -93,9 +96,10 @@ export interface JsonTable<Name extends string> {
  */
 export function jsonTable<Item, Name extends string>(
   items: readonly Item[],
-  names: readonly Name[],
   rowOf: (item: Item, index: number) => Record<Name, Scalar>,
 ): JsonTable<Name> {
+  // The first row gives the order of the columns. With no rows, no column is ever read.
+  let names: Name[] = [];
   const slices: string[] = [];
   // Rows that need two bytes a character get their own slices. One such row would double the size of any other.
   const [narrow, wide]: [Slice, Slice] = [
@@ -108,6 +112,7 @@ export function jsonTable<Item, Name extends string>(
   }
   for (const [index, item] of items.entries()) {
     const values = rowOf(item, index);
+    if (index === 0) names = Object.keys(values) as Name[];
     const row = narrowed(JSON.stringify(names.map((name) => values[name])));
     const rowBytes = Buffer.byteLength(row) + 1;
     const slice = serializedBytes(row) > row.length ? wide : narrow;
@@ -118,12 +123,11 @@ export function jsonTable<Item, Name extends string>(
   close(narrow);
   if (wide.rows.length > 0) close(wide);
 
-  const columns = names.map((name, index) => [name, sql.raw(`(item.value ->> ${index})`)]);
   return {
     // The OFFSET keeps SQLite from flattening this subquery, which would serialize each item again for every column.
     from: sql`(select element.value from (values ${list(slices.map((slice) => sql`(${slice})`))}) as slice
       cross join json_each(slice.column1) as element limit -1 offset 0) as item`,
-    columns: Object.fromEntries(columns),
+    column: (name) => sql.raw(`(item.value ->> ${names.indexOf(name)})`),
   };
 }
 

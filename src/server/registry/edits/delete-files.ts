@@ -19,25 +19,21 @@ type Reason = 'not_found' | 'forbidden' | 'revision_mismatch';
 
 function stageDeletions(scope: FolderScope, deletions: Deletion[]): SQL {
   if (!scope.mayEndContent) throw permanentLossForbidden();
-  const { from, columns: input } = jsonTable(
-    deletions,
-    ['position', 'path_hash', 'base_revision_id'],
-    (deletion, position) => ({ ...deletion, position }),
-  );
+  const { from, column: input } = jsonTable(deletions, (entry, position) => ({ ...entry, position }));
   return stage(
     scope,
     {
-      position: input.position,
+      position: input('position'),
       verdict: firstThatHolds<Reason>(
         ['not_found', sql`${files.row} is null`],
         ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
-        ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
+        ['revision_mismatch', sql`${files.revision_id} <> ${input('base_revision_id')}`],
       ),
       path_hash: files.path_hash,
       revision_id: files.revision_id,
       revision_seq: files.revision_seq,
     },
-    sql`${from} ${joinFile(scope, input.path_hash)}`,
+    sql`${from} ${joinFile(scope, input('path_hash'))}`,
   );
 }
 

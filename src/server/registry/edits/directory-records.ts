@@ -6,7 +6,15 @@ import { asDirectory } from '../core/names.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { directories, folders } from '../core/schema.ts';
 import { belongsToOtherActor, ensureFolder, type FolderScope, folderId, isFolder } from '../core/scope.ts';
-import { byteLength, firstThatHolds, insertSelect, type JsonTable, jsonTable, within } from '../core/sql.ts';
+import {
+  byteLength,
+  exists,
+  firstThatHolds,
+  insertSelect,
+  type JsonTable,
+  jsonTable,
+  within,
+} from '../core/sql.ts';
 import { selectPage, toPage } from '../listings/page.ts';
 import { dropUnusedDirectories } from './ledger.ts';
 
@@ -16,7 +24,7 @@ export const isRecordOf = (scope: FolderScope): SQL =>
   sql`${and(eq(directories.folder_id, folderId(scope)), isNotNull(directories.recorded_by))}`;
 
 const pathTable = (paths: string[]): JsonTable<'path' | 'path_key'> =>
-  jsonTable(paths.map(asDirectory), ['path', 'path_key'], (path) => ({ path, path_key: foldCase(path) }));
+  jsonTable(paths.map(asDirectory), (path) => ({ path, path_key: foldCase(path) }));
 
 const stampRecords = (scope: FolderScope, { stamp, accepted }: Operation): SQLWrapper =>
   orm
@@ -27,19 +35,20 @@ const stampRecords = (scope: FolderScope, { stamp, accepted }: Operation): SQLWr
 const KEEP_EARLIER_RECORD = sql`on conflict do update set recorded_by = excluded.recorded_by where recorded_by is null`;
 
 export async function recordDirectories(scope: FolderScope, paths: string[]): Promise<void> {
-  const { from, columns: input } = pathTable(paths);
-  const isRecorded = sql`exists (select 1 from ${directories} where ${isRecordOf(scope)} and ${directories.path} = ${input.path})`;
+  const { from, column: input } = pathTable(paths);
+  const isRecorded = sql`exists (select 1 from ${directories} where ${isRecordOf(scope)} and ${directories.path} = ${input('path')})`;
+  const isNothingNew = sql`not exists (select 1 from ${from} where not ${isRecorded})`;
   await write(scope.db, (operation) => [
-    operation.decide({
-      refusal: firstThatHolds([
-        'nothing_new',
-        sql`not exists (select 1 from ${from} where not ${isRecorded})`,
-      ]),
-    }),
+    operation.decide({ refusal: firstThatHolds(['nothing_new', isNothingNew]) }),
     ensureFolder(scope, operation),
     insertSelect(
       directories,
-      { folder_id: folderId(scope), ...input, recorded_by: scope.actor },
+      {
+        folder_id: folderId(scope),
+        path: input('path'),
+        path_key: input('path_key'),
+        recorded_by: scope.actor,
+      },
       sql`from ${from} where ${operation.accepted} ${KEEP_EARLIER_RECORD}`,
     ),
     stampRecords(scope, operation),
@@ -47,16 +56,13 @@ export async function recordDirectories(scope: FolderScope, paths: string[]): Pr
 }
 
 export async function forgetDirectories(scope: FolderScope, paths: string[]): Promise<void> {
-  const { from, columns: input } = pathTable(paths);
-  const isNamed = sql`${isRecordOf(scope)} and ${directories.path} in (select ${input.path} from ${from})`;
+  const { from, column: input } = pathTable(paths);
+  const isNamed = sql`${isRecordOf(scope)} and ${directories.path} in (select ${input('path')} from ${from})`;
   const anothers = belongsToOtherActor(scope, directories.recorded_by);
   const { refusal } = await write<{ refusal: string | null }>(scope.db, (operation) => [
     operation.decide({
       refusal: firstThatHolds(
-        [
-          'forbidden',
-          anothers && sql`exists (select 1 from ${directories} where ${isNamed} and ${anothers})`,
-        ],
+        ['forbidden', anothers && exists(directories, sql`${isNamed} and ${anothers}`)],
         ['nothing_recorded', sql`not exists (select 1 from ${directories} where ${isNamed})`],
       ),
     }),

@@ -24,46 +24,32 @@ export interface PathEntry {
 type Reason = 'not_found' | 'skipped' | 'forbidden' | 'path_mismatch';
 
 function stagePaths(scope: FolderScope, entries: PathEntry[]): SQL {
-  const { from, columns: input } = jsonTable(
-    entries,
-    [
-      'position',
-      'path_hash',
-      'directory',
-      'directory_key',
-      'leaf',
-      'leaf_key',
-      'name_key',
-      'extension',
-      'category',
-    ],
-    ({ path_hash, relative_path }, position) => {
-      const place = pathColumns(relative_path);
-      return { position, path_hash, ...place, ...nameColumns(place.leaf) };
-    },
-  );
+  const { from, column: input } = jsonTable(entries, ({ path_hash, relative_path }, position) => {
+    const place = pathColumns(relative_path);
+    return { position, path_hash, ...place, ...nameColumns(place.leaf) };
+  });
   const named = (column: 'name_key' | 'extension' | 'category'): SQL =>
-    sql`iif(${files.file_name} is null, ${input[column]}, ${files[column]})`;
+    sql`iif(${files.file_name} is null, ${input(column)}, ${files[column]})`;
   return stage(
     scope,
     {
       ...UNCHANGED,
-      position: input.position,
+      position: input('position'),
       verdict: firstThatHolds<Reason>(
         ['not_found', sql`${files.row} is null`],
-        ['skipped', sql`${relativePath} = ${input.directory} || ${input.leaf}`],
+        ['skipped', sql`${relativePath} = ${input('directory')} || ${input('leaf')}`],
         ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
         ['path_mismatch', sql`${files.leaf} is not null`],
       ),
-      directory: input.directory,
-      directory_key: input.directory_key,
-      leaf: input.leaf,
-      leaf_key: input.leaf_key,
+      directory: input('directory'),
+      directory_key: input('directory_key'),
+      leaf: input('leaf'),
+      leaf_key: input('leaf_key'),
       name_key: named('name_key'),
       extension: named('extension'),
       category: named('category'),
     },
-    sql`${from} ${joinFile(scope, input.path_hash)}`,
+    sql`${from} ${joinFile(scope, input('path_hash'))}`,
   );
 }
 

@@ -10,25 +10,21 @@ import { applyMetadata, decideEdits, joinFile, stage, UNCHANGED, type Verdicts }
 type Verdict = AttributesFailureReason | 'unchanged';
 
 function stageAttributes(scope: FolderScope, entries: AttributesEntry[]): SQL {
-  const { from, columns: input } = jsonTable(
-    entries,
-    ['position', 'path_hash', 'base_revision_id', 'encrypted_attributes'],
-    (entry, position) => ({ ...entry, position }),
-  );
+  const { from, column: input } = jsonTable(entries, (entry, position) => ({ ...entry, position }));
   return stage(
     scope,
     {
       ...UNCHANGED,
-      position: input.position,
+      position: input('position'),
       verdict: firstThatHolds<Verdict>(
         ['not_found', sql`${files.row} is null`],
         ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
-        ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
-        ['unchanged', sql`${files.encrypted_attributes} = ${input.encrypted_attributes}`],
+        ['revision_mismatch', sql`${files.revision_id} <> ${input('base_revision_id')}`],
+        ['unchanged', sql`${files.encrypted_attributes} = ${input('encrypted_attributes')}`],
       ),
-      encrypted_attributes: input.encrypted_attributes,
+      encrypted_attributes: input('encrypted_attributes'),
     },
-    sql`${from} ${joinFile(scope, input.path_hash)}`,
+    sql`${from} ${joinFile(scope, input('path_hash'))}`,
   );
 }
 

@@ -18,27 +18,6 @@ export interface Move {
   invalid?: boolean;
 }
 
-const INPUT_COLUMNS = [
-  'position',
-  'old_path_hash',
-  'invalid',
-  'target_vacated',
-  'in_the_way',
-  'path_hash',
-  'base_revision_id',
-  'revision_id',
-  'keeps_name',
-  'directory',
-  'directory_key',
-  'leaf',
-  'leaf_key',
-  'file_name',
-  'name_key',
-  'extension_length',
-  'category',
-  'encrypted_path',
-] as const;
-
 // A row stores a name in five forms. Only the forms that SQL cannot derive are sent to D1, because otherwise the
 // largest batch would not fit in the Worker's memory.
 
@@ -59,7 +38,7 @@ export function stageMoves(
     atomic &&
     (old_path_hash === new_path_hash || (targetOf.get(new_path_hash) ?? new_path_hash) !== new_path_hash);
 
-  const { from, columns: input } = jsonTable(moves, INPUT_COLUMNS, (move, position) => {
+  const { from, column: input } = jsonTable(moves, (move, position) => {
     const { directory, leaf, directory_key, leaf_key } = pathColumns(move.relative_path);
     const { name_key, extension, category } = nameColumns(move.file_name ?? leaf);
     const ownName = move.file_name === leaf ? null : (move.file_name ?? null);
@@ -86,39 +65,39 @@ export function stageMoves(
   });
 
   const occupied = sql`exists (select 1 from ${files} as occupant
-    where occupant.folder_id = ${files.folder_id} and occupant.path_hash = ${input.path_hash})`;
-  const named = (kept: SQLWrapper, given: SQL): SQL => sql`iif(${input.keeps_name}, ${kept}, ${given})`;
-  const leafKey = sql`coalesce(${input.leaf_key}, lower(${input.leaf}))`;
-  const nameKey = sql`coalesce(${input.name_key}, lower(${input.file_name}), ${leafKey}, '')`;
+    where occupant.folder_id = ${files.folder_id} and occupant.path_hash = ${input('path_hash')})`;
+  const named = (kept: SQLWrapper, given: SQL): SQL => sql`iif(${input('keeps_name')}, ${kept}, ${given})`;
+  const leafKey = sql`coalesce(${input('leaf_key')}, lower(${input('leaf')}))`;
+  const nameKey = sql`coalesce(${input('name_key')}, lower(${input('file_name')}), ${leafKey}, '')`;
   return stage(
     scope,
     {
       ...UNCHANGED,
-      position: input.position,
-      in_the_way: input.in_the_way,
+      position: input('position'),
+      in_the_way: input('in_the_way'),
       verdict: firstThatHolds<RenameFailureReason>(
-        ['invalid_relative_path', input.invalid],
+        ['invalid_relative_path', input('invalid')],
         ['not_found', sql`${files.row} is null`],
         ['forbidden', belongsToOtherActor(scope, files.uploaded_by)],
-        ['target_exists', sql`not ${input.target_vacated} and ${occupied}`],
-        ['revision_mismatch', sql`${files.revision_id} <> ${input.base_revision_id}`],
+        ['target_exists', sql`not ${input('target_vacated')} and ${occupied}`],
+        ['revision_mismatch', sql`${files.revision_id} <> ${input('base_revision_id')}`],
       ),
-      path_hash: input.path_hash,
-      revision_id: input.revision_id,
+      path_hash: input('path_hash'),
+      revision_id: input('revision_id'),
       revision_seq: sql`${files.revision_seq} + 1`,
-      directory: input.directory,
-      directory_key: sql`coalesce(${input.directory_key}, lower(${input.directory}))`,
-      leaf: input.leaf,
+      directory: input('directory'),
+      directory_key: sql`coalesce(${input('directory_key')}, lower(${input('directory')}))`,
+      leaf: input('leaf'),
       leaf_key: leafKey,
-      file_name: named(files.file_name, sql`coalesce(${input.file_name}, ${input.leaf})`),
+      file_name: named(files.file_name, sql`coalesce(${input('file_name')}, ${input('leaf')})`),
       name_key: named(files.name_key, nameKey),
       extension: named(
         files.extension,
-        sql`substr(${nameKey}, -${input.extension_length}, ${input.extension_length})`,
+        sql`substr(${nameKey}, -${input('extension_length')}, ${input('extension_length')})`,
       ),
-      category: named(files.category, input.category),
-      encrypted_path: input.encrypted_path,
+      category: named(files.category, input('category')),
+      encrypted_path: input('encrypted_path'),
     },
-    sql`${from} ${joinFile(scope, input.old_path_hash)}`,
+    sql`${from} ${joinFile(scope, input('old_path_hash'))}`,
   );
 }

@@ -77,13 +77,15 @@ export const stage = (
     sql`from ${from}`,
   );
 
+/** Refuses the entries that are accepted so far and meet `condition`. */
+export const refuseWhere = (condition: SQL, verdict: string): SQLWrapper =>
+  orm.update(edits).set({ verdict }).where(sql`${edits.verdict} is null and ${condition}`);
+
 /** Of the accepted entries that share a value of `column`, refuses all but the first. */
-export const refuseRepeats = (column: SQLWrapper, verdict: string): SQLWrapper =>
-  orm
-    .update(edits)
-    .set({ verdict })
-    .where(sql`${edits.verdict} is null and ${edits.position} not in
-      (select min(${edits.position}) from ${edits} where ${edits.verdict} is null group by ${column})`);
+export function refuseRepeats(column: SQLWrapper, verdict: string): SQLWrapper {
+  const firsts = sql`select min(${edits.position}) from ${edits} where ${edits.verdict} is null group by ${column}`;
+  return refuseWhere(sql`${edits.position} not in (${firsts})`, verdict);
+}
 
 export const dropRefused = ({ accepted }: Operation): SQLWrapper =>
   orm.delete(edits).where(sql`${edits.verdict} is not null or not ${accepted}`);

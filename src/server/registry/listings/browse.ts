@@ -18,6 +18,12 @@ export function segmentAfter(
   return sql`substr(${rest}, 1, instr(${rest}, '/') - 1)`;
 }
 
+/** Selects the directories beneath `directory`, at any depth. */
+export function isBelow(scope: FolderScope, directory: string): SQL | undefined {
+  const { folder_id, path } = directories;
+  return and(eq(folder_id, folderId(scope)), within(path, directory), ne(path, directory));
+}
+
 /** Lists subdirectories and then files, under one offset. Totals come from `directories`, not from file rows. */
 export async function browse(
   scope: FolderScope,
@@ -29,11 +35,7 @@ export async function browse(
   const inThisFolder = eq(directories.folder_id, folderId(scope));
 
   const name = segmentAfter(directories.path, directory);
-  const below = sql`from ${directories} where ${
-    filter
-      ? sql`false`
-      : and(inThisFolder, within(directories.path, directory), ne(directories.path, directory))
-  }`;
+  const below = sql`from ${directories} where ${filter ? sql`false` : isBelow(scope, directory)}`;
   const subfolderCount = sql`(select count(distinct ${name}) ${below})`;
 
   const here = sql`from ${files} where ${and(inFolder(scope), eq(files.directory, directory), filter)}`;

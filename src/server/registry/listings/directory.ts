@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { and, eq, isNull, ne, type SQL, sql } from 'drizzle-orm';
+import { and, eq, isNull, type SQL, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
@@ -9,8 +9,8 @@ import { entryBytes, inFolder, LISTED_COLUMNS, type ListedFile } from '../core/f
 import { asDirectory } from '../core/names.ts';
 import { directories, files } from '../core/schema.ts';
 import { type FolderScope, folderId } from '../core/scope.ts';
-import { jsonObject, within } from '../core/sql.ts';
-import { segmentAfter } from './browse.ts';
+import { exists, jsonObject, within } from '../core/sql.ts';
+import { isBelow, segmentAfter } from './browse.ts';
 import { headCursor, selectLogHead } from './changes.ts';
 import { selectPage, toPage } from './page.ts';
 
@@ -51,14 +51,9 @@ function filesFrom(directory: string, { recursive, cursor }: DirectoryQuery): SQ
 const SUBFOLDERS = { offset: 0, limit: LIMITS.listedSubdirectories };
 
 function selectSubfolders(scope: FolderScope, directory: string, wanted: boolean) {
-  const below = and(
-    eq(directories.folder_id, folderId(scope)),
-    within(directories.path, directory),
-    ne(directories.path, directory),
-  );
   const totals = sql`select ${segmentAfter(directories.path, directory)} as name, sum(${directories.file_count}) as file_count,
       sum(${directories.total_bytes}) as total_bytes, min(iif(${directories.file_count} > 0, ${directories.path}, null)) as filled
-    from ${directories} where ${wanted ? below : sql`false`} group by name`;
+    from ${directories} where ${wanted ? isBelow(scope, directory) : sql`false`} group by name`;
   return selectPage<Subfolder & { sample: string | null }>({
     columns: {
       name: sql`name`,
@@ -80,9 +75,7 @@ export async function listDirectory(scope: FolderScope, request: DirectoryQuery)
   const withFolders = !request.recursive && request.cursor === undefined;
   const [[head], hidden, subfolders, rows] = await batch(scope.db, [
     selectLogHead(scope),
-    sql<
-      { any: number }[]
-    >`select exists (select 1 from ${files} where ${and(inFolder(scope), isNull(files.directory))}) as "any"`,
+    sql<{ any: number }[]>`select ${exists(files, and(inFolder(scope), isNull(files.directory)))} as "any"`,
     selectSubfolders(scope, directory, withFolders),
     selectPage<PositionedFile>({
       columns: { ...LISTED_COLUMNS, directory: files.directory, name_key: files.name_key, row: files.row },

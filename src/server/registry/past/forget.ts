@@ -4,18 +4,14 @@ import { orm } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { changes, edits, versions } from '../core/schema.ts';
 import { type FolderScope, folderId } from '../core/scope.ts';
-import { firstThatHolds, insertSelect, jsonObject, jsonTable } from '../core/sql.ts';
+import { exists, firstThatHolds, insertSelect, jsonObject, jsonTable } from '../core/sql.ts';
 import { dropRefused } from '../edits/stage.ts';
 import { linkedChanges } from '../listings/history.ts';
 import { FOUND, foundBelongsToOtherActor, foundHasChanged, joinById } from './trash.ts';
 import { markDropped, releaseDropped } from './versions.ts';
 
 function stageFiles(scope: FolderScope, entries: SeenFile[]): SQL {
-  const { from, columns: input } = jsonTable(
-    entries,
-    ['id', 'base_revision_id', 'deleted'],
-    (entry) => entry,
-  );
+  const { from, column: input } = jsonTable(entries, (entry) => entry);
   return insertSelect(
     edits,
     {
@@ -23,11 +19,11 @@ function stageFiles(scope: FolderScope, entries: SeenFile[]): SQL {
         ['forbidden', foundBelongsToOtherActor(scope)],
         ['changed', foundHasChanged(input)],
       ),
-      file_id: input.id,
+      file_id: input('id'),
       file_number: FOUND.number,
       previous: FOUND.head,
     },
-    sql`from ${from} ${joinById(scope, input.id)}`,
+    sql`from ${from} ${joinById(scope, input('id'))}`,
   );
 }
 
@@ -48,10 +44,7 @@ export async function purgeFiles(scope: FolderScope, entries: SeenFile[]): Promi
       stageFiles(scope, entries),
       operation.decide(
         {
-          refusal: firstThatHolds([
-            'aborted',
-            sql`exists (select 1 from ${edits} where ${edits.verdict} is not null)`,
-          ]),
+          refusal: firstThatHolds(['aborted', exists(edits, sql`${edits.verdict} is not null`)]),
           failures: sql`json((select json_group_array(${failure}) from ${edits} where ${edits.verdict} is not null))`,
           purged_contents: sql`count(*)`,
           purged_bytes: sql`coalesce(sum(${versions.blob_bytes}), 0)`,

@@ -1,3 +1,5 @@
+import type * as z from 'zod';
+import type { momentQuery } from '../../../protocol/schemas/past.ts';
 import { type SQL, sql } from 'drizzle-orm';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { DAY_SECONDS } from '../../../protocol/limits.ts';
@@ -11,13 +13,8 @@ import { changeTimeMs, type PastPage, selectPast, toPastPage } from './past-rows
 // A moment is a position in the change log between two batches. A file's state at that moment is the `before` of its
 // first later change; a file with none is unchanged. So only the changes after the moment are read.
 
-export interface MomentRequest {
-  at_ms?: number;
-  version?: number;
-  /** The moment's `seq`, and the `seq` of the last change on the previous page. */
-  cursor?: string;
-  limit: number;
-}
+/** A cursor holds the moment's `seq`, and the `seq` of the last change on the previous page. */
+type MomentRequest = z.output<typeof momentQuery>;
 
 /** A caller's "now" may be the end of the present second, by a clock that is a little ahead of ours. */
 const SKEW_MS = 2000;

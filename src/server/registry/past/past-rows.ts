@@ -98,14 +98,8 @@ export async function listVersions(
     select ${folderId(scope)} as folder_id, ${FOUND.number} as file_number, ${FOUND.head} as head
     from (select 1) ${joinById(scope, id)}`;
   const isOlder = olderThan(sql`+${changes.seq}`, cursor);
-  const [found, rows] = await batch(scope.db, [
-    file,
-    selectPast(
-      scope,
-      sql`${changes.seq} in (${changesOf(file)}) and ${isOlder} order by ${changes.seq} desc`,
-      limit,
-    ),
-  ]);
+  const filter = sql`${changes.seq} in (${changesOf(file)}) and ${isOlder} order by ${changes.seq} desc`;
+  const [found, rows] = await batch(scope.db, [file, selectPast(scope, filter, limit)]);
   if (only(found).head === null) {
     throw new ProtocolError('not_found', 'No file in this folder or its trash has that id.');
   }

@@ -11,7 +11,7 @@ import { type FolderScope, folderId } from '../core/scope.ts';
 import { firstThatHolds, insertSelect, jsonTable } from '../core/sql.ts';
 import { STATE_COLUMNS, stateValue, stateValues } from '../core/states.ts';
 import { settle, storedGrowth } from '../edits/ledger.ts';
-import { dropRefused, refuseRepeats, stage } from '../edits/stage.ts';
+import { dropRefused, refuseRepeats, refuseWhere, stage } from '../edits/stage.ts';
 import { FOUND, foundBelongsToOtherActor, foundHasChanged, joinById } from './trash.ts';
 import { isKept, restoresContent } from './versions.ts';
 
@@ -33,21 +33,22 @@ const COUNTED = [
 ] as const;
 
 function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number): SQL {
-  const { from, columns: input } = jsonTable(
-    entries,
-    ['position', 'id', 'base_revision_id', 'deleted', 'version', 'revision_id'],
-    (entry, position) => ({ ...entry, position, version: entry.version ?? null, revision_id: randomHex(32) }),
-  );
+  const { from, column: input } = jsonTable(entries, (entry, position) => ({
+    ...entry,
+    position,
+    version: entry.version ?? null,
+    revision_id: randomHex(32),
+  }));
   const deletes = sql`${target.before} is null`;
   // A change that kept the revision, such as a new modification time, counts as one that the caller has not seen.
-  const wasTouched = sql`${input.version} is null and ${files.row} is not null
+  const wasTouched = sql`${input('version')} is null and ${files.row} is not null
     and (${target.revision_id} <> ${files.revision_id} or ${stateValue(target.before, 'revision_id')} = ${files.revision_id})`;
   const canDelete = sql`${target.kind} is 'created' and ${files.row} is not null`;
   return stage(
     scope,
     {
       ...stateValues(target.before, COUNTED),
-      position: input.position,
+      position: input('position'),
       verdict: firstThatHolds<RestoreFailureReason>(
         ['forbidden', foundBelongsToOtherActor(scope)],
         ['purged', target.purged],
@@ -58,18 +59,18 @@ function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number):
         ],
       ),
       file_number: FOUND.number,
-      file_id: input.id,
+      file_id: input('id'),
       previous: FOUND.head,
       restored: target.before,
       path_hash: sql`coalesce(${stateValue(target.before, 'path_hash')}, ${FOUND.path_hash})`,
-      revision_id: sql`iif(${deletes}, ${FOUND.revision_id}, ${input.revision_id})`,
+      revision_id: sql`iif(${deletes}, ${FOUND.revision_id}, ${input('revision_id')})`,
       // `revision_seq` must not decrease, either for the file or for the path that it moves to.
       revision_seq: sql`iif(${deletes}, ${FOUND.revision_seq}, max(${FOUND.revision_seq}, coalesce(${occupant.revision_seq}, 0)) + 1)`,
       occupant_row: occupant.row,
     },
-    sql`${from} ${joinById(scope, input.id)}
+    sql`${from} ${joinById(scope, input('id'))}
       left join ${changes} as target indexed by changes_in_order on ${target.folder_id} = ${folderId(scope)}
-        and ${target.seq} = coalesce(${input.version}, ${FOUND.head}) and ${target.file_id} = ${input.id}
+        and ${target.seq} = coalesce(${input('version')}, ${FOUND.head}) and ${target.file_id} = ${input('id')}
       left join ${files} as occupant on ${occupant.folder_id} = ${folderId(scope)}
         and ${occupant.path_hash} = ${stateValue(target.before, 'path_hash')}`,
   );
@@ -78,12 +79,10 @@ function stageRestore(scope: FolderScope, entries: RestoreEntry[], now: number):
 const stagedRows = sql`(select ${edits.file_row} from ${edits} where ${edits.file_row} is not null)`;
 
 const refuseTakenPaths = [
-  orm
-    .update(edits)
-    .set({ verdict: 'target_exists' })
-    .where(
-      sql`${edits.verdict} is null and ${edits.occupant_row} not in ${stagedRows} and ${edits.occupant_row} is not null`,
-    ),
+  refuseWhere(
+    sql`${edits.occupant_row} not in ${stagedRows} and ${edits.occupant_row} is not null`,
+    'target_exists',
+  ),
   refuseRepeats(sql`iif(${edits.restored} is null, ${edits.position}, ${edits.path_hash})`, 'target_exists'),
 ];
 

@@ -36,6 +36,6 @@ export const foundBelongsToOtherActor = (scope: FolderScope): SQL | undefined =>
   );
 
 /** Whether the file was found, and is not as its caller saw it. */
-export const foundHasChanged = (seen: Record<'base_revision_id' | 'deleted', SQL>): SQL =>
-  sql`((${FOUND.revision_id}, ${files.row} is null) <> (${seen.base_revision_id}, ${seen.deleted})
+export const foundHasChanged = (seen: (name: 'base_revision_id' | 'deleted') => SQL): SQL =>
+  sql`((${FOUND.revision_id}, ${files.row} is null) <> (${seen('base_revision_id')}, ${seen('deleted')})
     and ${FOUND.number} is not null)`;

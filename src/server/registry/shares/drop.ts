@@ -5,6 +5,7 @@ import { discardBlobs } from '../core/garbage.ts';
 import { write } from '../core/operation.ts';
 import { accounts, shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
+import { exists } from '../core/sql.ts';
 import { isOwnShare, noSuchShare } from './shares.ts';
 
 // One batch both deletes a share's row and makes its blob garbage. So if an extension races an expiry, either the
@@ -22,7 +23,7 @@ const dropShares = (which: SQL, now: number): SQLWrapper[] => [
 export async function revokeShare(scope: ShareScope, token: string): Promise<void> {
   const { found } = await write<{ found: number }>(scope.db, ({ decide, now }) => {
     const isIt = isOwnShare(scope, token, now);
-    return [decide({ found: sql`exists (select 1 from ${shares} where ${isIt})` }), ...dropShares(isIt, now)];
+    return [decide({ found: exists(shares, isIt) }), ...dropShares(isIt, now)];
   });
   if (!found) throw noSuchShare();
 }

@@ -7,6 +7,7 @@ import { only, orm, query } from '../core/database.ts';
 import { write } from '../core/operation.ts';
 import { shares } from '../core/schema.ts';
 import type { ShareScope } from '../core/scope.ts';
+import { exists } from '../core/sql.ts';
 import { isAccessibleTo, isMadeWith, isPossiblyMadeWith } from './makers.ts';
 
 export type Share = typeof shares.$inferSelect;
@@ -84,7 +85,7 @@ export async function extendShare(
     ({ decide, now }) => {
       const [isIt, expires_at] = [isOwnShare(scope, token, now), shareExpiry(lifetime, now)];
       return [
-        decide({ found: sql`exists (select 1 from ${shares} where ${isIt})`, expires_at }),
+        decide({ found: exists(shares, isIt), expires_at }),
         orm.update(shares).set({ expires_at }).where(isIt),
       ];
     },

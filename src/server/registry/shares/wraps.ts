@@ -14,14 +14,10 @@ import { isAccessibleShare } from './shares.ts';
  */
 export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Promise<number> {
   const latest = new Map(wraps.map((entry) => [entry.token, { sealed_source: null, ...entry }]));
-  const { from, columns } = jsonTable(
-    [...latest.values()],
-    ['token', 'wrap', 'sealed_source'],
-    (entry) => entry,
-  );
+  const { from, column } = jsonTable([...latest.values()], (entry) => entry);
   const named = jsonSet([...latest.keys()]);
-  const sent = (column: SQLWrapper, token: SQLWrapper): SQL =>
-    sql`(select ${column} from ${from} where ${columns.token} = ${token})`;
+  const sent = (name: 'wrap' | 'sealed_source', token: SQLWrapper): SQL =>
+    sql`(select ${column(name)} from ${from} where ${column('token')} = ${token})`;
 
   const { applied } = await write<{ applied: number }>(scope.db, ({ decide, now }) => {
     const isShare = sql`${shares.token} in ${named} and ${isAccessibleShare(scope, now)}`;
@@ -34,15 +30,15 @@ export async function setOwnerWraps(scope: ShareScope, wraps: OwnerWrap[]): Prom
       orm
         .update(shares)
         .set({
-          owner_wrap: sent(columns.wrap, shares.token),
-          sealed_source: sql`coalesce(${sent(columns.sealed_source, shares.token)}, ${shares.sealed_source})`,
+          owner_wrap: sent('wrap', shares.token),
+          sealed_source: sql`coalesce(${sent('sealed_source', shares.token)}, ${shares.sealed_source})`,
         })
         .where(isShare),
       orm
         .update(sessions)
         .set({
-          upload: sql`json_set(${sessions.upload}, '$.owner_wrap', ${sent(columns.wrap, sessions.id)},
-            '$.sealed_source', coalesce(${sent(columns.sealed_source, sessions.id)}, ${sessions.upload} ->> 'sealed_source'))`,
+          upload: sql`json_set(${sessions.upload}, '$.owner_wrap', ${sent('wrap', sessions.id)},
+            '$.sealed_source', coalesce(${sent('sealed_source', sessions.id)}, ${sessions.upload} ->> 'sealed_source'))`,
         })
         .where(isSession),
     ];

@@ -17,11 +17,9 @@ export const oldestDetachedFolder = orm
   .orderBy(folders.detached_at)
   .limit(1);
 
-export const nextFilesToPurge = (
-  db: D1Database,
-  folderId: number,
-  limit: number,
-): Promise<{ number: number; blob_key: string }[]> =>
+type PurgedFile = { number: number; blob_key: string };
+
+export const nextFilesToPurge = (db: D1Database, folderId: number, limit: number): Promise<PurgedFile[]> =>
   query(
     db,
     orm
@@ -36,7 +34,7 @@ export const nextFilesToPurge = (
 export async function dropPurgedRows(
   db: D1Database,
   folderId: number,
-  purged: { number: number; blob_key: string }[],
+  purged: PurgedFile[],
   limit: number,
 ): Promise<void> {
   type Table = typeof files | typeof changes | typeof directories | typeof versions;

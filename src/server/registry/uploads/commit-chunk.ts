@@ -5,7 +5,7 @@ import { orm } from '../core/database.ts';
 import { isReservationLost, reservationLost, settleReservation } from '../core/garbage.ts';
 import { write } from '../core/operation.ts';
 import { chunks, sessions } from '../core/schema.ts';
-import { firstThatHolds, insertSelect } from '../core/sql.ts';
+import { exists, firstThatHolds, insertSelect } from '../core/sql.ts';
 import {
   expiryFrom,
   freeChunks,
@@ -33,7 +33,7 @@ const REFUSALS = {
 export async function commitChunk(db: D1Database, session: ReceivingSession, chunk: Chunk): Promise<boolean> {
   const { id } = session;
   const isChunk = and(eq(chunks.session_id, id), eq(chunks.position, chunk.position));
-  const isFinalized = sql`exists (select 1 from ${sessions} where ${and(eq(sessions.id, id), isNotNull(sessions.receipt))})`;
+  const isFinalized = exists(sessions, and(eq(sessions.id, id), isNotNull(sessions.receipt)));
   // A stream of unknown length reserves quota chunk by chunk.
   const growth =
     session.ciphertext_size === 0
@@ -49,7 +49,7 @@ export async function commitChunk(db: D1Database, session: ReceivingSession, chu
           ['lost', isReservationLost(chunk.blob_key)],
           ['quota', growth && exceedsQuota(session.account, growth, operation.now)],
         ),
-        replaced: sql`exists (select 1 from ${chunks} where ${isChunk})`,
+        replaced: exists(chunks, isChunk),
       }),
       orm
         .update(sessions)

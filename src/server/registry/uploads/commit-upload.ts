@@ -1,52 +1,25 @@
 import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { ProtocolError, type Revision, RevisionConflict } from '../../../protocol/errors.ts';
-import { invalidBody } from '../../invalid.ts';
-import { exceedsQuota, hasQuota, quotaExceeded } from '../accounts/quota.ts';
+import { ProtocolError, type Revision } from '../../../protocol/errors.ts';
+import { exceedsQuota, hasQuota } from '../accounts/quota.ts';
 import { only, orm } from '../core/database.ts';
-import { discardBlobs, reservationLost } from '../core/garbage.ts';
+import { discardBlobs } from '../core/garbage.ts';
 import { type Operation, write } from '../core/operation.ts';
 import { edits, files, garbage } from '../core/schema.ts';
-import { ensureFolder, type FolderScope, folderId, permanentLossForbidden } from '../core/scope.ts';
+import { ensureFolder, type FolderScope, folderId } from '../core/scope.ts';
 import { type Expression, type Fields, insertSelect, jsonObject, list } from '../core/sql.ts';
 import { settle } from '../edits/ledger.ts';
 import { dropRefused, metadataOf } from '../edits/stage.ts';
 import { type Finalizing, finishSession, haveChunksChanged } from './finish-session.ts';
-import { isSessionClosed, SessionClosed } from './sessions.ts';
-import { stageUploads, type UploadRefusal } from './stage-uploads.ts';
-import type { Receipt, StoredBlob, StoredUpload } from './upload.ts';
+import { isSessionClosed } from './sessions.ts';
+import { stageUploads, UPLOAD_REFUSALS, type UploadRefusal } from './stage-uploads.ts';
+import type { Receipt, StoredUpload } from './upload.ts';
 
 type Verdict = { receipt: Receipt } | { refusal: UploadRefusal; current: Revision };
 
-function errorFor(refusal: UploadRefusal, current: Revision, blob: StoredBlob): ProtocolError {
-  switch (refusal) {
-    case 'session_closed':
-      return new SessionClosed();
-    case 'chunks_changed':
-      return invalidBody('A chunk was replaced while the session was being finalized. Finalize again.');
-    case 'reservation_lost':
-      return reservationLost();
-    case 'forbidden':
-      return new ProtocolError('forbidden', 'This token may replace only files that its actor uploaded.');
-    case 'for_good':
-      return permanentLossForbidden();
-    case 'encrypted':
-      return new ProtocolError(
-        'conflict',
-        'An encrypted file has this path, and a plain upload never replaces one.',
-      );
-    case 'not_found':
-      return new ProtocolError('not_found', 'base_revision_id is set, but no file has this path_hash.');
-    case 'conflict':
-      return new RevisionConflict("base_revision_id is not the file's current revision.", current);
-    case 'stale_sequence':
-      return new ProtocolError(
-        'stale_sequence',
-        `revision_seq must be above the current ${current.revision_seq}.`,
-      );
-    case 'quota_exceeded':
-      return quotaExceeded(blob.bytes);
-  }
-}
+const sessionChecks = (session: Finalizing, now: number): [UploadRefusal, SQL][] => [
+  ['session_closed', isSessionClosed(session.id, now)],
+  ['chunks_changed', haveChunksChanged(session)],
+];
 
 /** Refuses uploads that exceed the quota. The smallest growth is counted first, so that as many as possible fit. */
 function refuseOverQuota({ account }: FolderScope, now: number, sessionId?: string): SQLWrapper {
@@ -124,18 +97,10 @@ export async function commitUploads(
   uploads: StoredUpload[],
   session?: Finalizing,
 ): Promise<(Receipt | ProtocolError)[]> {
-  const [first, ...more] = uploads;
+  const [first] = uploads;
   if (!first) return [];
-  const staging = stageUploads(scope, [first, ...more]);
   const { entries } = await write<{ entries: Record<number, Verdict> }>(scope.db, (operation) => [
-    staging(
-      session
-        ? [
-            ['session_closed', isSessionClosed(session.id, operation.now)],
-            ['chunks_changed', haveChunksChanged(session)],
-          ]
-        : [],
-    ),
+    stageUploads(scope, uploads, session ? sessionChecks(session, operation.now) : []),
     refuseOverQuota(scope, operation.now, session?.id),
     decideUploads(operation),
     discardBlobs(edits.blob_key, sql`from ${edits} where ${edits.verdict} is not null`, operation.now),
@@ -150,7 +115,7 @@ export async function commitUploads(
   ]);
   return uploads.map(({ blob }, position) => {
     const verdict = only(entries[position] ? [entries[position]] : []);
-    return 'receipt' in verdict ? verdict.receipt : errorFor(verdict.refusal, verdict.current, blob);
+    return 'receipt' in verdict ? verdict.receipt : UPLOAD_REFUSALS[verdict.refusal](verdict.current, blob);
   });
 }
 

@@ -143,18 +143,14 @@ export type SessionWithChunks = Session & {
 
 /** Reads both in one batch. A finalize between two reads would show an open session that has lost its chunks. */
 export async function findSessionWithChunks(db: D1Database, id: string): Promise<SessionWithChunks> {
+  const { position, blob_key, bytes, hash } = chunks;
   const [rows, received] = await batch(db, [
     selectSession(id),
     orm
-      .select({
-        position: chunks.position,
-        blob_key: chunks.blob_key,
-        bytes: chunks.bytes,
-        hash: chunks.hash,
-      })
+      .select({ position, blob_key, bytes, hash })
       .from(chunks)
       .where(eq(chunks.session_id, id))
-      .orderBy(chunks.position),
+      .orderBy(position),
   ]);
   return { ...toSession(rows), chunks: received };
 }

@@ -7,7 +7,7 @@ import { inFolder } from '../../core/file-rows.ts';
 import { asDirectory, pathColumns } from '../../core/names.ts';
 import { files, folders } from '../../core/schema.ts';
 import { type FolderScope, folderValue } from '../../core/scope.ts';
-import { firstThatHolds } from '../../core/sql.ts';
+import { exists, firstThatHolds } from '../../core/sql.ts';
 import { moveRecords } from '../directory-records.ts';
 import { renameFiles } from '../rename.ts';
 import {
@@ -67,7 +67,7 @@ export async function moveDirectory(
     throw new ProtocolError('invalid_path', `The new path is longer than ${LIMITS.pathBytes} bytes.`);
   }
 
-  const hashIsTaken = sql`exists (select 1 from ${files} where ${and(inFolder(scope), eq(files.path_hash, pathHash(target)))})`;
+  const hashIsTaken = exists(files, and(inFolder(scope), eq(files.path_hash, pathHash(target))));
   const { refusal, results } = await renameFiles<'stale' | 'taken'>(scope, moves, {
     atomic: true,
     refusal: firstThatHolds(

@@ -1,13 +1,12 @@
 import { sql } from 'drizzle-orm';
 import { splitPath } from '../../../../protocol/paths.ts';
-import { orm } from '../../core/database.ts';
 import { findFile } from '../../core/file-rows.ts';
 import { pathColumns } from '../../core/names.ts';
 import { edits, files } from '../../core/schema.ts';
 import type { FolderScope } from '../../core/scope.ts';
-import { firstThatHolds } from '../../core/sql.ts';
+import { exists, firstThatHolds } from '../../core/sql.ts';
 import { renameFiles } from '../rename.ts';
-import { refuseRepeats } from '../stage.ts';
+import { refuseRepeats, refuseWhere } from '../stage.ts';
 import {
   checkMovable,
   checkNewPath,
@@ -33,6 +32,7 @@ async function takeFirstFree(
 ): Promise<string | undefined | typeof STALE> {
   const { directory } = splitPath(file.relative_path);
   const isThere = hasPath(scope, pathColumns(file.relative_path));
+  const isUnchanged = sql`${isThere} and ${files.revision_id} = ${file.revision_id}`;
   for (const name of names) checkNewPath(directory + name);
   const { refusal, results } = await renameFiles<'stale' | 'shared'>(
     scope,
@@ -40,25 +40,17 @@ async function takeFirstFree(
     {
       atomic: false,
       extraChecks: [
-        orm
-          .update(edits)
-          .set({ verdict: 'target_exists' })
-          .where(sql`${edits.verdict} is null and ${isNameTaken(scope, edits)}`),
+        refuseWhere(isNameTaken(scope, edits), 'target_exists'),
         refuseRepeats(edits.file_row, 'aborted'),
       ],
       refusal: firstThatHolds(
-        [
-          'stale',
-          sql`not exists (select 1 from ${files} where ${isThere} and ${files.revision_id} = ${file.revision_id})`,
-        ],
+        ['stale', sql`not ${exists(files, isUnchanged)}`],
         ['shared', sql`(select count(*) from ${files} where ${isThere}) > 1`],
       ),
     },
   );
-  if (refusal) {
-    if (refusal === 'shared') throw sharedPath();
-    return STALE;
-  }
+  if (refusal === 'shared') throw sharedPath();
+  if (refusal) return STALE;
   return names[results.findIndex((result) => typeof result !== 'string')];
 }
 

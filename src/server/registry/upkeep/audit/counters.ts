@@ -91,7 +91,9 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
     from: sql`from ${folders} ${join} where ${and(isNext, lte(folders.id, last.id))}`,
   });
   const recount = { file_count: 1, total_bytes: files.size_bytes };
-  const joinFiles = sql`cross join ${files} on ${eq(files.folder_id, folders.id)}`;
+  const joinOwned = (table: typeof files | typeof versions | typeof directories): SQL =>
+    sql`cross join ${table} on ${eq(table.folder_id, folders.id)}`;
+  const joinFiles = joinOwned(files);
   const findings = await batch(db, [
     compare(
       side('', { ...countersOf(folders), stored_bytes: folders.stored_bytes }),
@@ -99,19 +101,11 @@ export async function auditFolders(db: D1Database, afterId: number): Promise<Cou
     ),
     compare(
       side('', { kept_bytes: folders.kept_bytes }),
-      side(
-        '',
-        { kept_bytes: versions.blob_bytes },
-        sql`cross join ${versions} on ${eq(versions.folder_id, folders.id)}`,
-      ),
+      side('', { kept_bytes: versions.blob_bytes }, joinOwned(versions)),
     ),
     compare(side(bucket(totals), countersOf(totals), joinTotals), side(bucket(files), recount, joinFiles)),
     compare(
-      side(
-        directoryName(directories.path),
-        countersOf(directories),
-        sql`cross join ${directories} on ${eq(directories.folder_id, folders.id)}`,
-      ),
+      side(directoryName(directories.path), countersOf(directories), joinOwned(directories)),
       side(directoryName(files.directory), recount, sql`${joinFiles} and ${isNotNull(files.directory)}`),
     ),
   ]);
@@ -144,32 +138,23 @@ export async function auditAccounts(
     values,
     from: sql`from ${accounts} ${join} where ${and(isNext, lte(accounts.address, last.address))}`,
   });
+  const joinOwned = (table: typeof versions | typeof shares): SQL =>
+    sql`cross join ${table} on ${eq(table.account, accounts.address)}`;
   const joinFolders = sql`cross join ${folders} on ${and(eq(folders.account, accounts.address), isNotNull(folders.hash))}`;
+  const isRegistered = isNotNull(folders.registered_at_ms);
   const joinOwnTotals = sql`cross join ${totals} on ${and(eq(totals.account, accounts.address), eq(totals.folder_id, WHOLE_ACCOUNT))}`;
   const findings = await batch(db, [
     compare(
       side('', { stored_bytes: accounts.stored_bytes, registered_folders: accounts.registered_folders }),
-      side(
-        '',
-        { stored_bytes: folders.stored_bytes, registered_folders: isNotNull(folders.registered_at_ms) },
-        joinFolders,
-      ),
+      side('', { stored_bytes: folders.stored_bytes, registered_folders: isRegistered }, joinFolders),
     ),
     compare(
       side('', { kept_bytes: accounts.kept_bytes }),
-      side(
-        '',
-        { kept_bytes: versions.blob_bytes },
-        sql`cross join ${versions} on ${eq(versions.account, accounts.address)}`,
-      ),
+      side('', { kept_bytes: versions.blob_bytes }, joinOwned(versions)),
     ),
     compare(
       side('', { share_count: accounts.share_count, shared_bytes: accounts.shared_bytes }),
-      side(
-        '',
-        { share_count: 1, shared_bytes: shares.blob_bytes },
-        sql`cross join ${shares} on ${eq(shares.account, accounts.address)}`,
-      ),
+      side('', { share_count: 1, shared_bytes: shares.blob_bytes }, joinOwned(shares)),
     ),
     compare(
       side(bucket(totals), countersOf(totals), joinOwnTotals),
