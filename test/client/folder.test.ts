@@ -65,7 +65,8 @@ test('a plain file is taken only on request', async () => {
 
   const accepting = await open({ allowPlain: true });
   const { moved } = await accepting.move([{ file: stored, to: 'moved.txt' }]);
-  expect((await accepting.list()).files).toMatchObject(moved);
+  // The answer to a move has no time, and a second may have ended since the upload.
+  expect((await accepting.list()).files).toMatchObject([{ ...moved[0], updatedAt: expect.any(Number) }]);
   expect(await textOf(accepting.download(moved[0]))).toBe('plain');
 });
 

@@ -44,12 +44,18 @@ export interface MovePlan {
 
 const refusal = (message: string): HcfsError => new HcfsError('invalid_argument', message);
 
+function countByTarget(moves: readonly { to: string }[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { to } of moves) counts.set(to, (counts.get(to) ?? 0) + 1);
+  return counts;
+}
+
 /** The moves that cannot be made, judged against the folder as it would be after all of them. */
 function collisionsOf(tree: RemoteTree, moves: readonly Move[]): Problem[] {
   const leaving = new Set(moves.map(({ file }) => file.pathHash));
   const staying = new Set(tree.files.filter((file) => !leaving.has(file.pathHash)).map((file) => file.path));
   const unreadable = new Set(tree.unreadable.map((file) => file.pathHash));
-  const arriving = Map.groupBy(moves, ({ to }) => to);
+  const arriving = countByTarget(moves);
   const files = new Set([...staying, ...arriving.keys()]);
   const directories = directoriesOf(files, tree.records);
 
@@ -57,7 +63,7 @@ function collisionsOf(tree: RemoteTree, moves: readonly Move[]): Problem[] {
     const invalid = pathProblem(to);
     if (invalid) return `the new path "${to}" ${invalid}`;
     if (staying.has(to) || unreadable.has(pathHash(to))) return `${to} already exists`;
-    const rivals = arriving.get(to)?.length ?? 0;
+    const rivals = arriving.get(to) ?? 0;
     return rivals > 1 ? `${rivals} files would become ${to}` : clashOf(to, files, directories);
   }
   return moves.flatMap((move) => {
@@ -71,14 +77,14 @@ function checkRelocations(tree: RemoteTree, relocations: readonly Relocation[], 
   const files = tree.files.map(({ path }) => path);
   const existing = new Set([...files, ...directoriesOf(files, tree.records)]);
   const leaving = new Set(relocations.map(({ from }) => from));
-  const arriving = Map.groupBy(relocations, ({ to }) => to);
+  const arriving = countByTarget(relocations);
 
   function obstacleOf({ from, to }: Relocation): string | undefined {
     if (isWithin(to, from)) return `${from || '/'} cannot move into itself`;
     if (!existing.has(from)) return `${from} is no longer there`;
     if (merge) return undefined;
     if (existing.has(to) && !leaving.has(to)) return `${to} already exists`;
-    const rivals = arriving.get(to)?.length ?? 0;
+    const rivals = arriving.get(to) ?? 0;
     return rivals > 1 ? `${rivals} items would become ${to}` : undefined;
   }
   return relocations.flatMap((relocation) => {
@@ -120,9 +126,8 @@ export async function planMove(
     return joinPaths(targets.get(from) ?? from, relativeTo(from, path));
   }
 
-  const { staying = [], leaving = [] } = Object.groupBy(tree.files, ({ path }) =>
-    stays(path) ? 'staying' : 'leaving',
-  );
+  const staying = tree.files.filter(({ path }) => stays(path));
+  const leaving = tree.files.filter(({ path }) => !stays(path));
   const moves = [...singleFiles, ...leaving.map((file) => ({ file, to: targetOf(file.path) }))];
   const batches = splitMoves(moves);
   // A second run would take such a file for one that has yet to move.

@@ -36,9 +36,8 @@ export async function removeForGood(
   if (!(await supports(context, 'past'))) return removeFiles(context, files);
   // A token that may not purge is refused here, before anything is deleted.
   await context.client.purgeFiles(context.hash, []);
-  const { live = [], trashed = [] } = Object.groupBy(files, (file) =>
-    'deletedAt' in file ? 'trashed' : 'live',
-  );
+  const live = files.filter((file) => !('deletedAt' in file));
+  const trashed = files.filter((file) => 'deletedAt' in file);
   const { removed, failures } = await removeFiles(context, live);
   const result: RemoveResult<RemoteFile> = { removed: [], failures };
   for (let batch of inPurgeBatches([...removed, ...trashed])) {
