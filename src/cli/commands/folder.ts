@@ -16,9 +16,9 @@ import { connectionOf } from '../remote/connect.ts';
 import { noSuchFolderAmong } from '../remote/folders.ts';
 import { checkedLabel, flagsOf, labelOf } from '../settings/settings.ts';
 import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
-import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes, formatTime, table } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
+import { requireConsent } from '../terminal/prompts.ts';
 
 /** These commands touch no file, so they need no key and ask for no password. */
 async function placeNamed(typed: string | undefined, command: Command): Promise<FolderRef> {

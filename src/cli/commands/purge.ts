@@ -5,10 +5,10 @@ import { assertFolderExists, explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
 import { nothingAt } from '../remote/tree.ts';
 import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
-import { requireConsent } from '../terminal/consent.ts';
 import { counted, formatBytes } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { failOn } from '../terminal/problems.ts';
+import { requireConsent } from '../terminal/prompts.ts';
 
 async function purge(typed: string, { yes }: { yes?: boolean }, command: Command): Promise<void> {
   const top = remotePath(typed);

@@ -9,8 +9,8 @@ import { atOption, formatWhen } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
 import { explainMissingFolder } from '../remote/folders.ts';
 import { remotePath } from '../remote/paths.ts';
-import { requireConsent } from '../terminal/consent.ts';
 import { warn } from '../terminal/output.ts';
+import { requireConsent } from '../terminal/prompts.ts';
 
 interface RestoreFlags {
   at?: When;

@@ -6,15 +6,13 @@ import { stepOfRemoval } from '../past/intent.ts';
 import { beginRecording } from '../past/recording.ts';
 import { connectionOf, folderOf } from '../remote/connect.ts';
 import { remotePath } from '../remote/paths.ts';
-import { refusalOf } from '../remote/refusals.ts';
 import { isTrashed, planRemoval } from '../remote/removal.ts';
-import { problemOf } from '../remote/tree.ts';
+import { problemOf, refusalOf } from '../remote/tree.ts';
 import { revokeLinksOption, withLinkRevocation } from '../share/forgetting.ts';
-import { requireConsent } from '../terminal/consent.ts';
 import { counted, countedFiles } from '../terminal/format.ts';
 import { report } from '../terminal/output.ts';
 import { failOn, listFailures } from '../terminal/problems.ts';
-import { canAsk } from '../terminal/prompts.ts';
+import { canAsk, requireConsent } from '../terminal/prompts.ts';
 
 interface RmFlags {
   recursive?: boolean;

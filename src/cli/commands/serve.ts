@@ -4,10 +4,9 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
 import { Failure } from '../base/failure.ts';
 import type { LocalServer } from '../runtime/local-server.ts';
-import { askedDatabases } from '../settings/databases.ts';
 import { rememberDataDirectory } from '../settings/own-places.ts';
 import { optionalSetting, standardDirectories } from '../settings/settings.ts';
-import { localVariables } from '../settings/variables.ts';
+import { askedDatabases, localVariables } from '../settings/variables.ts';
 import { driveLine, nextSteps } from '../terminal/next-steps.ts';
 import { report, warn } from '../terminal/output.ts';
 

@@ -13,8 +13,8 @@ import { type PasswordFlag, passwordOption, passwordToSet } from '../share/passw
 import { receive } from '../share/receive.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
 import { formatBytes, formatTime, table } from '../terminal/format.ts';
+import { withMeter } from '../terminal/meter.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
-import { withMeter } from '../transfer/metered.ts';
 
 interface CreateFlags extends PasswordFlag {
   expires: ShareLifetime;

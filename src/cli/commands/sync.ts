@@ -8,8 +8,8 @@ import { unlockWhile } from '../settings/key.ts';
 import { configDirectoryOf, givenLabel, labelOf } from '../settings/settings.ts';
 import { openSyncContext } from '../synced/context.ts';
 import { parseLocalPath } from '../terminal/arguments.ts';
+import { withMeters as withProgress } from '../terminal/meter.ts';
 import { warn } from '../terminal/output.ts';
-import { withMeters as withProgress } from '../transfer/metered.ts';
 import { reportPass, watchPrinter } from '../transfer/sync-report.ts';
 
 interface SyncFlags extends PassOptions {

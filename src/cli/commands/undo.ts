@@ -6,9 +6,8 @@ import { isBlank, recordOfEntry } from '../past/recording.ts';
 import { formatWhen } from '../past/when.ts';
 import { folderOf } from '../remote/connect.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
-import { requireConsent } from '../terminal/consent.ts';
 import { print, wantsJson } from '../terminal/output.ts';
-import { canAsk } from '../terminal/prompts.ts';
+import { canAsk, requireConsent } from '../terminal/prompts.ts';
 
 const describe = ({ command, label, startedMs }: JournalEntry): string =>
   `\`${command}\` of ${formatWhen(new Date(startedMs))} in folder "${label}"`;

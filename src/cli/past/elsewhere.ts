@@ -1,6 +1,6 @@
 import type { Folder } from '../../client/index.ts';
 import { inParallel } from '../../client/internal.ts';
-import { quoted } from '../terminal/shell.ts';
+import { quoted } from '../terminal/format.ts';
 
 /** A file that was renamed from `from`, as `sed -i.bak` does, and took the earlier versions of that path along. */
 export interface KeptElsewhere {

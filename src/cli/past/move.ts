@@ -1,8 +1,7 @@
 import type { Folder, MovePlan, Relocation, RemoteTree, UndoRecord } from '../../client/index.ts';
 import { isWithin } from '../../protocol/directories.ts';
 import { Failure } from '../base/failure.ts';
-import { refusalOf } from '../remote/refusals.ts';
-import { problemOf, subtree } from '../remote/tree.ts';
+import { problemOf, refusalOf, subtree } from '../remote/tree.ts';
 import { failOn } from '../terminal/problems.ts';
 import { type Frame, showingProgress } from '../terminal/progress.ts';
 import { stepOfMove } from './intent.ts';

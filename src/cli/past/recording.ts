@@ -3,8 +3,8 @@ import { createClient, type Folder, type Move, recordRemoval, type UndoRecord } 
 import { hasCode, isDenial } from '../../client/internal.ts';
 import { describeFailure, Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
+import { quoted } from '../terminal/format.ts';
 import { wantsJson, warn } from '../terminal/output.ts';
-import { quoted } from '../terminal/shell.ts';
 import { type Intent, intent, recordOfIntent } from './intent.ts';
 import { type JournalEntry, journalOf } from './journal.ts';
 

@@ -1,4 +1,11 @@
-import type { Folder, Problem, RemoteFile, RemoteTree, UnreadableFile } from '../../client/index.ts';
+import type {
+  Folder,
+  MoveResult,
+  Problem,
+  RemoteFile,
+  RemoteTree,
+  UnreadableFile,
+} from '../../client/index.ts';
 import { isEmpty, partOf } from '../../client/internal.ts';
 import { Failure } from '../base/failure.ts';
 import { failOn } from '../terminal/problems.ts';
@@ -41,3 +48,18 @@ export async function storedFile(folder: Folder, path: string): Promise<RemoteFi
   failOn(unreadable.filter(({ claimedPath }) => claimedPath === path).map(problemOf));
   throw new Failure(`${path || '/'} is a directory; see \`hcfs-edge ls\``, 'usage');
 }
+
+type Reason = MoveResult['failures'][number]['reason'];
+
+const REASONS: Partial<Record<Reason, string>> = {
+  forbidden: 'this token may not change it; use a token with write access',
+  not_found: 'it was moved or deleted meanwhile; run the command again',
+  revision_mismatch: 'it was moved or changed meanwhile; run the command again',
+  target_exists: 'its new path was taken meanwhile; choose another',
+};
+
+/** Why the server would not move or delete a file. */
+export const refusalOf = ({ file, reason }: { file: { path: string }; reason: Reason }): Problem => ({
+  path: file.path,
+  message: REASONS[reason] ?? `the server answered ${reason}; run the command again`,
+});

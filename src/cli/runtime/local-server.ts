@@ -1,10 +1,9 @@
 import { convertV4MiniflareOptions, type Miniflare } from 'miniflare';
 import type { WorkerBuild } from './compile.ts';
-import { holdDataDirectory } from './data-directory.ts';
 import { statePathOf } from './database-files.ts';
 import { localDatabases, type Prepared, prepareDatabases, withDisposalOnFailure } from './databases.ts';
 import { pagesListener } from './pages.ts';
-import { guardingRuntimes } from './runtimes.ts';
+import { guardingRuntimes, holdDataDirectory } from './runtimes.ts';
 import { loadWorkerBuild } from './worker-build.ts';
 
 export interface LocalServerOptions {

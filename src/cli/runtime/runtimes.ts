@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type ChildProcess, spawn } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
+import { mkdir } from 'node:fs/promises';
 import { removeFile } from '../../disk/busy.ts';
-import { leaveTicket } from '../../sync/lock.ts';
+import { acquireLock, leaveTicket } from '../../sync/lock.ts';
 
 // Miniflare runs workerd as a child process, and ends it in an exit hook. No hook runs after SIGKILL, so the runtime
 // would go on serving. Miniflare does not expose its child process, so it is taken from Node's `child_process`
@@ -50,3 +51,17 @@ subscribe('child_process', (message) => {
  */
 export const guardingRuntimes = <Result>(dataDirectory: string | undefined, work: () => Result): Result =>
   starter.run({ dataDirectory }, work);
+
+/**
+ * Creates and locks the data directory: two runtimes on one database make each other's requests fail. Returns the
+ * function that releases the lock, which also runs on exit.
+ */
+export async function holdDataDirectory(directory: string): Promise<() => void> {
+  await mkdir(directory, { recursive: true, mode: 0o700 });
+  const { release } = await acquireLock(directory, 'server');
+  process.once('exit', release);
+  return () => {
+    process.off('exit', release);
+    release();
+  };
+}

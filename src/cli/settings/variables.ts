@@ -1,3 +1,4 @@
+import { MOST_DATABASES, parseDatabaseCount } from '../../protocol/databases.ts';
 import { retentionProblem } from '../../protocol/retention.ts';
 import { Failure } from '../base/failure.ts';
 
@@ -22,4 +23,16 @@ export function localVariables(): Record<string, string> {
   const variables = Object.fromEntries(VARIABLES.map((name) => [name, process.env[name]?.trim() ?? '']));
   checkVariables(variables);
   return variables;
+}
+
+/** How many databases a local server is asked to have, by the flag or else by HCFS_DATABASES. */
+export function askedDatabases(flag?: string): number | undefined {
+  const text = flag ?? (process.env.HCFS_DATABASES || undefined);
+  if (text === undefined) return undefined;
+  const count = parseDatabaseCount(text);
+  if (count !== undefined) return count;
+  const name = flag === undefined ? 'HCFS_DATABASES' : '--databases';
+  throw new Failure(
+    `${name} must be a whole number from 1 to ${MOST_DATABASES}, not ${JSON.stringify(text)}`,
+  );
 }

@@ -9,9 +9,9 @@ import { writeFile } from '../../disk/writer.ts';
 import { Failure } from '../base/failure.ts';
 import { routeFor } from '../remote/connect.ts';
 import { formatBytes } from '../terminal/format.ts';
+import { withMeter } from '../terminal/meter.ts';
 import { report, wantsJson, warn } from '../terminal/output.ts';
 import { namesDirectory, writerInto, writeToOutput } from '../transfer/get.ts';
-import { withMeter } from '../transfer/metered.ts';
 import { STANDARD_STREAM } from '../transfer/put-arguments.ts';
 import { type PasswordFlag, passwordToOpen } from './password.ts';
 

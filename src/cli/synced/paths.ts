@@ -8,7 +8,7 @@ import { Failure } from '../base/failure.ts';
 import { connectionOf } from '../remote/connect.ts';
 import { unlockWhile } from '../settings/key.ts';
 import { flagsOf, labelOf } from '../settings/settings.ts';
-import { quoted } from '../terminal/shell.ts';
+import { quoted } from '../terminal/format.ts';
 import { fingerprintOf } from './context.ts';
 import { type PathArgument, pathArgumentsOf } from './path-arguments.ts';
 import { findSyncedDirectory, type Synced } from './pending.ts';

@@ -46,3 +46,7 @@ export function table(rows: readonly (readonly string[])[]): string[] {
     row.map((cell, column) => (column < row.length - 1 ? cell.padEnd(widths[column] ?? 0) : cell)).join('  '),
   );
 }
+
+/** A word as it has to be typed in a shell. */
+export const quoted = (word: string): string =>
+  /^[\p{L}\p{N}_./:+-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;

@@ -1,5 +1,5 @@
 import { counted, formatBytes, formatDuration } from './format.ts';
-import type { Frame } from './progress.ts';
+import { type Frame, showingProgress } from './progress.ts';
 
 /** Added to each file's size, so that many small files also move the progress bar. */
 const FILE_WEIGHT = 64 * 1024;
@@ -62,3 +62,24 @@ export function meterOf(sizes: readonly number[]): Meter {
   }
   return { start, frame };
 }
+
+/** Runs `work`, which transfers files of these sizes, under a line that shows bytes, rate and time left. */
+export function withMeters<Result>(
+  activity: string,
+  sizes: number[],
+  work: (start: Meter['start']) => Promise<Result>,
+): Promise<Result> {
+  const meter = meterOf(sizes);
+  return showingProgress(
+    activity,
+    () => meter.frame(performance.now()),
+    () => work(meter.start),
+  );
+}
+
+/** The same line, for a single file. */
+export const withMeter = <Result>(
+  activity: string,
+  size: number,
+  work: (onProgress: (bytes: number) => void) => Promise<Result>,
+): Promise<Result> => withMeters(activity, [size], (start) => work(start(size).reach));

@@ -1,6 +1,5 @@
 import type { Folder, Problem, RemoteTree } from '../../client/index.ts';
-import { formatBytes } from '../terminal/format.ts';
-import { quoted } from '../terminal/shell.ts';
+import { formatBytes, quoted } from '../terminal/format.ts';
 
 /**
  * The warnings for the paths that `put` has replaced with nothing. A command that fails before its first byte, as in

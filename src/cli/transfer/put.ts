@@ -15,8 +15,7 @@ import { type Checkpoints, type DiskUpload, uploadFromDisk } from '../../disk/up
 import { pathHash } from '../../protocol/paths.ts';
 import { Failure } from '../base/failure.ts';
 import { interruptible } from '../base/interrupt.ts';
-import { refusalOf } from '../remote/refusals.ts';
-import { problemOf } from '../remote/tree.ts';
+import { problemOf, refusalOf } from '../remote/tree.ts';
 import type { Source, Sources } from './sources.ts';
 import { hasSameContent, type Tally, type Tracker, tallyTransfers } from './tally.ts';
 

@@ -4,7 +4,7 @@ import type { Disk } from '../../disk/disk.ts';
 import { Changed } from '../../disk/errors.ts';
 import { type FoundFile, withContent } from '../../disk/stamps.ts';
 import { describeFailure } from '../base/failure.ts';
-import { withMeters } from './metered.ts';
+import { withMeters } from '../terminal/meter.ts';
 
 export type Outcome = 'added' | 'replaced' | 'unchanged';
 
