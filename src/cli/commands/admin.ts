@@ -49,34 +49,16 @@ async function status(_flags: unknown, command: Command): Promise<void> {
   for (const warning of warnings) warn(`warning: ${warning}`);
 }
 
-function describeMissing({
-  blob_key,
-  ss58_address,
-  folder_hash,
-  file_id,
-}: AuditPage['missing_blobs'][number]): string {
-  const others = `(${folder_hash === '' ? 'a share, ' : ''}a kept version or an open session)`;
-  return `missing blob ${blob_key} of ${ss58_address}/${folder_hash}/${file_id ?? others}`;
+function describeMissing(blob: AuditPage['missing_blobs'][number]): string {
+  const others = `(${blob.folder_hash === '' ? 'a share, ' : ''}a kept version or an open session)`;
+  return `missing blob ${blob.blob_key} of ${blob.ss58_address}/${blob.folder_hash}/${blob.file_id ?? others}`;
 }
 
-function describeWrong({
-  counter,
-  ss58_address,
-  folder_hash,
-  stored,
-  actual,
-}: AuditPage['wrong_counters'][number]): string {
+function describeWrong(finding: AuditPage['wrong_counters'][number]): string {
+  const { counter, ss58_address, folder_hash, stored, actual } = finding;
   return counter === 'database'
     ? `wrong database of ${ss58_address}: its place is ${databaseBinding(stored)}, and it has rows in ${databaseBinding(actual)}`
     : `wrong counter ${counter} of ${ss58_address}/${folder_hash ?? '*'}: ${stored} stored, ${actual} counted`;
-}
-
-function describeFindings(findings: Omit<AuditPage, 'next_cursor'>): string[] {
-  return [
-    ...findings.missing_blobs.map(describeMissing),
-    ...findings.orphan_blobs.map((blob) => `orphan blob ${blob.blob_key} of ${formatBytes(blob.size)}`),
-    ...findings.wrong_counters.map(describeWrong),
-  ];
 }
 
 async function audit(_flags: unknown, command: Command): Promise<void> {
@@ -87,7 +69,11 @@ async function audit(_flags: unknown, command: Command): Promise<void> {
     orphan_blobs: pages.flatMap((page) => page.orphan_blobs),
     wrong_counters: pages.flatMap((page) => page.wrong_counters),
   };
-  const lines = describeFindings(findings);
+  const lines = [
+    ...findings.missing_blobs.map(describeMissing),
+    ...findings.orphan_blobs.map((blob) => `orphan blob ${blob.blob_key} of ${formatBytes(blob.size)}`),
+    ...findings.wrong_counters.map(describeWrong),
+  ];
   report(command, findings, lines.length > 0 ? lines : ['The bucket, the rows and the counters agree']);
   if (lines.length > 0) {
     throw new Failure(

@@ -7,7 +7,7 @@ import { findWrangler } from '../deploy/program.ts';
 import { awaitReady } from '../deploy/ready.ts';
 import { deploy } from '../deploy/steps.ts';
 import { flagsOf } from '../settings/settings.ts';
-import { readTextFile } from '../settings/text-files.ts';
+import { parseJson, readTextFile } from '../settings/text-files.ts';
 import { askedDatabases, VARIABLES } from '../settings/variables.ts';
 import { driveLine, nextSteps } from '../terminal/next-steps.ts';
 import { print, report, wantsJson, warn } from '../terminal/output.ts';
@@ -33,11 +33,9 @@ function addVariable(text: string, earlier: Record<string, string> = {}): Record
 async function readOverrides(path: string): Promise<Record<string, unknown>> {
   const text = await readTextFile(path);
   if (text === undefined) throw new Failure(`--overrides names ${path}, which is not there`, 'usage');
-  try {
-    return z.record(z.string(), z.unknown()).parse(JSON.parse(text));
-  } catch {
-    throw new Failure(`cannot read ${path} (it is not a valid JSON object); correct it`, 'invalid_config');
-  }
+  const overrides = parseJson(z.record(z.string(), z.unknown()), text);
+  if (overrides) return overrides;
+  throw new Failure(`cannot read ${path} (it is not a valid JSON object); correct it`, 'invalid_config');
 }
 
 /** From the flag or the environment only: the token in config.json may belong to another server. */

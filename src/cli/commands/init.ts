@@ -35,12 +35,10 @@ async function readPhrase(): Promise<string> {
 /** Scripts look for the words on one line, so only a terminal gets them numbered. */
 const shown = (phrase: string): string[] => (process.stdout.isTTY ? numbered(phrase.split(' ')) : [phrase]);
 
-interface InitFlags {
-  restore?: boolean;
-  force?: boolean;
-}
-
-async function init({ restore, force }: InitFlags, command: Command): Promise<void> {
+async function init(
+  { restore, force }: { restore?: boolean; force?: boolean },
+  command: Command,
+): Promise<void> {
   const keyFile = keyFileOf(command);
   if (existsSync(keyFile)) throw keyExists(keyFile);
   const connection = await connectionOf(command);

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { randomHex } from '../../protocol/bytes.ts';
 import { Failure } from '../base/failure.ts';
-import type { LocalServer } from '../runtime/local-server.ts';
+import type { LocalServer, LocalServerOptions } from '../runtime/local-server.ts';
 import { rememberDataDirectory } from '../settings/own-places.ts';
 import { optionalSetting, standardDirectories } from '../settings/settings.ts';
 import { askedDatabases, localVariables } from '../settings/variables.ts';
@@ -22,10 +22,6 @@ export function parsePort(text: string): number {
   throw new InvalidArgumentError('Give a number up to 65535.');
 }
 
-function dataDirectoryOf({ data }: ServeFlags): string {
-  return resolve(data || process.env.HCFS_DATA_DIR || standardDirectories('data')[0]);
-}
-
 function checkRuntime(): void {
   try {
     createRequire(import.meta.url)('workerd');
@@ -37,16 +33,13 @@ function checkRuntime(): void {
   }
 }
 
-interface ServeOptions {
-  port: number;
+interface ServeOptions
+  extends Required<Pick<LocalServerOptions, 'port' | 'dev' | 'dataDirectory' | 'onLog'>> {
   /** The flag or variable that chooses the port. */
   portSetting: string;
-  dev: boolean;
-  dataDirectory: string;
   databases?: string;
   /** If undefined, a new token is generated and shown. */
   adminToken: string | undefined;
-  onLog(line: string): void;
 }
 
 interface Serving {
@@ -82,7 +75,7 @@ export async function startServing({ portSetting, ...options }: ServeOptions): P
 async function serve(flags: ServeFlags, command: Command): Promise<void> {
   const { port, dev = false } = flags;
   const given = await optionalSetting(command, 'adminToken');
-  const dataDirectory = dataDirectoryOf(flags);
+  const dataDirectory = resolve(flags.data || process.env.HCFS_DATA_DIR || standardDirectories('data')[0]);
   const { server, adminToken, lines } = await startServing({
     port,
     portSetting: '--port',

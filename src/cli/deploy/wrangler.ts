@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import * as z from 'zod';
 import { Failure } from '../base/failure.ts';
-import { readTextFile } from '../settings/text-files.ts';
+import { parseJson, readTextFile } from '../settings/text-files.ts';
 import { warn } from '../terminal/output.ts';
 import type { Call, Exit, Program } from './program.ts';
 import type { Workspace } from './workspace.ts';
@@ -30,14 +30,6 @@ const uploaded = z.object({
   version_id: z.string(),
   targets: z.array(z.string()),
 });
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
 
 const outputOf = ({ stdout, stderr }: Exit): string => stripVTControlCharacters(`${stdout}${stderr}`).trim();
 
@@ -80,9 +72,9 @@ export function wranglerIn(
       const exit = await call(args);
       if (!exit.succeeded && absent?.test(outputOf(exit))) return undefined as Value;
       if (!exit.succeeded) throw failure(args, exit);
-      const answer = schema.safeParse(parseJson(exit.stdout));
-      if (!answer.success) throw failure(args, exit, 'did not print the JSON that was expected');
-      return answer.data;
+      const answer = parseJson(schema, exit.stdout);
+      if (answer === undefined) throw failure(args, exit, 'did not print the JSON that was expected');
+      return answer;
     },
 
     async change(args, { input, doneAlready } = {}) {
@@ -94,7 +86,7 @@ export function wranglerIn(
       await run(dryRun ? ['deploy', '--dry-run'] : ['deploy'], { shownOn });
       if (dryRun) return [];
       const lines = ((await readTextFile(outputFile)) ?? '').split('\n');
-      const outcome = lines.map((line) => uploaded.safeParse(parseJson(line)).data).findLast(Boolean);
+      const outcome = lines.map((line) => parseJson(uploaded, line)).findLast(Boolean);
       if (outcome) return outcome.targets;
       // Wrangler exits with 0 when one of its questions is answered with no.
       throw new Failure(

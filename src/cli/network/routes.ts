@@ -104,13 +104,12 @@ async function socksTunnel(
 /** The agent passes all of a request's options to `createConnection` except `signal`, so `until` repeats it. */
 type TunnelOptions = RequestOptions & { until?: AbortSignal };
 
-function tunnelled(proxy: ProxyServer, server: URL): Route {
-  const transport = moduleFor(server.protocol);
-  const agent: http.Agent = new transport.Agent(POOL);
+/** Makes the agent open each of its connections through the proxy. */
+function tunnel(agent: http.Agent, proxy: ProxyServer, server: URL): void {
   const open = proxy.scheme.startsWith('socks') ? socksTunnel : httpTunnel;
   const host = hostOf(server);
   const secured = (socket: Socket): Duplex =>
-    transport === https ? tls.connect({ socket, host, servername: tlsNameOf(host) }) : socket;
+    server.protocol === 'https:' ? tls.connect({ socket, host, servername: tlsNameOf(host) }) : socket;
   agent.createConnection = ({ until }: TunnelOptions, done) => {
     open(proxy, server, until)
       .then(secured)
@@ -119,10 +118,6 @@ function tunnelled(proxy: ProxyServer, server: URL): Route {
         (error: Error) => done?.(error, undefined as never),
       );
     return undefined;
-  };
-  return (url, method, headers, signal) => {
-    const options: TunnelOptions = { method, headers, agent, signal, until: signal };
-    return transport.request(url, options);
   };
 }
 
@@ -137,12 +132,12 @@ function forwarded(proxy: ProxyServer): Route {
 }
 
 export function routeTo(server: URL, proxy: ProxyServer | undefined): Route {
-  if (proxy) {
-    return server.protocol === 'http:' && proxy.scheme.startsWith('http')
-      ? forwarded(proxy)
-      : tunnelled(proxy, server);
-  }
+  if (server.protocol === 'http:' && proxy?.scheme.startsWith('http')) return forwarded(proxy);
   const transport = moduleFor(server.protocol);
   const agent = new transport.Agent(POOL);
-  return (url, method, headers, signal) => transport.request(url, { method, headers, agent, signal });
+  if (proxy) tunnel(agent, proxy, server);
+  return (url, method, headers, signal) => {
+    const options: TunnelOptions = { method, headers, agent, signal, until: signal };
+    return transport.request(url, options);
+  };
 }

@@ -7,7 +7,7 @@ import { undoRecord } from '../../client/internal.ts';
 import { removeFile } from '../../disk/busy.ts';
 import { codeOf, Failure } from '../base/failure.ts';
 import { configDirectoryOf, requiredSetting } from '../settings/settings.ts';
-import { readTextFile, replacePrivateFile } from '../settings/text-files.ts';
+import { parseJson, readTextFile, replacePrivateFile } from '../settings/text-files.ts';
 import { intent } from './intent.ts';
 
 // For each folder, the last command with which this machine changed it. Later releases must read this form.
@@ -38,14 +38,12 @@ export interface Journal {
 
 async function readEntry(path: string): Promise<JournalEntry | undefined> {
   const text = await readTextFile(path);
-  try {
-    return text === undefined ? undefined : journalEntry.parse(JSON.parse(text));
-  } catch {
-    throw new Failure(
-      `${path} is damaged, or of a later release; delete it, and go back with \`hcfs-edge restore --at\``,
-      'invalid_config',
-    );
-  }
+  const entry = parseJson(journalEntry, text);
+  if (entry || text === undefined) return entry;
+  throw new Failure(
+    `${path} is damaged, or of a later release; delete it, and go back with \`hcfs-edge restore --at\``,
+    'invalid_config',
+  );
 }
 
 const asFileName = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);

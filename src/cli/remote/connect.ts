@@ -63,10 +63,10 @@ export async function adminClientOf(command: Command): Promise<AdminClient> {
 }
 
 /** The folder that --folder names, unlocked. It honours --plain and --hide-names where the command has them. */
-export async function folderOf(command: Command): Promise<Folder> {
+export async function folderOf(command: Command, phraseOf = unlockPhrase): Promise<Folder> {
   const { plain, hideNames } = command.opts<{ plain?: boolean; hideNames?: boolean }>();
   const connection = await connectionOf(command);
   const label = labelOf(command);
-  const phrase = await unlockPhrase(command);
+  const phrase = await phraseOf(command);
   return openFolder({ ...connection, label, phrase, allowPlain: plain, hideNames });
 }

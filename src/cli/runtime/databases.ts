@@ -55,30 +55,6 @@ const HAS_PLACES = 'SELECT 1 FROM places WHERE database = ? LIMIT 1';
 const HAS_SCHEMA = "SELECT 1 FROM sqlite_master WHERE name = 'folders'";
 
 /**
- * Migrates the database, or returns why it cannot be used. A lost database that has accounts is never recreated: the
- * accounts would seem to have no files, and their blobs no owner.
- */
-async function openDatabase(
-  miniflare: Miniflare,
-  { migrations }: WorkerBuild,
-  { binding, file, isInUse }: { binding: string; file: string | undefined; isInUse: boolean },
-): Promise<string | undefined> {
-  const problem = (what: string): string =>
-    `the database ${binding} ${what}; stop the server, and restore ${file ?? 'it'} from a copy`;
-  try {
-    const database = await miniflare.getD1Database(binding);
-    if (isInUse && ((file && isMissingOrEmpty(file)) || !(await database.prepare(HAS_SCHEMA).first()))) {
-      return problem('is missing or empty');
-    }
-    await migrate(miniflare, binding, migrations);
-    return undefined;
-  } catch (error) {
-    if (error instanceof Failure) throw error;
-    return problem(`cannot be read or migrated (${error instanceof Error ? error.message : error})`);
-  }
-}
-
-/**
  * Starts a runtime with an empty Worker, and migrates as many databases as are asked for or remembered. The
  * number is recorded first, so the next start finishes what one that stopped halfway began.
  */
@@ -100,8 +76,27 @@ export async function prepareDatabases(
   const fileOf = (number: number): string | undefined =>
     statePath && databaseFile(statePath, number === 1 ? idOfFirst(build.options) : databaseBinding(number));
   const miniflare = new Miniflare(withCount(asked ?? 1));
-  const open = (number: number, isInUse: boolean): Promise<string | undefined> =>
-    openDatabase(miniflare, build, { binding: databaseBinding(number), file: fileOf(number), isInUse });
+
+  /**
+   * Migrates the database, or returns why it cannot be used. A lost database that has accounts is never recreated: the
+   * accounts would seem to have no files, and their blobs no owner.
+   */
+  async function open(number: number, isInUse: boolean): Promise<string | undefined> {
+    const [binding, file] = [databaseBinding(number), fileOf(number)];
+    const problem = (what: string): string =>
+      `the database ${binding} ${what}; stop the server, and restore ${file ?? 'it'} from a copy`;
+    try {
+      const database = await miniflare.getD1Database(binding);
+      if (isInUse && ((file && isMissingOrEmpty(file)) || !(await database.prepare(HAS_SCHEMA).first()))) {
+        return problem('is missing or empty');
+      }
+      await migrate(miniflare, binding, build.migrations);
+      return undefined;
+    } catch (error) {
+      if (error instanceof Failure) throw error;
+      return problem(`cannot be read or migrated (${error instanceof Error ? error.message : error})`);
+    }
+  }
 
   return withDisposalOnFailure(miniflare, async () => {
     await miniflare.ready;

@@ -8,7 +8,7 @@ import * as z from 'zod';
 import { removeFile } from '../../disk/busy.ts';
 import { Failure } from '../base/failure.ts';
 import { deleteSecret, readSecret, storeSecret } from './keychain.ts';
-import { readTextFile, replacePrivateFile } from './text-files.ts';
+import { parseJson, readTextFile, replacePrivateFile } from './text-files.ts';
 
 // The keychain holds a random secret under the config directory's path, and keychain.json holds the recovery phrase
 // encrypted with that secret. Neither is useful alone. So a machine without that file never calls the keychain, and
@@ -32,12 +32,8 @@ const save = (directory: string, kept: KeptKey): Promise<void> =>
 
 /** An unreadable keychain.json is treated as absent, since the password still opens the key file. */
 async function keptFor(directory: string, keyText: string): Promise<KeptKey | undefined> {
-  try {
-    const kept = keptKey.parse(JSON.parse((await readTextFile(pathIn(directory))) ?? ''));
-    return kept.key_files.includes(digestOf(keyText)) ? kept : undefined;
-  } catch {
-    return undefined;
-  }
+  const kept = parseJson(keptKey, await readTextFile(pathIn(directory)).catch(() => undefined));
+  return kept?.key_files.includes(digestOf(keyText)) ? kept : undefined;
 }
 
 export const isKept = async (directory: string, keyText: string): Promise<boolean> =>

@@ -1,5 +1,6 @@
 import { mkdir, open, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import type { ZodType } from 'zod';
 import { removeFile, renamePath } from '../../disk/busy.ts';
 import { decodeSavedText } from '../../disk/text-encoding.ts';
 import { randomHex } from '../../protocol/bytes.ts';
@@ -18,6 +19,15 @@ export async function readTextFile(path: string): Promise<string | undefined> {
   } catch (error) {
     if (codeOf(error) === 'ENOENT') return undefined;
     throw error;
+  }
+}
+
+/** Undefined unless the text is JSON that fits the schema. */
+export function parseJson<Value>(schema: ZodType<Value>, text = ''): Value | undefined {
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
   }
 }
 

@@ -2,7 +2,6 @@ import { type Command, Option } from 'commander';
 import { type ClientOptions, openShares, type TracedShare } from '../../client/index.ts';
 import {
   type Forgetting,
-  hasCode,
   linksLeftBy,
   shareLifetimes,
   shareRoutes,
@@ -80,25 +79,19 @@ export async function withLinkRevocation<Result>(
 
   const result = await forget();
 
-  for (const link of revokes ? links : []) {
-    try {
-      await shareLifetimes(connection).revoke(link.token);
-    } catch (error) {
+  try {
+    for (const link of revokes ? links : []) {
       // The link may have expired meanwhile.
-      if (!hasCode(error, 'not_found')) {
-        tell(`error: a link could not be revoked: ${describeFailure(error)}`);
-        process.exitCode = 1;
-        break;
-      }
+      await unlessNotFound(shareLifetimes(connection).revoke(link.token));
+      link.revoked = true;
     }
-    link.revoked = true;
+  } catch (error) {
+    tell(`error: a link could not be revoked: ${describeFailure(error)}`);
+    process.exitCode = 1;
   }
   for (const { token, path, revoked } of links) {
-    if (revoked) tell(`Revoked the link ${token} to ${path}`);
-    else
-      tell(
-        `warning: a link still serves a copy of ${path}; to end it, run \`hcfs-edge share revoke ${token}\``,
-      );
+    const warning = `warning: a link still serves a copy of ${path}; to end it, run \`hcfs-edge share revoke ${token}\``;
+    tell(revoked ? `Revoked the link ${token} to ${path}` : warning);
   }
   if (unchecked !== 0) {
     const some = unchecked === null ? 'share links' : counted(unchecked, 'share link');

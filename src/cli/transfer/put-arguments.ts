@@ -1,4 +1,4 @@
-import { type Stats, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { RemoteTree } from '../../client/index.ts';
 import { isDirectoryAt } from '../../client/internal.ts';
@@ -52,19 +52,11 @@ export function placeInto(directory: string, locals: string[]): Placement[] {
   return [...byPath.values()];
 }
 
-function statOrNothing(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
 /** `put *.txt` with two matches reads like `put LOCAL REMOTE`, and would give one file the other's content. */
 async function confirmTarget({ local, kind, path }: Placement, typed: string): Promise<void> {
-  if (kind === 'stream' || path === '' || typed.endsWith('/')) return;
-  const [source, other] = [statSync(local), statOrNothing(typed)];
-  if (!other || (other.ino === source.ino && other.dev === source.dev)) return;
+  if (kind === 'stream' || path === '' || typed.endsWith('/') || !existsSync(typed)) return;
+  const [source, other] = [statSync(local), statSync(typed)];
+  if (other.ino === source.ino && other.dev === source.dev) return;
   const doubt = `${typed} is also a local ${other.isDirectory() ? 'directory' : 'file'}`;
   const cure = `to upload both, run \`hcfs-edge put ${local} ${typed} --to /\``;
   if (!canAsk()) return warn(`warning: ${doubt}, and ${local} is stored under its name; ${cure}`);

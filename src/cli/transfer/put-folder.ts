@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { type Folder, generateRecoveryPhrase, openFolder } from '../../client/index.ts';
+import { type Folder, generateRecoveryPhrase } from '../../client/index.ts';
 import { Failure } from '../base/failure.ts';
-import { connectionOf, folderOf } from '../remote/connect.ts';
+import { folderOf } from '../remote/connect.ts';
 import { type Guard, guardFolder, registerIfAllowed } from '../remote/folders.ts';
-import { keyFileOf, labelOf } from '../settings/settings.ts';
+import { keyFileOf } from '../settings/settings.ts';
 import type { PutOptions } from './put.ts';
 
 export interface PutTarget {
@@ -15,15 +15,11 @@ export interface PutTarget {
   prepare(): Promise<void>;
 }
 
-/** A plain upload seals and signs nothing, so without a key file any phrase serves. */
-async function folderWithoutKey(command: Command): Promise<Folder> {
-  const options = { label: labelOf(command), phrase: generateRecoveryPhrase(), allowPlain: true };
-  return openFolder({ ...(await connectionOf(command)), ...options });
-}
-
 /** The folder that `put` writes to. */
 export async function putTargetOf(command: Command, { plain, dryRun }: PutOptions): Promise<PutTarget> {
-  const folder = await (plain && !existsSync(keyFileOf(command)) ? folderWithoutKey : folderOf)(command);
+  // A plain upload seals and signs nothing, so without a key file any phrase serves.
+  const needsNoKey = plain && !existsSync(keyFileOf(command));
+  const folder = await folderOf(command, needsNoKey ? async () => generateRecoveryPhrase() : undefined);
   const guarded = await guardFolder(
     command,
     'its files are deleted, except any that arrived later; run the command again, or delete those too with `hcfs-edge folder remove`',

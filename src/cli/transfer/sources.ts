@@ -49,27 +49,16 @@ export interface Selection {
   ignore?: boolean;
 }
 
-export const noSources = (): Sources => ({
-  files: [],
-  emptyDirectories: [],
-  ignored: [],
-  skipped: [],
-  failed: [],
-  warnings: [],
-});
-
 const IN_USE_HERE = `${IN_USE}; --no-ignore uploads it and its journal as they are`;
 
 /** A file that is named is taken, whatever ignore files say, and through a link too. */
-function fileSource(named: string, path: string, { ignore = true }: Selection): Sources {
+function fileSource(named: string, path: string, { ignore = true }: Selection): Partial<Sources> {
   const real = realpathSync.native(named);
   const disk = nodeDisk(dirname(real));
   const file = findFile(disk, basename(real));
   if (!file) throw new Failure(`${named} is no longer a file; run the command again`);
-  if (ignore && isInUse(disk, file.diskPath, file.stat.size)) {
-    return { ...noSources(), failed: [{ path, message: IN_USE_HERE }] };
-  }
-  return { ...noSources(), files: [{ path, disk, file }] };
+  const isOpen = ignore && isInUse(disk, file.diskPath, file.stat.size);
+  return isOpen ? { failed: [{ path, message: IN_USE_HERE }] } : { files: [{ path, disk, file }] };
 }
 
 const textOf = async (disk: Disk, file: FoundFile): Promise<string> =>
@@ -127,56 +116,58 @@ export async function directorySources(
   });
 
   const placed = (path: string): string => joinPaths(top, path);
-  const sources = { ...noSources(), ignored: walk.ignored.map(placed) };
+  const problemAt = (path: string, message: string): Problem => ({ path: placed(path), message });
   const ours = disk.stat(STATE_DIRECTORY) ? [STATE_DIRECTORY, ...walk.leftovers] : walk.leftovers;
-  for (const path of ours) sources.skipped.push({ path: placed(path), message: RESERVED });
-  for (const path of walk.own) sources.skipped.push({ path: placed(path), message: OWN });
-  for (const { path, reason } of spellingWarnings(own)) {
-    sources.warnings.push({ path: join(own.home ?? named, path), message: reason });
-  }
+  const skipped = ours.map((path) => problemAt(path, RESERVED));
+  for (const path of walk.own) skipped.push(problemAt(path, OWN));
+  const failed: Problem[] = [];
   const harmless = [RESERVED, STRAY_JOURNAL, ...Object.values(NOT_SYNCED)];
   for (const { path, reason } of walk.skipped) {
-    if (harmless.includes(reason)) sources.skipped.push({ path: placed(path), message: reason });
-    else
-      sources.failed.push({
-        path: placed(path),
-        message: reason === IN_USE ? IN_USE_HERE : `${reason}; rename it`,
-      });
+    if (harmless.includes(reason)) skipped.push(problemAt(path, reason));
+    else failed.push(problemAt(path, reason === IN_USE ? IN_USE_HERE : `${reason}; rename it`));
   }
-  for (const { path, reason } of walk.failed) sources.failed.push({ path: placed(path), message: reason });
+  for (const { path, reason } of walk.failed) failed.push(problemAt(path, reason));
+  const warnings = spellingWarnings(own).map(({ path, reason }) => ({
+    path: join(own.home ?? named, path),
+    message: reason,
+  }));
 
   const privacy = new Map(
     [...walk.directories.keys()].map((path) => [placed(path), walk.privateDirectories.has(path)]),
   );
   privacy.set(top, isPrivate(statSync(root)));
   const isPrivateAt = (directory: string): boolean | undefined => privacy.get(directory);
-  sources.files = walk.found.map((file) => ({ path: placed(file.path), disk, file, isPrivateAt }));
+  const files = walk.found.map((file) => ({ path: placed(file.path), disk, file, isPrivateAt }));
   const filled = new Set<string>();
   const entries = [...walk.found.map((file) => file.path), ...walk.directories.keys()];
   for (const path of entries) addWithParents(filled, parentOf(path));
   const empty = [...walk.directories.keys()].filter((path) => !filled.has(path) && !walk.unknown.has(path));
-  sources.emptyDirectories = (entries.length > 0 ? empty : ['']).map(placed).filter((path) => path !== '');
-  return sources;
+  const emptyDirectories = (entries.length > 0 ? empty : ['']).map(placed).filter((path) => path !== '');
+  return { files, emptyDirectories, ignored: walk.ignored.map(placed), skipped, failed, warnings };
 }
 
 /** What the arguments give. Where there are several, as from a glob, `exclude` goes by their names too. */
 export async function sourcesOf(placements: Placement[], selection: Selection): Promise<Sources> {
   const excluded = patternRules(false, placements.length > 1 ? (selection.exclude ?? []) : []);
-  const found: Sources[] = [];
+  const found: Partial<Sources>[] = [];
   for (const { local, kind, path } of placements) {
     const isExcluded = path !== '' && excluded.ignores(leafOf(path), kind === 'directory');
-    if (isExcluded) found.push({ ...noSources(), ignored: [path] });
+    if (isExcluded) found.push({ ignored: [path] });
     else if (kind !== 'stream' && isInOwnPlace(local)) {
       if (placements.length === 1) throw new Failure(`cannot upload ${local}: ${OWN}`);
-      found.push({ ...noSources(), skipped: [{ path, message: OWN }] });
+      found.push({ skipped: [{ path, message: OWN }] });
     } else if (kind === 'file') found.push(fileSource(local, path, selection));
     else if (kind === 'directory') found.push(await directorySources(local, path, selection));
   }
-  return joinSources([...found, { ...noSources(), warnings: excludeWarnings(selection, placements, found) }]);
+  return joinSources([...found, { warnings: excludeWarnings(selection, placements, found) }]);
 }
 
 /** `found` has the sources of each placement, which show whether a pattern has matched. */
-function excludeWarnings({ exclude = [] }: Selection, placements: Placement[], found: Sources[]): Problem[] {
+function excludeWarnings(
+  { exclude = [] }: Selection,
+  placements: Placement[],
+  found: Partial<Sources>[],
+): Problem[] {
   const rules = patternRules(false, exclude);
   for (const [index, { path: top }] of placements.entries()) {
     for (const path of found[index]?.ignored ?? [])
@@ -188,14 +179,16 @@ function excludeWarnings({ exclude = [] }: Selection, placements: Placement[], f
   }));
 }
 
-const joinSources = (all: Sources[]): Sources => ({
-  files: all.flatMap((each) => each.files),
-  emptyDirectories: all.flatMap((each) => each.emptyDirectories),
-  ignored: all.flatMap((each) => each.ignored),
-  skipped: all.flatMap((each) => each.skipped),
-  failed: all.flatMap((each) => each.failed),
+const joinSources = (all: Partial<Sources>[]): Sources => ({
+  files: all.flatMap((each) => each.files ?? []),
+  emptyDirectories: all.flatMap((each) => each.emptyDirectories ?? []),
+  ignored: all.flatMap((each) => each.ignored ?? []),
+  skipped: all.flatMap((each) => each.skipped ?? []),
+  failed: all.flatMap((each) => each.failed ?? []),
   // Several arguments can lie under one ignore file.
   warnings: [
-    ...new Map(all.flatMap((each) => each.warnings).map((each) => [JSON.stringify(each), each])).values(),
+    ...new Map(
+      all.flatMap((each) => each.warnings ?? []).map((each) => [JSON.stringify(each), each]),
+    ).values(),
   ],
 });

@@ -18,18 +18,8 @@ const listed = (label: string, paths: string[]): string[] =>
 
 /** Prints what `put` or `get` did, and fails if it did not do all of it. */
 export function reportTransfer(command: Command, verb: 'uploaded' | 'downloaded', summary: Summary): void {
-  const {
-    added,
-    replaced,
-    unchanged,
-    bytes,
-    failed,
-    skipped = [],
-    warnings = [],
-    ignored,
-    dryRun,
-    folder,
-  } = summary;
+  const { added, replaced, unchanged, bytes, failed } = summary;
+  const { skipped = [], warnings = [], ignored, dryRun, folder } = summary;
   const transferred = added.length + replaced.length;
   const counts = {
     [verb]: transferred,
