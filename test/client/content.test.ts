@@ -58,3 +58,9 @@ test('a stream of anything but bytes is refused', async () => {
   await expect(folder.upload('a', lines() as never)).rejects.toMatchObject({ code: 'invalid_argument' });
   expect((await folder.list()).files).toEqual([]);
 });
+
+test('an entry without a path is refused alone', async () => {
+  const { folder } = await newAccount();
+  const results = await folder.uploadMany([{ content: TEXT } as never, { path: 'a', content: TEXT }]);
+  expect(results).toMatchObject([{ error: { code: 'invalid_argument' } }, { file: { path: 'a' } }]);
+});

@@ -50,6 +50,7 @@ export function settleWrite<Result>(
 
 /** The path in NFC, as it is hashed, sealed and stored. */
 export function checkedPath(path: string): string {
+  if (typeof path !== 'string') throw new HcfsError('invalid_argument', 'a path must be a string');
   const problem = pathProblem(path);
   if (problem) throw new HcfsError('invalid_path', `the path ${JSON.stringify(path)} ${problem}`);
   return path.normalize('NFC');

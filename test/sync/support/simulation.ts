@@ -97,16 +97,11 @@ export async function simulate(seed: number, turns: number, world: World): Promi
   }
 
   // One round brings everything to the server, and one takes it to every device.
-  // A third is due only if following the second gave a device something to send: an edit that it rescued from
-  // a backup, or the new time of a hard link that a crash had left.
+  // A third is due only if a device rescued an edit from a backup in the second, which makes a conflict copy.
   let echoes = 0;
   for (let round = 1; round <= 2 || (round === 3 && echoes > 0); round++) {
     echoes = 0;
-    for (const device of devices) {
-      const { conflicts, attributesSetRemotely } = await device.sync({ allowMassDelete: true });
-      const linked = attributesSetRemotely.filter((path) => device.disk.stat(path)?.links > 1);
-      echoes += conflicts.length + linked.length;
-    }
+    for (const device of devices) echoes += (await device.sync({ allowMassDelete: true })).conflicts.length;
   }
   expect(past?.audit.faults ?? [], 'writes that no one asked for').toEqual([]);
   // The next save would destroy what is only in a backup.
