@@ -10,7 +10,7 @@ import {
   sending,
   settle,
 } from './support/cuts.ts';
-import { type Device, lostAnswer, syncedPair } from './support/device.ts';
+import { type Device, lostAnswer, syncedPair, undated } from './support/device.ts';
 
 const WRITES = /^request\.(upload|move|remove|setAttributes|addDirectories|removeDirectories)$/;
 const writesOf = (device: Device) => device.steps.filter((step) => WRITES.test(step));
@@ -107,15 +107,17 @@ test('a file that a crash left with a second name, in its shelter, gets no confl
   expect(writesOf(desktop)).toEqual([]);
 });
 
-test("a file that was moved out of a directory's way on the server, just before a cut, is not moved again", async () => {
-  const { desktop, remote } = await syncedPair({ b: 'file' });
-  await remote.server.upload('b/a', { size: 5, read: async () => Buffer.from('inner') });
-  const cut = (step: string) => step === 'answer.move' && breakOff(step);
-  await expect(desktop.sync({ onStep: cut })).rejects.toThrow();
-  const moved = remote.files();
-  await desktop.sync();
-  expect(writesOf(desktop)).toEqual([]);
-  expect(desktop.tree()).toEqual(moved);
+test("a file that is moved out of a directory's way is moved once, and not copied, wherever the pass is cut off", async () => {
+  async function setUp() {
+    const pair = await syncedPair({ b: 'file' });
+    await pair.remote.server.upload('b/a', { size: 5, read: async () => Buffer.from('inner') });
+    return { ...pair, victim: pair.desktop };
+  }
+  await atEveryStep(setUp, breakOff, async ({ desktop, remote }) => {
+    await desktop.sync();
+    expect(undated(remote.files())).toEqual({ 'b (conflict desktop)': 'file', 'b/a': 'inner' });
+    expect(desktop.tree()).toEqual(remote.files());
+  });
 });
 
 test('a follower that is cut off does not take a file that has yet to move for the download of its twin', async () => {

@@ -83,13 +83,14 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
   const dropSpare = (file: LocalFile): void => void files.set(spareRecord(file).id, spareRecord(file));
 
   function moved(record: SyncedFile, to: string): Partial<SyncedFile> {
+    // The record itself may show the move on the server already.
+    const from = synced.files.get(record.id)?.path ?? record.path;
     const names = namesOf(record);
     const here = local.files.get(to);
     // Any other location, such as a temporary name during a swap, must not count as a move by the user.
-    const file =
-      names.find(({ path }) => path === to) ?? names.find(({ path }) => path === record.path) ?? names[0];
+    const file = names.find(({ path }) => path === to) ?? names.find(({ path }) => path === from) ?? names[0];
     for (const name of names) {
-      if (name !== file && (name.path === record.path || isConflictCopy(name))) dropSpare(name);
+      if (name !== file && (name.path === from || isConflictCopy(name))) dropSpare(name);
     }
     if (file) {
       // The interrupted plan may have deleted a spare copy, and then given its name to the file itself.
@@ -97,7 +98,7 @@ export function resolveIntents({ intents, stored, arrived }: Evidence, trees: Tr
       return { path: file.path };
     }
     // It has been edited or replaced since, or was copied to another drive.
-    return here && (here.identity === record.identity || !local.files.has(record.path)) ? { path: to } : {};
+    return here && (here.identity === record.identity || !local.files.has(from)) ? { path: to } : {};
   }
 
   function downloaded({ id, path, hash }: Intent, record: SyncedFile | undefined): void {
