@@ -1,6 +1,5 @@
 import { MiB } from '../../protocol/limits.ts';
 import { type FromPage, type FromWorker, type Offer, SCOPE } from './messages.ts';
-import { downloadWorker } from './registration.ts';
 
 export interface Download {
   name: string;
@@ -15,6 +14,19 @@ const HELD_BYTES = 8 * MiB;
 const KEEP_ALIVE_MS = 10_000;
 /** How long a download's URL stays valid: the browser may still be reading it, or asking where to save. */
 const LINGER_MS = 60_000;
+
+/** Registers the service worker. Undefined where the browser allows none, as in some private windows. */
+export async function downloadWorker(): Promise<ServiceWorker | undefined> {
+  const registration = await navigator.serviceWorker
+    ?.register('/assets/download-worker.js', { scope: SCOPE })
+    .catch(() => undefined);
+  const worker = registration?.installing ?? registration?.waiting ?? registration?.active;
+  while (worker && worker.state !== 'activated') {
+    if (worker.state === 'redundant') return undefined;
+    await new Promise((resolve) => worker.addEventListener('statechange', resolve, { once: true }));
+  }
+  return worker ?? undefined;
+}
 
 /** The browser keeps blobs outside the page's heap. */
 export async function toBlob(pieces: AsyncIterable<Uint8Array>, type: string): Promise<Blob> {

@@ -1,23 +1,21 @@
 import type { ReactNode } from 'react';
 
 export interface PlanRow {
-  key: string;
-  cells: [ReactNode, ReactNode];
+  subject: string;
+  outcome: ReactNode;
   problem?: string;
+}
+
+interface PlanTableProps {
+  label: string;
+  titles: [string, string];
+  rows: PlanRow[];
 }
 
 const SHOWN_ROWS = 300;
 
 /** What an edit would do, before it is done. If it must be cut short, rows with a problem come first. */
-export function PlanTable({
-  label,
-  titles,
-  rows,
-}: {
-  label: string;
-  titles: [string, string];
-  rows: PlanRow[];
-}): ReactNode {
+export function PlanTable({ label, titles, rows }: PlanTableProps): ReactNode {
   const left = rows.length - SHOWN_ROWS;
   const shown =
     left > 0 ? rows.toSorted((a, b) => Number(!a.problem) - Number(!b.problem)).slice(0, SHOWN_ROWS) : rows;
@@ -27,16 +25,16 @@ export function PlanTable({
       <table aria-label={label}>
         <thead>
           <tr>
-            <th>{titles[0]}</th>
-            <th>{titles[1]}</th>
+            <th className="caption">{titles[0]}</th>
+            <th className="caption">{titles[1]}</th>
           </tr>
         </thead>
         <tbody>
-          {shown.map(({ key, cells, problem }) => (
-            <tr key={key} className={problem && 'refused'}>
-              <td>{cells[0]}</td>
+          {shown.map(({ subject, outcome, problem }, index) => (
+            <tr key={index} className={problem && 'refused'}>
+              <td>{subject}</td>
               <td>
-                {cells[1]}
+                {outcome}
                 {problem && <p className="problem small">{problem}</p>}
               </td>
             </tr>

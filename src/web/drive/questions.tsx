@@ -1,8 +1,28 @@
 import { type ReactNode, useState } from 'react';
-import { Button } from '../ui/button.tsx';
+import { Button, type ButtonProps } from '../ui/button.tsx';
 import { ask, Dialog } from '../ui/dialog.tsx';
 import { Field, Form } from '../ui/fields.tsx';
 import { useAttempt } from '../use-async.ts';
+
+interface FootProps extends Omit<ButtonProps, 'children'> {
+  verb: string;
+  close(): void;
+  /** A remark beside the buttons. */
+  children?: ReactNode;
+}
+
+/** The end of a dialog: Cancel, and the button that does the work. */
+export function DialogFoot({ verb, close, children, ...button }: FootProps): ReactNode {
+  return (
+    <div className="dialog-foot">
+      {children}
+      <Button onPress={close}>Cancel</Button>
+      <Button kind="primary" {...button}>
+        {verb}
+      </Button>
+    </div>
+  );
+}
 
 interface NameQuestion {
   title: string;
@@ -15,15 +35,8 @@ interface NameQuestion {
   submit(name: string): Promise<unknown>;
 }
 
-function NameDialog({
-  title,
-  verb,
-  hint,
-  initial = '',
-  selected,
-  submit,
-  close,
-}: NameQuestion & { close(): void }): ReactNode {
+function NameDialog({ question, close }: { question: NameQuestion; close(): void }): ReactNode {
+  const { title, verb, hint, initial = '', selected, submit } = question;
   const [name, setName] = useState(initial);
   const { busy, error, run } = useAttempt();
   async function answer(): Promise<void> {
@@ -45,19 +58,14 @@ function NameDialog({
           hint={hint}
           problem={error}
         />
-        <div className="dialog-foot">
-          <Button onPress={close}>Cancel</Button>
-          <Button kind="primary" type="submit" isPending={busy}>
-            {verb}
-          </Button>
-        </div>
+        <DialogFoot verb={verb} close={close} type="submit" isPending={busy} />
       </Form>
     </Dialog>
   );
 }
 
 export const askName = (question: NameQuestion): Promise<unknown> =>
-  ask((close) => <NameDialog {...question} close={() => close()} />);
+  ask((close) => <NameDialog question={question} close={() => close()} />);
 
 /** The focus starts on Cancel, so that a stray Enter loses nothing. */
 export async function confirmLoss(title: string, text: string, verb: string): Promise<boolean> {

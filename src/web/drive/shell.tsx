@@ -18,15 +18,13 @@ import { useFolders, useWorkspace } from './workspace.ts';
 
 const FIRST_LABEL = 'default';
 
-function FolderView({
-  session,
-  place,
-  isRegistered,
-}: {
+interface FolderViewProps {
   session: Session;
   place: Place;
   isRegistered: boolean;
-}): ReactNode {
+}
+
+function FolderView({ session, place, isRegistered }: FolderViewProps): ReactNode {
   const { value: workspace, error } = useWorkspace(session, place.label, isRegistered);
   if (!workspace) return <Pending error={error} />;
   if (workspace.isOfAnotherPhrase) {
@@ -64,7 +62,7 @@ export function Shell({ session }: { session: Session }): ReactNode {
   return (
     <div className="shell">
       <Sidebar session={session} folders={folders} labels={labels} place={place} />
-      <main className="panel">
+      <main className="panel lines">
         <ConnectionNotice />
         {place.view === 'links' ? (
           <LinksView session={session} place={place} />
@@ -78,7 +76,7 @@ export function Shell({ session }: { session: Session }): ReactNode {
           </Empty>
         )}
       </main>
-      <div className="tray">
+      <div className="tray stack">
         <Toasts />
         <Transfers />
       </div>

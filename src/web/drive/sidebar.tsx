@@ -53,6 +53,7 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
   const item = (view: Place['view'], label: string, Icon: LucideIcon, text: string): ReactNode => (
     <a
       key={`${view} ${label}`}
+      className="bar"
       href={hrefOf({ view, label, path: '' })}
       data-open={place.label === label || undefined}
       aria-current={place.view === view && place.label === label ? 'page' : undefined}
@@ -71,11 +72,11 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
     }),
   );
   return (
-    <header className="sidebar">
+    <header className="sidebar lines">
       <Brand />
-      <nav aria-label="Drive">
-        <div className="folders">
-          <div className="nav-title">
+      <nav className="stack" aria-label="Drive">
+        <div className="folders stack">
+          <div className="nav-title bar caption">
             <span>Folders</span>
             {mayAdd && <IconButton icon={Plus} label={adding.label} onPress={adding.run} />}
           </div>
@@ -91,7 +92,7 @@ export function Sidebar({ session, folders, labels, place }: SidebarProps): Reac
         {item('links', place.label, Link, 'Links')}
         {item('trash', place.label, Trash2, 'Trash')}
       </nav>
-      <div className="account small">
+      <div className="account lines small">
         <strong className="clip" title={account}>
           {account}
         </strong>

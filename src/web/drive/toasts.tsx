@@ -52,9 +52,9 @@ export function Toasts(): ReactNode {
   return (
     <div role="status">
       {toast && (
-        <div className="toast" role={toast.isFailure ? 'alert' : undefined}>
+        <div className="toast floating bar" role={toast.isFailure ? 'alert' : undefined}>
           {toast.isFailure && <CircleAlert className="problem" />}
-          <p>{toast.text}</p>
+          <p className="fill">{toast.text}</p>
           {toast.undo && (
             <Button kind="quiet" onPress={takeBack}>
               Undo

@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useMemo, useState } from 'react';
-import { type Changes, type Folder, type Mirror, openFolder } from '../../client/index.ts';
+import { type Changes, type Folder, type Mirror, openFolder, type RemoteFile } from '../../client/index.ts';
 import type { FolderInfo } from '../../protocol/schemas/folders.ts';
 import { createStore, useStore } from '../store.ts';
 import type { Loaded } from '../use-async.ts';
@@ -24,6 +24,12 @@ export interface Workspace {
   /** Sets `folder.hideNames`, which until then is true where any of the folder's files hides its name. */
   setHidesNames(hide: boolean): void;
   showPlainFiles(): void;
+}
+
+export interface FileDialogProps {
+  workspace: Workspace;
+  file: RemoteFile;
+  close(): void;
 }
 
 const FOLDER_POLL_MS = 10_000;
@@ -69,8 +75,7 @@ export function useWorkspace(session: Session, label: string, isRegistered: bool
     let isOpen = false;
     return async (signal: AbortSignal): Promise<void> => {
       if (isOpen) return;
-      const { connection, phrase } = session;
-      const options = { ...connection, phrase, label, allowPlain };
+      const options = { ...session.connection, label, allowPlain };
       const showing = await openFolder(options);
       const [hiding, isOfAnotherPhrase, cursor, anyHidden] = await Promise.all([
         openFolder({ ...options, hideNames: true }),

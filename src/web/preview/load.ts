@@ -1,7 +1,6 @@
 import { MiB } from '../../protocol/limits.ts';
 import { splitExtension } from '../../protocol/paths.ts';
-import { downloadWorker } from '../download/registration.ts';
-import { toBlob } from '../download/save.ts';
+import { downloadWorker, toBlob } from '../download/save.ts';
 
 export type Shown =
   | { kind: 'image' | 'audio' | 'video'; url: string }

@@ -11,7 +11,7 @@ import { Preview } from '../preview/preview.tsx';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { FileIcon } from '../ui/file-icon.tsx';
-import { Alert, Notice, Progress } from '../ui/states.tsx';
+import { Alert, Notice } from '../ui/states.tsx';
 import { useAttempt } from '../use-async.ts';
 import { formatBytes } from '../words.ts';
 
@@ -63,7 +63,7 @@ function Saving({ file }: { file: SharedFile }): ReactNode {
       </Button>
       {running && (
         <div className="saving">
-          <Progress label="Download progress" fraction={bytes / (size || 1)} />
+          <progress aria-label="Download progress" value={bytes / (size || 1)} />
           <p className="muted small">
             {formatBytes(bytes)} of {formatBytes(size)}. Keep this page open.
           </p>

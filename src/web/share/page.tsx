@@ -69,7 +69,7 @@ export function SharePage(): ReactNode {
   }
   if (!arrival) {
     return (
-      <main className="card-page">
+      <main className="card-page stack">
         <Loading>Opening the link…</Loading>
       </main>
     );

@@ -2,7 +2,7 @@ import { LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton, type ButtonProps as AriaProps } from 'react-aria-components';
 
-interface ButtonProps extends Omit<AriaProps, 'children' | 'className'> {
+export interface ButtonProps extends Omit<AriaProps, 'children' | 'className'> {
   kind?: 'primary' | 'plain' | 'quiet' | 'danger';
   icon?: LucideIcon;
   /** On a narrow screen, only the icon shows. */
@@ -10,14 +10,7 @@ interface ButtonProps extends Omit<AriaProps, 'children' | 'className'> {
   children: ReactNode;
 }
 
-export function Button({
-  kind = 'plain',
-  icon: Icon,
-  compact,
-  isPending,
-  children,
-  ...props
-}: ButtonProps): ReactNode {
+export function Button({ kind = 'plain', icon: Icon, compact, isPending, ...props }: ButtonProps): ReactNode {
   // React Aria's own pending state leaves an announcement behind that names a button which is gone.
   return (
     <AriaButton
@@ -27,13 +20,13 @@ export function Button({
       render={(all) => (
         <button
           {...all}
-          title={compact && typeof children === 'string' ? children : undefined}
+          title={compact && typeof props.children === 'string' ? props.children : undefined}
           aria-busy={isPending || undefined}
         />
       )}
     >
       {isPending ? <LoaderCircle className="spin" /> : Icon && <Icon />}
-      <span>{children}</span>
+      <span>{props.children}</span>
     </AriaButton>
   );
 }

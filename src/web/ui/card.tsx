@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 
 export function Brand(): ReactNode {
   return (
-    <div className="brand">
+    <div className="brand bar">
       <img src="/assets/icon.svg" alt="" width={28} height={28} />
       hcfs-edge
     </div>
@@ -19,7 +19,7 @@ interface CardProps {
 /** A whole page with one thing to do. */
 export function Card({ title, lead, wide, children }: CardProps): ReactNode {
   return (
-    <main className="card-page">
+    <main className="card-page stack">
       <Brand />
       <div className={wide ? 'card stack wide' : 'card stack'}>
         <header>

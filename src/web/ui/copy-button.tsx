@@ -1,20 +1,10 @@
 import { Check, Copy } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { Button } from './button.tsx';
+import { Button, type ButtonProps } from './button.tsx';
 
 const SHOWN_MS = 2500;
 
-export function CopyButton({
-  text,
-  kind,
-  autoFocus,
-  children,
-}: {
-  text: string;
-  kind?: 'primary';
-  autoFocus?: boolean;
-  children: string;
-}): ReactNode {
+export function CopyButton({ text, children, ...button }: ButtonProps & { text: string }): ReactNode {
   const [outcome, setOutcome] = useState<'Copied' | 'Copying is blocked'>();
   useEffect(() => {
     const timer = outcome && setTimeout(() => setOutcome(undefined), SHOWN_MS);
@@ -26,7 +16,7 @@ export function CopyButton({
       () => setOutcome('Copying is blocked'),
     );
   return (
-    <Button kind={kind} autoFocus={autoFocus} icon={outcome === 'Copied' ? Check : Copy} onPress={copy}>
+    <Button {...button} icon={outcome === 'Copied' ? Check : Copy} onPress={copy}>
       {outcome ?? children}
     </Button>
   );

@@ -16,10 +16,12 @@ interface DialogProps {
 export function Dialog({ title, size = 'small', tools, onClose, children }: DialogProps): ReactNode {
   return (
     <ModalOverlay isOpen onOpenChange={onClose} className="backdrop">
-      <Modal className={`modal ${size}-modal`}>
-        <AriaDialog className="dialog">
-          <div className="dialog-head">
-            <Heading slot="title">{title}</Heading>
+      <Modal className={`modal floating ${size}-modal`}>
+        <AriaDialog className="dialog stack">
+          <div className="dialog-head bar">
+            <Heading slot="title" className="fill">
+              {title}
+            </Heading>
             {tools}
             <IconButton icon={X} label="Close" onPress={onClose} />
           </div>

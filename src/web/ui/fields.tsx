@@ -11,7 +11,7 @@ export function Field({ label, hint, problem, onChange, ...props }: FieldProps):
   const id = useId();
   const Control = props.rows ? 'textarea' : 'input';
   return (
-    <div className="field">
+    <div className="field lines">
       <label htmlFor={id}>{label}</label>
       <Control
         {...VERBATIM}
@@ -43,7 +43,7 @@ interface CheckboxProps {
 
 export function Checkbox({ label, checked, onChange }: CheckboxProps): ReactNode {
   return (
-    <label className="check">
+    <label className="check bar">
       <input type="checkbox" checked={checked} onChange={(event) => onChange(event.target.checked)} />
       {label}
     </label>

@@ -1,19 +1,9 @@
-import {
-  File,
-  FileArchive,
-  FileCode,
-  FileText,
-  Film,
-  Folder,
-  Image,
-  type LucideIcon,
-  Music,
-} from 'lucide-react';
+import { File, FileArchive, FileCode, FileText, Film, Folder, Image, Music } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Category, categoryOf } from '../../protocol/file-types.ts';
+import { categoryOf } from '../../protocol/file-types.ts';
 import { splitExtension } from '../../protocol/paths.ts';
 
-const ICONS: Record<Category | 'directory', LucideIcon> = {
+const ICONS = {
   directory: Folder,
   image: Image,
   video: Film,

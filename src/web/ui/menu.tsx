@@ -1,6 +1,6 @@
 import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Menu, MenuItem, MenuTrigger, Popover } from 'react-aria-components';
+import { Menu, MenuItem, type MenuProps, MenuTrigger, Popover } from 'react-aria-components';
 
 export interface Action {
   label: string;
@@ -13,28 +13,23 @@ export interface Action {
   run(): unknown;
 }
 
-function Items({
-  actions,
-  label,
-  onClose,
-}: {
-  actions: Action[];
-  label?: string;
-  onClose?(): void;
-}): ReactNode {
+/** An action that is not allowed is `false` or undefined. */
+export type PossibleActions = (Action | false | undefined)[];
+
+function Items({ actions, ...menu }: MenuProps<object> & { actions: Action[] }): ReactNode {
   return (
-    <Menu className="menu" aria-label={label} autoFocus onClose={onClose}>
+    <Menu className="menu" autoFocus {...menu}>
       {actions.map(({ label, icon: Icon, shortcut, dangerous, run }, index) => (
         <MenuItem
           key={`${index} ${label}`}
           textValue={label}
-          className={dangerous ? 'item problem' : 'item'}
+          className={dangerous ? 'item bar problem' : 'item bar'}
           onAction={run}
         >
           <Icon />
           <span className="clip">{label}</span>
           {shortcut && (
-            <span className="shortcut" aria-hidden>
+            <span className="shortcut muted" aria-hidden>
               {shortcut === 'Delete' ? 'Del' : shortcut}
             </span>
           )}
@@ -49,7 +44,7 @@ export function ButtonMenu({ actions, children }: { actions: Action[]; children:
   return (
     <MenuTrigger>
       {children}
-      <Popover className="popover" placement="bottom end">
+      <Popover className="popover floating" placement="bottom end">
         <Items actions={actions} />
       </Popover>
     </MenuTrigger>
@@ -64,17 +59,14 @@ export interface Anchor {
 
 /** One menu for a whole list, opened wherever it was asked for. */
 export function MenuAt({
-  anchor: { element, point },
+  element,
+  point,
   actions,
   onClose,
-}: {
-  anchor: Anchor;
-  actions: Action[];
-  onClose(): void;
-}): ReactNode {
+}: Anchor & { actions: Action[]; onClose(): void }): ReactNode {
   return (
     <Popover
-      className="popover"
+      className="popover floating"
       aria-label="Actions"
       placement={point ? 'bottom start' : 'bottom end'}
       isOpen
@@ -82,7 +74,7 @@ export function MenuAt({
       getTargetRect={() => point && new DOMRect(point.x, point.y)}
       onOpenChange={onClose}
     >
-      <Items actions={actions} label="Actions" onClose={onClose} />
+      <Items actions={actions} aria-label="Actions" onClose={onClose} />
     </Popover>
   );
 }

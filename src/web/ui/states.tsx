@@ -4,9 +4,9 @@ import type { ReactNode } from 'react';
 export function Alert({ children }: { children: ReactNode }): ReactNode {
   if (!children) return null;
   return (
-    <div className="notice bad" role="alert">
+    <div className="notice bad bar" role="alert">
       <CircleAlert />
-      <p>{children}</p>
+      <p className="fill">{children}</p>
     </div>
   );
 }
@@ -19,9 +19,9 @@ interface NoticeProps {
 
 export function Notice({ icon: Icon = Info, action, children }: NoticeProps): ReactNode {
   return (
-    <div className="notice" role="status">
+    <div className="notice bar" role="status">
       <Icon />
-      <p>{children}</p>
+      <p className="fill">{children}</p>
       {action}
     </div>
   );
@@ -52,9 +52,4 @@ export function Empty({
       {action}
     </div>
   );
-}
-
-/** Without a fraction, it shows only that work goes on. */
-export function Progress({ label, fraction }: { label: string; fraction?: number }): ReactNode {
-  return <progress aria-label={label} value={fraction} />;
 }

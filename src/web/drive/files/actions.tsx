@@ -2,7 +2,7 @@ import { Download, FolderInput, FolderSearch, History, Link, PencilLine, Trash2 
 import { parentOf } from '../../../protocol/directories.ts';
 import { splitExtension } from '../../../protocol/paths.ts';
 import { ask } from '../../ui/dialog.tsx';
-import type { Action } from '../../ui/menu.tsx';
+import type { Action, PossibleActions } from '../../ui/menu.tsx';
 import { share } from '../links/share-dialog.tsx';
 import type { Entry } from '../list/entries.ts';
 import { Rewind } from '../past/rewind.tsx';
@@ -37,13 +37,13 @@ export const rewindAction = ({ folder }: Workspace, path: string): Action => ({
 });
 
 /** The actions that this token allows on all of `entries`. `areFound` is true for search results. */
-export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boolean): Action[] {
+export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boolean): PossibleActions {
   const { folder } = workspace;
   const mayChange = entries.every(({ file }) => workspace.mayChange(file));
   const only = entries.length === 1 ? entries[0] : undefined;
   const file = only?.file;
   const hasPast = workspace.keptDays > 0;
-  const actions: (Action | false | undefined)[] = [
+  return [
     areFound &&
       only && {
         label: 'Go to directory',
@@ -75,5 +75,4 @@ export function actionsFor(workspace: Workspace, entries: Entry[], areFound: boo
         run: () => attempt(() => remove(workspace, entries)),
       },
   ];
-  return actions.filter((action) => !!action);
 }

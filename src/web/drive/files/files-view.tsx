@@ -90,11 +90,7 @@ export function FilesView({ workspace, place }: { workspace: Workspace; place: P
           return { entriesFor: searcherOf(folder.label, tree), unreadable: [], exists: true };
         }
         const listing = await folder.withSignal(signal).listDirectory(path);
-        return {
-          entriesFor: () => entriesOf(listing),
-          unreadable: listing.unreadable,
-          exists: listing.exists,
-        };
+        return { ...listing, entriesFor: () => entriesOf(listing) };
       },
       [folder, path, isSearch],
     ),
@@ -116,7 +112,7 @@ export function FilesView({ workspace, place }: { workspace: Workspace; place: P
   return (
     <>
       <SearchBox place={place} />
-      <div className="title-bar">
+      <div className="title-bar bar">
         <Breadcrumbs place={place} />
         {!isSearch && <Tools workspace={workspace} path={path} files={chooser} />}
       </div>
@@ -144,7 +140,7 @@ export function FilesView({ workspace, place }: { workspace: Workspace; place: P
       )}
       {receiving !== undefined && (
         <div className="drop-zone">
-          <p>
+          <p className="bar">
             <Upload />
             <span className="clip">Drop to upload to “{leafOf(receiving) || label}”</span>
           </p>

@@ -38,7 +38,7 @@ export function SearchBox({ place }: { place: Place }): ReactNode {
     return key === '/';
   });
   return (
-    <search className="search">
+    <search className="search bar muted">
       <Search />
       <input
         ref={input}

@@ -19,16 +19,14 @@ function Revision({ folder, name, ...props }: { folder: Folder; name: string; fi
   return <Preview name={name} size={file.size} open={open} read={read} />;
 }
 
-/** Previews the file that `place.open` names, with buttons for the previous and next files in `rows`. */
-export function Viewer({
-  workspace,
-  place,
-  rows,
-}: {
+interface ViewerProps {
   workspace: Workspace;
   place: Place;
   rows: readonly Entry[];
-}): ReactNode {
+}
+
+/** Previews the file that `place.open` names, with buttons for the previous and next files in `rows`. */
+export function Viewer({ workspace, place, rows }: ViewerProps): ReactNode {
   const { folder, canWrite } = workspace;
   const files = useMemo(() => rows.filter(({ isDirectory }) => !isDirectory), [rows]);
   const index = files.findIndex(({ path }) => path === place.open);

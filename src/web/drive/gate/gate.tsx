@@ -27,19 +27,19 @@ function SignIn({ enter }: GateProps): ReactNode {
   const [problems, setProblems] = useState<Problems>({});
   const { busy, error, run } = useAttempt();
 
-  async function open(words: string): Promise<Session> {
-    const session = await openSession({ token, phrase: words });
-    if (password) await remember({ token: session.connection.token, phrase: session.phrase }, password);
+  async function open(): Promise<Session> {
+    const session = await openSession({ token, phrase });
+    if (password) await remember(session.connection, password);
     return session;
   }
-  async function unlock(words: string): Promise<void> {
+  async function unlock(): Promise<void> {
     if (!token.trim()) return setProblems({ token: 'Enter your token.' });
-    if (!words.trim()) return setProblems({ phrase: 'Enter your recovery phrase, or create one below.' });
+    if (!phrase.trim()) return setProblems({ phrase: 'Enter your recovery phrase, or create one below.' });
     if (password !== undefined && password.length < PASSWORD_CHARACTERS) {
       return setProblems({ password: `Choose a password of at least ${PASSWORD_CHARACTERS} characters.` });
     }
     setProblems({});
-    await enter(open(words)).catch((failure: unknown) => {
+    await enter(open()).catch((failure: unknown) => {
       if (hasCode(failure, 'unauthorized')) setProblems({ token: explain(failure) });
       else if (hasCode(failure, 'invalid_phrase')) setProblems({ phrase: explain(failure) });
       else throw failure;
@@ -54,7 +54,7 @@ function SignIn({ enter }: GateProps): ReactNode {
   if (isMaking) return <NewPhrase onConfirmed={adopt} onCancel={() => setMaking(false)} />;
   return (
     <Card title="Open your drive" lead="Your files are decrypted only here.">
-      <Form onSubmit={() => run(() => unlock(phrase))}>
+      <Form onSubmit={() => run(unlock)}>
         <Field
           label="Token"
           type="password"

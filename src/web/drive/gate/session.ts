@@ -22,9 +22,9 @@ export interface Secrets {
 
 /** It lives in memory only. */
 export interface Session {
-  connection: ClientOptions;
+  /** What opens a folder, or the account's links. */
+  connection: ClientOptions & Secrets;
   client: Client;
-  phrase: string;
   identity: Whoami;
   /** As they were at unlocking. */
   folders: FolderInfo[];
@@ -39,20 +39,16 @@ export async function hasHiddenNames({ client }: Session, label: string): Promis
   return page?.has_hidden_names ?? false;
 }
 
-/** An account without any encrypted file takes every phrase. */
-async function checkPhrase({ client, phrase }: Session): Promise<void> {
-  if ((await folderAgainstPhrase(client, await labelsToCheck(client), phrase)) === undefined) return;
-  throw new HcfsError(
-    'invalid_phrase',
-    'this is the wrong recovery phrase: the files of this account were encrypted with another',
-  );
-}
-
 export async function sessionFor(identity: Whoami, token: string, typedPhrase: string): Promise<Session> {
   const phrase = parseRecoveryPhrase(typedPhrase);
-  const connection = { server, token, account: identity.ss58_address };
-  const client = createClient(connection);
-  const session = { connection, client, phrase, identity, folders: (await client.listFolders()).folders };
-  await checkPhrase(session);
-  return session;
+  const options = { server, token, account: identity.ss58_address };
+  const client = createClient(options);
+  const { folders } = await client.listFolders();
+  // An account without any encrypted file takes every phrase.
+  if ((await folderAgainstPhrase(client, await labelsToCheck(client), phrase)) !== undefined)
+    throw new HcfsError(
+      'invalid_phrase',
+      'this is the wrong recovery phrase: the files of this account were encrypted with another',
+    );
+  return { connection: { ...options, phrase }, client, identity, folders };
 }

@@ -2,12 +2,11 @@ import { CalendarClock, Copy, Unlink } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Share, Shares } from '../../../client/index.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
-import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';
 import { Form } from '../../ui/fields.tsx';
-import type { Action } from '../../ui/menu.tsx';
+import type { PossibleActions } from '../../ui/menu.tsx';
 import { counted } from '../../words.ts';
-import { confirmLoss } from '../questions.tsx';
+import { confirmLoss, DialogFoot } from '../questions.tsx';
 import { attempt, tell } from '../toasts.tsx';
 import { LifetimeChoice } from './parts.tsx';
 
@@ -20,13 +19,9 @@ function ExpiryDialog({ close }: { close(expires?: ShareLifetime): void }): Reac
     <Dialog title="Change expiry" onClose={() => close()}>
       <Form onSubmit={() => close(expires)}>
         <LifetimeChoice value={expires} onChange={setExpires} />
-        <div className="dialog-foot">
+        <DialogFoot verb="Save" close={() => close()} type="submit" autoFocus>
           <p className="muted">Counted from now.</p>
-          <Button onPress={() => close()}>Cancel</Button>
-          <Button kind="primary" type="submit" autoFocus>
-            Save
-          </Button>
-        </div>
+        </DialogFoot>
       </Form>
     </Dialog>
   );
@@ -53,9 +48,10 @@ async function copy(link: string): Promise<void> {
   tell('Copied the link.');
 }
 
-export function linkActions(shares: Shares, chosen: Share[], canWrite: boolean): Action[] {
+export function linkActions(shares: Shares, rows: { share: Share }[], canWrite: boolean): PossibleActions {
+  const chosen = rows.map(({ share }) => share);
   const link = chosen.length === 1 ? chosen[0]?.link : null;
-  const actions: (Action | false)[] = [
+  return [
     !!link && { label: 'Copy link', icon: Copy, run: () => attempt(() => copy(link)) },
     canWrite && {
       label: 'Change expiry',
@@ -70,5 +66,4 @@ export function linkActions(shares: Shares, chosen: Share[], canWrite: boolean):
       run: () => attempt(() => revoke(shares, chosen)),
     },
   ];
-  return actions.filter((action) => !!action);
 }

@@ -59,7 +59,7 @@ export function LinksView({ session, place }: { session: Session; place: Place }
       // Tracing can take a request for each link, so it is done once a visit and not at every poll.
       const traced = new Map<string, Share>();
       return async (signal: AbortSignal) => {
-        const shares = await openShares({ ...session.connection, phrase: session.phrase });
+        const shares = await openShares(session.connection);
         const reading = shares.withSignal(signal);
         const live = await reading.list();
         // A link whose file cannot be traced now must still be listed, so that it can be revoked.
@@ -83,7 +83,7 @@ export function LinksView({ session, place }: { session: Session; place: Place }
   const opened = value?.listed.find(({ token }) => token === place.open);
   return (
     <>
-      <div className="title-bar">
+      <div className="title-bar bar">
         <h1>Links</h1>
       </div>
       {value ? <Outdated error={error} /> : <Pending error={error} />}
@@ -102,13 +102,7 @@ export function LinksView({ session, place }: { session: Session; place: Place }
           order={order}
           onOrder={setOrder}
           hrefOf={({ key }) => hrefOf({ ...place, open: key })}
-          actionsFor={(entries) =>
-            linkActions(
-              value.shares,
-              entries.map(({ share }) => share),
-              canWrite,
-            )
-          }
+          actionsFor={(entries) => linkActions(value.shares, entries, canWrite)}
         />
       )}
       {opened && <Opened share={opened} close={() => go({ ...place, open: undefined }, 'replace')} />}

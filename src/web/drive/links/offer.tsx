@@ -12,7 +12,7 @@ export async function offerToRevoke(
   files: readonly { id: string; path: string }[],
 ): Promise<void> {
   if (files.length === 0 || !(await folder.supports('shares'))) return;
-  const shares = await openShares({ ...session.connection, phrase: session.phrase });
+  const shares = await openShares(session.connection);
   const forgetting = { label: folder.label, files, keepsCurrent: true };
   const { serving, unsure } = await linksLeftBy(shares, forgetting).catch((error: unknown) => {
     throw new Error(`The files are deleted, but links may still serve them. See Links. ${explain(error)}`);

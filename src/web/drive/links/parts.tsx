@@ -19,7 +19,7 @@ export function LifetimeChoice(props: {
   onChange(value: ShareLifetime): void;
 }): ReactNode {
   return (
-    <div className="field">
+    <div className="field lines">
       <span className="label" aria-hidden>
         Expires after
       </span>

@@ -3,24 +3,18 @@ import { type NewShare, openShares, type RemoteFile } from '../../../client/inde
 import { linkPasswordProblem } from '../../../client/internal.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import type { ShareLifetime } from '../../../protocol/schemas/shares.ts';
-import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';
 import { Field, Form } from '../../ui/fields.tsx';
-import { Alert, Progress } from '../../ui/states.tsx';
+import { Alert } from '../../ui/states.tsx';
 import { useAttempt } from '../../use-async.ts';
 import { sentence } from '../../words.ts';
+import { DialogFoot } from '../questions.tsx';
 import { watchedFetch } from '../transfers/watched-fetch.ts';
-import type { Workspace } from '../workspace.ts';
+import type { FileDialogProps, Workspace } from '../workspace.ts';
 import { LifetimeChoice, WholeLink } from './parts.tsx';
 
-interface ShareDialogProps {
-  workspace: Workspace;
-  file: RemoteFile;
-  close(): void;
-}
-
 /** Creates a link. Closing the dialog before the link exists cancels the upload and discards it. */
-function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialogProps): ReactNode {
+function ShareDialog({ workspace: { session, folder }, file, close }: FileDialogProps): ReactNode {
   const [expires, setExpires] = useState<ShareLifetime>('24h');
   const [password, setPassword] = useState('');
   const [problem, setProblem] = useState<string>();
@@ -36,10 +30,8 @@ function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialo
     setProblem(tooWeak && sentence(tooWeak));
     if (tooWeak) return;
     setSent(0);
-    const { connection, phrase } = session;
     const shares = await openShares({
-      ...connection,
-      phrase,
+      ...session.connection,
       fetch: watchedFetch(setMoving),
       signal: closing.signal,
     });
@@ -68,14 +60,9 @@ function ShareDialog({ workspace: { session, folder }, file, close }: ShareDialo
               problem={problem}
             />
           </fieldset>
-          {busy && <Progress label="Copying the file" fraction={(sent + moving) / (file.size || 1)} />}
+          {busy && <progress aria-label="Copying the file" value={(sent + moving) / (file.size || 1)} />}
           <Alert>{error}</Alert>
-          <div className="dialog-foot">
-            <Button onPress={close}>Cancel</Button>
-            <Button kind="primary" type="submit" autoFocus isPending={busy}>
-              Create link
-            </Button>
-          </div>
+          <DialogFoot verb="Create link" close={close} type="submit" autoFocus isPending={busy} />
         </Form>
       )}
     </Dialog>

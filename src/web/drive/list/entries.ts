@@ -1,16 +1,16 @@
-import type { FileVersion, RemoteFile } from '../../../client/index.ts';
+import type { RemoteFile } from '../../../client/index.ts';
 import type { Children } from '../../../client/internal.ts';
 import { leafOf } from '../../../protocol/directories.ts';
 import { counted } from '../../words.ts';
 
 /** One row of a list: a file or a directory. */
-export interface Entry<File extends FileVersion = RemoteFile> {
+export interface Entry {
   /** Identifies the row. A file keeps its key through a rename, and so stays selected. */
   key: string;
   path: string;
   name: string;
   isDirectory: boolean;
-  file?: File;
+  file?: RemoteFile;
   size?: number;
   modifiedMs?: number;
   /** Shown instead of `modifiedMs`, where a time to the minute is not exact enough. */
@@ -19,8 +19,6 @@ export interface Entry<File extends FileVersion = RemoteFile> {
   note?: string;
   fileCount?: number;
 }
-
-export type AnyEntry = Entry<FileVersion>;
 
 export interface Order {
   by: 'name' | 'modifiedMs' | 'size';
@@ -60,7 +58,7 @@ export const entriesOf = ({ directories, files }: Children): Entry[] => [
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 /** Directories come first either way. */
-export function sorted<Item extends AnyEntry>(entries: readonly Item[], { by, descending }: Order): Item[] {
+export function sorted<Item extends Entry>(entries: readonly Item[], { by, descending }: Order): Item[] {
   const compare = (a: Item, b: Item): number =>
     (by === 'name' ? 0 : (a[by] ?? 0) - (b[by] ?? 0)) || collator.compare(a.name, b.name);
   return entries.toSorted(

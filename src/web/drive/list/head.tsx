@@ -2,10 +2,13 @@ import { ArrowDown, ArrowUp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Order } from './entries.ts';
 
-interface HeadProps {
+export interface Columns {
   timeTitle: string;
   order: Order;
   onOrder(order: Order): void;
+}
+
+interface HeadProps extends Columns {
   selected: 'none' | 'some' | 'all';
   onSelectAll(selected: boolean): void;
 }
@@ -27,7 +30,7 @@ export function Head({ timeTitle, order, onOrder, selected, onSelectAll }: HeadP
     );
   }
   return (
-    <div role="row" className="head" aria-rowindex={1}>
+    <div role="row" className="head caption" aria-rowindex={1}>
       <div role="columnheader" className="pick">
         <label>
           <input

@@ -2,25 +2,22 @@ import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
 import { X } from 'lucide-react';
 import { type DragEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { type Action, type Anchor, MenuAt } from '../../ui/menu.tsx';
+import { type Action, type Anchor, MenuAt, type PossibleActions } from '../../ui/menu.tsx';
 import { counted } from '../../words.ts';
 import { hasCtrlOrCommand, useShortcuts } from '../keyboard.ts';
-import type { AnyEntry, Order } from './entries.ts';
-import { Head } from './head.tsx';
-import { Row } from './row.tsx';
+import type { Entry } from './entries.ts';
+import { type Columns, Head } from './head.tsx';
+import { open, Row } from './row.tsx';
 import { useSelection } from './selection.ts';
 
 // React Aria's table builds every row before it shows one, which takes seconds for a large directory.
 // So this is the ARIA grid pattern over a virtual list.
 
-interface ListProps<Item extends AnyEntry> {
+interface ListProps<Item extends Entry> extends Columns {
   label: string;
-  timeTitle: string;
   /** Already in `order`. */
   rows: readonly Item[];
-  order: Order;
-  onOrder(order: Order): void;
-  actionsFor(items: Item[]): Action[];
+  actionsFor(items: Item[]): PossibleActions;
   /** Where opening a row leads. */
   hrefOf?(item: Item): string;
   onDrag?(items: Item[], event: DragEvent): void;
@@ -30,16 +27,8 @@ interface ListProps<Item extends AnyEntry> {
 const ROW_HEIGHT = 50;
 const HEAD_HEIGHT = 38;
 
-export function List<Item extends AnyEntry>({
-  label,
-  timeTitle,
-  rows,
-  order,
-  onOrder,
-  actionsFor,
-  hrefOf,
-  onDrag,
-}: ListProps<Item>): ReactNode {
+export function List<Item extends Entry>(props: ListProps<Item>): ReactNode {
+  const { label, rows, actionsFor, hrefOf, onDrag, ...columns } = props;
   const selection = useSelection(rows);
   const { cursor, items } = selection;
   const scroller = useRef<HTMLDivElement>(null);
@@ -63,9 +52,8 @@ export function List<Item extends AnyEntry>({
     scroller.current?.querySelector<HTMLElement>('.row[tabindex="0"]')?.focus({ preventScroll: true });
   });
 
-  function open(item: Item | undefined): void {
-    if (item && hrefOf) location.hash = hrefOf(item);
-  }
+  const allowedFor = (subjects: Item[]): Action[] =>
+    subjects.length > 0 ? actionsFor(subjects).filter((action) => !!action) : [];
   function stepOf(key: string): number | undefined {
     const page = Math.floor((scroller.current?.clientHeight ?? 0) / ROW_HEIGHT) - 1;
     // With nothing selected, an arrow key selects the cursor's row without moving.
@@ -83,9 +71,9 @@ export function List<Item extends AnyEntry>({
     const { key } = event;
     const target = event.target as Element;
     const step = stepOf(key);
-    const atCursor = target.closest('.row') ? rows.slice(cursor, cursor + 1) : [];
-    const subjects = items.length > 0 ? items : atCursor;
-    const action = subjects.length > 0 && actionsFor(subjects).find(({ shortcut }) => shortcut === key);
+    const current = rows[cursor];
+    const atCursor = current && target.closest('.row') ? [current] : [];
+    const action = allowedFor(items.length > 0 ? items : atCursor).find(({ shortcut }) => shortcut === key);
     if (step !== undefined) {
       const index = Math.max(
         0,
@@ -97,7 +85,8 @@ export function List<Item extends AnyEntry>({
     } else if (action) action.run();
     else if (key === 'a' && hasCtrlOrCommand(event)) selection.setAll(true);
     else if (key === 'Escape') selection.setAll(false);
-    else if (key === 'Enter' && target.matches('.row, .row input, .row a')) open(rows[cursor]);
+    else if (key === 'Enter' && target.matches('.row, .row input, .row a'))
+      open(current && hrefOf?.(current));
     else if (key === ' ' && target.matches('.row')) selection.pick(cursor, 'toggle');
     else return false;
     return true;
@@ -109,10 +98,10 @@ export function List<Item extends AnyEntry>({
     selection.pick(index, 'only');
     return [item];
   }
-  const actions = items.length > 0 ? actionsFor(items) : [];
+  const actions = allowedFor(items);
   return (
     <>
-      <div className="selection-bar" data-active={items.length > 0 || undefined}>
+      <div className="selection-bar bar" data-active={items.length > 0 || undefined}>
         {items.length > 0 && (
           <IconButton icon={X} label="Clear selection" onPress={() => selection.setAll(false)} />
         )}
@@ -136,9 +125,7 @@ export function List<Item extends AnyEntry>({
         aria-rowcount={rows.length + 1}
       >
         <Head
-          timeTitle={timeTitle}
-          order={order}
-          onOrder={onOrder}
+          {...columns}
           selected={items.length === 0 ? 'none' : items.length < rows.length ? 'some' : 'all'}
           onSelectAll={selection.setAll}
         />
@@ -152,11 +139,8 @@ export function List<Item extends AnyEntry>({
                   entry={item}
                   index={index}
                   top={start - HEAD_HEIGHT}
-                  isSelected={selection.has(item)}
-                  isCursor={index === cursor}
+                  selection={selection}
                   href={hrefOf?.(item)}
-                  onPick={(gesture) => selection.pick(index, gesture)}
-                  onOpen={() => open(item)}
                   onMenu={(anchor) => {
                     take(item, index);
                     setMenuAnchor(anchor);
@@ -169,7 +153,7 @@ export function List<Item extends AnyEntry>({
         </div>
       </div>
       {menuAnchor && actions.length > 0 && (
-        <MenuAt anchor={menuAnchor} actions={actions} onClose={() => setMenuAnchor(undefined)} />
+        <MenuAt {...menuAnchor} actions={actions} onClose={() => setMenuAnchor(undefined)} />
       )}
     </>
   );

@@ -4,36 +4,28 @@ import { FileIcon } from '../../ui/file-icon.tsx';
 import type { Anchor } from '../../ui/menu.tsx';
 import { counted, formatBytes, formatMoment } from '../../words.ts';
 import { hasCtrlOrCommand } from '../keyboard.ts';
-import type { AnyEntry } from './entries.ts';
-import type { Gesture } from './selection.ts';
+import type { Entry } from './entries.ts';
+import type { Selection } from './selection.ts';
 
 interface RowProps {
-  entry: AnyEntry;
+  entry: Entry;
   index: number;
   top: number;
-  isSelected: boolean;
-  isCursor: boolean;
+  selection: Selection;
   href: string | undefined;
-  onPick(gesture: Gesture): void;
-  onOpen(): void;
   onMenu(anchor: Anchor): void;
   onDragStart: ((event: DragEvent) => void) | undefined;
 }
 
 const isControl = (event: MouseEvent): boolean => (event.target as Element).closest('label, button') !== null;
 
-export function Row({
-  entry,
-  index,
-  top,
-  isSelected,
-  isCursor,
-  href,
-  onPick,
-  onOpen,
-  onMenu,
-  onDragStart,
-}: RowProps): ReactNode {
+export function open(href: string | undefined): void {
+  if (href) location.hash = href;
+}
+
+export function Row({ entry, index, top, selection, href, onMenu, onDragStart }: RowProps): ReactNode {
+  const isSelected = selection.has(entry);
+  const isCursor = index === selection.cursor;
   const { name, note, size, modifiedMs, fileCount } = entry;
   const when = entry.time ?? (modifiedMs === undefined ? '' : formatMoment(modifiedMs));
   const holds = fileCount === undefined ? '' : fileCount === 0 ? 'Empty' : counted(fileCount, 'file');
@@ -43,14 +35,14 @@ export function Row({
     if (isControl(event)) return;
     event.preventDefault();
     const isTap = (event.nativeEvent as PointerEvent).pointerType === 'touch';
-    if (event.shiftKey) onPick('range');
-    else if (hasCtrlOrCommand(event)) onPick('toggle');
-    else if (isTap && href) onOpen();
+    if (event.shiftKey) selection.pick(index, 'range');
+    else if (hasCtrlOrCommand(event)) selection.pick(index, 'toggle');
+    else if (isTap && href) open(href);
     else if (event.detail > 1) {
       // The second click of a pair may land on a row of the directory that the first has opened.
-      if (isSelected) onOpen();
-    } else if (href && (event.target as Element).closest('a')) onOpen();
-    else onPick('only');
+      if (isSelected) open(href);
+    } else if (href && (event.target as Element).closest('a')) open(href);
+    else selection.pick(index, 'only');
   }
   function onContextMenu(event: MouseEvent): void {
     event.preventDefault();
@@ -67,7 +59,7 @@ export function Row({
       data-directory={entry.isDirectory && onDragStart ? entry.path : undefined}
       draggable={onDragStart !== undefined}
       onDragStart={onDragStart}
-      onFocus={() => isCursor || onPick('focus')}
+      onFocus={() => isCursor || selection.pick(index, 'focus')}
       onClick={onClick}
       onContextMenu={onContextMenu}
     >
@@ -79,14 +71,14 @@ export function Row({
             aria-label={`Select ${name}`}
             checked={isSelected}
             onChange={({ nativeEvent }) =>
-              onPick((nativeEvent as PointerEvent).shiftKey ? 'range' : 'toggle')
+              selection.pick(index, (nativeEvent as PointerEvent).shiftKey ? 'range' : 'toggle')
             }
           />
         </label>
       </div>
-      <div role="gridcell" className="name">
+      <div role="gridcell" className="name bar">
         <FileIcon name={name} isDirectory={entry.isDirectory} />
-        <div>
+        <div className="lines">
           <a className="clip" href={href} title={name} tabIndex={-1} draggable={false}>
             {name}
           </a>

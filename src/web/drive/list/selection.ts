@@ -1,36 +1,33 @@
 import { useMemo, useState } from 'react';
-import type { AnyEntry } from './entries.ts';
+import type { Entry } from './entries.ts';
 
 /** `only` selects one row, `toggle` adds or removes it, `range` extends to it, and `focus` moves only the cursor. */
-export type Gesture = 'only' | 'toggle' | 'range' | 'focus';
+type Gesture = 'only' | 'toggle' | 'range' | 'focus';
 
-export interface Selection<Item> {
+export interface Selection<Item extends Entry = Entry> {
   /** The selected items, in list order. An item that leaves the list is no longer selected. */
   items: Item[];
-  has(item: Item): boolean;
+  has(item: Entry): boolean;
   /** The row that the keyboard is on. */
   cursor: number;
   pick(index: number, gesture: Gesture): void;
   setAll(selected: boolean): void;
 }
 
+type Keys = ReadonlySet<string>;
+
 interface State {
-  keys: ReadonlySet<string>;
+  keys: Keys;
   anchor?: string;
   cursor?: { key: string; index: number };
 }
 
-export function useSelection<Item extends AnyEntry>(rows: readonly Item[]): Selection<Item> {
+export function useSelection<Item extends Entry>(rows: readonly Item[]): Selection<Item> {
   const [{ keys, anchor, cursor }, setState] = useState<State>({ keys: new Set() });
   const indexes = useMemo(() => new Map(rows.map(({ key }, index) => [key, index])), [rows]);
   const items = useMemo(() => rows.filter(({ key }) => keys.has(key)), [rows, keys]);
 
-  function keysAfter(
-    old: ReadonlySet<string>,
-    index: number,
-    key: string,
-    gesture: Gesture,
-  ): ReadonlySet<string> {
+  function keysAfter(old: Keys, index: number, key: string, gesture: Gesture): Keys {
     if (gesture === 'focus') return old;
     if (gesture === 'only') return new Set([key]);
     if (gesture === 'toggle') {

@@ -9,6 +9,7 @@ import { useAttempt } from '../../use-async.ts';
 import { counted, formatSecond } from '../../words.ts';
 import { useLive } from '../live.ts';
 import { type PlanRow, PlanTable } from '../plan-table.tsx';
+import { DialogFoot } from '../questions.tsx';
 import { restore } from './restore.ts';
 
 const MINUTES_AGO = {
@@ -32,14 +33,8 @@ const wordsFor = ({ action, from }: RestoreStep): string =>
   })[action];
 
 const rowsOf = ({ steps, problems }: RestorePlan): PlanRow[] => [
-  ...problems.map(
-    ({ path, message }, index): PlanRow => ({
-      key: String(index),
-      cells: [path, 'Stays as it is'],
-      problem: message,
-    }),
-  ),
-  ...steps.map((step): PlanRow => ({ key: step.id, cells: [step.path, wordsFor(step)] })),
+  ...problems.map(({ path, message }) => ({ subject: path, outcome: 'Stays as it is', problem: message })),
+  ...steps.map((step) => ({ subject: step.path, outcome: wordsFor(step) })),
 ];
 
 export function Rewind({ folder, path, close }: { folder: Folder; path: string; close(): void }): ReactNode {
@@ -73,7 +68,7 @@ export function Rewind({ folder, path, close }: { folder: Folder; path: string; 
         onChange={setTime}
         hint="Names and contents become what they were then. You see the plan first, and can undo it."
       />
-      <div className="chips">
+      <div className="chips inline">
         {Object.entries(MINUTES_AGO).map(([label, minutes]) => (
           <Button key={label} onPress={() => setTime(localTime(Date.now() - minutes * 60_000))}>
             {label}
@@ -90,15 +85,17 @@ export function Rewind({ folder, path, close }: { folder: Folder; path: string; 
         <Notice>{counted(plan.purged, 'file')} from then may have been here, but went for good.</Notice>
       )}
       <Alert>{planError ?? error}</Alert>
-      <div className="dialog-foot">
+      <DialogFoot
+        verb="Rewind"
+        close={close}
+        isDisabled={!plan?.steps.length}
+        isPending={busy}
+        onPress={() => run(rewind)}
+      >
         <p role="status" className="muted">
           {plan && rows.length > 0 && `${counted(plan.steps.length, 'file')} will change.`}
         </p>
-        <Button onPress={close}>Cancel</Button>
-        <Button kind="primary" isDisabled={!plan?.steps.length} isPending={busy} onPress={() => run(rewind)}>
-          Rewind
-        </Button>
-      </div>
+      </DialogFoot>
     </Dialog>
   );
 }

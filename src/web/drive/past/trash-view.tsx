@@ -3,7 +3,7 @@ import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { DeletedFile, Folder } from '../../../client/index.ts';
 import { joinPaths, parentOf } from '../../../protocol/directories.ts';
 import { Button } from '../../ui/button.tsx';
-import type { Action } from '../../ui/menu.tsx';
+import type { PossibleActions } from '../../ui/menu.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { counted, formatSecond } from '../../words.ts';
 import { offerToRevoke } from '../links/offer.tsx';
@@ -64,8 +64,8 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
   const mayRestore = (entries: Deleted[]): boolean => entries.every(({ file }) => mayChange(file));
   const mayPurge = (entries: Deleted[]): boolean => mayRestore(entries) && !session.identity.recoverable;
 
-  function actionsFor(entries: Deleted[]): Action[] {
-    const actions: (Action | false)[] = [
+  function actionsFor(entries: Deleted[]): PossibleActions {
+    return [
       mayRestore(entries) && {
         label: 'Restore',
         icon: ArchiveRestore,
@@ -80,11 +80,10 @@ export function TrashView({ workspace }: { workspace: Workspace }): ReactNode {
         run: () => attempt(() => purge(workspace, entries)),
       },
     ];
-    return actions.filter((action) => !!action);
   }
   return (
     <>
-      <div className="title-bar">
+      <div className="title-bar bar">
         <h1 className="clip">
           Trash <span className="muted">{folder.label}</span>
         </h1>

@@ -10,7 +10,7 @@ import { formatBytes, formatSecond } from '../../words.ts';
 import { fileEntry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { download } from '../transfers/download.ts';
-import type { Workspace } from '../workspace.ts';
+import type { FileDialogProps } from '../workspace.ts';
 import { restore } from './restore.ts';
 
 const KINDS: Record<string, string> = {
@@ -31,15 +31,7 @@ async function versionsOf(folder: Folder, file: RemoteFile): Promise<HistoryEntr
   );
 }
 
-export function Versions({
-  workspace,
-  file,
-  close,
-}: {
-  workspace: Workspace;
-  file: RemoteFile;
-  close(): void;
-}): ReactNode {
+export function Versions({ workspace, file, close }: FileDialogProps): ReactNode {
   const { folder } = workspace;
   const history = useLive(
     useCallback((signal: AbortSignal) => versionsOf(folder.withSignal(signal), file), [folder, file]),
@@ -63,8 +55,8 @@ export function Versions({
     const isCurrent = entry === history.value?.[0];
     const facts = [KINDS[kind], then && formatBytes(then.size), path !== file.path && path && `as ${path}`];
     return (
-      <li key={change ?? revisionId}>
-        <div>
+      <li key={change ?? revisionId} className="bar">
+        <div className="lines fill">
           <strong>
             {former ? 'Former file' : `Version ${revisionSeq}`} · {formatSecond(atMs)}
           </strong>

@@ -2,7 +2,6 @@ import { type ReactNode, useCallback, useDeferredValue, useEffect, useState } fr
 import type { Folder, MovePlan, RemoteTree } from '../../../client/index.ts';
 import { newNames } from '../../../client/internal.ts';
 import { nameProblem } from '../../../protocol/paths.ts';
-import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Form } from '../../ui/fields.tsx';
 import { Alert, Notice } from '../../ui/states.tsx';
@@ -11,7 +10,8 @@ import { counted, explain, sentence } from '../../words.ts';
 import type { Entry } from '../list/entries.ts';
 import { useLive } from '../live.ts';
 import { PlanTable } from '../plan-table.tsx';
-import { applyMove } from './edits.ts';
+import { DialogFoot } from '../questions.tsx';
+import { applyMove, type EditDialogProps } from './edits.ts';
 import { BLANK, RuleFields, ruleOf, type Typed } from './rule-fields.tsx';
 
 /** What the rule that was typed would do. */
@@ -56,15 +56,7 @@ function Changed({ from, to }: { from: string; to: string }): ReactNode {
   );
 }
 
-export function BulkRename({
-  folder,
-  entries,
-  close,
-}: {
-  folder: Folder;
-  entries: Entry[];
-  close(): void;
-}): ReactNode {
+export function BulkRename({ folder, entries, close }: EditDialogProps): ReactNode {
   const [typed, setTyped] = useState(BLANK);
   const { value: tree, error: loadError } = useLive(
     useCallback(
@@ -108,25 +100,21 @@ export function BulkRename({
         <PlanTable
           label="Before and after"
           titles={['Before', 'After']}
-          rows={entries.map(({ key, path, name }, index) => ({
-            key,
-            cells: [name, <Changed key="after" from={name} to={names[index] ?? ''} />],
+          rows={entries.map(({ path, name }, index) => ({
+            subject: name,
+            outcome: <Changed from={name} to={names[index] ?? ''} />,
             problem: busy ? undefined : problemOf(path, names[index] ?? ''),
           }))}
         />
         {batches > 1 && <Notice>This is too much for one atomic batch, so it goes in {batches}.</Notice>}
         <Alert>{fault ?? error ?? loadError}</Alert>
-        <div className="dialog-foot">
+        <DialogFoot verb="Rename" close={close} type="submit" isDisabled={!isReady} isPending={busy}>
           <p role="status" className={collisions > 0 ? 'problem' : 'muted'}>
             {collisions > 0
               ? `${counted(collisions, 'name')} cannot be used.`
               : `${counted(changing, 'name')} will change.`}
           </p>
-          <Button onPress={close}>Cancel</Button>
-          <Button kind="primary" type="submit" isDisabled={!isReady} isPending={busy}>
-            Rename
-          </Button>
-        </div>
+        </DialogFoot>
       </Form>
     </Dialog>
   );

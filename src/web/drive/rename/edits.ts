@@ -5,6 +5,12 @@ import { describe, type Entry } from '../list/entries.ts';
 import { refresh } from '../live.ts';
 import { offerUndo } from '../past/restore.ts';
 
+export interface EditDialogProps {
+  folder: Folder;
+  entries: Entry[];
+  close(): void;
+}
+
 const REFUSALS: Record<string, string> = {
   forbidden: 'is not this token’s to change',
   not_found: 'has been moved or deleted since',

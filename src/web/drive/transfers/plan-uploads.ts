@@ -36,8 +36,9 @@ export async function planUploads(
   workspace: Workspace,
   into: string,
   sources: Sources,
+  signal: AbortSignal,
 ): Promise<Plan | undefined> {
-  const { folder, mayChange, mayDiscard, keptDays } = workspace;
+  const folder = workspace.folder.withSignal(signal);
   const placed = (path: string): string => joinPaths(into, path).normalize('NFC');
   const wanted = sources.files.map(({ path, file }) => ({ path: placed(path), file }));
   const empty = sources.emptyDirectories.map(placed);
@@ -66,14 +67,7 @@ export async function planUploads(
   const existing = possible.flatMap((upload) =>
     firsts.get(upload.path) === upload ? (stored.get(upload.path) ?? []) : [],
   );
-  const answer =
-    existing.length === 0
-      ? 'skip'
-      : await askToReplace(
-          existing.map(({ path }) => path),
-          mayDiscard && existing.every(mayChange),
-          keptDays,
-        );
+  const answer = existing.length === 0 ? 'skip' : await askToReplace(workspace, existing);
   if (!answer) return undefined;
 
   // The new names lie beside the old ones, where nothing has been listed yet.

@@ -1,31 +1,31 @@
+import type { RemoteFile } from '../../../client/index.ts';
 import { Button } from '../../ui/button.tsx';
 import { ask, Dialog } from '../../ui/dialog.tsx';
 import { FileIcon } from '../../ui/file-icon.tsx';
 import { counted } from '../../words.ts';
+import type { Workspace } from '../workspace.ts';
 
-export type Answer = 'replace' | 'keep both' | 'skip';
+type Answer = 'replace' | 'keep both' | 'skip';
 
 const SHOWN_PATHS = 5;
 
 /** Undefined cancels the whole upload. */
-export function askToReplace(
-  paths: string[],
-  mayReplace: boolean,
-  keptDays: number,
-): Promise<Answer | undefined> {
+export function askToReplace(workspace: Workspace, files: RemoteFile[]): Promise<Answer | undefined> {
+  const { mayDiscard, mayChange, keptDays } = workspace;
+  const mayReplace = mayDiscard && files.every(mayChange);
   const title =
-    paths.length === 1 ? 'This file already exists' : `${counted(paths.length, 'file')} already exist`;
+    files.length === 1 ? 'This file already exists' : `${counted(files.length, 'file')} already exist`;
   return ask<Answer>((close) => (
     <Dialog title={title} onClose={() => close()}>
       <ul className="paths">
-        {paths.slice(0, SHOWN_PATHS).map((path) => (
-          <li key={path}>
+        {files.slice(0, SHOWN_PATHS).map(({ path }) => (
+          <li key={path} className="bar">
             <FileIcon name={path} />
             <span className="clip">{path}</span>
           </li>
         ))}
-        {paths.length > SHOWN_PATHS && (
-          <li className="muted">and {(paths.length - SHOWN_PATHS).toLocaleString()} more</li>
+        {files.length > SHOWN_PATHS && (
+          <li className="bar muted">and {(files.length - SHOWN_PATHS).toLocaleString()} more</li>
         )}
       </ul>
       {mayReplace && (

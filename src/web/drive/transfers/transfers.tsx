@@ -2,7 +2,6 @@ import { ArrowDown, ArrowUp, Ban, CircleAlert, CircleCheck, X } from 'lucide-rea
 import type { ReactNode } from 'react';
 import { useStore } from '../../store.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { Progress } from '../../ui/states.tsx';
 import { counted, formatBytes } from '../../words.ts';
 import { dismiss, type Job, jobs } from './jobs.ts';
 
@@ -46,9 +45,9 @@ function Transfer({ job }: { job: Job }): ReactNode {
   return (
     <li className="transfer" data-state={state}>
       <Icon />
-      <div>
+      <div className="lines fill">
         <strong className="clip">{title}</strong>
-        {isRunning && <Progress label={title} fraction={fractionOf(job)} />}
+        {isRunning && <progress aria-label={title} value={fractionOf(job)} />}
         <p
           key={state}
           className="muted small"
@@ -86,7 +85,7 @@ export function Transfers(): ReactNode {
   if (all.length === 0) return null;
   return (
     // It stays within reach over a preview, from which a download can start.
-    <section className="transfers" aria-label="Transfers" data-react-aria-top-layer>
+    <section className="transfers floating" aria-label="Transfers" data-react-aria-top-layer>
       <ul>
         {all.map((job) => (
           <Transfer key={job.id} job={job} />

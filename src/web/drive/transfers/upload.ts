@@ -55,9 +55,8 @@ async function send(workspace: Workspace, plan: Plan, job: Job, signal: AbortSig
     const fetch = watchedFetch((bytes) => {
       job.movingBytes = bytes;
     });
-    const { connection, phrase } = session;
     const { label, hideNames } = workspace.folder;
-    const folder = await openFolder({ ...connection, phrase, label, hideNames, fetch, signal });
+    const folder = await openFolder({ ...session.connection, label, hideNames, fetch, signal });
     await register();
     const smallestFirst = plan.uploads.toSorted((a, b) => a.file.size - b.file.size);
     await folder.uploadMany(smallestFirst.map(entryOf), { onResult });
@@ -75,11 +74,7 @@ export function upload(workspace: Workspace, into: string, finding: Promise<Sour
     const sources = await finding;
     job.title = titleOf(sources.files);
     job.retry = () => upload(workspace, into, finding);
-    const plan = await planUploads(
-      { ...workspace, folder: workspace.folder.withSignal(signal) },
-      into,
-      sources,
-    );
+    const plan = await planUploads(workspace, into, sources, signal);
     signal.throwIfAborted();
     job.retry = undefined;
     if (!plan || plan.uploads.length + plan.records.length + plan.problems.length === 0) dismiss(job.id);
