@@ -44,8 +44,10 @@ export async function sessionFor(identity: Whoami, token: string, typedPhrase: s
   const options = { server, token, account: identity.ss58_address };
   const client = createClient(options);
   const { folders } = await client.listFolders();
+  const isReachable = (label: string): boolean => [null, folderHashOf(label)].includes(identity.folder_hash);
+  const labels = (await labelsToCheck(client)).filter(isReachable);
   // An account without any encrypted file takes every phrase.
-  if ((await folderAgainstPhrase(client, await labelsToCheck(client), phrase)) !== undefined)
+  if ((await folderAgainstPhrase(client, labels, phrase)) !== undefined)
     throw new HcfsError(
       'invalid_phrase',
       'this is the wrong recovery phrase: the files of this account were encrypted with another',
