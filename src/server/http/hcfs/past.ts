@@ -1,13 +1,10 @@
-import { BATCH_LIMITS } from '../../../protocol/limits.ts';
-import { restoreText } from '../../../protocol/signed-texts.ts';
-import { purgeFiles } from '../../registry/past/forget.ts';
-import { restoreFiles } from '../../registry/past/restore.ts';
-import { checkSignature } from '../auth/signature.ts';
-import { jsonBatch } from '../bodies/json.ts';
 import type * as z from 'zod';
+import { BATCH_LIMITS } from '../../../protocol/limits.ts';
 import { folderParams } from '../../../protocol/schemas/fields.ts';
 import * as schemas from '../../../protocol/schemas/past.ts';
+import { restoreText } from '../../../protocol/signed-texts.ts';
 import type { FileState } from '../../registry/core/states.ts';
+import { purgeFiles } from '../../registry/past/forget.ts';
 import { listSince } from '../../registry/past/moment.ts';
 import {
   findVersion,
@@ -16,8 +13,11 @@ import {
   listVersions,
   type PastPage,
 } from '../../registry/past/past-rows.ts';
+import { restoreFiles } from '../../registry/past/restore.ts';
 import { openDownload } from '../../transfer/download.ts';
 import { tokenThatMay } from '../auth/guards.ts';
+import { checkSignature } from '../auth/signature.ts';
+import { jsonBatch } from '../bodies/json.ts';
 import { success } from '../replies.ts';
 import { type Route, route } from '../route.ts';
 import { etagOf, requestedRead } from './conditions.ts';

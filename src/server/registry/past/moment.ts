@@ -1,8 +1,8 @@
-import type * as z from 'zod';
-import type { momentQuery } from '../../../protocol/schemas/past.ts';
 import { type SQL, sql } from 'drizzle-orm';
+import type * as z from 'zod';
 import { ProtocolError } from '../../../protocol/errors.ts';
 import { DAY_SECONDS } from '../../../protocol/limits.ts';
+import type { momentQuery } from '../../../protocol/schemas/past.ts';
 import { batch, query } from '../core/database.ts';
 import { changes, folders } from '../core/schema.ts';
 import { type FolderScope, folderValue } from '../core/scope.ts';
