@@ -77,6 +77,27 @@ function instrument(disk: Disk, server: Server, faults: Faults, steps: string[])
     yield* server.download(file);
     step('answer.download', file.path);
   };
+  // The simulated server's calls for many files go through those above. A real folder's go by ways of their own.
+  if ('bytes' in server) {
+    watched.server.uploadMany = async (entries, { onResult }) => {
+      await faults.beforeRequest?.('upload');
+      step('request.upload');
+      return server.uploadMany(entries, {
+        onResult(result, entry) {
+          step('answer.upload', result.path);
+          return onResult(result, entry);
+        },
+      });
+    };
+    watched.server.downloadMany = async (files, receive) => {
+      await faults.beforeRequest?.('download');
+      step('request.download');
+      return server.downloadMany(files, (download) => {
+        step('answer.download', download.file.path);
+        return receive(download);
+      });
+    };
+  }
   return watched;
 }
 
