@@ -6,7 +6,7 @@ import { type FoundFile, withContent } from '../../disk/stamps.ts';
 import { describeFailure } from '../base/failure.ts';
 import { withMeters } from '../terminal/meter.ts';
 
-export type Outcome = 'added' | 'replaced' | 'unchanged';
+type Outcome = 'added' | 'replaced' | 'unchanged';
 
 /** What became of the files of a `put` or a `get`. */
 export interface Tally extends Record<Outcome, string[]> {
